@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { InputError, messageOf } from "../util/errors.js";
+import { packageVersion } from "../util/package.js";
+
+/** Each module's `define` adds its flags and action. Only the command that is asked for is loaded. */
+const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>> = {
+  check: () => import("./check.js"),
+  plan: () => import("./plan.js"),
+  lint: () => import("./lint.js"),
+  series: () => import("./series.js"),
+  daemon: () => import("./daemon.js"),
+  status: () => import("./status.js"),
+  outbox: () => import("./outbox.js"),
+  doctor: () => import("./doctor.js"),
+  demo: () => import("./demo.js"),
+};
+
+async function main(): Promise<void> {
+  const program = new Command("bot")
+    .description("Applies a patch series, runs the tests that it affects, and says what broke.")
+    .version(packageVersion())
+    .exitOverride();
+  const asked = process.argv[2] ?? "";
+  for (const [name, load] of Object.entries(COMMANDS)) {
+    if (name === asked || !Object.hasOwn(COMMANDS, asked)) (await load()).define(program.command(name));
+  }
+  await program.parseAsync();
+}
+
+// A reader that has seen enough, such as `head`, is no error.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code === "EPIPE") return;
+  process.stderr.write(`bot: cannot write the output: ${error.message}\n`);
+  process.exit(3);
+});
+
+try {
+  await main();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    process.stderr.write(`bot: ${messageOf(error).replace(/[^\P{Cc}\n]/gu, "?")}\n`);
+    if (process.env.PATCHTAP_DEBUG) console.error(error);
+    process.exitCode = error instanceof InputError ? 2 : 3;
+  }
+}

@@ -1,0 +1,90 @@
+import { z } from "zod";
+import { lintersSchema } from "./lint-schema.js";
+import { profileReview } from "./review-schema.js";
+import { selectSchema } from "./select-schema.js";
+import { pattern, section } from "./validate.js";
+
+const words = z.array(z.string()).default([]);
+
+export const environment = z
+  .record(
+    z.string().regex(/^[A-Za-z_]\w*$/),
+    z.union([z.string(), z.number(), z.boolean()], "must be a string").transform(String),
+    { error: (issue) => (issue.code === "invalid_key" ? "is not a variable's name" : undefined) },
+  )
+  .default({});
+
+/** Variables that one arm of a `case` in a shell file of the base exports. */
+const exportsSchema = section({ file: z.string(), arm: z.string(), names: pattern });
+
+const variantSchema = section({
+  env: environment,
+  envFrom: z.array(exportsSchema).default([]),
+  /** Variables for the build, which give the variant a build of its own. */
+  buildEnv: environment,
+  /** The variant exists only for a base in which this file has this text. */
+  needs: section({ file: z.string(), text: z.string() }).optional(),
+  /** Whether it runs when `--matrix` is not given. */
+  default: z.boolean().default(true),
+  /** For sanitizers, which reserve far more address space than they use. */
+  sanitizer: z.boolean().default(false),
+});
+
+export const matrixSchema = z
+  .record(z.string().regex(/^\w[\w.-]*$/), variantSchema, {
+    error: (issue) => (issue.code === "invalid_key" ? "is not a plain name" : undefined),
+  })
+  .default({});
+
+const buildSchema = section({
+  /** Run by `sh` at the tree's root, with `$JOBS` set. */
+  command: z.string(),
+  env: environment,
+  /** What a person types before running a script, and to see a build failure. */
+  typed: z.string().default("make"),
+  typedStrict: z.string().optional(),
+  /** Files that the build never reads. */
+  inert: words,
+  /** What `bot doctor` looks for, each with the Debian package that has it. */
+  tools: z.record(z.string(), z.string()).default({}),
+  headers: z.record(z.string(), z.string()).default({}),
+});
+
+const suiteSchema = section({
+  directory: z.string(),
+  /** Globs of the test scripts. */
+  scripts: z.array(z.string()),
+  /** Globs of compiled test programs, which get no shell, flags or variables. */
+  programs: words,
+  shell: z.string().default("sh"),
+  dialect: z.enum(["tap"]).default("tap"),
+  /** Shell text. `$TMPDIR` is scratch space, `$OUT` is for logs, `$NAME` is the script's bare name. */
+  flags: z.string().default(""),
+  log: z.string().optional(),
+  /** The bot's own plumbing: never in a `reproduce` command. Values may use the same variables. */
+  env: environment,
+  /** Added to every variant. */
+  envFrom: z.array(exportsSchema).default([]),
+  typedFlags: words,
+  /** The flag that stops a script at its first failure. */
+  stopFlag: z.string().optional(),
+  parallel: z.boolean().default(true),
+});
+
+export const profileSchema = section({
+  upstream: z.string().optional(),
+  /** The main branch first. */
+  branches: z.array(z.string()).min(1).default(["master", "main"]),
+  archive: z.url().optional(),
+  trigger: words,
+  build: buildSchema.optional(),
+  suite: suiteSchema,
+  matrix: matrixSchema,
+  select: selectSchema,
+  linters: lintersSchema,
+  review: profileReview,
+});
+
+export type Profile = z.output<typeof profileSchema> & { name: string };
+export type VariantSpec = z.output<typeof variantSchema>;
+export type ExportsSpec = z.output<typeof exportsSchema>;

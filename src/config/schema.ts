@@ -1,0 +1,39 @@
+import { z } from "zod";
+import { forgeShape } from "./forge-schema.js";
+import { matrixSchema } from "./profile-schema.js";
+import { configReview } from "./review-schema.js";
+import { serviceShape } from "./service-schema.js";
+import { duration, size } from "./units.js";
+import { section } from "./validate.js";
+
+const limitsSchema = section({
+  script: duration.prefault("5m"),
+  build: duration.prefault("15m"),
+  series: duration.prefault("60m"),
+  memory: size.prefault("4G"),
+  disk: size.prefault("2G"),
+  output: size.prefault("64M"),
+  processes: z.int().min(16).default(512),
+  warmBuilds: z.int().min(1).default(6),
+}).prefault({});
+
+export const configSchema = section({
+  profile: z.string().optional(),
+  state: z.string().optional(),
+  jobs: z.int().min(1).optional(),
+  budget: duration.optional(),
+  repo: section({ url: z.string().optional(), branches: z.array(z.string()).min(1).optional() }).prefault({}),
+  trigger: section({ paths: z.array(z.string()).optional() }).prefault({}),
+  matrix: matrixSchema,
+  limits: limitsSchema,
+  sandbox: section({
+    /** More directories to show read-only; the `bin` of each joins the PATH. */
+    toolchain: z.array(z.string()).default([]),
+  }).prefault({}),
+  review: configReview,
+  ...serviceShape,
+  ...forgeShape,
+});
+
+export type Config = z.output<typeof configSchema>;
+export type Limits = Config["limits"];

@@ -1,0 +1,62 @@
+import { availableParallelism, homedir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import type { Profile } from "./profile-schema.js";
+import { loadProfile } from "./profiles.js";
+import { type Config, configSchema } from "./schema.js";
+import { validate } from "./validate.js";
+import { readYaml } from "./yaml-file.js";
+
+const DEFAULT_PROFILE = "git";
+
+export interface SettingFlags {
+  config?: string;
+  profile?: string;
+  state?: string;
+  repo?: string;
+  jobs?: number;
+}
+
+/** Flags over the configuration file over the profile. Paths are absolute. */
+export interface Settings {
+  config: Config;
+  /** Where the relative paths in `config` start. */
+  configDir: string;
+  profile: Profile;
+  state: string;
+  /** The repository that was named, if one was. */
+  repo: string | null;
+  branches: string[];
+  archive: string | null;
+  triggerPaths: string[];
+  jobs: number;
+}
+
+function isUrl(location: string): boolean {
+  return /^[^/]+:/.test(location);
+}
+
+function locate(directory: string, location: string | undefined): string | null {
+  if (location === undefined) return null;
+  return isUrl(location) ? location : resolve(directory, location.replace(/^~(?=\/|$)/, homedir()));
+}
+
+export function loadSettings(flags: SettingFlags): Settings {
+  const data = flags.config === undefined ? {} : readYaml(flags.config);
+  const config = validate(configSchema, data, flags.config ?? "the configuration");
+  const configDir = resolve(dirname(flags.config ?? "."));
+  const profile = flags.profile
+    ? loadProfile(flags.profile)
+    : loadProfile(config.profile ?? DEFAULT_PROFILE, configDir);
+  const stateHome = process.env.XDG_STATE_HOME || join(homedir(), ".local/state");
+  return {
+    config,
+    configDir,
+    profile,
+    state: locate(".", flags.state) ?? locate(configDir, config.state) ?? join(stateHome, "patchtap"),
+    repo: locate(".", flags.repo) ?? locate(configDir, config.repo.url),
+    branches: config.repo.branches ?? profile.branches,
+    archive: config.list.archive ?? profile.archive ?? null,
+    triggerPaths: config.trigger.paths ?? profile.trigger,
+    jobs: flags.jobs ?? config.jobs ?? availableParallelism(),
+  };
+}

@@ -1,0 +1,19 @@
+import { readFileSync } from "node:fs";
+import { parse } from "yaml";
+import { errorCode, InputError, messageOf } from "../util/errors.js";
+
+export function readYaml(file: string): unknown {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    throw new InputError(
+      `cannot read ${file}: ${errorCode(error) === "ENOENT" ? "no such file" : messageOf(error)}`,
+    );
+  }
+  try {
+    return parse(bytes.toString("utf8")) ?? {};
+  } catch (error) {
+    throw new InputError(`${file} is not valid YAML: ${messageOf(error).split(":\n")[0]}`);
+  }
+}

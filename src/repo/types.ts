@@ -1,0 +1,92 @@
+import type { Series } from "../mail/types.js";
+import type { BaseSummary, Finding, SeriesSummary } from "../report/types.js";
+
+/** Line numbers of one hunk without context. With a count of 0, `start` is the line before. */
+export interface Hunk {
+  oldStart: number;
+  oldCount: number;
+  newStart: number;
+  newCount: number;
+}
+
+export interface FileChange {
+  status: "added" | "modified" | "deleted" | "renamed";
+  /** The new path; for a deletion, the old one. */
+  path: string;
+  /** Equal to `path` unless renamed. */
+  oldPath: string;
+  /** Empty for a binary file or a change of mode alone. */
+  hunks: Hunk[];
+}
+
+/** Read access to commits in the mirror. Commits are full ids; paths are literal, from the root. */
+export interface Trees {
+  treeId(commit: string): Promise<string>;
+  listFiles(commit: string, directory?: string): Promise<string[]>;
+  /** Paths that the commit lacks are left out of the result. */
+  readFiles(commit: string, paths: readonly string[]): Promise<Map<string, Buffer>>;
+  changes(from: string, to: string): Promise<FileChange[]>;
+}
+
+export interface Mirror extends Trees {
+  /** Brings the configured branches up to date with the source. */
+  fetch(): Promise<void>;
+  /** The tip of the first configured branch that the source has. */
+  mainTip(): Promise<string>;
+  /** The newest ancestor of `commit`, itself included, that a configured branch has. */
+  upstreamAncestor(commit: string): Promise<string | null>;
+  /**
+   * Writes a tar file of the commit's files, or of `paths` alone, exactly as they are stored:
+   * no attribute drops or rewrites one.
+   */
+  writeArchive(commit: string, file: string, paths?: readonly string[]): Promise<void>;
+  /** A child of `onto` in which `paths` are as in `from`, or gone if they are gone there. */
+  graft(onto: string, from: string, paths: readonly string[]): Promise<string>;
+  apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome>;
+}
+
+/** What is to be checked. `remarks` go into the report as they are. */
+export type Submission =
+  /** `prerequisites` are the series that it names, and others that may hold its prerequisite patch ids. */
+  | { kind: "mail"; series: Series; prerequisites: Series[]; remarks: string[] }
+  /** A revision range of the source repository. */
+  | { kind: "range"; range: string; remarks: string[] }
+  /** Commits to fetch: those of `headRef` at `url` that `baseRef` there lacks. It must be at `head`. */
+  | {
+      kind: "remote";
+      url: string;
+      headRef: string;
+      head: string;
+      baseRef: string;
+      title: string;
+      remarks: string[];
+    };
+
+export interface AppliedPatch {
+  number: number;
+  commit: string;
+  author: { name: string; address: string };
+  /** The whole commit message. */
+  message: string;
+}
+
+interface Attempt {
+  series: SeriesSummary;
+  /** The submission's remarks, and those of the search for a base. */
+  remarks: string[];
+}
+
+/** `patches` is a line of commits: the first one's parent is `base.commit`, or `start` with prerequisites. */
+export interface Applied extends Attempt {
+  kind: "applied";
+  base: BaseSummary;
+  /** The parent of the first patch. */
+  start: string;
+  patches: AppliedPatch[];
+}
+
+export type ApplyOutcome =
+  | Applied
+  | (Attempt & { kind: "rejected"; base: BaseSummary; finding: Finding })
+  /** Nothing to judge: the main branch has the series already, or a series that it needs is not to be had. */
+  | (Attempt & { kind: "skipped"; base: BaseSummary | null; reason: string });

@@ -1,0 +1,125 @@
+export type Verdict = "pass" | "fail" | "error" | "skipped";
+
+export interface SeriesSummary {
+  title: string;
+  version: number;
+  cover: string | null;
+  complete: boolean;
+  author: { name: string; address: string };
+  patches: { number: number; messageId: string | null; subject: string }[];
+}
+
+export interface BaseSummary {
+  commit: string;
+  method: "given" | "declared" | "blobs" | "tip";
+  /** A configured branch that has the commit. */
+  branch: string | null;
+  /** Fits in "1a3e64c6c4 (master, ...)": for example "from your base-commit line". */
+  why: string;
+  /** Titles of the series that were applied first. */
+  prerequisites: string[];
+  /** One line for each candidate that was turned down. */
+  tried: string[];
+}
+
+export interface Selected {
+  script: string;
+  reason: string;
+  /** The series adds or changes this script. */
+  own: boolean;
+}
+
+export interface Run {
+  script: string;
+  variant: string;
+  passed: number;
+  failed: number;
+  skipped: number;
+  knownBroken: number;
+  /** Known breakages that passed. */
+  fixed: number;
+  seconds: number;
+  /** Why the script as a whole is no pass, as a clause: "timed out after 5m". */
+  problem: string | null;
+  /** The reason, when the whole script skipped itself. */
+  skippedAll: string | null;
+  /** Why single tests were skipped, commonest first. */
+  skipReasons: { reason: string; count: number }[];
+  /** The name of its log in the log directory, when logs are kept. */
+  log: string | null;
+}
+
+export interface Finding {
+  kind: "apply" | "build" | "lint" | "test" | "advice";
+  status: "new" | "preexisting" | "flaky";
+  /** The patch at fault; null when no patch is, or when `suspects` cannot be told apart. */
+  patch: number | null;
+  /** The linter or review rule. */
+  rule: string | null;
+  file: string | null;
+  line: number | null;
+  script: string | null;
+  /** Null when the script as a whole failed. */
+  test: number | null;
+  title: string | null;
+  variants: string[];
+  /** The fewest variables with which it fails. */
+  variables: string[];
+  /** What is wrong, in a sentence or two that stand alone. */
+  message: string;
+  excerpt: string | null;
+  reproduce: string | null;
+  /** The values of `variables`. */
+  environment?: Record<string, string>;
+  /** Patches of which one is at fault, when those before the last cannot be built. */
+  suspects?: number[];
+  /** The series' tip no longer has it: a later patch mends it. */
+  mended?: boolean;
+  /** Later tests of the script that fail with this one. */
+  followers?: { test: number; title: string }[];
+  /** A flaky test that the series itself adds. */
+  addedBySeries?: boolean;
+  /** Advice: the line as it should be written. `excerpt` is the line as it is. */
+  suggestion?: string;
+}
+
+/** Tests of the series that did not run in any variant. */
+export interface SkippedOwn {
+  script: string;
+  /** Null when the whole script was skipped. */
+  title: string | null;
+  reason: string;
+}
+
+/** New tests that fail without their patch's change to the code, and pass with it. */
+export interface Proof {
+  patch: number;
+  script: string;
+  titles: string[];
+}
+
+/** Plain data: every renderer is a pure function of it. Any string may be the sender's text. */
+export interface Report {
+  schema: 1;
+  command: "check" | "plan" | "lint";
+  verdict: Verdict;
+  /** Why, for `error` and `skipped`: a clause with no capital or full stop. */
+  reason: string | null;
+  profile: string;
+  series: SeriesSummary;
+  base: BaseSummary | null;
+  tree: string | null;
+  variants: string[];
+  selection: Selected[];
+  /** Runs that were selected and did not happen. */
+  unrun: { script: string; variants: string[]; reason: string }[];
+  runs: Run[];
+  /** The project's linters that ran. */
+  linters: string[];
+  findings: Finding[];
+  skippedOwn: SkippedOwn[];
+  proofs: Proof[];
+  /** Whole sentences on anything else that the reader should know. */
+  remarks: string[];
+  seconds: number;
+}

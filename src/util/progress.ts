@@ -1,0 +1,8 @@
+/** What a long job tells whoever is watching. The text may hold a sender's words. */
+export type ProgressEvent =
+  | { kind: "step"; text: string }
+  | { kind: "runs"; done: number; total: number; running: string[] }
+  /** A first sight of a failure, before it is judged. */
+  | { kind: "failure"; text: string };
+
+export type Progress = (event: ProgressEvent) => void;

@@ -1,0 +1,16 @@
+import { spawnSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+
+/** Compiles the command into a folder of this run's own, so that test runs can overlap. */
+export default function compile() {
+  const root = join(import.meta.dirname, "../..");
+  const outDir = join(root, `.test-build-${process.pid}`);
+  const tsc = spawnSync(join(root, "node_modules/.bin/tsc"), ["--noCheck", "--outDir", outDir], {
+    cwd: root,
+    encoding: "utf8",
+  });
+  if (tsc.status !== 0) throw new Error(`tsc failed:\n${tsc.stdout}${tsc.stderr}`);
+  process.env.PATCHTAP_TEST_MAIN = join(outDir, "cli/main.js");
+  return () => rmSync(outDir, { recursive: true, force: true });
+}

@@ -65,4 +65,6 @@ select: {}
 
 linters: {}
 
-review: {}
+review:
+  programs: [git, test-tool, scalar]
+  sets: [general, git]

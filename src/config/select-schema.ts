@@ -1,7 +1,51 @@
 import { z } from "zod";
-import { section } from "./validate.js";
+import { pattern, section } from "./validate.js";
 
-/** A profile's `select` key. */
+const words = z.array(z.string()).default([]);
+
+/** A program for tests alone, whose first argument picks a function from a table. */
+const helperSchema = section({
+  program: z.string(),
+  /** Globs of its source files. */
+  sources: z.array(z.string()),
+  /** The source file with the table. */
+  table: z.string(),
+  /** Matches one row: the first group is the subcommand, the second its function. */
+  row: pattern.default('\\{\\s*"([^"]+)"\\s*,\\s*(\\w+)\\s*[,}]'),
+});
+
+const unitSchema = section({
+  /** Matches the path of a test's source. */
+  source: pattern,
+  /** The path of the built program; `$1` is the first group of `source`. */
+  program: z.string(),
+});
+
+/** A profile's `select` key. Paths and globs are from the tree's root. */
 export const selectSchema = section({
-  libraries: z.array(z.string()).default([]),
+  /** Shell files that every script sources. */
+  harness: words,
+  /** Scripts that test the harness itself. */
+  harnessTests: words,
+  /** Shell files that scripts source by a computed name. Those sourced by a plain name are found unaided. */
+  libraries: words,
+  /** Functions whose first argument is the prerequisite that they define. */
+  prerequisites: z.array(z.string()).default(["test_lazy_prereq", "test_set_prereq"]),
+  /** Matches a fixture's path; the first group starts the name of the script that owns it. */
+  fixtures: pattern.optional(),
+  helpers: z.array(helperSchema).default([]),
+  units: z.array(unitSchema).default([]),
+  /** Code that the unit tests share. */
+  unitSupport: words,
+  /** Each matches a source file's path; the first group is the name to look for in scripts' names. */
+  commands: z.array(pattern).default([]),
+  /** Files that get every script when they change. */
+  everything: words,
+  /** Tests that are never run. */
+  unrun: words,
+  /** Files that no test depends on, such as documentation. */
+  ignore: words,
 }).prefault({});
+
+export type SelectSpec = z.output<typeof selectSchema>;
+export type HelperSpec = z.output<typeof helperSchema>;

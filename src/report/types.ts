@@ -71,6 +71,8 @@ export interface Finding {
   reproduce: string | null;
   /** The values of `variables`. */
   environment?: Record<string, string>;
+  /** What the base does with this test; `absent` when it has no such test, or skips it. */
+  onBase?: "passes" | "absent";
   /** Patches of which one is at fault, when those before the last cannot be built. */
   suspects?: number[];
   /** The series' tip no longer has it: a later patch mends it. */

@@ -27,8 +27,6 @@ export const selectSchema = section({
   harness: words,
   /** Scripts that test the harness itself. */
   harnessTests: words,
-  /** Shell files that scripts source by a computed name. Those sourced by a plain name are found unaided. */
-  libraries: words,
   /** Functions whose first argument is the prerequisite that they define. */
   prerequisites: z.array(z.string()).default(["test_lazy_prereq", "test_set_prereq"]),
   /** Matches a fixture's path; the first group starts the name of the script that owns it. */
@@ -37,7 +35,7 @@ export const selectSchema = section({
   units: z.array(unitSchema).default([]),
   /** Code that the unit tests share. */
   unitSupport: words,
-  /** Each matches a source file's path; the first group is the name to look for in scripts' names. */
+  /** Each matches a source file's path; the first group is a name to look for in the names of tests. */
   commands: z.array(pattern).default([]),
   /** Files that get every script when they change. */
   everything: words,

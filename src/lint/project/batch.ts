@@ -1,0 +1,43 @@
+import { randomUUID } from "node:crypto";
+import { shellQuote } from "../../util/shell.js";
+import type { RunInTree } from "../types.js";
+
+export interface Invocation {
+  directory: string;
+  command: string;
+  args: readonly string[];
+}
+
+export type Ran = Awaited<ReturnType<RunInTree>>;
+
+/** Runs commands one after another in a single sandbox, and gives each its own status and output. */
+export async function runBatch(
+  run: RunInTree,
+  commit: string,
+  invocations: readonly Invocation[],
+): Promise<Ran[]> {
+  if (invocations.length === 0) return [];
+  const marker = randomUUID();
+  // File names go as arguments, once each: the script has to fit in one argument itself.
+  const args = [...new Set(invocations.flatMap((invocation) => invocation.args))];
+  const position = new Map(args.map((arg, index) => [arg, `"\${${index + 1}}"`]));
+  const script = invocations.map(({ directory, command, args: own }) => {
+    const words = own.map((arg) => position.get(arg)).join(" ");
+    const call = `cd ./${shellQuote(directory)} && sh -c ${shellQuote(command)} sh ${words}`;
+    return `(${call}) </dev/null 2>&1; printf '\\n${marker} %d\\n' $?`;
+  });
+  const whole = await run(commit, script.join("\n"), args);
+
+  const parts = whole.output.split(new RegExp(`\\n${marker} (\\d+)\\n`));
+  const results: Ran[] = [];
+  while (parts.length > 1) {
+    const [output = "", status] = parts.splice(0, 2);
+    results.push({ status: Number(status), output, stopped: null });
+  }
+  if (results.length === invocations.length) return results;
+  if (invocations.length === 1) return [{ ...whole, status: whole.status || 1 }];
+  // The limits were shared and output may be lost, so none is judged until it has had a run to itself.
+  const alone: Ran[] = [];
+  for (const invocation of invocations) alone.push(...(await runBatch(run, commit, [invocation])));
+  return alone;
+}

@@ -1,0 +1,63 @@
+import type { Linter } from "./linter.js";
+
+/** What a linter printed about one place. `file` is as it was printed. */
+export interface Complaint {
+  file: string;
+  line: number | null;
+  message: string;
+  /** The offending line and its test's title, from a linter whose numbers are missing or can be off. */
+  quote?: { text: string; title: string };
+}
+
+const ANNOTATION = / ?\?!(?:LINT: |ERR\?! )?([^?]+)\?!/g;
+
+/** `isFile` tells a file's name from other text before a colon. */
+export function parseOutput(linter: Linter, output: string, isFile: (name: string) => boolean): Complaint[] {
+  const lines = output.split(/\r?\n/);
+  if (linter.format === "chainlint") return parseChainlint(lines, isFile);
+  return lines.flatMap((line) => parseLine(line, isFile) ?? []);
+}
+
+function parseLine(text: string, isFile: (name: string) => boolean): Complaint | null {
+  // A name may hold a colon itself.
+  for (let at = text.indexOf(":"); at >= 0 && at < 4096; at = text.indexOf(":", at + 1)) {
+    const file = text.slice(0, at);
+    if (!isFile(file)) continue;
+    const [, line, message] = /^:(?:(\d+):(?:\d+:)?)? *(?:error: )?(\S.*)/s.exec(text.slice(at)) ?? [];
+    if (message) return { file, line: line ? Number(line) : null, message };
+  }
+  return null;
+}
+
+/** Under headings for the script and the test, it prints the test's body with `?!...?!` put in. */
+function parseChainlint(lines: string[], isFile: (name: string) => boolean): Complaint[] {
+  const complaints: Complaint[] = [];
+  let file: string | null = null;
+  let title = "";
+  for (const printed of lines) {
+    const heading = /^# chainlint: (.*)/s.exec(printed)?.[1];
+    if (heading !== undefined) {
+      if (isFile(heading)) file = heading;
+      else title = heading;
+      continue;
+    }
+    if (file === null) continue;
+    const [, number, body = printed] = /^(\d+) (.*)/s.exec(printed) ?? [];
+    const quote = { text: body.replace(ANNOTATION, ""), title };
+    for (const [whole, message = ""] of body.matchAll(ANNOTATION)) {
+      // A test may have "?!" in its own text.
+      if (!/\?!(LINT: |ERR\?! |[A-Z-]+\?!)/.test(whole)) continue;
+      complaints.push({ file, line: number ? Number(number) : null, message, quote });
+    }
+  }
+  return complaints;
+}
+
+/** The profile's words for a linter's message. */
+export function reword({ messages }: Linter, message: string): string {
+  for (const { match, say } of messages) {
+    const groups = new RegExp(match).exec(message);
+    if (groups) return say.replace(/\$(\d)/g, (_, index) => groups[Number(index)] ?? "");
+  }
+  return message;
+}

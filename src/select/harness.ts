@@ -1,0 +1,21 @@
+import { changedNames, outline, TOP_LEVEL } from "./outline.js";
+import type { Candidate } from "./types.js";
+import { everyScript, named, type Search, usersOf } from "./users.js";
+
+/** Each costs a search of the suite, and a change to more is a rewrite. */
+const MOST_NAMES = 40;
+
+/** Scripts for a change to one file of the harness; null when only comments changed. */
+export function forHarness(search: Search, path: string, before: string): Candidate[] | null {
+  const { suite } = search;
+  const read = (text: string): Map<string, string> => outline([text], suite.profile.select.prerequisites);
+  const names = changedNames(read(before), read(suite.harnessTexts.get(path) ?? ""));
+  if (names.length === 0) return null;
+  const all = (): Candidate[] => everyScript(suite, `sources ${path}`);
+  if (names.length > MOST_NAMES) return all();
+  return names.flatMap((name) => {
+    if (name === TOP_LEVEL) return all();
+    const { candidates, everywhere } = usersOf(search, named(name), "helper");
+    return everywhere ? [...candidates, ...everyScript(suite, `the harness uses ${name}`)] : candidates;
+  });
+}

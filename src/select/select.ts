@@ -1,0 +1,91 @@
+import type { Profile } from "../config/profile-schema.js";
+import type { FileChange, Trees } from "../repo/types.js";
+import { matcher } from "../util/globs.js";
+import { ruleFor, type Sources } from "./rules.js";
+import { readSuite, readTexts, type Suite } from "./suite.js";
+import { CAUSES, type Candidate, type Choice, type Selection } from "./types.js";
+
+export type { Cause, Choice, Selection } from "./types.js";
+
+export interface SelectInput {
+  profile: Profile;
+  trees: Trees;
+  from: string;
+  to: string;
+}
+
+const MOST_LISTED = 3;
+
+/** The scripts of `to` that the change since `from` affects, each with its best reason. */
+export async function selectScripts(input: SelectInput): Promise<Selection> {
+  const { profile, trees, from, to } = input;
+  const isScript = matcher(profile.suite.scripts);
+  const isIgnored = matcher(profile.select.ignore);
+  const isUnrun = matcher(profile.select.unrun);
+  const all = (await trees.changes(from, to))
+    .flatMap(withOldName)
+    .filter(({ path }) => isScript(path) || !isIgnored(path));
+  const unrun = all.filter(({ path }) => isUnrun(path) && !isScript(path));
+  const changes = all.filter((change) => !unrun.includes(change));
+
+  const found: Candidate[][] = [];
+  const untested: FileChange[] = [];
+  if (changes.length > 0) {
+    const suite = await readSuite(profile, trees, to);
+    const rule = ruleFor(suite, await readSources(input, suite, changes));
+    for (const change of changes) {
+      const candidates = rule(change);
+      if (candidates?.length === 0) untested.push(change);
+      found.push(candidates ?? []);
+    }
+  }
+  const remarks = [
+    ...remark(unrun, (files) => `The change to ${files} is not run: tests of that kind are only linted.`),
+    ...remark(untested, (files) => `No script was found for the change to ${files}, so it may go untested.`),
+  ];
+  return { scripts: inRunningOrder(found.flat()), remarks };
+}
+
+/** What still refers to a renamed file by its old name is affected as by a deletion. */
+function withOldName(change: FileChange): FileChange[] {
+  if (change.status !== "renamed") return [change];
+  return [change, { ...change, status: "deleted", path: change.oldPath }];
+}
+
+async function readSources(
+  { profile, trees, from, to }: SelectInput,
+  suite: Suite,
+  changes: FileChange[],
+): Promise<Sources> {
+  const { harness, helpers } = profile.select;
+  const tables = helpers.map(({ table }) => table);
+  const isHelper = matcher([...tables, ...helpers.flatMap(({ sources }) => sources)]);
+  const paths = changes.map(({ path }) => path);
+  const ofHelpers = paths.some(isHelper) ? [...new Set([...tables, ...paths.filter(isHelper)])] : [];
+  const [before, after] = await Promise.all([
+    readTexts(trees, from, [...paths.filter(matcher(harness)), ...ofHelpers]),
+    readTexts(trees, to, ofHelpers.length > 0 ? suite.files.filter(isHelper) : []),
+  ]);
+  return { before, helpers: after };
+}
+
+function inRunningOrder(candidates: Candidate[]): Choice[] {
+  const compare = (a: Candidate, b: Candidate): number =>
+    CAUSES.indexOf(a.cause) - CAUSES.indexOf(b.cause) || a.distance - b.distance;
+  const best = new Map<string, Candidate>();
+  for (const candidate of candidates) {
+    const rival = best.get(candidate.script);
+    if (!rival || compare(candidate, rival) < 0) best.set(candidate.script, candidate);
+  }
+  return [...best.values()]
+    .sort((a, b) => compare(a, b) || (a.script < b.script ? -1 : 1))
+    .map(({ script, reason, cause }) => ({ script, reason, own: cause === "own", cause }));
+}
+
+function remark(changes: FileChange[], sentence: (files: string) => string): string[] {
+  const paths = changes.filter(({ status }) => status !== "deleted").map(({ path }) => path);
+  if (paths.length === 0) return [];
+  const more = paths.length - MOST_LISTED;
+  const items = more > 1 ? [...paths.slice(0, MOST_LISTED), `${more} more files`] : paths;
+  return [sentence(new Intl.ListFormat("en-GB").format(items))];
+}

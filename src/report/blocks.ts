@@ -1,0 +1,69 @@
+import { brief, clip, plainText } from "./plain.js";
+import { count } from "./words.js";
+
+export type Tone = "good" | "bad" | "caution";
+
+/** What a report says, apart from how a format lays it out. Only the builders below make one: its text is plain. */
+export type Block =
+  | { kind: "opening"; headline: string; text: string; tone: Tone }
+  /** `inset` text belongs to the heading above it. */
+  | { kind: "prose"; text: string; inset: boolean }
+  | { kind: "heading"; label: string; title: string; place: string; tone: Tone }
+  | { kind: "list"; intro: string; items: string[] }
+  | { kind: "excerpt"; lines: string[] }
+  /** Lines of the patch. */
+  | { kind: "quote"; lines: string[] }
+  /** To be copied, so never wrapped or cut. */
+  | { kind: "verbatim"; intro: string; lines: string[] }
+  | { kind: "table"; rows: string[][] };
+
+/** How much is shown. */
+export interface Detail {
+  /** Failures with their output. */
+  failures: number;
+  /** Items of a list, rows of the table. */
+  items: number;
+  /** Points of advice. */
+  advice: number;
+  excerptLines: number;
+  /** Characters in a line of output. A sentence may have four times as many, a command ten. */
+  width: number;
+}
+
+export function prose(text: string, detail: Detail, inset = false): Block {
+  return { kind: "prose", text: brief(text, detail.width * 4), inset };
+}
+
+export function heading(parts: { label?: string; title?: string; place?: string }, tone: Tone): Block {
+  const { label = "", title = "", place = "" } = parts;
+  return { kind: "heading", label: brief(label), title: brief(title, 200), place: brief(place, 200), tone };
+}
+
+/** No block for no items. */
+export function list(intro: string, items: readonly string[], detail: Detail): Block[] {
+  if (items.length === 0) return [];
+  const shown = items.slice(0, detail.items).map((item) => brief(item, detail.width * 2));
+  if (items.length > shown.length) shown.push(`and ${items.length - shown.length} more, left out here`);
+  return [{ kind: "list", intro: brief(intro, detail.width * 2), items: shown }];
+}
+
+/** A long text keeps its start, which has the command, and its end, which has the outcome. */
+export function excerpt(text: string | null, detail: Detail, kind: "excerpt" | "quote" = "excerpt"): Block[] {
+  if (!text?.trim()) return [];
+  let lines = text.replace(/^\n+/, "").split("\n");
+  while (lines.at(-1) === "") lines.pop();
+  if (lines.length > detail.excerptLines + 1) {
+    const tail = Math.floor(detail.excerptLines / 3);
+    const gap = `[${count(lines.length - detail.excerptLines, "line")} left out]`;
+    lines = [...lines.slice(0, detail.excerptLines - tail), gap, ...lines.slice(lines.length - tail)];
+  }
+  return [{ kind, lines: lines.map((line) => clip(plainText(line), detail.width)) }];
+}
+
+/** Whole or not at all: half a command is worse than none. */
+export function verbatim(intro: string, text: string | null | undefined, detail: Detail): Block[] {
+  if (!text?.trim()) return [];
+  const plain = plainText(text);
+  if (plain.length > detail.width * 10) return [prose(`${intro} (too long, left out here)`, detail, true)];
+  return [{ kind: "verbatim", intro, lines: plain.split("\n") }];
+}

@@ -1,0 +1,86 @@
+import { condition, culprit, faultsOf, seriesName, shared } from "./blame.js";
+import { distinct, sum } from "./collect.js";
+import { brief } from "./plain.js";
+import type { Finding, Report } from "./types.js";
+import { capital, count, listed } from "./words.js";
+
+function whoFails(faults: Finding[], report: Report): { name: string; several: boolean } {
+  const version = report.series.version > 1 ? ` of v${report.series.version}` : "";
+  const one = shared(faults, (found) => culprit(found, report));
+  if (one !== null) return { name: one + version, several: false };
+  const patches = distinct(faults.map(({ patch }) => patch ?? 0)).sort((a, b) => a - b);
+  if (patches.length < 2 || patches.length > 4 || patches[0] === 0) {
+    return { name: seriesName(report), several: false };
+  }
+  return { name: `patches ${listed(patches.map(String))}${version}`, several: true };
+}
+
+function brokenTests(faults: Finding[]): string {
+  const tests = faults.filter(({ test }) => test !== null).length;
+  const scripts = distinct(faults.filter(({ test }) => test === null).map(({ script }) => script)).length;
+  const followers = sum(faults, (found) => found.followers?.length ?? 0);
+  const what = listed(
+    [tests ? count(tests, "test") : "", scripts ? count(scripts, "script") : ""].filter(Boolean),
+  );
+  return followers ? `${what} (plus ${count(followers, "later test")})` : what;
+}
+
+function failure(report: Report): string {
+  const faults = faultsOf(report);
+  const { name, several } = whoFails(faults, report);
+  const ofKind = (wanted: Finding["kind"]): Finding[] => faults.filter(({ kind }) => kind === wanted);
+  const [tests, lint] = [ofKind("test"), ofKind("lint")];
+  // A test that the base lacks was never whole, so it is not "broken".
+  const verb = tests.every(({ onBase }) => onBase === "absent") ? "fail" : "break";
+  const clauses = [
+    ofKind("apply").length > 0 && "does not apply",
+    ofKind("build").length > 0 && (several ? "break the build" : "does not build"),
+    tests.length > 0 && `${verb}${several ? "" : "s"} ${brokenTests(tests)}`,
+    lint.length > 0 && `${several ? "have" : "has"} ${count(lint.length, "lint error")}`,
+  ].filter((clause) => clause !== false);
+  const only = shared(faults, (found) => condition(found, report));
+  const when = only === null ? "" : `${ofKind("build").length > 0 ? "" : ", and only"} ${only}`;
+  const mended = faults.length > 0 && faults.every((found) => found.mended);
+  return `${name} ${listed(clauses) || "fails"}${when}${mended ? ", until a later patch mends it" : ""}`;
+}
+
+function success(report: Report): string {
+  const { command, runs, selection, variants, findings } = report;
+  if (command === "plan") {
+    if (selection.length === 0) return "applies, and no test script would run";
+    return `applies, and ${count(selection.length, "script")} would run in ${count(variants.length, "variant")}`;
+  }
+  if (command === "lint") {
+    if (report.linters.length === 0) return "applies; none of the project's linters ran";
+    return `has no ${findings.some(({ kind }) => kind === "lint") ? "new " : ""}lint errors`;
+  }
+  const real = runs.filter((run) => run.passed + run.failed + run.knownBroken + run.fixed > 0 || run.problem);
+  if (real.length === 0)
+    return `applies, but ${runs.length ? "every test was skipped" : "no test script ran"}`;
+  const scripts = count(distinct(real.map(({ script }) => script)).length, "script");
+  const scope = `${scripts} in ${count(distinct(real.map(({ variant }) => variant)).length, "variant")}`;
+  const unrun = sum(report.unrun, (cut) => cut.variants.length);
+  const rest = unrun ? `, with ${count(unrun, "run")} left undone` : "";
+  const spotless = real.every(({ failed, problem }) => failed === 0 && problem === null);
+  return spotless ? `passes ${scope}${rest}` : `breaks nothing in ${scope}${rest}`;
+}
+
+function verdict(report: Report): string {
+  const why = report.reason === null ? "" : `: ${brief(report.reason, 400).replace(/(?<!\.)\.$/, "")}`;
+  switch (report.verdict) {
+    case "pass":
+      return `${seriesName(report)} ${success(report)}`;
+    case "fail":
+      return failure(report);
+    case "skipped":
+      return `${seriesName(report)} was not tested${why}`;
+    case "error":
+      return `the bot could not finish checking ${seriesName(report)}${why}`;
+  }
+}
+
+/** The verdict in one line of plain text. */
+export function headline(report: Report): string {
+  const sentence = `${verdict(report)}.`;
+  return /^v\d/.test(sentence) ? sentence : capital(sentence);
+}

@@ -1,0 +1,27 @@
+import { brief } from "./plain.js";
+
+export interface RenderOptions {
+  /** For `text`. */
+  colour?: boolean;
+  /** For `mail` and `markdown`: what the bot is, and how to reach its operator. */
+  footer?: string[];
+  /** Where the whole report and its logs are. */
+  reportUrl?: string;
+}
+
+const MOST_FOOTER_LINES = 8;
+const LONGEST_LINE = 400;
+
+/** Bounded, so that there is always room for the verdict. */
+export function footerLines({ footer = [] }: RenderOptions): string[] {
+  const lines = footer.flatMap((text) => text.split("\n"));
+  return lines.slice(0, MOST_FOOTER_LINES).map((line) => brief(line, LONGEST_LINE));
+}
+
+/** The address in a form that is one word in any format; null unless it is a web address of a sane length. */
+export function webAddress(url: string | null | undefined): string | null {
+  if (!url || !URL.canParse(url)) return null;
+  const { href, protocol } = new URL(url);
+  const escaped = href.replace(/[()`|\\]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
+  return /^https?:$/.test(protocol) && escaped.length <= 900 ? escaped : null;
+}

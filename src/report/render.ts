@@ -1,0 +1,23 @@
+import { renderJson } from "./json.js";
+import { renderMail } from "./mail.js";
+import { renderMarkdown } from "./markdown.js";
+import type { RenderOptions } from "./options.js";
+import { renderTap } from "./tap.js";
+import { renderText } from "./text.js";
+import type { Report } from "./types.js";
+
+export const FORMATS = ["text", "json", "mail", "markdown", "tap"] as const;
+export type Format = (typeof FORMATS)[number];
+
+const RENDERERS: Record<Format, (report: Report, options: RenderOptions) => string> = {
+  text: renderText,
+  json: renderJson,
+  mail: renderMail,
+  markdown: renderMarkdown,
+  tap: renderTap,
+};
+
+/** The result ends in a line feed. */
+export function render(report: Report, format: Format, options: RenderOptions = {}): string {
+  return RENDERERS[format](report, options);
+}

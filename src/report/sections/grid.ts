@@ -1,0 +1,86 @@
+import { faultsOf } from "../blame.js";
+import type { Block, Detail } from "../blocks.js";
+import { distinct, groupBy } from "../collect.js";
+import { brief } from "../plain.js";
+import type { Finding, Report, Run } from "../types.js";
+import { fileName } from "../words.js";
+
+export type Outcome = "FAIL" | "flaky" | "as base" | "not ok" | "ok" | "skipped";
+
+const WORST_FIRST: Outcome[] = ["FAIL", "flaky", "not ok", "as base", "ok", "skipped"];
+const MOST_QUIET_ROWS = 4;
+const MOST_COLUMNS = 12;
+
+/** Tells what became of a run. Only what the series is blamed for is a `FAIL`. */
+export function outcomes(report: Report): (run: Run) => Outcome {
+  const atTip = report.findings.filter(({ kind, mended }) => kind === "test" && !mended);
+  const byScript = groupBy(atTip, ({ script }) => script ?? "");
+  const faults = new Set(faultsOf(report));
+  return (run) => {
+    if (run.failed === 0 && run.problem === null) {
+      return run.skippedAll !== null || (run.skipped > 0 && run.passed === 0) ? "skipped" : "ok";
+    }
+    const found: Finding[] = (byScript.get(run.script) ?? []).filter(
+      ({ variants }) => variants.length === 0 || variants.includes(run.variant),
+    );
+    if (found.some((one) => faults.has(one))) return "FAIL";
+    if (found.some(({ status }) => status === "flaky")) return "flaky";
+    return found.some(({ status }) => status === "preexisting") ? "as base" : "not ok";
+  };
+}
+
+function cell(run: Run | undefined, outcomeOf: (run: Run) => Outcome): string {
+  if (run === undefined) return "-";
+  const outcome = outcomeOf(run);
+  if (outcome === "ok") return `ok ${run.passed}`;
+  return run.failed > 0 && outcome !== "as base" ? `${outcome} ${run.failed}` : outcome;
+}
+
+/** The worst outcome among the scripts that have no row, with a count unless all of them share it. */
+function restCell(results: Outcome[], scripts: number): string {
+  const worst = WORST_FIRST.find((outcome) => results.includes(outcome));
+  if (worst === undefined) return "-";
+  const amount = results.filter((outcome) => outcome === worst).length;
+  return amount === scripts ? worst : `${amount} ${worst}`;
+}
+
+/** Scripts by variants. Those in trouble and the series' own have rows; the others share one. */
+export function grid(report: Report, detail: Detail): Block[] {
+  if (report.runs.length === 0) return [];
+  const outcomeOf = outcomes(report);
+  const own = new Set(report.selection.filter((choice) => choice.own).map(({ script }) => script));
+  const scripts = [...groupBy(report.runs, ({ script }) => script)].map(([script, runs]) => ({
+    script,
+    runs,
+    rank: Math.min(...runs.map((run) => WORST_FIRST.indexOf(outcomeOf(run)))),
+  }));
+  const troubled = scripts.filter(({ rank }) => rank < WORST_FIRST.indexOf("ok"));
+  const quiet = scripts.filter(({ rank, script }) => rank >= WORST_FIRST.indexOf("ok") && own.has(script));
+  const wanted = [...troubled.sort((a, b) => a.rank - b.rank), ...quiet.slice(0, MOST_QUIET_ROWS)];
+  const shown = new Set(wanted.slice(0, detail.items));
+  if (scripts.length === shown.size + 1) for (const last of scripts) shown.add(last);
+  const rest = scripts.filter((script) => !shown.has(script));
+
+  const all = distinct([...report.variants, ...report.runs.map(({ variant }) => variant)]);
+  const variants = all.slice(0, MOST_COLUMNS);
+  const more = all.length > variants.length ? [`(${all.length - variants.length} more)`] : [];
+  const rows = [["", ...variants.map((name) => brief(name, 24)), ...more]];
+  for (const { script, runs } of shown) {
+    const cells = variants.map((name) =>
+      cell(
+        runs.find(({ variant }) => variant === name),
+        outcomeOf,
+      ),
+    );
+    rows.push([brief(fileName(script), 60), ...cells]);
+  }
+  if (rest.length > 0) {
+    const runs = groupBy(
+      rest.flatMap((script) => script.runs),
+      ({ variant }) => variant,
+    );
+    const cells = variants.map((name) => restCell((runs.get(name) ?? []).map(outcomeOf), rest.length));
+    rows.push([`${rest.length} ${shown.size > 0 ? "other " : ""}scripts`, ...cells]);
+  }
+  return [{ kind: "table", rows }];
+}

@@ -1,0 +1,64 @@
+import { faultsOf } from "../blame.js";
+import { type Block, type Detail, list, prose, type Tone } from "../blocks.js";
+import { groupBy } from "../collect.js";
+import { headline } from "../headline.js";
+import { brief } from "../plain.js";
+import type { BaseSummary, Report, Verdict } from "../types.js";
+import { count, listed } from "../words.js";
+
+const TONES: Record<Verdict, Tone> = { pass: "good", fail: "bad", error: "caution", skipped: "caution" };
+
+export function describeBase({ commit, branch, why, prerequisites }: BaseSummary): string {
+  const origin = [branch ?? "", why].map((text) => brief(text)).filter(Boolean);
+  const titles = prerequisites.map((title) => `"${brief(title, 72)}"`);
+  const first = titles.length > 0 ? `, with ${listed(titles, 3)} applied first` : "";
+  return `${brief(commit.slice(0, 10))}${origin.length > 0 ? ` (${origin.join(", ")})` : ""}${first}`;
+}
+
+export function passesOnBase(report: Report): boolean {
+  const faults = faultsOf(report);
+  return faults.length > 0 && faults.every(({ kind, onBase }) => kind === "test" && onBase === "passes");
+}
+
+function baseSentence(report: Report): string {
+  if (report.base === null) return "";
+  if (!passesOnBase(report)) return `The base is ${describeBase(report.base)}.`;
+  return `${faultsOf(report).length === 1 ? "It passes" : "They pass"} on the base, ${describeBase(report.base)}.`;
+}
+
+export function opening(report: Report): Block {
+  const sentences = [
+    report.verdict === "error" ? "That is no verdict on the patches." : "",
+    baseSentence(report),
+    report.series.complete ? "" : "Not all of the series' mails were there.",
+  ];
+  const text = sentences.filter(Boolean).join(" ");
+  return { kind: "opening", headline: headline(report), text, tone: TONES[report.verdict] };
+}
+
+/** A pass says nothing about tests that never ran, so they come right after the verdict. */
+export function skippedOwn(report: Report, detail: Detail): Block[] {
+  const groups = groupBy(report.skippedOwn, ({ script, title, reason }) =>
+    JSON.stringify([script, reason, title === null]),
+  );
+  const items = [...groups.values()].map((group) => {
+    const [{ script, title, reason }] = group;
+    const why = reason ? ` (${brief(reason)})` : "";
+    if (title === null) return `all of ${brief(script)}${why}`;
+    const titles = group.map((test) => `"${brief(test.title ?? "", 72)}"`);
+    return `${listed(titles, 2)} in ${brief(script)}${why}`;
+  });
+  return list("These tests of the series were skipped, so they are untested here:", items, detail);
+}
+
+export function basesTried(report: Report, detail: Detail): Block[] {
+  const tried = report.base?.tried ?? [];
+  return list(`${tried.length === 1 ? "This base was" : "These bases were"} turned down:`, tried, detail);
+}
+
+export function remarks(report: Report, detail: Detail): Block[] {
+  const shown = report.remarks.slice(0, detail.items);
+  const rest = report.remarks.length - shown.length;
+  if (rest > 0) shown.push(`(${count(rest, "more remark")} left out here.)`);
+  return shown.map((text) => prose(text, detail));
+}

@@ -1,0 +1,73 @@
+import { faultsOf, inVariants } from "../blame.js";
+import { type Block, type Detail, list, prose } from "../blocks.js";
+import { distinct, groupBy, sum } from "../collect.js";
+import { brief } from "../plain.js";
+import type { Report } from "../types.js";
+import { capital, count, elapsed, fileName, listed } from "../words.js";
+
+function skipReasons({ runs }: Report): string {
+  const groups = groupBy(
+    runs.flatMap((run) => run.skipReasons),
+    ({ reason }) => reason,
+  );
+  const reasons = [...groups]
+    .map(([reason, group]) => ({ reason: brief(reason, 50), tests: sum(group, (skip) => skip.count) }))
+    .filter(({ reason }) => reason !== "")
+    .sort((a, b) => b.tests - a.tests);
+  const named = reasons.slice(0, 2).map(({ reason, tests }) => `${tests} for "${reason}"`);
+  return named.length > 0 ? ` (${named.join(", ")})` : "";
+}
+
+function counts(report: Report): string {
+  const { runs } = report;
+  if (runs.length === 0) return "";
+  const total = (field: "passed" | "failed" | "skipped" | "knownBroken" | "fixed"): number =>
+    sum(runs, (run) => run[field]);
+  const breakages = (amount: number): string => `${amount} known breakage${amount === 1 ? "" : "s"}`;
+  const blamed = faultsOf(report).some(({ kind, mended }) => kind === "test" && !mended);
+  const stopped = runs.filter(({ problem }) => problem !== null).length;
+  const parts = [
+    `${total("passed")} passed`,
+    total("failed") > 0 && `${total("failed")} failed${blamed ? "" : " (not counted)"}`,
+    total("skipped") > 0 && `${total("skipped")} skipped${skipReasons(report)}`,
+    total("knownBroken") > 0 && breakages(total("knownBroken")),
+    total("fixed") > 0 && `${breakages(total("fixed"))} vanished`,
+  ].filter(Boolean);
+  const ending = stopped > 0 ? `; ${count(stopped, "run")} did not end properly` : "";
+  return `${capital(count(runs.length, "run"))} in ${elapsed(report.seconds)}: ${parts.join(", ")}${ending}.`;
+}
+
+function lint(report: Report): string {
+  if (report.linters.length === 0 || faultsOf(report).some(({ kind }) => kind === "lint")) return "";
+  return report.findings.some(({ kind }) => kind === "lint") ? "Lint finds nothing new." : "Lint is clean.";
+}
+
+export function totals(report: Report, detail: Detail): Block[] {
+  const text = `${counts(report)} ${lint(report)}`.trim();
+  return text ? [prose(text, detail, true)] : [];
+}
+
+function scriptNames(scripts: string[]): string {
+  const names = distinct(scripts).map((script) => brief(fileName(script), 60));
+  return names.length > 3 ? `${names.length} scripts (${names.slice(0, 2).join(", ")}, ...)` : listed(names);
+}
+
+/** What the budget cut or trouble prevented, and scripts that skipped themselves in every variant. */
+export function notRun(report: Report, detail: Detail): Block[] {
+  const cut = [...groupBy(report.unrun, ({ reason }) => reason)].map(([reason, group]) => {
+    const variants = distinct(group.flatMap((unrun) => unrun.variants));
+    const partly = group.some((unrun) => unrun.variants.length < variants.length);
+    const everywhere = variants.length === 0 || report.variants.every((name) => variants.includes(name));
+    const where = partly ? " in some or all variants" : everywhere ? "" : ` ${inVariants(variants)}`;
+    return `${scriptNames(group.map(({ script }) => script))}${where}: ${brief(reason)}`;
+  });
+  const told = new Set(report.skippedOwn.map(({ script }) => script));
+  const idle = [...groupBy(report.runs, ({ script }) => script).values()]
+    .filter((runs) => !told.has(runs[0].script) && runs.every(({ skippedAll }) => skippedAll !== null))
+    .map(([run]) => run);
+  const skipped = [...groupBy(idle, ({ skippedAll }) => skippedAll ?? "")].map(
+    ([reason, runs]) =>
+      `${scriptNames(runs.map(({ script }) => script))}, skipped${reason && `: ${brief(reason)}`}`,
+  );
+  return list("Not run:", [...cut, ...skipped], detail);
+}

@@ -1,0 +1,165 @@
+import { spawnSync } from "node:child_process";
+import { stripVTControlCharacters } from "node:util";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { headline } from "../../src/report/headline.js";
+import { render } from "../../src/report/render.js";
+import type { Report } from "../../src/report/types.js";
+import { hostileReport } from "../support/hostile.js";
+import { BRANCH, failingReport, sampleAdvice, sampleFailure, sampleRun } from "../support/reports.js";
+import { scratch, writeFiles } from "../support/scratch.js";
+import { CASES } from "./cases.js";
+
+const many = <Item>(length: number, make: (index: number) => Item) =>
+  Array.from({ length }, (_, index) => make(index));
+const unwrapped = (text: string) => text.replace(/\s+/g, " ");
+
+function flood(filler: string): Report {
+  const script = (index: number) => `t/t${index % 1000}-${filler}.sh`;
+  return failingReport({
+    runs: many(1000, (index) => sampleRun({ script: script(index), failed: 3 })),
+    findings: many(3000, (index) =>
+      sampleFailure({
+        kind: index % 10 === 9 ? "advice" : "test",
+        status: (["new", "flaky", "preexisting"] as const)[index % 3],
+        addedBySeries: index % 2 === 0,
+        script: script(index),
+        rule: `rule-${index}`,
+        title: filler,
+        message: filler,
+        excerpt: index < 50 ? `${filler}\n`.repeat(200) : filler,
+      }),
+    ),
+    remarks: many(100, () => filler),
+    skippedOwn: many(100, (index) => ({ script: script(index), title: filler, reason: filler })),
+    unrun: many(100, (index) => ({
+      script: script(index),
+      variants: ["default"],
+      reason: `${index} ${filler}`,
+    })),
+    proofs: many(100, (index) => ({ patch: 1, script: script(index), titles: [filler] })),
+  });
+}
+
+describe("however much failed", () => {
+  test.each(
+    ["short", "漢字 ".repeat(300), "\x1b @".repeat(300)].map(
+      (filler) => [filler.length, flood(filler)] as const,
+    ),
+  )("mail and Markdown stay small, and say what they left out (%i)", (_, report) => {
+    const mail = render(report, "mail", { footer: many(50, () => "漢".repeat(999)) });
+    expect(Buffer.byteLength(mail.replaceAll("\n", "\r\n"))).toBeLessThan(20_000);
+    expect(unwrapped(mail)).toContain("breaks 900 tests");
+    expect(unwrapped(mail)).toContain("left out");
+    expect(Buffer.byteLength(render(report, "markdown"))).toBeLessThan(60_000);
+  });
+
+  test("the failures shown, listed and left out add up", () => {
+    const mail = render(failingReport({ findings: many(100, (test) => sampleFailure({ test })) }), "mail");
+    const rest = Number(/and (\d+) more, left out/.exec(mail)?.[1]);
+    expect((mail.match(/^ {2}not ok|^ {2}\* t\//gm)?.length ?? 0) + rest).toBe(100);
+  });
+
+  test("one script does not crowd out another", () => {
+    const last = sampleFailure({ script: "t/t9-last.sh", excerpt: "the last script's output" });
+    const findings = [...many(100, (test) => sampleFailure({ test })), last];
+    expect(render(failingReport({ findings }), "mail")).toContain("the last script's output");
+  });
+
+  test("text shows every failure", () => {
+    const text = render(failingReport({ findings: many(100, (test) => sampleFailure({ test })) }), "text");
+    expect(text.match(/To reproduce/g)).toHaveLength(100);
+  });
+});
+
+describe("mail", () => {
+  test("a pass is about 15 lines", () => {
+    expect(render(CASES.pass, "mail").trimEnd().split("\n").length).toBeLessThanOrEqual(15);
+  });
+
+  test("all but output and commands is wrapped at 72 columns", () => {
+    const lines = Object.values(CASES).flatMap((report) => render(report, "mail").split("\n"));
+    expect(lines.filter((line) => line.length > 72 && !line.startsWith("    make "))).toEqual([]);
+  });
+
+  test("a command is whole, or not there", () => {
+    const withCommand = (reproduce: string) =>
+      render(failingReport({ findings: [sampleFailure({ reproduce })] }), "mail");
+    const long = `make && ${"GIT_TEST_SOMETHING='a  b' ".repeat(40)}./t1.sh`;
+    expect(withCommand(long)).toContain(`\n    ${long}\n`);
+    const endless = withCommand(long.repeat(30));
+    expect(endless).not.toContain("GIT_TEST_SOMETHING");
+    expect(endless).toContain("too long, left out");
+  });
+
+  test("advice is capped, and the rest counted", () => {
+    const findings = many(20, (index) => sampleAdvice({ rule: `rule-${index % 10}`, line: index }));
+    const mail = render(failingReport({ verdict: "pass", findings }), "mail");
+    expect(mail.match(/Write instead/g)).toHaveLength(6);
+    expect(mail).toContain("8 more remarks left out");
+  });
+
+  test("only a web address is linked", () => {
+    expect(render(CASES.pass, "mail", { reportUrl: "https://bot.example.org/r/1" })).toContain(
+      "\n  https://bot.example.org/r/1\n",
+    );
+    expect(render(CASES.pass, "markdown", { reportUrl: "javascript:alert(1)" })).not.toContain("javascript");
+  });
+});
+
+describe("claims", () => {
+  test("nothing is said of the base unless the finding says it", () => {
+    const report = failingReport({ findings: [sampleFailure({ onBase: undefined })] });
+    expect(unwrapped(render(report, "mail"))).not.toContain("on the base");
+  });
+
+  test("a failure is not tied to a variant when no other one ran", () => {
+    const findings = [sampleFailure({ variants: ["default"], variables: [], environment: {} })];
+    const report = failingReport({ findings, runs: [sampleRun({ failed: 1 })] });
+    expect(headline(report)).toBe("Patch 2/3 of v2 breaks one test.");
+  });
+
+  test("a pass in which every test was skipped is not called one", () => {
+    const runs = [sampleRun({ script: BRANCH, passed: 0, skippedAll: "no svn" })];
+    expect(headline({ ...CASES.pass, runs })).toBe("v2 of this series applies, but every test was skipped.");
+  });
+
+  test.each(["text", "mail", "markdown", "tap"] as const)("an error blames nobody, as %s", (format) => {
+    const report: Report = { ...CASES.several, verdict: "error", reason: "the disk is full" };
+    expect(render(report, format)).not.toMatch(/fail|break|not ok|patch \d/i);
+  });
+});
+
+test("colour adds nothing but colour", () => {
+  const coloured = render(CASES.several, "text", { colour: true });
+  expect(coloured).toContain("\x1b[31m");
+  expect(stripVTControlCharacters(coloured)).toBe(render(CASES.several, "text"));
+});
+
+describe("prove", () => {
+  const reports = [...Object.values(CASES), ...fc.sample(hostileReport, { seed: 2, numRuns: 120 })];
+  function prove(...verdicts: string[]) {
+    const chosen = reports.filter(({ verdict }) => verdicts.includes(verdict));
+    const files = Object.fromEntries(chosen.map((report, index) => [`${index}.tap`, render(report, "tap")]));
+    const cwd = writeFiles(scratch(), files);
+    const result = spawnSync("prove", ["--exec", "cat", ...Object.keys(files)], { cwd, encoding: "utf8" });
+    expect(result.stdout).not.toContain("Parse errors");
+    return { ...result, files: chosen.length };
+  }
+
+  test("passes every pass and every skipped series", () => {
+    expect(prove("pass", "skipped").status).toBe(0);
+  });
+
+  test("fails every failure", () => {
+    const { status, stdout, files } = prove("fail");
+    expect(status).toBe(1);
+    expect(stdout.match(/^ {2}Failed tests?: +1\b/gm)).toHaveLength(files);
+  });
+
+  test("stops at an error", () => {
+    const { status, stdout } = prove("error");
+    expect(status).not.toBe(0);
+    expect(stdout).toContain("Further testing stopped:  The bot could not finish");
+  });
+});

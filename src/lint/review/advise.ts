@@ -1,0 +1,81 @@
+import { finding } from "../../report/finding.js";
+import type { Finding } from "../../report/types.js";
+import { Lines } from "../shell/lines.js";
+import { parseScript } from "../shell/parse.js";
+import type { Script, Site } from "../shell/types.js";
+import { MAX_LINE_LENGTH } from "./limits.js";
+import type { Touched } from "./touched.js";
+import type { Hit, Project, Rule, Subject } from "./types.js";
+
+export interface ReviewedFile extends Touched {
+  path: string;
+  /** `other` is reviewed only if it turns out to be a piece of a script. */
+  role: "script" | "library" | "other";
+  /** Lines on which the tree's own linters have spoken. */
+  linted: ReadonlySet<number>;
+}
+
+/** A file of tests for scripts to source. One with its own description belongs to another suite. */
+function isPiece({ scopes, source }: Script): boolean {
+  return scopes.some(({ kind }) => kind === "test") && !/^test_description=/m.test(source);
+}
+
+/** The line after the hit's edit, if that stays on the line and crosses no quoting of the body. */
+function rewrite({ site: { region }, edit }: Hit, lines: Lines, line: number): string | undefined {
+  if (!edit || edit.text.includes("\n")) return undefined;
+  const old = region.text.slice(edit.pos, edit.end);
+  const offset = old ? region.offset(edit.pos) : region.offset(edit.pos - 1) + 1;
+  const column = offset - lines.start(line);
+  const text = lines.text(line);
+  if (lines.at(offset) !== line || !text.startsWith(old, column)) return undefined;
+  return text.slice(0, column) + edit.text + text.slice(column + old.length);
+}
+
+/** A line, and those that continue it: a comment can only stand on the last. */
+function continued(lines: Lines, first: number): number[] {
+  const numbers = [first];
+  for (let line = first; /[\\|]$/.test(lines.text(line)); line++) numbers.push(line + 1);
+  return numbers;
+}
+
+/** What the rules say about the lines that the series adds to a file. Throws `Unparsable`. */
+export function advise(file: ReviewedFile, project: Project, rules: readonly Rule[]): Finding[] {
+  const source = file.lines.map(({ text }) => text).join("\n");
+  const script = parseScript(source);
+  if (file.role === "other" && !isPiece(script)) return [];
+  const lines = new Lines(source);
+  const lineOf = (site: Site, at = site.node.pos): number => lines.at(site.region.offset(at));
+  const subject: Subject = {
+    script,
+    project,
+    path: file.path,
+    library: file.role !== "script",
+    created: file.created !== null,
+    isAdded: (site) => file.lines[lineOf(site) - 1]?.origin.added !== null,
+  };
+  const isSilenced = (line: number): boolean =>
+    file.linted.has(line) || /#\s*lint-ok\b/.test(lines.text(line));
+
+  const found = new Map<string, { rule: Rule; line: number; advice: Finding }>();
+  for (const rule of rules) {
+    for (const hit of rule.check(subject)) {
+      const line = lineOf(hit.site, hit.at);
+      const origin = file.lines[line - 1]?.origin;
+      const patch = { line: origin?.added, ending: origin?.unchained, file: file.created }[
+        hit.blame ?? "line"
+      ];
+      const excerpt = lines.text(line);
+      const key = `${rule.name}:${line}`;
+      if (patch === null || found.has(key) || excerpt.length > MAX_LINE_LENGTH) continue;
+      if (continued(lines, line).some(isSilenced)) continue;
+      const suggestion = rewrite(hit, lines, line);
+      const fields = { rule: rule.name, patch, file: file.path, line, message: hit.message, excerpt };
+      const advice = finding({ kind: "advice", ...fields, ...(suggestion && { suggestion }) });
+      found.set(key, { rule, line, advice });
+    }
+  }
+  return [...found.values()]
+    .filter(({ rule, line }) => !found.has(`${rule.yieldsTo}:${line}`))
+    .sort((a, b) => a.line - b.line)
+    .map(({ advice }) => advice);
+}

@@ -1,0 +1,83 @@
+import type { Word } from "unbash";
+import { decides, isCondition, negationOf, neighbours } from "../shell/status.js";
+import { callsOf } from "../shell/tree.js";
+import type { Call, Scope, Site } from "../shell/types.js";
+import type { Project, Subject } from "./types.js";
+
+/** Commands that run their arguments, and pass on what became of them. */
+const WRAPPERS = /^(env|test_env|nongit|command|verbose|test_must_fail|test_might_fail|test_expect_code)$/;
+
+export function wordsOf({ node, args }: Call): Word[] {
+  return node.name ? [node.name, ...args] : [];
+}
+
+/** The words from the command that really runs: `git x` of `test_must_fail env A=b git x`. */
+export function unwrap(words: readonly Word[]): Word[] {
+  if (!WRAPPERS.test(words[0]?.value ?? "")) return [...words];
+  const start = words.findIndex(({ value }) => !WRAPPERS.test(value) && !/^(\w+=|\d+$)/.test(value));
+  return start < 0 ? [] : words.slice(start);
+}
+
+/** The program under test that a command runs, if it runs one. */
+export function programOf(call: Call, { programs }: Project): string | undefined {
+  const name = unwrap(wordsOf(call))[0]?.value;
+  return programs.find((program) => program === name);
+}
+
+/** The first argument that is no option, past those of `git -C dir -c key=value`. */
+export function subcommandOf(call: Call): string {
+  const values = unwrap(wordsOf(call)).map(({ value }) => value);
+  const isOperand = (value: string, index: number): boolean =>
+    index > 0 && !value.startsWith("-") && !/^(-[cC]|--git-dir|--work-tree)$/.test(values[index - 1] ?? "");
+  return values.find(isOperand) ?? "";
+}
+
+/** The operands of `test` or `[`; null for any other command. */
+export function testOperands(call: Call): Word[] | null {
+  if (call.name === "verbose" && call.args[0]?.value === "test") return call.args.slice(1);
+  if (call.name === "[") return call.args.slice(0, -1);
+  return call.name === "test" ? call.args : null;
+}
+
+/**
+ * Whether code runs as part of a test: a body, or a function that one calls, through a call that
+ * `accepts`. A library's function that nothing there calls is taken to be for tests.
+ */
+function reachedFromTest(scope: Scope, subject: Subject, accepts: (call: Call) => boolean): boolean {
+  const reached = new Set([scope]);
+  for (const { kind, name } of reached) {
+    if (kind === "test") return true;
+    if (kind !== "function") continue;
+    const callers = callsOf(subject.script, name);
+    if (callers.length === 0) return true;
+    for (const caller of callers) if (accepts(caller)) reached.add(caller.scope);
+  }
+  return false;
+}
+
+/** Whether it runs within a test, and not only for a prerequisite, a clean-up or the top level. */
+export function inTest({ scope }: Site, subject: Subject): boolean {
+  return reachedFromTest(scope, subject, () => true);
+}
+
+/** Whether the test fails when it does. A function that is ever asked a question asserts nothing. */
+export function isAssertion(site: Site, subject: Subject): boolean {
+  const { before } = neighbours(site);
+  if (before === "||" || !decides(site)) return false;
+  if (site.scope.kind !== "function") return site.scope.kind === "test";
+  const callers = callsOf(subject.script, site.scope.name);
+  if (callers.some((call) => isCondition(call) || negationOf(call))) return false;
+  // With no caller in sight, only the company that it keeps tells an assertion from a predicate.
+  if (callers.length === 0) return site.scope.calls.some(({ name }) => name.startsWith("test_"));
+  return reachedFromTest(site.scope, subject, (call) => decides(call));
+}
+
+/** A scope, those around it, and for a function those that call it. */
+export function surroundings(scope: Scope, { script }: Subject): Scope[] {
+  const found = new Set([scope]);
+  for (const { kind, name, opener } of found) {
+    if (opener) found.add(opener.scope);
+    if (kind === "function") for (const caller of callsOf(script, name)) found.add(caller.scope);
+  }
+  return [...found].filter(({ kind }) => kind !== "top");
+}

@@ -1,0 +1,49 @@
+import { posix } from "node:path";
+import type { Profile } from "../../config/profile-schema.js";
+import type { Trees } from "../../repo/types.js";
+import { matcher } from "../../util/globs.js";
+import { MAX_FILE_BYTES } from "./limits.js";
+import type { Project } from "./types.js";
+
+const MAX_HARNESS_FILES = 50;
+
+/** A test for paths from the tree's root, by globs that start at the suite's directory. */
+export function inSuite({ suite }: Profile, globs: readonly string[]): (path: string) => boolean {
+  return matcher(globs.map((glob) => posix.join(suite.directory, glob)));
+}
+
+/** The commands that the arms of `test_must_fail_acceptable` let through. */
+function acceptedCommands(harness: string): Project["mayFail"] {
+  const start = harness.search(/^test_must_fail_acceptable ?\(\)/m);
+  if (start < 0) return null;
+  const [body = ""] = harness.slice(start, start + 4000).split("\n}");
+  const patterns = [...body.matchAll(/^[ \t]*([\w*|. -]{1,400})\)\s{1,40}return 0/gm)]
+    .flatMap(([, arm = ""]) => arm.split("|"))
+    .map((pattern) => pattern.trim());
+  if (patterns.length === 0) return null;
+  // Only what precedes a star is compared: that errs towards silence, and needs no stranger's pattern.
+  return (command) =>
+    patterns.some((pattern) =>
+      pattern.includes("*")
+        ? command.startsWith(pattern.slice(0, pattern.indexOf("*")))
+        : command === pattern,
+    );
+}
+
+export function describeProject(profile: Profile, harness: string): Project {
+  const names = harness.matchAll(/^(?:function )?(\w{1,100}) ?\(\)/gm);
+  return {
+    programs: profile.review.programs,
+    helpers: new Set(Array.from(names, ([, name = ""]) => name)),
+    mayFail: acceptedCommands(harness),
+    bash: /\bbash\b/.test(profile.suite.shell),
+  };
+}
+
+export async function readProject(profile: Profile, trees: Trees, commit: string): Promise<Project> {
+  const directory = posix.normalize(profile.suite.directory);
+  const files = await trees.listFiles(commit, directory === "." ? undefined : directory);
+  const paths = files.filter(inSuite(profile, profile.review.harness)).slice(0, MAX_HARNESS_FILES);
+  const texts = [...(await trees.readFiles(commit, paths)).values()];
+  return describeProject(profile, texts.filter(({ length }) => length <= MAX_FILE_BYTES).join("\n"));
+}

@@ -1,0 +1,25 @@
+import { inTest } from "../review/commands.js";
+import type { Rule } from "../review/types.js";
+import { isCondition, neighbours } from "../shell/status.js";
+import { callsOf } from "../shell/tree.js";
+
+export const bareUnset: Rule = {
+  name: "bare-unset",
+  *check(subject) {
+    if (!subject.project.helpers.has("sane_unset")) return;
+    for (const site of callsOf(subject.script, "unset")) {
+      const { before, after } = neighbours(site);
+      // All of a test's body is one chain, or is meant to be.
+      const isChained = site.scope.kind === "test" || before === "&&" || after === "&&";
+      const { name } = site.node;
+      if (!name || !isChained || site.args[0]?.value === "-f") continue;
+      if (isCondition(site) || !inTest(site, subject)) continue;
+      yield {
+        site,
+        message:
+          "In some shells `unset` fails for a variable that is not set; `sane_unset` never breaks the chain.",
+        edit: { pos: name.pos, end: name.end, text: "sane_unset" },
+      };
+    }
+  },
+};

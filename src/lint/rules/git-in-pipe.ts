@@ -1,0 +1,33 @@
+import { inTest, programOf } from "../review/commands.js";
+import type { Rule } from "../review/types.js";
+import { decides } from "../shell/status.js";
+import { callsIn, sitesOf, textOf } from "../shell/tree.js";
+
+export const gitInPipe: Rule = {
+  name: "git-in-pipe",
+  *check(subject) {
+    const { script, project } = subject;
+    for (const pipeline of sitesOf(script, "Pipeline")) {
+      const { commands } = pipeline.node;
+      if (commands.length < 2 || !inTest(pipeline, subject)) continue;
+      if (/pipefail|PIPESTATUS/.test(pipeline.scope.text)) continue;
+      const counts = commands.length === 2 && textOf(pipeline, commands[1]) === "wc -l";
+      const instead =
+        counts && project.helpers.has("test_stdout_line_count")
+          ? "count its lines with `test_stdout_line_count`"
+          : "write its output to a file first";
+      for (const stage of commands.slice(0, -1)) {
+        // In `{ git x; echo $? >status; } | y` the status is not the stage's, and is not lost.
+        const site = callsIn(pipeline, stage).findLast(
+          (call) => programOf(call, project) && decides(call, stage),
+        );
+        if (!site) continue;
+        const program = programOf(site, project);
+        yield {
+          site,
+          message: `A pipe discards the exit status of ${program}, and would hide a crash; ${instead}.`,
+        };
+      }
+    }
+  },
+};

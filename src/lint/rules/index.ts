@@ -1,0 +1,47 @@
+import type { Rule } from "../review/types.js";
+import { barePathTest } from "./bare-path-test.js";
+import { bareUnset } from "./bare-unset.js";
+import { bashism } from "./bashism.js";
+import { cdOutsideSubshell } from "./cd-outside-subshell.js";
+import { cmpOrder } from "./cmp-order.js";
+import { compoundStderr } from "./compound-stderr.js";
+import { gitInPipe } from "./git-in-pipe.js";
+import { gitInSubstitution } from "./git-in-substitution.js";
+import { gitOutsideTest } from "./git-outside-test.js";
+import { helperChain } from "./helper-chain.js";
+import { ignoredGitStatus } from "./ignored-git-status.js";
+import { lateCleanup } from "./late-cleanup.js";
+import { leftoverDebug } from "./leftover-debug.js";
+import { literalOid } from "./literal-oid.js";
+import { mustFailNonGit } from "./must-fail-non-git.js";
+import { negatedGit } from "./negated-git.js";
+import { negatedPathHelper } from "./negated-path-helper.js";
+import { refFileAccess } from "./ref-file-access.js";
+import { scriptSkeleton } from "./script-skeleton.js";
+import { silentCount } from "./silent-count.js";
+import { unportableTool } from "./unportable-tool.js";
+
+/** Every rule but `missing-sign-off`, which reads no script. */
+export const SCRIPT_RULES: readonly Rule[] = [
+  negatedGit,
+  gitInPipe,
+  gitInSubstitution,
+  mustFailNonGit,
+  ignoredGitStatus,
+  helperChain,
+  barePathTest,
+  negatedPathHelper,
+  cmpOrder,
+  silentCount,
+  compoundStderr,
+  cdOutsideSubshell,
+  lateCleanup,
+  bareUnset,
+  gitOutsideTest,
+  literalOid,
+  refFileAccess,
+  bashism,
+  unportableTool,
+  leftoverDebug,
+  scriptSkeleton,
+];

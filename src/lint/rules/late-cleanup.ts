@@ -1,0 +1,40 @@
+import { programOf, subcommandOf } from "../review/commands.js";
+import type { Project, Rule } from "../review/types.js";
+import { neighbours } from "../shell/status.js";
+import type { Call } from "../shell/types.js";
+
+/** In a test with such a title, the removal is the point. */
+const DELIBERATE = /set.?up|prepar|clean.?up|tear.?down|\bunset/i;
+
+function removesTree({ name, args }: Call): boolean {
+  return name === "rm" && args.some(({ value }) => /^-f?[rR]f?$/.test(value));
+}
+
+/** Whether it unsets a key that its own test has set. */
+function undoesConfig(call: Call, project: Project): boolean {
+  const isConfig = (other: Call): boolean =>
+    other.name === programOf(other, project) && subcommandOf(other) === "config";
+  if (!isConfig(call) || !call.args.some(({ value }) => /^(--unset(-all)?|unset)$/.test(value))) return false;
+  const key = call.args.at(-1)?.value;
+  return call.scope.calls.some((other) => isConfig(other) && other.args.at(-2)?.value === key);
+}
+
+export const lateCleanup: Rule = {
+  name: "late-cleanup",
+  *check({ script, project }) {
+    for (const { kind, name, calls } of script.scopes) {
+      if (kind !== "test" || DELIBERATE.test(name)) continue;
+      // A step of the body's own chain lies in a list, a statement and the body.
+      const site = calls.findLast(({ parent }) => parent?.parent?.parent?.parent === null);
+      if (!site || site.node.end !== site.parent?.node.end || neighbours(site).before !== "&&") continue;
+      if ((calls.at(-1)?.node.pos ?? 0) > site.node.end) continue;
+      if (calls.every((call) => call.name === "rm")) continue;
+      const skipped = "This clean-up is skipped when an earlier step fails";
+      if (removesTree(site) && project.helpers.has("test_when_finished")) {
+        yield { site, message: `${skipped}; register it at the start with \`test_when_finished\`.` };
+      } else if (undoesConfig(site, project) && project.helpers.has("test_config")) {
+        yield { site, message: `${skipped}; set the value with \`test_config\`, which always unsets it.` };
+      }
+    }
+  },
+};

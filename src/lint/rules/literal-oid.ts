@@ -1,0 +1,50 @@
+import { pinsScript, pinsSite } from "../review/pinned.js";
+import type { Project, Rule } from "../review/types.js";
+import { definesTest, embeddedCode } from "../shell/embedded.js";
+import { enclosing, is, outputFile } from "../shell/tree.js";
+import type { Call, Site } from "../shell/types.js";
+
+const OID = /(?<![\w-])(?:[0-9a-f]{64}|[0-9a-f]{40})(?![\w-])/g;
+const ONE_HASH = /sha-?(1|256)|DEFAULT_HASH|object-format|test_set_hash/i;
+
+/** The words of commands, and the here-documents that are a test's expected output. */
+function scanned(site: Site): { pos: number; text: string } | null {
+  if (!is(site, "Word") && !is(site, "HereDoc")) return null;
+  const piece = is(site, "HereDoc") ? site.node.body : is(site, "Word") ? site.node : null;
+  if (!piece || piece.text.length < 40 || piece.text.search(OID) < 0) return null;
+  const call = enclosing(site, "Command") as Call | null;
+  if (call && (definesTest(call) || embeddedCode(call) || call.name.startsWith("test_oid"))) return null;
+  // The words inside a substitution have their own turn.
+  if (site.node.type === "Word") return /\$\(|`/.test(piece.text) ? null : piece;
+  return call && /(^|\/)expect/.test(outputFile(call.node.redirects, 1)?.target?.value ?? "") ? piece : null;
+}
+
+function advice(isZero: boolean, { helpers }: Project): string {
+  if (isZero) return "use `$ZERO_OID`";
+  return `ask \`git rev-parse\` for it${helpers.has("test_oid") ? ", or look it up with `test_oid`" : ""}`;
+}
+
+export const literalOid: Rule = {
+  name: "literal-oid",
+  *check(subject) {
+    const places = subject.script.sites.flatMap((site) => {
+      const piece = scanned(site);
+      return piece ? [{ site, piece }] : [];
+    });
+    if (places.length === 0 || pinsScript(subject, ONE_HASH)) return;
+    for (const { site, piece } of places) {
+      if (site.scope.kind === "prerequisite" || pinsSite(site, subject, ONE_HASH)) continue;
+      for (const { index, 0: oid } of piece.text.matchAll(OID)) {
+        const pos = piece.pos + index;
+        const isZero = /^0+$/.test(oid);
+        const expands = site.node.type === "Word" && !piece.text.includes("'") && !site.region.expanded;
+        yield {
+          site,
+          at: pos,
+          message: `A literal object id holds for only one hash function; ${advice(isZero, subject.project)}.`,
+          edit: isZero && expands ? { pos, end: pos + oid.length, text: "$ZERO_OID" } : undefined,
+        };
+      }
+    }
+  },
+};

@@ -1,0 +1,29 @@
+import type { AppliedPatch } from "../../repo/types.js";
+import { finding } from "../../report/finding.js";
+import type { Finding } from "../../report/types.js";
+
+const TRAILER = "signed-off-by:";
+
+function fold(text: string): string {
+  return text.normalize("NFC").toLowerCase().replaceAll('"', "").trim();
+}
+
+/** People sign with another address than they send from, or spell their name another way: either will do. */
+function isSigned({ author, message }: AppliedPatch): boolean {
+  return message
+    .split("\n")
+    .map(fold)
+    .filter((line) => line.startsWith(TRAILER))
+    .some((line) => {
+      const [name = ""] = line.slice(TRAILER.length).split("<");
+      return line.includes(`<${fold(author.address)}>`) || name.trim() === fold(author.name);
+    });
+}
+
+export function missingSignOff(patches: readonly AppliedPatch[]): Finding[] {
+  const message =
+    "The commit message has no Signed-off-by line from its author, without which the patch cannot be accepted; `git commit --amend -s` adds one.";
+  return patches
+    .filter((patch) => !isSigned(patch))
+    .map(({ number }) => finding({ kind: "advice", rule: "missing-sign-off", patch: number, message }));
+}

@@ -1,0 +1,32 @@
+import { inTest } from "../review/commands.js";
+import { isSaidToExist } from "../review/paths.js";
+import type { Rule } from "../review/types.js";
+import { isCondition, negationOf } from "../shell/status.js";
+import { callsOf } from "../shell/tree.js";
+
+const OPPOSITES = new Map([
+  ["test_path_is_file", "test_path_is_missing"],
+  ["test_path_is_dir", "test_path_is_missing"],
+  ["test_path_exists", "test_path_is_missing"],
+  ["test_path_is_missing", "test_path_exists"],
+]);
+
+export const negatedPathHelper: Rule = {
+  name: "negated-path-helper",
+  *check(subject) {
+    for (const [name, opposite] of OPPOSITES) {
+      if (!subject.project.helpers.has(opposite)) continue;
+      for (const call of callsOf(subject.script, name)) {
+        const site = negationOf(call);
+        const [path] = call.args;
+        if (!site || !path || isCondition(site) || !inTest(site, subject)) continue;
+        if (isSaidToExist(call, path) || call.scope.name.includes(name)) continue;
+        yield {
+          site,
+          message: `Negated, \`${name}\` complains when all is well and is silent when the test fails; use \`${opposite}\`.`,
+          edit: { pos: site.node.pos, end: call.node.name?.end ?? path.pos, text: opposite },
+        };
+      }
+    }
+  },
+};

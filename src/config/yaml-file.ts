@@ -1,18 +1,19 @@
 import { readFileSync } from "node:fs";
 import { parse } from "yaml";
 import { errorCode, InputError, messageOf } from "../util/errors.js";
+import { decodeTextFile } from "../util/text-encoding.js";
 
 export function readYaml(file: string): unknown {
-  let bytes: Buffer;
+  let text: string;
   try {
-    bytes = readFileSync(file);
+    text = decodeTextFile(readFileSync(file));
   } catch (error) {
     throw new InputError(
       `cannot read ${file}: ${errorCode(error) === "ENOENT" ? "no such file" : messageOf(error)}`,
     );
   }
   try {
-    return parse(bytes.toString("utf8")) ?? {};
+    return parse(text) ?? {};
   } catch (error) {
     throw new InputError(`${file} is not valid YAML: ${messageOf(error).split(":\n")[0]}`);
   }

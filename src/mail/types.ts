@@ -41,10 +41,62 @@ export interface Series {
   /** How many patches the subjects announce. */
   total: number;
   complete: boolean;
+  /**
+   * The numbers of the patches that come from the version before, because only the others were sent again.
+   * The first mail of a whole new version can look like that until the rest arrives.
+   */
+  carried?: number[];
   baseCommit: string | null;
   prerequisitePatchIds: string[];
   /** Message-IDs from `Based-on:` and `Depends-on:` lines. */
   dependsOn: string[];
   /** What a `Pull-Request:` line claims. Anyone can write one. */
   pullRequestUrl: string | null;
+}
+
+/** What the brackets of a subject say. Null stands for "not said". */
+export interface Label {
+  version: number | null;
+  number: number | null;
+  total: number | null;
+  rfc: boolean;
+}
+
+/** What a cover or a patch declares about the whole series. */
+export type Declarations = Pick<
+  Series,
+  "baseCommit" | "prerequisitePatchIds" | "dependsOn" | "pullRequestUrl"
+>;
+
+/** A cover letter or a patch, before it has a place in a series. */
+export interface Piece extends Pick<Patch, "title" | "author" | "paths" | "raw" | "damage"> {
+  kind: "cover" | "patch";
+  label: Label;
+  declared: Declarations | null;
+}
+
+/** All that assembly needs of a mail. */
+export interface MailFacts extends Part {
+  role: "cover" | "patch" | "other";
+  /** Only mails with the same owner can form a series. It is the sender's address, in lower case. */
+  owner: string;
+  /** The person behind a relay's mailbox, when the mail names one; else the sender. */
+  person: Person;
+  /** The subject is that of a reply or a forward. */
+  reply: boolean;
+  /** It has a diff that is only an illustration. */
+  sketch: boolean;
+  /** More than one when patches are attached. */
+  pieces: Piece[];
+  /** Tells apart mails that have the same Message-ID, or none. */
+  digest: string;
+  /** For a file that was never sent, whose date is its commit's: its place among the given files. */
+  position: number | null;
+}
+
+export interface Mail extends MailFacts {
+  /** Every value of a header, unfolded, with encoded words left as they are. */
+  header(name: string): string[];
+  /** The decoded plain text, without attachments. Not for applying: see `Patch.raw`. */
+  text: string;
 }

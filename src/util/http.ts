@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { EnvHttpProxyAgent, fetch, type Response } from "undici";
+import { BotError, errorCode, messageOf } from "./errors.js";
+import { packageVersion } from "./package.js";
+
+export interface HttpOptions {
+  method?: string;
+  headers?: Record<string, string>;
+  body?: string;
+  signal?: AbortSignal;
+  /** Milliseconds for one attempt, body included. */
+  timeout?: number;
+  /** Further attempts after a network error, a time-out, 408, 429 or 5xx. Only GET and HEAD have any by default. */
+  retries?: number;
+  /** Milliseconds before the first retry. It doubles, unless the server says how long to wait. */
+  backoff?: number;
+  maxBytes?: number;
+}
+
+export interface HttpAnswer {
+  status: number;
+  headers: Response["headers"];
+  body: Buffer;
+}
+
+export class TooLargeError extends BotError {}
+
+const LONGEST_WAIT = 30_000;
+
+export function userAgent(): string {
+  return `patchtap/${packageVersion()}`;
+}
+
+/** Without credentials and query, which may be secret. */
+export function showUrl(url: string): string {
+  if (!URL.canParse(url)) return "an address that is no URL";
+  const { origin, pathname } = new URL(url);
+  return origin + pathname;
+}
+
+/** undici reads `http_proxy`, `https_proxy` and `no_proxy`, in either case; curl and git also know the rest. */
+export function proxyAgent(env: NodeJS.ProcessEnv = process.env): EnvHttpProxyAgent {
+  const read = (name: string): string | undefined => {
+    const value = env[name] || env[name.toUpperCase()];
+    return value && !value.includes("://") ? `http://${value}` : value || undefined;
+  };
+  const all = read("all_proxy");
+  const fallback = all?.startsWith("http") ? all : undefined;
+  const [httpProxy, httpsProxy] = [read("http_proxy") ?? fallback, read("https_proxy") ?? fallback];
+  // Many proxies allow CONNECT to port 443 alone.
+  return new EnvHttpProxyAgent({ httpProxy, httpsProxy, proxyTunnel: false });
+}
+
+async function attempt(url: string, options: HttpOptions, timeout: AbortSignal): Promise<HttpAnswer> {
+  const { method, body, maxBytes = 64 * 2 ** 20 } = options;
+  const target = new URL(url);
+  const headers: Record<string, string> = { "user-agent": userAgent(), ...options.headers };
+  if (target.username) {
+    headers.authorization ??= `Basic ${Buffer.from(decodeURIComponent(`${target.username}:${target.password}`)).toString("base64")}`;
+    target.username = target.password = "";
+  }
+  const signal = options.signal ? AbortSignal.any([options.signal, timeout]) : timeout;
+  const dispatcher = proxyAgent();
+  try {
+    const response = await fetch(target, { method, body, headers, signal, dispatcher });
+    const chunks: Uint8Array[] = [];
+    let size = 0;
+    for await (const chunk of response.body ?? []) {
+      size += chunk.length;
+      if (size > maxBytes) {
+        throw new TooLargeError(
+          `the answer of ${showUrl(url)} is larger than the limit of ${maxBytes / 2 ** 20} MB`,
+        );
+      }
+      chunks.push(chunk);
+    }
+    return { status: response.status, headers: response.headers, body: Buffer.concat(chunks) };
+  } finally {
+    await dispatcher.destroy();
+  }
+}
+
+function askedWait(answer: HttpAnswer): number | null {
+  const value = answer.headers.get("retry-after") ?? "";
+  const wait = /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();
+  return Number.isNaN(wait) ? null : Math.max(0, wait);
+}
+
+function causeOf(error: unknown): string {
+  if (error instanceof Error && error.cause) return causeOf(error.cause);
+  return messageOf(error) || (errorCode(error) ?? "no reason given");
+}
+
+/** Returns the last answer, whatever its status. Throws `BotError` when there was none. */
+export async function httpRequest(url: string, options: HttpOptions = {}): Promise<HttpAnswer> {
+  const { method = "GET", timeout = 60_000, backoff = 500, signal } = options;
+  const retries = options.retries ?? (/^(GET|HEAD)$/i.test(method) ? 3 : 0);
+  for (let tried = 0; ; tried++) {
+    const deadline = AbortSignal.timeout(timeout);
+    let wait = backoff * 2 ** tried;
+    try {
+      const answer = await attempt(url, options, deadline);
+      const passing = [408, 429].includes(answer.status) || (answer.status >= 500 && answer.status !== 501);
+      wait = askedWait(answer) ?? wait;
+      if (!passing || tried >= retries || wait > LONGEST_WAIT) return answer;
+    } catch (error) {
+      signal?.throwIfAborted();
+      if (error instanceof TooLargeError) throw error;
+      const why = deadline.aborted ? `no answer within ${timeout / 1000} s` : causeOf(error);
+      if (tried >= retries) throw new BotError(`cannot reach ${showUrl(url)}: ${why}`);
+    }
+    await sleep(wait, undefined, { signal });
+  }
+}

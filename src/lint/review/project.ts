@@ -30,13 +30,13 @@ function acceptedCommands(harness: string): Project["mayFail"] {
     );
 }
 
-export function describeProject(profile: Profile, harness: string): Project {
+export function describeProject(harness: string, programs: readonly string[], shell: string): Project {
   const names = harness.matchAll(/^(?:function )?(\w{1,100}) ?\(\)/gm);
   return {
-    programs: profile.review.programs,
+    programs,
     helpers: new Set(Array.from(names, ([, name = ""]) => name)),
     mayFail: acceptedCommands(harness),
-    bash: /\bbash\b/.test(profile.suite.shell),
+    bash: /\bbash\b/.test(shell),
   };
 }
 
@@ -45,5 +45,6 @@ export async function readProject(profile: Profile, trees: Trees, commit: string
   const files = await trees.listFiles(commit, directory === "." ? undefined : directory);
   const paths = files.filter(inSuite(profile, profile.review.harness)).slice(0, MAX_HARNESS_FILES);
   const texts = [...(await trees.readFiles(commit, paths)).values()];
-  return describeProject(profile, texts.filter(({ length }) => length <= MAX_FILE_BYTES).join("\n"));
+  const harness = texts.filter(({ length }) => length <= MAX_FILE_BYTES).join("\n");
+  return describeProject(harness, profile.review.programs, profile.suite.shell);
 }

@@ -1,0 +1,8 @@
+import { body, examplesOf } from "../../support/review.js";
+
+const { flags, allows } = examplesOf("cmp-order");
+
+flags(body("test_cmp actual expect &&\ntrue"), "test_cmp", "test_cmp expect actual &&");
+flags(body('test_cmp "actual" expected'), "test_cmp", 'test_cmp expected "actual"');
+allows(body("test_cmp expect actual"));
+allows(body("test_cmp out expect && test_cmp actual other"));

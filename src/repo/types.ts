@@ -37,12 +37,14 @@ export interface Mirror extends Trees {
   upstreamAncestor(commit: string): Promise<string | null>;
   /**
    * Writes a tar file of the commit's files, or of `paths` alone, exactly as they are stored:
-   * no attribute drops or rewrites one.
+   * no attribute drops or rewrites one. Their times are the present.
    */
   writeArchive(commit: string, file: string, paths?: readonly string[]): Promise<void>;
   /** A child of `onto` in which `paths` are as in `from`, or gone if they are gone there. */
   graft(onto: string, from: string, paths: readonly string[]): Promise<string>;
   apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome>;
+  /** Removes dead processes' worktrees and the commits of long-finished checks. Safe beside running checks. */
+  tidy(): Promise<void>;
 }
 
 /** What is to be checked. `remarks` go into the report as they are. */

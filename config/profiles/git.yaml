@@ -86,11 +86,17 @@ select:
     - ^(perl)/
     # Failing those, the first word: merge-ort.c, diffcore-rename.c.
     - ^(?:builtin/)?(?!git[.-])([a-z\d]+?)(?:core)?-[\w-]+\.[ch]$
+  aliases:
+    midx: [multi-pack]
+    packfile: [pack]
+    sequencer: [rebase, cherry-pick, revert]
+    wt-status: [status]
   unrun: ["t/{perf,interop}/**"]
   ignore:
     - "{Documentation,ci,.github,po}/**"
-    - "**/{Makefile,meson.build,.gitignore}"
-    - "{README.md,INSTALL,COPYING,RelNotes,.*,t/README,t/perf/README,t/.gitattributes}"
+    - "**/{Makefile,meson.build,README*,.gitignore,.gitattributes}"
+    - "{INSTALL,COPYING,RelNotes,.*}"
+    - t/helper/*.sh
     - t/{chainlint,greplint,valgrind}/**
     - t/{chainlint*,greplint*,lib-shell-parser,check-non-portable-shell}.pl
 

@@ -37,6 +37,8 @@ export const selectSchema = section({
   unitSupport: words,
   /** Each matches a source file's path; the first group is a name to look for in the names of tests. */
   commands: z.array(pattern).default([]),
+  /** For such a name, others that its tests go by. */
+  aliases: z.record(z.string(), z.array(z.string())).default({}),
   /** Files that get every script when they change. */
   everything: words,
   /** Tests that are never run. */

@@ -13,9 +13,5 @@ export function forHarness(search: Search, path: string, before: string): Candid
   if (names.length === 0) return null;
   const all = (): Candidate[] => everyScript(suite, `sources ${path}`);
   if (names.length > MOST_NAMES) return all();
-  return names.flatMap((name) => {
-    if (name === TOP_LEVEL) return all();
-    const { candidates, everywhere } = usersOf(search, named(name), "helper");
-    return everywhere ? [...candidates, ...everyScript(suite, `the harness uses ${name}`)] : candidates;
-  });
+  return names.flatMap((name) => (name === TOP_LEVEL ? all() : usersOf(search, named(name), "helper")));
 }

@@ -21,13 +21,14 @@ export function unitAt(suite: Suite, path: string): Unit | null {
 
 /** "-a-b-", so that a search for one name in another finds whole words, singular or plural. */
 function dashed(name: string): string {
-  return `-${name.toLowerCase().replace(/[\W_]+/g, "-")}-`.replace(/(?<=\w{3})s-/g, "-");
+  return `-${name.toLowerCase().replace(/[\W_]+/g, "-")}-`.replace(/(?<=ch|sh|x)es-|(?<=\w{3})s-/g, "-");
 }
 
-/** 0 when the test has that very name, 1 when it starts with it, 2 when it holds it. */
-function likeness(test: string, name: string): number | null {
-  if (!test.includes(name)) return null;
-  return test === name ? 0 : test.startsWith(name) ? 1 : 2;
+/** 0 when the test has one of the names, 1 when it starts with one, 2 when it holds one. */
+function likeness(test: string, names: readonly string[]): number | null {
+  if (names.includes(test)) return 0;
+  if (names.some((name) => test.startsWith(name))) return 1;
+  return names.some((name) => test.includes(name)) ? 2 : null;
 }
 
 /** Finds the tests that are named for a source file, by the first of the profile's patterns that gives any. */
@@ -40,11 +41,12 @@ export function namesakesIn(suite: Suite, units: readonly Unit[]): (path: string
     })),
     ...units.map(({ program, name }) => ({ script: program, cause: "unit" as const, name: dashed(name) })),
   ];
+  const aliases = new Map(Object.entries(suite.profile.select.aliases));
   return (path) => {
     for (const pattern of suite.profile.select.commands) {
       const word = new RegExp(pattern).exec(path)?.[1];
       if (!word) continue;
-      const wanted = dashed(word);
+      const wanted = [word, ...(aliases.get(word) ?? [])].map(dashed);
       const found = tests.flatMap(({ script, cause, name }) => {
         const distance = likeness(name, wanted);
         const reason = cause === "unit" ? `has tests named for ${path}` : `named for ${path}`;

@@ -38,19 +38,18 @@ export function ruleFor(suite: Suite, sources: Sources): Rule {
   const isUnitSupport = matcher(select.unitSupport);
   const isEverything = matcher(select.everything);
 
-  const searched = new Map<string, ReturnType<typeof usersOf>>();
-  const users = (usable: Usable, cause: Cause): ReturnType<typeof usersOf> => {
+  const searched = new Map<string, Candidate[]>();
+  const users = (usable: Usable, cause: Cause): Candidate[] => {
     const result = searched.get(usable.label) ?? usersOf(search, usable, cause);
     searched.set(usable.label, result);
     return result;
   };
 
   const forHelper = (usable: Usable): Candidate[] => {
-    const { candidates, everywhere } = users(usable, "helper");
+    const found = users(usable, "helper");
     // The harness calls a helper alike for every script, so its own tests stand for the rest.
-    const rest = everywhere ? everyScript(suite, `the harness uses ${usable.label}`) : [];
-    const sample = rest.filter(({ script }) => isHarnessTest(script));
-    return [...candidates, ...(sample.length > 0 ? sample : rest)];
+    const hasSample = found.some(({ script, cause }) => cause === "harness" && isHarnessTest(script));
+    return found.filter(({ script, cause }) => !hasSample || cause !== "harness" || isHarnessTest(script));
   };
 
   const forFile = (path: string): Candidate[] => {
@@ -64,8 +63,7 @@ export function ruleFor(suite: Suite, sources: Sources): Rule {
     const fixture = fixtureName(suite, path);
     if (!fixture || ![...suite.harnessTexts.values()].some((text) => text.includes(fixture.name)))
       return found;
-    const { candidates, everywhere } = users({ ...fixture, label: path, word: fixture.name }, "fixture");
-    return [...found, ...candidates, ...(everywhere ? everyScript(suite, `the harness uses ${path}`) : [])];
+    return [...found, ...users({ ...fixture, label: path, word: fixture.name }, "fixture")];
   };
 
   return (change) => {

@@ -29,15 +29,17 @@ function uses(text: string, { word, pattern }: Usable): boolean {
   return text.includes(word) && mentions(text, pattern);
 }
 
-/** Every script, with the harness's own tests first. */
-export function everyScript(suite: Suite, reason: string): Candidate[] {
+/** Puts the harness's own tests first. */
+function ofHarness(suite: Suite, users: { script: string; reason: string }[]): Candidate[] {
   const isFirst = matcher(suite.profile.select.harnessTests);
-  return [...suite.scripts].map((script) => ({
-    script,
-    cause: "harness",
-    reason,
-    distance: isFirst(script) ? 0 : 1,
-  }));
+  return users.map((user) => ({ ...user, cause: "harness", distance: isFirst(user.script) ? 0 : 1 }));
+}
+
+export function everyScript(suite: Suite, reason: string): Candidate[] {
+  return ofHarness(
+    suite,
+    [...suite.scripts].map((script) => ({ script, reason })),
+  );
 }
 
 function directUsers({ suite, dependents }: Search, usable: Usable): Map<string, string | null> {
@@ -53,33 +55,24 @@ function directUsers({ suite, dependents }: Search, usable: Usable): Map<string,
 
 /**
  * The scripts that use something, themselves or through libraries and the harness's functions.
- * `everywhere` tells that the harness's machinery uses it too, and so every script does.
+ * Those that do so only as most scripts do have the cause "harness".
  */
-export function usersOf(
-  search: Search,
-  changed: Usable,
-  cause: Cause,
-): { candidates: Candidate[]; everywhere: boolean } {
+export function usersOf(search: Search, changed: Usable, cause: Cause): Candidate[] {
   const { suite } = search;
-  const candidates: Candidate[] = [];
-  let everywhere = false;
+  const found: Candidate[][] = [];
   const reached = new Map([[changed.label, { usable: changed, distance: 0 }]]);
   for (const { usable, distance } of reached.values()) {
-    const users = directUsers(search, usable);
-    if (distance > 0 && users.size > Math.max(CROWD, suite.scripts.size / 2)) {
-      everywhere = true;
-      continue;
-    }
-    for (const [script, file] of users) {
+    const users = [...directUsers(search, usable)].map(([script, file]) => {
       const via = file ?? (distance > 0 ? usable.label : null);
       const reason = `uses ${changed.label}${via ? ` through ${via}` : ""}`;
-      candidates.push({ script, cause, reason, distance: 2 * distance + (file ? 1 : 0) });
-    }
+      return { script, cause, reason, distance: 2 * distance + (file ? 1 : 0) };
+    });
+    found.push(users.length > Math.max(CROWD, suite.scripts.size / 2) ? ofHarness(suite, users) : users);
     for (const [name, code] of suite.harness()) {
       if (reached.has(name) || !uses(code, usable)) continue;
-      if (name === TOP_LEVEL) everywhere = true;
+      if (name === TOP_LEVEL) found.push(everyScript(suite, `the harness uses ${changed.label}`));
       else reached.set(name, { usable: named(name), distance: distance + 1 });
     }
   }
-  return { candidates, everywhere };
+  return found.flat();
 }

@@ -23,7 +23,7 @@ function parseLine(text: string, isFile: (name: string) => boolean): Complaint |
   for (let at = text.indexOf(":"); at >= 0 && at < 4096; at = text.indexOf(":", at + 1)) {
     const file = text.slice(0, at);
     if (!isFile(file)) continue;
-    const [, line, message] = /^:(?:(\d+):(?:\d+:)?)? *(?:error: )?(\S.*)/s.exec(text.slice(at)) ?? [];
+    const [, line, message] = /^:(?:(\d+):(?:\d+:)?)?\s*(?:error: )?(\S.*)/s.exec(text.slice(at)) ?? [];
     if (message) return { file, line: line ? Number(line) : null, message };
   }
   return null;

@@ -44,13 +44,14 @@ function carry(tracked: Tracked, changes: Map<string | null, FileChange>): Carri
 function pair(problems: readonly Problem[], known: readonly Carried[]): Map<Problem, Tracked> {
   const pairs = new Map<Problem, Tracked>();
   const byLine = ({ file, line, message }: Problem): string => JSON.stringify([file, line, message]);
+  // Without a file, the excerpt is the linter's output, whose numbers shift.
   const byText = ({ file, excerpt, message }: Problem): string =>
-    JSON.stringify([file, excerpt?.replace(/\s+/g, " "), message]);
+    JSON.stringify([file, excerpt?.replace(file === null ? /[\s\d]+/g : /\s+/g, " "), message]);
   for (const keyOf of [byLine, byText]) {
     const taken = new Set(pairs.values());
     const free = new Map<string, Tracked[]>();
     for (const { tracked, intact } of known) {
-      if (taken.has(tracked) || (keyOf === byLine && !intact)) continue;
+      if (taken.has(tracked) || (keyOf === byLine && (!intact || tracked.last.file === null))) continue;
       const key = keyOf(tracked.last);
       free.set(key, [...(free.get(key) ?? []), tracked]);
     }
@@ -72,6 +73,8 @@ export function track(linter: Linter, base: Outcome | undefined, steps: readonly
   });
   const all = (base?.problems ?? []).map((problem) => born(problem, null));
   let open = [...all];
+  /** The last patch to change each file since the linter last gave a verdict. */
+  const changedBy = new Map<string | null, number>();
   for (const { patch, changes, present, outcomes } of steps) {
     const byOldPath = new Map<string | null, FileChange>(
       changes.filter(({ status }) => status !== "added").map((change) => [change.oldPath, change]),
@@ -85,13 +88,15 @@ export function track(linter: Linter, base: Outcome | undefined, steps: readonly
       outcome !== undefined && (linter.wholeTree || file === null || linted.has(file));
 
     open = carried.map(({ tracked }) => tracked).filter(({ last }) => !isJudged(last));
+    for (const { path } of changes) if (linter.checks(path)) changedBy.set(path, patch);
     const pairs = pair(outcome?.problems ?? [], carried);
     for (const problem of outcome?.problems ?? []) {
-      const tracked = pairs.get(problem) ?? born(problem, patch);
+      const tracked = pairs.get(problem) ?? born(problem, changedBy.get(problem.file) ?? patch);
       if (!pairs.has(problem)) all.push(tracked);
       tracked.last = problem;
       open.push(tracked);
     }
+    if (outcome || !present.includes(linter)) changedBy.clear();
   }
   const lasting = new Set(open);
   return all.map((tracked) => ({ ...tracked, mended: !lasting.has(tracked) }));

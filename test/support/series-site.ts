@@ -1,0 +1,73 @@
+import { execFileSync } from "node:child_process";
+import { chmodSync } from "node:fs";
+import { join } from "node:path";
+import type { Profile } from "../../src/config/profile-schema.js";
+import { loadSettings } from "../../src/config/settings.js";
+import { runLinters } from "../../src/lint/project.js";
+import type { RunInTree } from "../../src/lint/types.js";
+import { openMirror } from "../../src/repo/open.js";
+import type { Applied } from "../../src/repo/types.js";
+import { bubblewrap } from "../../src/sandbox/bubblewrap.js";
+import { sandboxOptions } from "../../src/sandbox/probe.js";
+import { selectScripts } from "../../src/select/select.js";
+import { writeConfig } from "./bot.js";
+import type { Edits, TestRepo } from "./repo.js";
+import { scratch } from "./scratch.js";
+
+/** Selects for and lints series on a repository's present commit, through a real mirror and sandbox. */
+export function seriesSite(repo: TestRepo, profile?: Profile) {
+  const settings = loadSettings({
+    config: writeConfig({ repo: { url: repo.dir }, limits: { output: "1M" } }),
+  });
+  const root = repo.git("rev-parse", "HEAD");
+  const tree = scratch();
+  chmodSync(tree, 0o755);
+  const env = { ...process.env, GIT_INDEX_FILE: join(scratch(), "index") };
+
+  /** `onBase` is committed first, and is no part of the series. */
+  async function commit(patches: Edits[], onBase?: Edits) {
+    repo.git("reset", "-q", "--hard", root);
+    const start = onBase ? repo.commit("base", onBase) : root;
+    const commits = patches.map((edits, index) => repo.commit(`patch ${index + 1}`, edits));
+    return { profile: profile ?? settings.profile, trees: await openMirror(settings), start, commits };
+  }
+
+  return {
+    async select(edits: Edits, onBase?: Edits) {
+      const { start, commits, ...input } = await commit([edits], onBase);
+      const selection = await selectScripts({ ...input, from: start, to: commits[0] });
+      const reasons = selection.scripts.map(({ script, reason }) => `${script}: ${reason}`);
+      return { ...selection, reasons };
+    },
+
+    /** `runs` has the patch of each run of the sandbox, with 0 for the base. */
+    async lint(patches: Edits[], onBase?: Edits) {
+      const { start, commits, ...input } = await commit(patches, onBase);
+      const runs: number[] = [];
+      const sandbox = bubblewrap(sandboxOptions(settings));
+      const run: RunInTree = async (commit, script, args) => {
+        runs.push(commits.indexOf(commit) + 1);
+        execFileSync("git", [`--work-tree=${tree}`, "read-tree", "--reset", "-u", commit], {
+          cwd: repo.dir,
+          env,
+        });
+        const ran = await sandbox.run({
+          script,
+          args,
+          tree: { dir: tree, access: "read" },
+          timeout: 600_000,
+        });
+        return { ...ran, stopped: ran.stopped?.text ?? null };
+      };
+      const applied = { start, patches: commits.map((commit, index) => ({ number: index + 1, commit })) };
+      return { ...(await runLinters({ ...input, applied: applied as Applied }, run)), runs };
+    },
+  };
+}
+
+export const append = (text: string) => (old: string) => old + text;
+
+export const replace = (from: string, to: string) => (old: string) => {
+  if (!old.includes(from)) throw new Error(`there is no "${from}" to replace`);
+  return old.replace(from, () => to);
+};

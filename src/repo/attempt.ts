@@ -63,8 +63,7 @@ export async function attempt(
     const fail = (cause: Failure["cause"], stderr: string): Failure => {
       return { ok: false, change, done, tree: success.trees[done - 1] ?? base, cause, stderr };
     };
-    const empty = change.diff.length === 0 && change.damage === null;
-    const result = empty
+    const result = change.empty
       ? null
       : await git.attempt([...APPLY, ...(reverse ? ["-R"] : [])], { input: change.diff });
     if (result === null || result.code === 0) {

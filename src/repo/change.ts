@@ -13,6 +13,8 @@ export interface Change {
   message: string;
   author: Ident;
   diff: Buffer;
+  /** A commit may change nothing; a mail with no diff is a broken patch. */
+  empty: boolean;
   files: FileDiff[];
   damage: string | null;
 }
@@ -56,6 +58,7 @@ async function changeOfPatch({ git, dir }: Worktree, patch: Patch): Promise<Chan
       time: secondsOf(header("Date")),
     },
     diff,
+    empty: false,
     files: parseDiff(diff.toString("latin1")),
     damage: patch.damage,
   };
@@ -85,7 +88,16 @@ export async function changesOfCommits(git: Git, commits: readonly Commit[]): Pr
   for (const [index, { id, title, message, author }] of commits.entries()) {
     const diff = await git.bytes(["diff-tree", "-p", "-M", "--binary", "--no-commit-id", id]);
     const files = parseDiff(diff.toString("latin1"));
-    changes.push({ number: index + 1, title, message, author, diff, files, damage: null });
+    changes.push({
+      number: index + 1,
+      title,
+      message,
+      author,
+      diff,
+      empty: diff.length === 0,
+      files,
+      damage: null,
+    });
   }
   return changes;
 }

@@ -4,6 +4,7 @@ import { type FileDiff, parseDiff, pathsOf } from "./diff.js";
 import type { Git } from "./git.js";
 import { isPlainName } from "./names.js";
 import { lacking, preimagesOf } from "./preimages.js";
+import { revertedCommits } from "./reverts.js";
 
 const RECENT_COMMITS = 1500;
 const DAY_SECONDS = 24 * 60 * 60;
@@ -79,19 +80,6 @@ function has(commit: Candidate, change: Change): boolean {
   );
 }
 
-/** A revert that was itself reverted does not count. */
-async function isReverted(git: Git, tip: string, commit: string): Promise<boolean> {
-  const grep = `--grep=This reverts commit ${commit.slice(0, 7)}`;
-  const [revert] = await git.lines([
-    "rev-list",
-    "--max-count=1",
-    "--fixed-strings",
-    grep,
-    `${commit}..${tip}`,
-  ]);
-  return revert !== undefined && !(await isReverted(git, tip, revert));
-}
-
 /** For each change that the history of `tip` has and has not undone, the commit that made it. */
 export async function findLanded(
   git: Git,
@@ -115,6 +103,6 @@ export async function findLanded(
     return landed;
   // Later commits changed the same lines: either they built on the series, or they took it out.
   if ((await attempt(git, tip, found)).ok) return new Map();
-  for (const [change, commit] of landed) if (await isReverted(git, tip, commit)) landed.delete(change);
-  return landed;
+  const reverted = await revertedCommits(git, tip, [...landed.values()]);
+  return new Map([...landed].filter(([, commit]) => !reverted.has(commit)));
 }

@@ -69,9 +69,8 @@ export async function withWorktree<T>(
 
 /** Removes the worktrees of processes that were killed. */
 export async function sweepWorktrees(store: Store): Promise<void> {
-  for (const name of await readdir(store.worktrees).catch(() => [])) {
-    // A lock with no directory may be one that its owner is about to take.
-    if (name.includes(".")) continue;
+  const names = await readdir(store.worktrees).catch(() => []);
+  for (const name of new Set(names.map((entry) => entry.replace(/\.lock$/, "")))) {
     const dir = join(store.worktrees, name);
     const release = await tryLock(`${dir}.lock`);
     if (release) await remove(dir).finally(release);

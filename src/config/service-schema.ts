@@ -51,6 +51,8 @@ export const serviceShape = {
     authServer: z.string().optional(),
     /** The domains whose signature is the list's; else that of `address`. */
     domains: z.array(z.string()).optional(),
+    /** For DKIM keys; else the system's. */
+    nameservers: z.array(z.string()).min(1).optional(),
     /** Senders that mail patches for others. */
     relays: z.array(address).default(["gitgitgadget@gmail.com"]),
   }).prefault({}),
@@ -76,6 +78,7 @@ export const serviceShape = {
     perAuthor: z.int().min(1).default(20),
     perDay: z.int().min(1).default(200),
     coverWait: duration.prefault("30s"),
+    rerollWait: duration.prefault("10m"),
     partsWait: duration.prefault("1d"),
     maxWait: duration.prefault("7d"),
     /** How often the mirror is fetched and the base warmed when there is nothing to check. */
@@ -86,7 +89,7 @@ export const serviceShape = {
     builds: size.prefault("10G"),
     keep: duration.prefault("90d"),
   }).prefault({}),
-  http: section({ listen: listen.prefault("127.0.0.1:8080"), publicUrl: webUrl.optional() }).prefault({}),
+  http: section({ listen: listen.optional(), publicUrl: webUrl.optional() }).prefault({}),
   log: section({ level: z.enum(["debug", "info", "warn", "error"]).default("info") }).prefault({}),
 };
 

@@ -4,14 +4,9 @@ import type { Settings } from "../config/settings.js";
 import type { Channel, Outgoing } from "../deliver/channel.js";
 import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
+import type { KeyValues } from "../store/key-values.js";
 
-/** Durable JSON values under keys of the owner's choosing. */
-export interface KeyValues {
-  get<Value>(key: string): Value | undefined;
-  set(key: string, value: unknown): void;
-  delete(key: string): void;
-  keys(prefix?: string): string[];
-}
+export type { KeyValues };
 
 export interface JobRequest {
   /** Each key is taken once, so asking again is harmless. A retest needs a key of its own. */

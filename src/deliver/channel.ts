@@ -4,6 +4,8 @@ export interface Attempt {
   /** Counts from 1. After the first, an earlier attempt may have arrived although it was not recorded. */
   number: number;
   signal: AbortSignal;
+  /** Stores the payload for later attempts, when a part of it has arrived. */
+  keep?(payload: unknown): void;
 }
 
 /** One way out. A channel gets one item at a time, even with several processes on the same state. */

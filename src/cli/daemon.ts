@@ -1,0 +1,61 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { parseDuration } from "../config/units.js";
+
+interface Flags {
+  config: string;
+  state?: string;
+  since?: number;
+}
+
+function asTime(text: string): number {
+  const ago = parseDuration(text);
+  const date = /^\d{4}-\d\d-\d\d(T|$)/.test(text) ? Date.parse(text) : Number.NaN;
+  const time = ago === null ? date : Date.now() - ago;
+  if (Number.isNaN(time))
+    throw new InvalidArgumentError("Write a date such as 2026-01-31, or an age such as 2d.");
+  return time;
+}
+
+async function run(flags: Flags): Promise<void> {
+  const stop = new AbortController();
+  const signals = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
+  const forget = (): void => {
+    for (const name of signals) process.off(name, shutDown);
+  };
+  // A second signal finds no handler, and ends the process at once.
+  function shutDown(): void {
+    forget();
+    stop.abort();
+  }
+  for (const name of signals) process.on(name, shutDown);
+  try {
+    const { loadSettings } = await import("../config/settings.js");
+    const settings = loadSettings(flags);
+    const [{ runDaemon }, { destination }] = await Promise.all([
+      import("../daemon/daemon.js"),
+      import("pino"),
+    ]);
+    const stderr = destination({ fd: 2, sync: true });
+    await runDaemon(settings, {
+      signal: stop.signal,
+      since: flags.since,
+      startedAt: Math.floor(performance.timeOrigin),
+      writeLog: (line) => void stderr.write(line),
+    });
+  } finally {
+    forget();
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .description("watch the list, check each series, and reply")
+    .requiredOption("--config <file>", "the configuration file")
+    .option("--state <dir>", "the state directory, in place of the configuration's")
+    .option(
+      "--since <date|age>",
+      "also answer mail that was there before the first start, back to then",
+      asTime,
+    )
+    .action(run);
+}

@@ -1,0 +1,98 @@
+import { hasStopped, isRelay, recipientOf, senderOf } from "../../deliver/recipient.js";
+import { fingerprintOf } from "../../deliver/reply.js";
+import { ownParts } from "../../mail/summary.js";
+import type { Series } from "../../mail/types.js";
+import type { Job, JobState, NewJob } from "../../store/jobs.js";
+import { digest } from "../../util/digest.js";
+import { matcher } from "../../util/globs.js";
+import type { Service } from "../service.js";
+import type { Whole } from "./gather.js";
+import { isProven } from "./sort.js";
+
+/** Each entry is a directory, a file or a glob. With none, every series counts. */
+export function triggerFor(paths: readonly string[]): (series: Series) => boolean {
+  const touches = matcher(
+    paths.map((path) => path.replace(/\/+$/, "")).flatMap((path) => [path, `${path}/**`]),
+  );
+  return ({ patches }) => paths.length === 0 || patches.some((patch) => patch.paths.some(touches));
+}
+
+/**
+ * All of a relay's users share its address, and choose the names and titles in its mail.
+ * Only its Message-ID, which has the pull request's number, is out of their hands.
+ */
+function relayedFrom(series: Series): string {
+  const id = ownParts(series)[0]?.messageId ?? "";
+  const [, number, repository] = /^pull\.(\d+)\.(?:v\d+\.)?(.+)\.\d+\.[^.@]+@/.exec(id) ?? [];
+  return number === undefined ? id : `${repository}#${number}`;
+}
+
+function jobFor({ settings, store }: Service, { series, account: sender, mails }: Whole): NewJob {
+  const proven = isProven(sender);
+  const relayed = proven && isRelay(settings, senderOf(series).address);
+  const account = relayed ? `${sender}/${relayedFrom(series)}` : sender;
+  const patches = series.patches.map(({ messageId }) => messageId);
+  const recipient = recipientOf(settings, series, proven);
+  // `git format-patch` gives every cover the same title until it is filled in.
+  const title = series.title.includes("SUBJECT HERE") ? (series.patches[0]?.title ?? "") : series.title;
+  const { name, address } = recipient ?? senderOf(series);
+  return {
+    ...{ key: `mail/${digest([sender, patches])}`, origin: "mail", account, proven, retest: false },
+    topic: relayed ? account : `${account}/${digest(title)}`,
+    fingerprint: fingerprintOf(series),
+    title: series.title.slice(0, 300),
+    author: (name ? `${name} <${address}>` : address).slice(0, 300),
+    version: series.version,
+    input: { kind: "mail", mails, patches, recipient },
+    sentAt: ownParts(series)[0]?.date?.getTime() ?? store.now(),
+  };
+}
+
+function isAnswered({ state, verdict }: Job): boolean {
+  return state === "queued" || state === "running" || verdict === "pass" || verdict === "fail";
+}
+
+function whyNot({ settings, store }: Service, job: NewJob): string | null {
+  if (job.input.kind === "mail" && hasStopped(settings, store, job.input.recipient)) {
+    return "the author asked to hear no more";
+  }
+  const copy = store.jobs.byFingerprint(job.fingerprint ?? "").find(isAnswered);
+  if (copy) return `it is the same as job ${copy.id}`;
+  const later = job.proven ? store.jobs.laterVersion(job) : undefined;
+  return later ? `v${later.version} came before it` : null;
+}
+
+/** Only the proven sender of a version can put an end to its check. */
+function cancelEarlier({ store, log }: Service, job: NewJob, series: Series): void {
+  if (!job.proven || job.version === 1) return;
+  const above = (ownParts(series)[0]?.references ?? []).flatMap((id) => store.mails.byMessageId(id));
+  const threaded = above.flatMap(({ jobId }) => (jobId === null ? [] : (store.jobs.get(jobId) ?? [])));
+  const topics = [job, ...threaded.filter(({ account }) => account === job.account)].map(
+    ({ topic }) => topic,
+  );
+  for (const earlier of [...new Set(topics)].flatMap((topic) => store.jobs.unfinished(topic))) {
+    if (earlier.version >= job.version) continue;
+    store.jobs.end(earlier.id, "cancelled", `v${job.version} took its place`);
+    log.info({ job: earlier.id, title: earlier.title }, "cancelled");
+  }
+}
+
+/** Records a whole series as a job: queued, or with the reason why not. */
+export function admit(service: Service, whole: Whole, triggers: (series: Series) => boolean): void {
+  const { settings, store, log } = service;
+  const job = jobFor(service, whole);
+  let id = store.jobs.byKey(job.key)?.id;
+  if (id === undefined) {
+    cancelEarlier(service, job, whole.series);
+    const wanted = triggers(whole.series);
+    const reason = wanted ? whyNot(service, job) : `it does not touch ${settings.triggerPaths.join(" or ")}`;
+    const state: JobState = reason === null ? "queued" : wanted ? "skipped" : "ignored";
+    id = store.jobs.add(job, state, reason);
+    log.info(
+      { job: id, title: job.title, version: job.version, author: job.author, reason: reason ?? undefined },
+      state,
+    );
+    service.changed("queue");
+  }
+  for (const part of whole.parts) store.mails.assembled(part, id);
+}

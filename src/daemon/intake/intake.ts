@@ -1,0 +1,113 @@
+import { setImmediate as breathe } from "node:timers/promises";
+import type { Series } from "../../mail/types.js";
+import { batches } from "../../sources/watch/source.js";
+import type { KeyValues } from "../../store/key-values.js";
+import type { StoredMail } from "../../store/mails.js";
+import type { Service } from "../service.js";
+import { admit, triggerFor } from "./admit.js";
+import { obey } from "./commands.js";
+import { gather } from "./gather.js";
+import type { ResolveTxt } from "./resolver.js";
+import { Shelf } from "./shelf.js";
+import { isProven, type Sorted, Sorter } from "./sort.js";
+
+const BATCH = 250;
+/** A mail that was being read at this many crashes is taken to be their cause. */
+const MOST_CRASHES = 5;
+const DNS_PAUSE = 60 * 1000;
+
+/** Turns stored mail into jobs. Each step is one transaction, so a crash at any moment loses nothing. */
+export class Intake {
+  private readonly sorter: Sorter;
+  private readonly shelf: Shelf;
+  private readonly triggers: (series: Series) => boolean;
+  /** Families that may hold a whole series, each with the time at which to look. */
+  private readonly due: KeyValues;
+
+  constructor(
+    private readonly service: Service,
+    resolve: ResolveTxt,
+  ) {
+    this.sorter = new Sorter(service, resolve);
+    this.shelf = new Shelf(service.store);
+    this.triggers = triggerFor(service.settings.triggerPaths);
+    this.due = service.store.state("families");
+  }
+
+  /** Returns when there is nothing more to do for now. */
+  async run(signal?: AbortSignal): Promise<void> {
+    for (let more = true; more && !signal?.aborted; await breathe()) {
+      const unsorted = this.service.store.mails.unsorted(BATCH);
+      const [batch = []] = batches(unsorted, ({ bytes }) => bytes);
+      // After a crash, one at a time, so that only the culprit is set aside.
+      await this.sortAll(batch.some(({ crashes }) => crashes > 0) ? batch.slice(0, 1) : batch);
+      await this.assembleDue();
+      more = unsorted.length > 0;
+    }
+  }
+
+  private async sortAll(batch: StoredMail[]): Promise<void> {
+    const { store } = this.service;
+    if (batch.length === 0) return;
+    const ids = batch.map(({ id }) => id);
+    store.mails.countCrash(ids, 1);
+    const sort = (stored: StoredMail): Promise<Sorted> | Sorted =>
+      stored.crashes >= MOST_CRASHES
+        ? {
+            kind: "sorted",
+            sorting: { state: "unreadable", reason: "the daemon died each time that it read it" },
+          }
+        : this.sorter.sort(stored, store.mails.raw(stored.id) ?? Buffer.alloc(0));
+    try {
+      const results = await Promise.all(batch.map(sort));
+      store.transaction(() => {
+        for (const [index, stored] of batch.entries()) this.record(stored, results[index] as Sorted);
+      });
+    } finally {
+      store.mails.countCrash(ids, -1);
+    }
+  }
+
+  private record({ id, source }: StoredMail, sorted: Sorted): void {
+    const { store, log } = this.service;
+    if (sorted.kind === "postponed") {
+      store.mails.postpone(id, sorted.reason, store.now() + DNS_PAUSE);
+      log.warn({ mail: id, reason: sorted.reason }, "postponed");
+      return;
+    }
+    const { mail, command } = sorted;
+    let { sorting } = sorted;
+    const { state, messageId, subject, account = "", family } = sorting;
+    if (state !== "ignored" && state !== "unreadable" && store.mails.isDuplicate(sorting)) {
+      sorting = { state: "duplicate", messageId, subject };
+    } else if (mail && command) {
+      const outcome = obey(this.service, command, { mail, account, proven: isProven(account) });
+      sorting = { ...sorting, reason: `${command}: ${outcome}` };
+    } else if (mail && family) {
+      this.shelf.put(id, mail);
+      this.due.set(family, 0);
+    }
+    store.mails.sort(id, sorting);
+    const level = state === "unreadable" ? "warn" : sorting.reason ? "info" : "debug";
+    log[level]({ mail: id, source, messageId, reason: sorting.reason }, sorting.state);
+  }
+
+  private async assembleDue(): Promise<void> {
+    const { store } = this.service;
+    const families = this.due.keys().filter((family) => (this.due.get<number>(family) ?? 0) <= store.now());
+    const steps: (() => void)[] = [];
+    for (const family of families) {
+      const { wholes, lookAgain } = await gather(this.service, this.shelf, family);
+      steps.push(() => {
+        for (const whole of wholes) admit(this.service, whole, this.triggers);
+        for (const id of wholes.flatMap(({ parts }) => parts)) this.shelf.drop(id);
+        if (lookAgain === null) this.due.delete(family);
+        else this.due.set(family, lookAgain);
+      });
+    }
+    if (steps.length === 0) return;
+    store.transaction(() => {
+      for (const step of steps) step();
+    });
+  }
+}

@@ -1,0 +1,122 @@
+import { cp, rm } from "node:fs/promises";
+import type { Check, CheckContext } from "../check/types.js";
+import type { Settings } from "../config/settings.js";
+import type { Letter } from "../deliver/letter.js";
+import { MAIL_CHANNEL } from "../deliver/smtp.js";
+import type { Submission } from "../repo/types.js";
+import type { Report } from "../report/types.js";
+import type { Job } from "../store/jobs.js";
+import { messageOf } from "../util/errors.js";
+import { announce } from "./announce.js";
+import { logDirectory } from "./housekeeping.js";
+import { REPLIES } from "./intake/commands.js";
+import type { Service } from "./service.js";
+import { errorReport, submissionOf, withPrerequisites } from "./submission.js";
+
+/** A series that was being checked at this many crashes is taken to be their cause. */
+const MOST_CRASHES = 5;
+
+interface Checked {
+  report: Report;
+  /** The tree below the first patch, once it is known. */
+  baseTree: string | null;
+}
+
+export function reportUrl({ config }: Settings, jobId: number): string | null {
+  const { publicUrl } = config.http;
+  return publicUrl === undefined ? null : `${publicUrl.replace(/\/+$/, "")}/reports/${jobId}`;
+}
+
+/** A pull request's report on the same trees. Its findings name patches, so those must be the same too. */
+function standIn({ store }: Service, submission: Submission, trees: { base: string; tree: string }) {
+  const jobId = store.reports.reusable(trees.base, trees.tree);
+  const report = jobId === undefined ? undefined : store.reports.get(jobId);
+  if (jobId === undefined || !report || submission.kind !== "mail") return null;
+  const { patches } = submission.series;
+  const same =
+    patches.length === report.series.patches.length &&
+    report.series.patches.every(({ subject }, index) => subject.endsWith(patches[index]?.title ?? ""));
+  const remark = "The same tree was tested as a pull request; these are its results.";
+  return same ? { jobId, report: { ...report, remarks: [...report.remarks, remark] } } : null;
+}
+
+async function examine(
+  service: Service,
+  { job, submission, check }: { job: Job; submission: Submission; check: Check },
+  context: CheckContext & { signal: AbortSignal },
+): Promise<Checked> {
+  const { settings, log } = service;
+  const logDir = logDirectory(settings, job.id);
+  const seen: { baseTree: string | null; reused?: number | undefined } = { baseTree: null };
+  const reuse = (trees: { base: string; tree: string }): Report | null => {
+    const found = job.retest ? null : standIn(service, submission, trees);
+    Object.assign(seen, { baseTree: trees.base, reused: found?.jobId });
+    return found?.report ?? null;
+  };
+  try {
+    if (job.crashes >= MOST_CRASHES)
+      throw new Error(`the daemon died ${job.crashes} times while checking it`);
+    await rm(logDir, { recursive: true, force: true });
+    const whole = await withPrerequisites(service, { job, submission }, context.signal);
+    const report = await check(whole, context, { logDir, reuse, budget: settings.config.budget });
+    if (seen.reused !== undefined) {
+      log.info({ job: job.id, from: seen.reused }, "reused a report");
+      // They may have been pruned.
+      await cp(logDirectory(settings, seen.reused), logDir, { recursive: true }).catch(() => {});
+    }
+    return { report, baseTree: seen.baseTree };
+  } catch (error) {
+    return { report: errorReport(service, job, submission, messageOf(error)), baseTree: null };
+  }
+}
+
+/** The report and all that it gives rise to are stored together, or the job runs again. */
+function finish(service: Service, job: Job, submission: Submission, { report, baseTree }: Checked): void {
+  const { settings, store, log } = service;
+  const { input, origin, retest } = job;
+  if (!store.jobs.end(job.id, "done", report.reason, report.verdict)) return;
+  const reusable = input.kind === "remote" && (report.verdict === "pass" || report.verdict === "fail");
+  store.reports.add(job.id, report, reusable ? baseTree : null);
+  const data = input.kind === "remote" ? input.data : null;
+  const outcome = {
+    id: job.key,
+    origin,
+    submission,
+    data,
+    retest,
+    report,
+    reportUrl: reportUrl(settings, job.id),
+  };
+  const decision = announce(service, outcome, input.kind === "mail" ? input.recipient : null);
+  const item = decision.key === null ? undefined : store.outbox.find(MAIL_CHANNEL, decision.key);
+  const letter = item && (store.outbox.payload(item.id) as Letter | undefined);
+  if (letter) store.state(REPLIES).set(letter.messageId, job.id);
+  const { verdict, reason, seconds } = report;
+  const mail = decision.key === null ? `none: ${decision.why}` : item?.state;
+  const fields = { job: job.id, title: job.title, verdict, reason: reason ?? undefined, seconds, mail };
+  log[verdict === "error" ? "error" : "info"](fields, "checked");
+}
+
+/** Checks a job that is marked as running. After an abort, it is queued again unless it was cancelled. */
+export async function runJob(
+  service: Service,
+  { job, check }: { job: Job; check: Check },
+  context: CheckContext & { signal: AbortSignal },
+): Promise<void> {
+  const { store, secrets, log } = service;
+  log.info({ job: job.id, title: job.title, version: job.version }, "checking");
+  try {
+    const submission = await submissionOf(service, job);
+    if (submission === null) {
+      store.jobs.end(job.id, "skipped", "its mail is no longer kept");
+      return;
+    }
+    const { report, baseTree } = await examine(service, { job, submission, check }, context);
+    if (context.signal.aborted) return;
+    store.transaction(() =>
+      finish(service, job, submission, { report: secrets.redactData(report), baseTree }),
+    );
+  } finally {
+    store.jobs.requeue(job.id);
+  }
+}

@@ -1,0 +1,43 @@
+import type { Settings } from "../config/settings.js";
+import { ownParts } from "../mail/summary.js";
+import type { Person, Series } from "../mail/types.js";
+import type { Store } from "../store/store.js";
+import { isPlainAddress } from "./letter.js";
+
+/** The last `#bot stop` or `#bot resume` of an address, and the date of the mail that said it. */
+export interface Wish {
+  stopped: boolean;
+  date: number;
+}
+
+export const WISHES = "wishes";
+
+export function sameAddress(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
+
+export function senderOf(series: Series): Person {
+  return ownParts(series)[0]?.sender ?? series.author;
+}
+
+export function isRelay({ config }: Settings, address: string): boolean {
+  return config.list.relays.some((relay) => sameAddress(relay, address));
+}
+
+/**
+ * Who gets the reply beside the list. Anyone can write an in-body From line or "via GitGitGadget", so it is
+ * the sender. Only a configured relay, known to have sent the mail, is believed about its author.
+ */
+export function recipientOf(settings: Settings, series: Series, proven: boolean): Person | null {
+  const sender = senderOf(series);
+  const relayed = isRelay(settings, sender.address);
+  const person = relayed ? series.author : sender;
+  if (relayed && (!proven || isRelay(settings, person.address))) return null;
+  return isPlainAddress(person.address) ? person : null;
+}
+
+export function hasStopped(settings: Settings, store: Store, person: Person | null): boolean {
+  if (person === null) return false;
+  if (settings.config.reply.exclude.some((address) => sameAddress(address, person.address))) return true;
+  return store.state(WISHES).get<Wish>(person.address.toLowerCase())?.stopped ?? false;
+}

@@ -1,0 +1,96 @@
+/**
+ * Migration N is entry N - 1, and `PRAGMA user_version` counts those applied. A released entry never changes.
+ * Times are milliseconds since 1970.
+ */
+export const MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE state (
+    owner TEXT NOT NULL,
+    key TEXT NOT NULL,
+    value TEXT NOT NULL,
+    PRIMARY KEY (owner, key)
+  ) WITHOUT ROWID;
+
+  CREATE TABLE jobs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    key TEXT NOT NULL UNIQUE,
+    origin TEXT NOT NULL,
+    account TEXT NOT NULL,
+    proven INTEGER NOT NULL,
+    topic TEXT NOT NULL,
+    fingerprint TEXT,
+    title TEXT NOT NULL,
+    author TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    retest INTEGER NOT NULL,
+    input TEXT NOT NULL,
+    state TEXT NOT NULL,
+    reason TEXT,
+    crashes INTEGER NOT NULL DEFAULT 0,
+    sent_at INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    started_at INTEGER,
+    finished_at INTEGER,
+    verdict TEXT
+  );
+  CREATE INDEX jobs_state ON jobs (state);
+  CREATE INDEX jobs_topic ON jobs (topic);
+  CREATE INDEX jobs_fingerprint ON jobs (fingerprint);
+  CREATE INDEX jobs_account ON jobs (account, started_at);
+  CREATE INDEX jobs_started ON jobs (started_at) WHERE started_at IS NOT NULL;
+
+  CREATE TABLE reports (
+    job_id INTEGER PRIMARY KEY REFERENCES jobs,
+    base_tree TEXT,
+    tree TEXT,
+    report TEXT NOT NULL
+  );
+  CREATE INDEX reports_tree ON reports (tree);
+
+  CREATE TABLE mails (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    source TEXT NOT NULL,
+    received_at INTEGER NOT NULL,
+    state TEXT NOT NULL,
+    reason TEXT,
+    crashes INTEGER NOT NULL DEFAULT 0,
+    not_before INTEGER NOT NULL DEFAULT 0,
+    message_id TEXT,
+    subject TEXT,
+    account TEXT,
+    signature TEXT,
+    family TEXT,
+    job_id INTEGER REFERENCES jobs
+  );
+  CREATE INDEX mails_state ON mails (state);
+  CREATE INDEX mails_message ON mails (message_id);
+  CREATE INDEX mails_signature ON mails (signature) WHERE signature IS NOT NULL;
+  CREATE INDEX mails_family ON mails (family) WHERE state = 'waiting';
+  CREATE INDEX mails_job ON mails (job_id) WHERE job_id IS NOT NULL;
+
+  -- Apart from mails, so that a change of state does not write the message again.
+  CREATE TABLE bodies (
+    mail_id INTEGER PRIMARY KEY REFERENCES mails ON DELETE CASCADE,
+    raw BLOB NOT NULL
+  );
+
+  CREATE TABLE outbox (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    channel TEXT NOT NULL,
+    key TEXT NOT NULL,
+    slot TEXT,
+    summary TEXT NOT NULL,
+    payload TEXT,
+    state TEXT NOT NULL,
+    approved INTEGER NOT NULL DEFAULT 0,
+    attempts INTEGER NOT NULL DEFAULT 0,
+    note TEXT,
+    created_at INTEGER NOT NULL,
+    failing_since INTEGER,
+    next_at INTEGER NOT NULL DEFAULT 0,
+    UNIQUE (channel, key)
+  );
+  CREATE INDEX outbox_state ON outbox (state);
+  CREATE INDEX outbox_slot ON outbox (channel, slot) WHERE slot IS NOT NULL;
+  `,
+];

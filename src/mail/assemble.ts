@@ -77,19 +77,17 @@ function replacements(draft: Draft, series: Series, earlier: Series): Patch[] | 
   return answered?.number === first.number || sameTitle ? series.patches : null;
 }
 
-/** Fills up a reroll of some patches with the rest of the version that it answers. */
-function carryOver(draft: Draft, series: Series, earlier: Series): Series {
-  const fresh = replacements(draft, series, earlier);
-  if (!fresh) return series;
-  const kept = earlier.patches.filter(({ number }) => !fresh.some((patch) => patch.number === number));
+/** Fills up a reroll of some patches with the rest of the version before it. */
+function carryOver(series: Series, fresh: Patch[], before: Series): Series {
+  const kept = before.patches.filter(({ number }) => !fresh.some((patch) => patch.number === number));
   const patches = [...kept, ...fresh].sort((a, b) => a.number - b.number);
   return {
-    ...earlier,
-    ...mergeDeclarations([earlier, series]),
-    version: Math.max(series.version, earlier.version),
+    ...before,
+    ...mergeDeclarations([before, series]),
+    version: Math.max(series.version, before.version),
     cover: null,
     patches,
-    complete: isWhole(patches, earlier.total),
+    complete: isWhole(patches, before.total),
     carried: kept.map(({ number }) => number),
   };
 }
@@ -97,10 +95,20 @@ function carryOver(draft: Draft, series: Series, earlier: Series): Series {
 /** The series in `mails`, oldest first. Neither their order nor copies among them change the result. */
 export function assemble(mails: readonly MailFacts[]): Series[] {
   const all: Series[] = [];
+  // Partial rerolls of one version add up, whichever of them each answers.
+  const lines = new Map<Series, { latest: Series }>();
   for (const draft of groupEntries(threadEntries(mails))) {
     const series = toSeries(draft);
     const earlier = draft.previous && all[draft.previous.serial];
-    all.push(earlier ? carryOver(draft, series, earlier) : series);
+    const fresh = earlier && replacements(draft, series, earlier);
+    if (!earlier || !fresh) {
+      all.push(series);
+      continue;
+    }
+    const line = lines.get(earlier) ?? { latest: earlier };
+    line.latest = carryOver(series, fresh, line.latest);
+    lines.set(earlier, line).set(line.latest, line);
+    all.push(line.latest);
   }
   return all;
 }

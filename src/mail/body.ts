@@ -69,7 +69,9 @@ export function splitBody(whole: Bytes, charset: string | null, reply: boolean):
   const end = found < 0 ? text.length : found;
   const cut = belowScissors(text.slice(0, end));
   const above = stripCarriageReturns(decodeText(text.slice(cut, end), charset));
-  return { ...readInBody(above), scissors: skipped + cut > 0, patch: text.slice(end) };
+  // git calls a diff corrupt whose last line feed an editor dropped.
+  const patch = found < 0 || text.endsWith("\n") ? text.slice(end) : `${text.slice(end)}\n`;
+  return { ...readInBody(above), scissors: skipped + cut > 0, patch };
 }
 
 /** The leaf's bytes as the author's program wrote them. */

@@ -45,12 +45,13 @@ function sameSitting(draft: Draft, entry: Entry): boolean {
 function fitsBelow(draft: Draft, entry: Entry): boolean {
   if (!hasRoom(draft, entry) || entry.piece.kind === "cover") return false;
   const direct = entry.parent === entry.above?.mail;
-  const id = entry.mail.references.at(-1);
-  // It answers a mail that is not here and that is no part of this draft: the cover of a later sending.
-  if (!entry.parent && id !== undefined && !sameSitting(draft, entry)) return false;
+  const number = numberOf(entry);
+  // A parent that is not at hand is either the part before, or the cover of a later sending.
+  const afterGap = number > 1 && !draft.slots.has(number - 1);
+  if (!entry.parent && !afterGap && number <= draft.total) return false;
   if (sameVersion(draft, entry)) return true;
   if (entry.piece.label.version === null) {
-    return numberOf(entry) > draft.total || (direct && sameSitting(draft, entry));
+    return number > draft.total || (direct && sameSitting(draft, entry));
   }
   const coverAlone = draft.slots.size === 1 && draft.slots.has(0);
   return draft.version === null && coverAlone && direct && sameSitting(draft, entry);

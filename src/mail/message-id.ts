@@ -11,11 +11,10 @@ export function idsIn(value: string): string[] {
 
 /** Oldest first, and the parent last. Of a very long thread, the root and the nearest stay. */
 export function threadAbove(references: string[], inReplyTo: string[], own: string | null): string[] {
-  const listed = references.flatMap(idsIn);
+  const ids = new Set(references.flatMap(idsIn));
   const replied = inReplyTo.flatMap(idsIn);
   // Old mailers also put the parent's address in In-Reply-To.
-  const parent = replied.findLast((id) => listed.includes(id)) ?? replied[0];
-  const ids = new Set(listed);
+  const parent = replied.findLast((id) => ids.has(id)) ?? replied[0];
   if (parent !== undefined) {
     ids.delete(parent);
     ids.add(parent);

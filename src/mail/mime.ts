@@ -84,7 +84,10 @@ async function splitParts(mail: Bytes, recoded: boolean): Promise<Leaf[]> {
   }
   return parts
     .filter(({ node }) => !NEVER_TEXT.test(node.contentType || ""))
-    .map(({ node, chunks }) => toLeaf(node, Buffer.concat(chunks).toString("latin1"), recoded));
+    .map(({ node, chunks }) => {
+      // MIME gives the last line feed to the boundary, but git keeps it: it may be an empty line of a hunk.
+      return toLeaf(node, `${Buffer.concat(chunks).toString("latin1")}\n`, recoded);
+    });
 }
 
 /** mailparser's own splitter, used directly because mailparser hands out text parts only re-encoded. */

@@ -15,6 +15,8 @@ import type { Mail } from "./types.js";
 export interface ParseOptions {
   /** The mail comes from a UTF-16 file, so its text is UTF-8 now, whatever its headers say. */
   recoded?: boolean;
+  /** git wrote it as a patch, so it is one whatever its subject says. */
+  formatted?: boolean;
 }
 
 function plainText(leaves: Leaf[]): string {
@@ -24,7 +26,7 @@ function plainText(leaves: Leaf[]): string {
     .join("\n");
 }
 
-async function read(raw: Buffer, recoded: boolean): Promise<Mail> {
+async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOptions): Promise<Mail> {
   const bytes = normalize(raw.toString("latin1"));
   if (bytes === "") throw new InputError("the mail is empty");
   if (!HEADER_LINE.test(bytes)) throw new InputError("it does not start with mail headers");
@@ -37,6 +39,7 @@ async function read(raw: Buffer, recoded: boolean): Promise<Mail> {
   const sender = parsePeople(senders[0] ?? "")[0] ?? NOBODY;
   const subjectLine = oneLine(libmime.decodeWords(header("subject")[0]?.slice(0, 10_000) ?? ""));
   const subject = parseSubject(subjectLine);
+  subject.announced ||= formatted;
   const envelope = { subject, sender, date: header("date")[0] };
   const isCover = subject.label.number === 0 && !subject.reply;
   const text = plainText(leaves);
@@ -70,7 +73,7 @@ async function read(raw: Buffer, recoded: boolean): Promise<Mail> {
 export async function parseMail(raw: Buffer, options: ParseOptions = {}): Promise<Mail> {
   if (raw.length > LIMITS.mailBytes) throw new InputError(MAIL_TOO_BIG);
   try {
-    return await read(raw, options.recoded ?? false);
+    return await read(raw, options);
   } catch (error) {
     throw error instanceof InputError
       ? error

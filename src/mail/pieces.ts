@@ -28,13 +28,14 @@ function isSubmitted(body: Body, subject: Subject): boolean {
   if (subject.announced && !subject.reply) return true;
   if (body.inBody.has("subject")) return true;
   const signed = SIGN_OFF.test(body.message);
-  if (!subject.reply) return signed || DIFFSTAT.test(body.patch);
+  if (!subject.reply) return signed || body.patch.startsWith("---\n");
   return signed && (body.scissors || (DIFFSTAT.test(body.patch) && !/^>/m.test(body.message)));
 }
 
 function toPiece(body: Body, envelope: Envelope): Piece {
   const written = body.inBody.get("subject");
-  const inner = written === undefined ? null : parseSubject(oneLine(libmime.decodeWords(written)));
+  const inner =
+    written === undefined ? null : parseSubject(oneLine(libmime.decodeWords(oneLine(written, 10_000))));
   const outer = envelope.subject;
   // The prefix of a reply's subject is that of the patch that it answers.
   const label = outer.announced && !outer.reply ? outer.label : (inner?.label ?? UNLABELLED);
@@ -65,7 +66,7 @@ function fromHtml(leaf: Leaf): Leaf {
 function withIntroduction(body: Body, introduction: Body | undefined): Body {
   if (!introduction || body.inBody.has("subject") || body.message.trim() !== "") return body;
   const message = introduction.message.replace(/(?<=[^\n])$/, "\n");
-  return { ...introduction, message, patch: introduction.patch.replace(/(?<=[^\n])$/, "\n") + body.patch };
+  return { ...introduction, message, patch: introduction.patch + body.patch };
 }
 
 /** Several patches in one mail are a series, in the order of their own numbers if they have them. */

@@ -10,8 +10,8 @@ export interface Subject {
   pullRequest: boolean;
 }
 
-const REPLY = /^(?:re|aw|sv|vs|antw|odp|res|ref|fwd?|wg|tr|回复|答复|回覆)(?:\[\d+\])? ?[:：] ?/i;
-/** What English-speaking clients write. The others above are also names of programs and subsystems. */
+const REPLY = /^(?:re|aw|sv|antw|odp|fwd?|wg|回复|答复|回覆)(?:\[\d+\])? ?[:：] ?/i;
+/** After a prefix, the others above may be the name of a subsystem. */
 const SURE_REPLY = /^(?:re|fwd?)(?:\[\d+\])? ?: ?/i;
 const BRACKETS = /^\[+([^[\]]*)\]+[: ]*/;
 /** "[PATCH v2 1/3 title", "PATCH 1/3] title", "PATCH1/8 title" and "[PATCH[RFC] title". */

@@ -96,5 +96,6 @@ async function parseFramed(framed: Framed, name: string, origin: string, recoded
   const { envelope, bytes } = framed;
   if (bytes === null) throw new InputError(MAIL_TOO_BIG);
   const bare = origin === "file" && envelope === null && !isMail(bytes);
-  return parseMail(Buffer.from(bare ? wrapBareDiff(bytes, name) : bytes, "latin1"), { recoded });
+  const formatted = origin === "file" && Boolean(envelope?.includes(" Mon Sep 17 00:00:00 2001"));
+  return parseMail(Buffer.from(bare ? wrapBareDiff(bytes, name) : bytes, "latin1"), { recoded, formatted });
 }

@@ -25,8 +25,8 @@ export function classify(word: string): Target {
   }
   if (bracketed) return { kind: "id", id: bracketed, inbox: null };
   if (/^(?:\.{0,2}|~)\//.test(text)) return { kind: "file", path: word };
+  if (FILE_NAME.test(text) && !/[^/]\.\.[^/]/.test(text)) return { kind: "file", path: word };
   if (MESSAGE_ID.test(text)) return { kind: "id", id: text, inbox: null };
-  if (FILE_NAME.test(text)) return { kind: "file", path: word };
   if (RANGE.test(text)) return { kind: "range", range: text };
   throw new InputError(
     `"${word}" is no file, Message-ID, archive URL or revision range; a range has two dots, as in master..topic`,

@@ -43,7 +43,7 @@ export function adviceOn(
   { harness = HARNESS, role = "script", created, base = "" }: Options = {},
 ) {
   const old = base.split("\n").length - 1;
-  const lines = (base + source).split("\n").map((text, index) => {
+  const lines = `${base}${source}\n`.split("\n").map((text, index) => {
     const patch = index < old ? null : 1;
     return { text, origin: { added: patch, unchained: patch } };
   });

@@ -20,6 +20,12 @@ function isPiece({ scopes, source }: Script): boolean {
   return scopes.some(({ kind }) => kind === "test") && !/^test_description=/m.test(source);
 }
 
+/** A link has one line and a file over the limit none; CRs are for the shell to complain of. */
+function isShell({ lines }: Touched): boolean {
+  const first = lines[0]?.text ?? "";
+  return lines.length > 1 && !first.endsWith("\r") && (!first.startsWith("#!") || /sh\b/.test(first));
+}
+
 /** The line after the hit's edit, if that stays on the line and crosses no quoting of the body. */
 function rewrite({ site: { region }, edit }: Hit, lines: Lines, line: number): string | undefined {
   if (!edit || edit.text.includes("\n")) return undefined;
@@ -41,6 +47,7 @@ function continued(lines: Lines, first: number): number[] {
 /** What the rules say about the lines that the series adds to a file. Throws `Unparsable`. */
 export function advise(file: ReviewedFile, project: Project, rules: readonly Rule[]): Finding[] {
   const source = file.lines.map(({ text }) => text).join("\n");
+  if (!isShell(file)) return [];
   const script = parseScript(source);
   if (file.role === "other" && !isPiece(script)) return [];
   const lines = new Lines(source);

@@ -3,7 +3,7 @@ import type { Hunk } from "../../repo/types.js";
 /** Patch numbers; null stands for the base. */
 export interface Origin {
   added: number | null;
-  /** The patch that left the line without a closing `&&`. */
+  /** The same, unless a later patch takes the closing `&&` away. */
   unchained: number | null;
 }
 
@@ -27,7 +27,8 @@ function essence(text: string): string {
 }
 
 function inherit(line: Line, { text, origin }: Line): void {
-  const unchained = text.trimEnd().endsWith("&&") ? line.origin.unchained : origin.unchained;
+  const [was, is] = [text, line.text].map((one) => /&&\s*(#|$)/.test(one));
+  const unchained = was && !is ? line.origin.unchained : origin.unchained;
   line.origin = { added: origin.added, unchained };
 }
 

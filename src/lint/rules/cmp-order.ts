@@ -1,12 +1,20 @@
+import { posix } from "node:path";
+import type { Word } from "unbash";
 import type { Rule } from "../review/types.js";
 import { callsOf } from "../shell/tree.js";
+
+/** Whether a file's name is `actual` or `expect`, alone or with a label: `expect.sorted`, `diff_actual`. */
+function sideOf({ value }: Word): string | undefined {
+  const sides = posix.basename(value).match(/(?<![a-z])(actual|expect)(?=(ed)?(?![a-z]))/g);
+  return sides?.length === 1 ? sides[0] : undefined;
+}
 
 export const cmpOrder: Rule = {
   name: "cmp-order",
   *check({ script }) {
     for (const site of callsOf(script, "test_cmp")) {
       const [first, second, extra] = site.args;
-      if (first?.value !== "actual" || !second || !/^expect(ed)?$/.test(second.value) || extra) continue;
+      if (!first || !second || extra || sideOf(first) !== "actual" || sideOf(second) !== "expect") continue;
       yield {
         site,
         message:

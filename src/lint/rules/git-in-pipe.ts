@@ -25,6 +25,7 @@ export const gitInPipe: Rule = {
         const program = programOf(site, project);
         yield {
           site,
+          at: site.node.name?.pos,
           message: `A pipe discards the exit status of ${program}, and would hide a crash; ${instead}.`,
         };
       }

@@ -40,6 +40,9 @@ export const gitOutsideTest: Rule = {
       if (outer && definesTest(outer)) continue;
       yield {
         site,
+        at: site.node.name?.pos,
+        // A line that moves out of a test loses its `&&`, and that is more than a move.
+        blame: "ending",
         message: `Outside a test nothing notices when ${program} fails, and its output goes astray; move this into a setup test.`,
       };
     }

@@ -3,24 +3,26 @@ import { inTest, programOf, testOperands } from "../review/commands.js";
 import type { Project, Rule } from "../review/types.js";
 import { definesTest } from "../shell/embedded.js";
 import { decides, isCondition, nextStatement } from "../shell/status.js";
-import { callsIn, enclosing, outputFile, sitesOf, textOf } from "../shell/tree.js";
+import { callsIn, enclosing, is, outputFile, sitesOf } from "../shell/tree.js";
 import type { Call, Scope, Site } from "../shell/types.js";
 
 /** Commands whose status says nothing that a test would want to know. */
 const HARMLESS =
-  /^(|:|true|local|shift|set|export|unset|sane_unset|read|trap|say|test_tick|BUG|error|test_debug)$/;
+  /^(|:|true|local|shift|set|export|unset|sane_unset|read|trap|say|sleep|rm|BUG|error|test_(tick|debug|when_finished|atexit))$/;
 const LEAVES = /^(return|exit|break|continue)$/;
 
 function isHelper({ kind, calls, text }: Scope, project: Project): boolean {
-  if (kind !== "function" || /\bset -e\b/.test(text)) return false;
+  // One that reads `$?` keeps track of failures in its own way.
+  if (kind !== "function" || /\bset -e\b|\$\?/.test(text)) return false;
   // A function that defines tests runs outside them, where nothing is chained.
   return calls.some((call) => programOf(call, project)) && !calls.some(definesTest);
 }
 
 function matters(call: Call): boolean {
   if (/^(echo|printf)$/.test(call.name)) return outputFile(call.node.redirects, 1) !== undefined;
-  // `test -n "$x" && y=z` is an `if` in short, and `rm -f` a precaution.
-  return !HARMLESS.test(call.name) && !testOperands(call) && call.name !== "rm";
+  // As a filter, `grep` fails whenever nothing is left; a variable may hold any command.
+  if (call.name === "grep") return outputFile(call.node.redirects, 1) === undefined;
+  return !HARMLESS.test(call.name) && !call.name.startsWith("$") && !testOperands(call);
 }
 
 /** Whether something in the statement can fail with nothing coming of it. */
@@ -29,11 +31,18 @@ function losesFailure(statement: Site<Statement>, project: Project): boolean {
   if (command.type === "AndOr" && command.operators.at(-1) === "||") return false;
   const calls = callsIn(statement).filter((call) => !enclosing(call, "CaseItem"));
   if (calls.some(({ name }) => LEAVES.test(name)) || calls[0]?.name === "local") return false;
+  // `test -n "$x" && y=z` is an `if` in short.
   if (command.type === "AndOr" && calls[0] && testOperands(calls[0])) return false;
   return calls.some((call) => {
     if (call.name !== "") return matters(call) && decides(call, command);
     return decides(call, command) && callsIn(call).some((inner) => programOf(inner, project));
   });
+}
+
+/** Whether its block ends by stating a status, as a branch that reports an error does. */
+function endsInVerdict({ parent }: Site<Statement>): boolean {
+  const last = is(parent, "CompoundList") ? parent.node.commands.at(-1)?.command : undefined;
+  return last?.type === "Command" && /^(false|true|:|return|exit)$/.test(last.name?.value ?? "");
 }
 
 export const helperChain: Rule = {
@@ -44,16 +53,20 @@ export const helperChain: Rule = {
     for (const site of sitesOf(script, "Statement")) {
       if (!helpers.has(site.scope) || site.node.background) continue;
       const next = nextStatement(site);
-      if (!next || textOf(site, next).includes("$?") || isCondition(site)) continue;
+      if (!next || endsInVerdict(site) || isCondition(site)) continue;
       if (!losesFailure(site, project) || !inTest(site, subject)) continue;
       const { end } = site.node.command;
+      // Joined to `a || b`, a failure would run `b`.
+      const joins =
+        site.region.text[end] === "\n" &&
+        !(next.command.type === "AndOr" && next.command.operators.includes("||"));
       yield {
         site,
         at: end - 1,
         blame: "ending",
         message:
           "Without `&&` the function carries on when this fails, and the test that calls it can still pass.",
-        edit: site.region.text[end] === "\n" ? { pos: end, end, text: " &&" } : undefined,
+        edit: joins ? { pos: end, end, text: " &&" } : undefined,
       };
     }
   },

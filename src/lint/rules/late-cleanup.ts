@@ -4,10 +4,17 @@ import { neighbours } from "../shell/status.js";
 import type { Call } from "../shell/types.js";
 
 /** In a test with such a title, the removal is the point. */
-const DELIBERATE = /set.?up|prepar|clean.?up|tear.?down|\bunset/i;
+const DELIBERATE = /set.?up|prepar|initiali[sz]|clean.?up|tear.?down|\bunset/i;
 
-function removesTree({ name, args }: Call): boolean {
-  return name === "rm" && args.some(({ value }) => /^-f?[rR]f?$/.test(value));
+/** Whether it removes a directory that its test has worked with. Inside `.git` it is changing state. */
+function removesTree(call: Call): boolean {
+  const values = call.args.map(({ value }) => value);
+  if (call.name !== "rm" || !values.some((value) => /^-f?[rR]f?$/.test(value))) return false;
+  const earlier = call.scope.calls.filter(({ name }) => name !== "rm");
+  const named = new Set(
+    earlier.flatMap(({ args }) => args.flatMap(({ value }) => [value, value.split("/")[0]])),
+  );
+  return values.some((value) => !/^-|\.git\//.test(value) && named.has(value.replace(/\/$/, "")));
 }
 
 /** Whether it unsets a key that its own test has set. */
@@ -28,7 +35,7 @@ export const lateCleanup: Rule = {
       const site = calls.findLast(({ parent }) => parent?.parent?.parent?.parent === null);
       if (!site || site.node.end !== site.parent?.node.end || neighbours(site).before !== "&&") continue;
       if ((calls.at(-1)?.node.pos ?? 0) > site.node.end) continue;
-      if (calls.every((call) => call.name === "rm")) continue;
+
       const skipped = "This clean-up is skipped when an earlier step fails";
       if (removesTree(site) && project.helpers.has("test_when_finished")) {
         yield { site, message: `${skipped}; register it at the start with \`test_when_finished\`.` };

@@ -4,14 +4,16 @@ import { definesTest, embeddedCode } from "../shell/embedded.js";
 import { enclosing, is, outputFile } from "../shell/tree.js";
 import type { Call, Site } from "../shell/types.js";
 
-const OID = /(?<![\w-])(?:[0-9a-f]{64}|[0-9a-f]{40})(?![\w-])/g;
+/** Digits in an ident, a message or the first line of a mail are text that nothing looks up. */
+const OID = /(?<![\w-]|Id: |From |from commit )(?:[0-9a-f]{64}|[0-9a-f]{40})(?![\w-])/g;
 const ONE_HASH = /sha-?(1|256)|DEFAULT_HASH|object-format|test_set_hash/i;
 
 /** The words of commands, and the here-documents that are a test's expected output. */
 function scanned(site: Site): { pos: number; text: string } | null {
   if (!is(site, "Word") && !is(site, "HereDoc")) return null;
   const piece = is(site, "HereDoc") ? site.node.body : is(site, "Word") ? site.node : null;
-  if (!piece || piece.text.length < 40 || piece.text.search(OID) < 0) return null;
+  if (!piece || is(site.parent, "CaseItem") || piece.text.length < 40 || piece.text.search(OID) < 0)
+    return null;
   const call = enclosing(site, "Command") as Call | null;
   if (call && (definesTest(call) || embeddedCode(call) || call.name.startsWith("test_oid"))) return null;
   // The words inside a substitution have their own turn.

@@ -12,3 +12,6 @@ allows(body("(cd a && git gc) && v=$(cd a && pwd)"));
 allows(body('test_when_finished "cd .." && cd a'));
 allows(body("git init a && cd a", "setup"));
 allows(helper("cd a", "(check)"));
+allows(wanders.repeat(3));
+allows(body('cd "$D" && git gc'));
+allows(body("mv .git inside && cd inside"));

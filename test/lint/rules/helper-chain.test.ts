@@ -17,3 +17,7 @@ allows(helper("git add a || return 1\ngit commit"));
 allows(helper("git add a\nstatus=$?\ntest $status = 1"));
 allows(helper("git add a\ngit commit", "test_when_finished check"));
 allows(`check () {\ngit add a\n${body("true")}}`);
+flags(helper("git add a\ngit show || echo none"), "git add");
+allows(helper("git show >actual || {\ncat actual\nfalse\n}"));
+allows(helper("grep -v x all >expect\ngit show"));
+allows(helper("test_when_finished 'rm a'\ngit add a"));

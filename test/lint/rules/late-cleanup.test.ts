@@ -12,3 +12,5 @@ allows(body("git gc &&\n(cd a && rm -rf d)"));
 allows(body("git gc &&\ngit config --unset a.b"));
 allows(body("git config a.b c &&\ntest_must_fail git config --unset a.b"));
 allows(body("git init d &&\nrm -rf d"), { harness: "" });
+allows(body("git config a.b c &&\nrm -rf .git/logs"));
+allows(body("git add . &&\nrm -rf path?"));

@@ -15,3 +15,5 @@ allows(body(`git show ${oid}`, "SHA1 'a test'"));
 allows(body("true", `'as in ${oid}'`));
 allows(`GIT_TEST_DEFAULT_HASH=sha1\n${body(`git show ${oid}`)}`);
 allows(`if ! test_have_prereq SHA1; then skip_all=no; test_done; fi\n${body(`git show ${oid}`)}`);
+allows(body(`echo "\\$Id: ${oid} \\$" >file`));
+allows(body(`case $a in ${oid}) echo one ;; esac`));

@@ -15,6 +15,7 @@ export function faultsOf(report: Report): Finding[] {
 }
 
 export function adviceOf(report: Report): Finding[] {
+  if (report.verdict === "error") return [];
   return report.findings.filter(({ kind, status }) => kind === "advice" && status === "new");
 }
 

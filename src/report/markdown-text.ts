@@ -1,7 +1,7 @@
 import { plainLine } from "./plain.js";
 
 /** Words that mean nothing to Markdown or GitHub: no markup, link, mention, reference or emoji. */
-const INERT = /^(?!gh-\d)(?:[\p{L}\p{M}\p{N}]+(?:['-][\p{L}\p{M}\p{N}]+)*|\d+[./]\d+s?|-)?$/iu;
+const INERT = /^(?!.*(?:gh-\d|www))(?:[\p{L}\p{M}\p{N}]+(?:['-][\p{L}\p{M}\p{N}]+)*|\d+[./]\d+s?|-)?$/iu;
 const OPENERS = /^["'(]*/;
 const CLOSERS = `"'),.:;?`;
 

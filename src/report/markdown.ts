@@ -42,13 +42,14 @@ function draw(block: Block): string {
   }
 }
 
-/** GitHub-flavoured Markdown that fits in a comment. */
-export function renderMarkdown(report: Report, options: RenderOptions = {}): string {
+/** GitHub-flavoured Markdown that fits in a comment. `afterVerdict` is Markdown of the caller's own. */
+export function renderMarkdown(report: Report, options: RenderOptions = {}, afterVerdict = ""): string {
   const url = webAddress(options.reportUrl);
   const footer = sentence(footerLines(options).join(" "));
   const ending = [url === null ? "" : `[The whole report, with logs](${url})`, footer && `---\n\n${footer}`];
-  return fitted(report, (blocks) => `${[...blocks.map(draw), ...ending].filter(Boolean).join("\n\n")}\n`, {
-    maxBytes: MAX_BYTES,
-    threaded: false,
-  });
+  const whole = (blocks: Block[]): string => {
+    const [verdict, ...rest] = blocks.map(draw);
+    return `${[verdict, afterVerdict, ...rest, ...ending].filter(Boolean).join("\n\n")}\n`;
+  };
+  return fitted(report, whole, { maxBytes: MAX_BYTES, threaded: false });
 }

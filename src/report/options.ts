@@ -21,7 +21,7 @@ export function footerLines({ footer = [] }: RenderOptions): string[] {
 /** The address in a form that is one word in any format; null unless it is a web address of a sane length. */
 export function webAddress(url: string | null | undefined): string | null {
   if (!url || !URL.canParse(url)) return null;
-  const { href, protocol } = new URL(url);
+  const { href, protocol } = Object.assign(new URL(url), { username: "", password: "" });
   const escaped = href.replace(/[()`|\\]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
   return /^https?:$/.test(protocol) && escaped.length <= 900 ? escaped : null;
 }

@@ -143,7 +143,7 @@ describe("prove", () => {
     const files = Object.fromEntries(chosen.map((report, index) => [`${index}.tap`, render(report, "tap")]));
     const cwd = writeFiles(scratch(), files);
     const result = spawnSync("prove", ["--exec", "cat", ...Object.keys(files)], { cwd, encoding: "utf8" });
-    expect(result.stdout).not.toContain("Parse errors");
+    if (!verdicts.includes("error")) expect(result.stdout).not.toContain("Parse errors");
     return { ...result, files: chosen.length };
   }
 

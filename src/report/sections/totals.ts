@@ -25,7 +25,9 @@ function counts(report: Report): string {
     sum(runs, (run) => run[field]);
   const breakages = (amount: number): string => `${amount} known breakage${amount === 1 ? "" : "s"}`;
   const blamed = faultsOf(report).some(({ kind, mended }) => kind === "test" && !mended);
-  const stopped = runs.filter(({ problem }) => problem !== null).length;
+  const problems = runs.flatMap(({ script, problem }) =>
+    problem === null ? [] : [`${brief(fileName(script), 60)} ${brief(problem, 80)}`],
+  );
   const parts = [
     `${total("passed")} passed`,
     total("failed") > 0 && `${total("failed")} failed${blamed ? "" : " (not counted)"}`,
@@ -33,7 +35,7 @@ function counts(report: Report): string {
     total("knownBroken") > 0 && breakages(total("knownBroken")),
     total("fixed") > 0 && `${breakages(total("fixed"))} vanished`,
   ].filter(Boolean);
-  const ending = stopped > 0 ? `; ${count(stopped, "run")} did not end properly` : "";
+  const ending = problems.length > 0 ? `; ${listed(distinct(problems), 2)}` : "";
   return `${capital(count(runs.length, "run"))} in ${elapsed(report.seconds)}: ${parts.join(", ")}${ending}.`;
 }
 

@@ -33,6 +33,9 @@ suite:
     - { file: ci/run-build-and-tests.sh, arm: linux-*, names: ^GIT_TEST_ }
   typedFlags: [-v, -x]
   stopFlag: -i
+  notCode:
+    - "{Documentation,ci,.github,po}/**"
+    - "**/{Makefile,meson.build,CMakeLists.txt,README*,*.md,*.adoc,.gitignore,.gitattributes}"
 
 matrix:
   default: {}
@@ -133,15 +136,24 @@ linters:
     context: ["t/{test-lib*,lib-*,*-tests}.sh"]
     watch: [t/check-non-portable-shell.pl]
     messages:
-      - { match: ^cp -a is not portable, say: '"cp -a" is not portable. Write "cp -R", with -P or -p if needed.' }
+      - {
+          match: ^cp -a is not portable,
+          say: '"cp -a" is not portable. Write "cp -R", with -P or -p if needed.',
+        }
       - { match: ^arrays/declare, say: '"declare" and arrays are not portable. Use plain variables.' }
-      - { match: ^quote "\$val", say: 'Some shells split the value in "local var=$val". Write local var="$val".' }
+      - {
+          match: ^quote "\$val",
+          say: 'Some shells split the value in "local var=$val". Write local var="$val".',
+        }
       - { match: ^egrep/fgrep, say: egrep and fgrep are obsolescent. Write "grep -E" or "grep -F". }
       - { match: '^sed option not portable \(use (.*?)\)', say: This option of sed is not portable. Use $1. }
-      - { match: '^echo with option', say: Options of echo are not portable. Use printf. }
-      - { match: '^(which|seq|head -c) is not portable \(use (.*?)\): ', say: '"$1" is not portable. Use $2.' }
+      - { match: "^echo with option", say: Options of echo are not portable. Use printf. }
+      - {
+          match: '^(which|seq|head -c) is not portable \(use (.*?)\): ',
+          say: '"$1" is not portable. Use $2.',
+        }
       - { match: '^(.*?) \(use (.*?)\): ', say: $1. Use $2. }
-      - { match: '^(.*?): ', say: $1. }
+      - { match: "^(.*?): ", say: $1. }
   greplint:
     directory: t
     needs: { file: t/Makefile, text: "test-greplint:" }
@@ -202,9 +214,12 @@ linters:
     typed: make -C t check-meson
     watch: [t/meson.build, t/Makefile, *scripts, t/unit-tests/*.c]
     messages:
-      - { match: '^\+ (.*)', say: "$1 is not listed. Add the line \"  '$1',\" in sorted order." }
-      - { match: '^-+ (.*)', say: '"$1" is listed, but is no test, or is there twice. Remove or correct the line.' }
-      - { match: '^[-+]+ (.*)', say: $1 is out of order. Keep the list sorted. }
+      - { match: '^\+ (.*)', say: '$1 is not listed. Add the line "  ''$1''," in sorted order.' }
+      - {
+          match: "^-+ (.*)",
+          say: '"$1" is listed, but is no test, or is there twice. Remove or correct the line.',
+        }
+      - { match: "^[-+]+ (.*)", say: $1 is out of order. Keep the list sorted. }
   chainlint-self-test:
     directory: t
     needs: { file: t/Makefile, text: "check-chainlint:" }

@@ -18,6 +18,8 @@ export interface CheckOptions {
   matrix?: string[];
   /** Milliseconds after which no more scripts start, except the series' own. */
   budget?: number;
+  /** Run every script, not only those that the series affects. */
+  all?: boolean;
   /** A directory in which to keep the log of each run at the tip. */
   logDir?: string;
   /** For a person checking their own commits. */

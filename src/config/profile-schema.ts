@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { profileCoverage } from "./coverage-schema.js";
 import { lintersSchema } from "./lint-schema.js";
 import { profileReview } from "./review-schema.js";
 import { selectSchema } from "./select-schema.js";
@@ -69,6 +70,10 @@ const suiteSchema = section({
   /** The flag that stops a script at its first failure. */
   stopFlag: z.string().optional(),
   parallel: z.boolean().default(true),
+  /** Scripts that must write in the tree each get a private copy of it. */
+  writesInTree: z.boolean().default(false),
+  /** Files outside the test directory whose change no test is expected to notice. */
+  notCode: words,
 });
 
 export const profileSchema = section({
@@ -83,6 +88,7 @@ export const profileSchema = section({
   select: selectSchema,
   linters: lintersSchema,
   review: profileReview,
+  coverage: profileCoverage,
 });
 
 export type Profile = z.output<typeof profileSchema> & { name: string };

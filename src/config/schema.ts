@@ -1,10 +1,12 @@
 import { z } from "zod";
+import { configIndex } from "./coverage-schema.js";
 import { forgeShape } from "./forge-schema.js";
 import { matrixSchema } from "./profile-schema.js";
 import { configReview } from "./review-schema.js";
 import { serviceShape } from "./service-schema.js";
 import { duration, size } from "./units.js";
 import { section } from "./validate.js";
+import { workersSchema } from "./workers-schema.js";
 
 const limitsSchema = section({
   script: duration.prefault("5m"),
@@ -14,7 +16,7 @@ const limitsSchema = section({
   disk: size.prefault("2G"),
   output: size.prefault("64M"),
   processes: z.int().min(16).default(512),
-  warmBuilds: z.int().min(1).default(6),
+  warmBuilds: z.int().min(1).default(8),
 }).prefault({});
 
 export const configSchema = section({
@@ -31,6 +33,8 @@ export const configSchema = section({
     toolchain: z.array(z.string()).default([]),
   }).prefault({}),
   review: configReview,
+  index: configIndex,
+  workers: workersSchema,
   ...serviceShape,
   ...forgeShape,
 });

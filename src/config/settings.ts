@@ -19,6 +19,7 @@ export interface SettingFlags {
 /** Flags over the configuration file over the profile. Paths are absolute. */
 export interface Settings {
   config: Config;
+  configFile: string | null;
   /** Where the relative paths in `config` start. */
   configDir: string;
   profile: Profile;
@@ -50,6 +51,7 @@ export function loadSettings(flags: SettingFlags): Settings {
   const stateHome = process.env.XDG_STATE_HOME || join(homedir(), ".local/state");
   return {
     config,
+    configFile: flags.config === undefined ? null : resolve(flags.config),
     configDir,
     profile,
     state: locate(".", flags.state) ?? locate(configDir, config.state) ?? join(stateHome, "patchtap"),

@@ -111,6 +111,8 @@ export interface Report {
   series: SeriesSummary;
   base: BaseSummary | null;
   tree: string | null;
+  /** The tree after each patch, in order. */
+  patchTrees?: string[];
   variants: string[];
   selection: Selected[];
   /** Runs that were selected and did not happen. */

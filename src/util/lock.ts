@@ -43,7 +43,11 @@ export function tryLock(path: string): Promise<Release | null> {
   return acquire(path, ["-n"]);
 }
 
-export async function lock(path: string, mode: "shared" | "exclusive", signal?: AbortSignal): Promise<Release> {
+export async function lock(
+  path: string,
+  mode: "shared" | "exclusive",
+  signal?: AbortSignal,
+): Promise<Release> {
   const release = await acquire(path, [`--${mode}`], signal);
   if (!release) throw new BotError(`cannot lock ${path}`);
   return release;

@@ -1,0 +1,2 @@
+sum: sum.c
+	$(CC) -Wall -o $@ sum.c

@@ -1,0 +1,125 @@
+import PQueue from "p-queue";
+import { wasKilled } from "../build/diagnose.js";
+import { Forest, type ForestOptions } from "../build/forest.js";
+import { type BuildFailure, type Recipe, SOURCE } from "../build/recipe.js";
+import { WarmBuilds } from "../build/warm.js";
+import { openWorkspace } from "../build/workspace.js";
+import { runScript } from "../harness/run-script.js";
+import type { ScriptResult } from "../harness/types.js";
+import type { RunInTree } from "../lint/types.js";
+import { requireSandbox, sandboxOptions } from "../sandbox/probe.js";
+import { toolchainId } from "../sandbox/toolchain.js";
+import { unconfined } from "../sandbox/unconfined.js";
+import { BotError } from "../util/errors.js";
+import { remember } from "../util/promises.js";
+import type { Executor, Task } from "./executor.js";
+import type { CheckContext } from "./types.js";
+
+/** Builds and runs on this machine, for one check. */
+export class Lab implements Executor {
+  private readonly forests = new Map<string, Forest>();
+  private readonly queue: PQueue;
+
+  private constructor(private readonly options: ForestOptions) {
+    this.queue = new PQueue({ concurrency: options.profile.suite.parallel ? options.jobs : 1 });
+  }
+
+  /** `start` is the commit before the first patch. */
+  static async open(context: CheckContext, start: string, noSandbox = false): Promise<Lab> {
+    const { settings, mirror, signal, progress } = context;
+    const { profile, jobs, state, config } = settings;
+    const options = sandboxOptions(settings, signal);
+    const [sandbox, upstream] = await Promise.all([
+      noSandbox ? unconfined(options) : requireSandbox(settings, signal),
+      // Unconfined code could write to what it shares, so it shares nothing with other checks.
+      noSandbox ? null : mirror.upstreamAncestor(start),
+    ]);
+    const warm = new WarmBuilds(state, config.limits.warmBuilds, signal);
+    const root =
+      upstream === null ? null : { commit: upstream, warm, toolchain: toolchainId(options.toolchain) };
+    const workspace = await openWorkspace(state);
+    return new Lab({
+      sandbox,
+      mirror,
+      workspace,
+      limits: config.limits,
+      jobs,
+      profile,
+      start,
+      root,
+      progress,
+    });
+  }
+
+  /** Names the toolchain when results on the base may be kept for later checks; else null. */
+  get sharedToolchain(): string | null {
+    const { root, start } = this.options;
+    return root?.commit === start ? root.toolchain : null;
+  }
+
+  private forest(recipe: Recipe): Forest {
+    return remember(this.forests, JSON.stringify(recipe), () => new Forest(recipe, this.options));
+  }
+
+  private inTree<T>(commit: string, recipe: Recipe, action: (dir: string) => Promise<T>): Promise<T> {
+    return this.forest(recipe).use(commit, (built) => {
+      if ("dir" in built) return action(built.dir);
+      throw new BotError(`${commit.slice(0, 10)} built once and then did not`);
+    });
+  }
+
+  async build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
+    const failure = await this.forest(recipe).use(commit, async (built) =>
+      "dir" in built ? null : built.failure,
+    );
+    if (failure && wasKilled(failure))
+      throw new BotError("the build was killed from outside, perhaps for memory");
+    return failure;
+  }
+
+  run(task: Task): Promise<ScriptResult | null> {
+    const { sandbox, profile, limits, workspace } = this.options;
+    return this.inTree(task.commit, task.recipe, (dir) =>
+      this.takeTurn(task.alone ?? false, async () => {
+        if (task.start?.() === false) return null;
+        const request = {
+          suite: profile.suite,
+          dir,
+          script: task.script,
+          env: task.env,
+          sanitizer: task.recipe.sanitizer,
+          timeout: Math.min(task.timeout ?? limits.script, limits.script),
+          logFile: task.logFile ?? workspace.newPath(),
+          keepLog: task.logFile !== undefined,
+        };
+        return runScript(request, sandbox);
+      }),
+    );
+  }
+
+  /** To be alone, a task takes every slot of the queue. */
+  private takeTurn<T>(alone: boolean, action: () => Promise<T>): Promise<T> {
+    let finish = (): void => {};
+    const finished = new Promise<void>((resolve) => {
+      finish = resolve;
+    });
+    for (let slot = 1; alone && slot < this.queue.concurrency; slot++) void this.queue.add(() => finished);
+    return this.queue.add(action).finally(finish);
+  }
+
+  readonly runInTree: RunInTree = (commit, script, args) =>
+    this.inTree(commit, SOURCE, async (dir) => {
+      const { sandbox, limits } = this.options;
+      const job = { script, args, tree: { dir, access: "read" }, timeout: limits.script } as const;
+      const { status, output, stopped } = await sandbox.run(job);
+      return { status, output, stopped: stopped?.text ?? null };
+    });
+
+  /** Waits for what is still running, so abort the context's signal first when giving up. */
+  async close(): Promise<void> {
+    await Promise.all([...this.forests.values()].map((forest) => forest.idle()));
+    await this.queue.onIdle();
+    await this.options.root?.warm.close();
+    await this.options.workspace.close();
+  }
+}

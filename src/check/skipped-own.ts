@@ -1,0 +1,30 @@
+import type { ScriptResult } from "../harness/types.js";
+import type { SkippedOwn } from "../report/types.js";
+import { casesByKey } from "./symptoms.js";
+import type { Timeline } from "./timeline.js";
+import { TouchedTests } from "./touched-tests.js";
+
+/** What the series adds or edits in one of its own scripts and no variant ran. `results` are the tip's. */
+export async function skippedOwn(
+  timeline: Timeline,
+  script: string,
+  results: ScriptResult[],
+): Promise<SkippedOwn[]> {
+  const longest = results.toSorted((a, b) => b.cases.length - a.cases.length)[0];
+  if (!longest) return [];
+  const { cases, skippedRest } = longest;
+  if (cases.length === 0) return skippedRest === null ? [] : [{ script, title: null, reason: skippedRest }];
+  if (skippedRest === null && !cases.some(({ outcome }) => outcome === "skip")) return [];
+  const change = (await timeline.changes(0, timeline.tip)).find(({ path }) => path === script);
+  if (!change) return [];
+
+  const touched = await TouchedTests.of(timeline, change, 0, timeline.tip);
+  const tests = [...casesByKey(longest).values()];
+  const neverRan = (key: string): boolean =>
+    results.every((result) => (casesByKey(result).get(key)?.outcome ?? "skip") === "skip");
+  const skipped = tests
+    .filter((test) => neverRan(test.key) && touched.touches(test))
+    .map(({ title, reason = "" }) => ({ script, title, reason }));
+  if (skippedRest === null || !touched.touchesBeyond(tests)) return skipped;
+  return [...skipped, { script, title: `the tests after number ${tests.length}`, reason: skippedRest }];
+}

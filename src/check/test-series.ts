@@ -1,0 +1,114 @@
+import PQueue from "p-queue";
+import type { Mirror } from "../repo/types.js";
+import { isFault } from "../report/finding.js";
+import type { Report } from "../report/types.js";
+import { settleAll } from "../util/promises.js";
+import { buildFindings, requireBase } from "./build-findings.js";
+import { runPatch } from "./each-patch.js";
+import { judge, type Verdicts } from "./judge.js";
+import type { Plan } from "./plan.js";
+import { type Proved, prove } from "./proof.js";
+import { Runner } from "./runner.js";
+import { skippedOwn } from "./skipped-own.js";
+import { isRed } from "./symptoms.js";
+import { runOf, unrunOf } from "./tally.js";
+import { builds, type Position, type Trial } from "./trial.js";
+import type { CheckOptions } from "./types.js";
+
+export type Tested = Pick<Report, "runs" | "unrun" | "findings" | "skippedOwn" | "proofs" | "remarks">;
+
+type TipRun = Position & { own: boolean };
+
+function tipRuns({ timeline }: Trial, runner: Runner, plan: Plan): TipRun[] {
+  return plan.scripts.flatMap(({ script, own, variants }) =>
+    runner
+      .variantsFor(script)
+      .filter(({ name }) => variants?.includes(name) ?? true)
+      .map((variant) => ({ step: timeline.tip, script, variant, own })),
+  );
+}
+
+/** Two patches at a time, so that one builds while the other's scripts run, and few trees are held. */
+async function runEachPatch(trial: Trial, runner: Runner, mirror: Mirror): Promise<Proved[]> {
+  const { timeline, progress } = trial;
+  const queue = new PQueue({ concurrency: 2 });
+  const visit = async (step: number): Promise<Proved> => {
+    if (step < timeline.tip) {
+      progress({ kind: "step", text: `Trying patch ${timeline.patch(step)} on its own` });
+      await runPatch(trial, runner, mirror, step);
+    }
+    const isBadlyOff = runner.observations.some(({ result }) => isRed(result) && result.problem);
+    return isBadlyOff ? { proofs: [], advice: [] } : prove(trial, mirror, step);
+  };
+  return settleAll(timeline.steps().map((step) => queue.add(() => visit(step))));
+}
+
+/** Judges the runs, and makes up for those that were held back by a time-out that proves to be chance. */
+async function judgeAndMakeUp(trial: Trial, runner: Runner): Promise<Verdicts> {
+  const first = await judge(trial, runner.observations);
+  const cleared = new Set(first.replacements.map(({ script }) => script));
+  const isOwed = ({ script, excuse }: Runner["skipped"][number]): boolean =>
+    excuse === "hung" && cleared.has(script);
+  const owed = runner.skipped.filter(isOwed);
+  if (owed.length === 0) return first;
+  runner.skipped.splice(0, Infinity, ...runner.skipped.filter((run) => !isOwed(run)));
+  for (const position of owed) {
+    runner.hung.delete(position.script);
+    await runner.run(position, true);
+  }
+  return judge(trial, runner.observations);
+}
+
+/** Builds the series, runs the plan at its tip and what each patch needs on the way, and judges it all. */
+export async function testSeries(
+  trial: Trial,
+  plan: Plan,
+  mirror: Mirror,
+  options: CheckOptions,
+): Promise<Tested> {
+  const { timeline, settings, variants, progress } = trial;
+  await requireBase(trial);
+  progress({ kind: "step", text: "Building the series" });
+  const unbuilt = new Set<string>();
+  for (const variant of variants)
+    if (!(await builds(trial, timeline.tip, variant))) unbuilt.add(variant.name);
+
+  // The other half of the series' time is for each patch, and for looking into failures.
+  const budget = options.budget ?? settings.config.budget ?? settings.config.limits.series / 2;
+  const runner = new Runner(trial, budget, options.logDir);
+  const planned = tipRuns(trial, runner, plan);
+  await settleAll(
+    planned.map(async ({ own, ...position }) => {
+      if (unbuilt.has(position.variant.name)) runner.skipped.push({ ...position, excuse: "unbuilt" });
+      else await runner.run(position, own);
+    }),
+  );
+  const proved = await runEachPatch(trial, runner, mirror);
+  const broken = await buildFindings(trial);
+  const { findings, replacements, unjudged } = await judgeAndMakeUp(trial, runner);
+
+  const idOf = ({ step, script, variant }: Position): string => JSON.stringify([step, script, variant.name]);
+  const latest = new Map([...runner.observations, ...replacements].map((seen) => [idOf(seen), seen]));
+  const atTip = planned.flatMap((position) => latest.get(idOf(position)) ?? []);
+  const skipped = plan.scripts
+    .filter(({ own }) => own)
+    .map(({ script }) => {
+      const results = atTip.filter((seen) => seen.script === script).map(({ result }) => result);
+      return skippedOwn(timeline, script, results);
+    });
+  const cutEarlier = runner.skipped.filter(({ step, excuse }) => step < timeline.tip && excuse === "budget");
+  const faults = [...broken, ...findings].filter(isFault);
+  return {
+    runs: atTip.map((seen) => runOf(seen, options.logDir !== undefined)),
+    unrun: unrunOf(runner.skipped.filter(({ step }) => step === timeline.tip)),
+    findings: [...broken, ...findings, ...(faults.length > 0 ? [] : proved.flatMap(({ advice }) => advice))],
+    skippedOwn: (await settleAll(skipped)).flat(),
+    proofs: proved.flatMap(({ proofs }) => proofs),
+    remarks: [
+      ...(unjudged.length > 0 ? [`Other scripts that fail were not looked into: ${unjudged.length}.`] : []),
+      ...(cutEarlier.length > 0
+        ? [`The time budget also cut runs on earlier patches: ${cutEarlier.length}.`]
+        : []),
+    ],
+  };
+}

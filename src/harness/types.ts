@@ -1,0 +1,59 @@
+export interface TestCase {
+  number: number;
+  title: string;
+  /** `broken` is a known breakage, and `fixed` one that vanished. */
+  outcome: "pass" | "fail" | "skip" | "broken" | "fixed";
+  /** Why it was skipped. */
+  reason?: string;
+  /** For a failure: the command that failed, and its output. */
+  excerpt?: string;
+}
+
+/** What a dialect makes of a script's output. */
+export interface Reading {
+  cases: TestCase[];
+  /** A clause on why the output is not that of a whole run; null when it is. */
+  flaw: string | null;
+  /** Why the script skipped the rest of its tests, or all of them. */
+  skippedRest: string | null;
+  /** The last lines that are no results, which may say why it ended. */
+  lastWords: string[];
+}
+
+export interface Transcript {
+  output: string;
+  /** The verbose log, read on demand; empty when there is none. */
+  log(): string;
+  /** A compiled test program, not a shell script. */
+  program: boolean;
+}
+
+/** One family of output formats. */
+export interface Dialect {
+  read(transcript: Transcript): Reading;
+  /** The test that had begun, after `finished` others, when the script ended. */
+  unfinished(
+    transcript: Transcript,
+    finished: number,
+  ): Required<Pick<TestCase, "number" | "title" | "excerpt">> | null;
+}
+
+/** Why a script as a whole is no pass. */
+export interface Problem {
+  /** `killed` is SIGKILL that no limit sent; `vanished` is a bad status for a known breakage that passed. */
+  kind: "timeout" | "limit" | "killed" | "signal" | "incomplete" | "status" | "vanished";
+  /** A clause: "timed out after 5m". */
+  text: string;
+  /** The test in which it happened. */
+  test: { number: number; title: string } | null;
+  excerpt: string;
+  /** The script's own exit status shows it. */
+  visible: boolean;
+}
+
+export interface ScriptResult {
+  cases: TestCase[];
+  problem: Problem | null;
+  skippedRest: string | null;
+  seconds: number;
+}

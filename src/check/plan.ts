@@ -1,4 +1,4 @@
-import type { Selected } from "../report/types.js";
+import type { Finding, Selected } from "../report/types.js";
 import { selectScripts } from "../select/select.js";
 import { InputError } from "../util/errors.js";
 import type { Timeline } from "./timeline.js";
@@ -11,6 +11,8 @@ export interface Plan {
   /** In running order. With `variants`, a script runs in those alone. */
   scripts: (Selected & { variants?: string[] })[];
   remarks: string[];
+  /** Shown only when nothing fails. */
+  advice?: Finding[];
 }
 
 export async function makePlan(

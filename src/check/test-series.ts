@@ -97,11 +97,12 @@ export async function testSeries(
       return skippedOwn(timeline, script, results);
     });
   const cutEarlier = runner.skipped.filter(({ step, excuse }) => step < timeline.tip && excuse === "budget");
+  const advice = [...proved.flatMap((one) => one.advice), ...(plan.advice ?? [])];
   const faults = [...broken, ...findings].filter(isFault);
   return {
     runs: atTip.map((seen) => runOf(seen, options.logDir !== undefined)),
     unrun: unrunOf(runner.skipped.filter(({ step }) => step === timeline.tip)),
-    findings: [...broken, ...findings, ...(faults.length > 0 ? [] : proved.flatMap(({ advice }) => advice))],
+    findings: [...broken, ...findings, ...(faults.length > 0 ? [] : advice)],
     skippedOwn: (await settleAll(skipped)).flat(),
     proofs: proved.flatMap(({ proofs }) => proofs),
     remarks: [

@@ -17,6 +17,7 @@ export interface PipelineFlags extends SettingFlags {
   base?: string;
   matrix?: string[];
   budget?: number;
+  all?: boolean;
   format: Format;
   logs?: string;
   sandbox: boolean;
@@ -61,6 +62,7 @@ export function addPipelineFlags(command: Command): Command {
     .option("--base <rev>", "apply on this commit")
     .option("--matrix <a,b>", "the variants to run", (text) => text.split(",").map((name) => name.trim()))
     .option("--budget <time>", "after this long, start only the series' own scripts", asDuration)
+    .option("--all", "run every script, not only those that the series affects")
     .option("--no-sandbox", "run your own commits with no protection at all")
     .addOption(formatOption());
 }
@@ -144,8 +146,8 @@ export async function runPipeline(
   flags: PipelineFlags,
   settings = loadSettings(flags),
 ): Promise<Checked> {
-  const { mbox, latest, base, matrix, budget, logs: logDir } = flags;
-  const options: CheckOptions = { command, base, matrix, budget, logDir, noSandbox: !flags.sandbox };
+  const { mbox, latest, base, matrix, budget, all, logs: logDir } = flags;
+  const options: CheckOptions = { command, base, matrix, budget, all, logDir, noSandbox: !flags.sandbox };
   const checked = await attended((attention) =>
     checkTargets(targets, { settings, mbox, latest, ...attention }, options),
   );

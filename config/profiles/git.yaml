@@ -2,6 +2,7 @@ upstream: https://github.com/git/git.git
 branches: [master, maint, next, seen]
 archive: https://lore.kernel.org/git
 trigger: [t/]
+marks: [{ file: git.c }, { file: t/test-lib.sh }]
 
 build:
   # -O0 builds in half the time, and the scripts run about as fast.

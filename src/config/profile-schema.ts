@@ -82,6 +82,8 @@ export const profileSchema = section({
   branches: z.array(z.string()).min(1).default(["master", "main"]),
   archive: z.url().optional(),
   trigger: words,
+  /** What tells the project's tree: for each, some file that the glob matches has the text. */
+  marks: z.array(section({ file: z.string(), text: z.string().default("") })).default([]),
   build: buildSchema.optional(),
   suite: suiteSchema,
   matrix: matrixSchema,

@@ -66,6 +66,8 @@ export async function attempt(
     const result = change.empty
       ? null
       : await git.attempt([...APPLY, ...(reverse ? ["-R"] : [])], { input: change.diff });
+    // Even when git takes it: git drops the wrapped end of a hunk without a word.
+    if (change.damage !== null) return fail("malformed", result?.stderr ?? "");
     if (result === null || result.code === 0) {
       success.trees.push(await git.text(["write-tree"]));
       continue;

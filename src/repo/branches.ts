@@ -28,7 +28,10 @@ export async function branchesOfClone(clone: Clone, names: readonly string[]): P
   });
   return names.flatMap((name) => {
     const own = parsed.filter((branch) => branch.configured === name && branch.name === name);
-    const remote = parsed.filter((branch) => branch.configured === name && branch.name !== name);
+    const everyones = parsed.filter((branch) => branch.configured === name && branch.name !== name);
+    // A colleague's remote counts only when there is no other.
+    const usual = everyones.filter((branch) => /^(origin|upstream)\//.test(branch.name));
+    const remote = usual.length > 0 ? usual : everyones;
     const ordered = clone.named ? [...own, ...remote] : [...remote, ...own];
     return ordered
       .filter((branch, index) => ordered.findIndex(({ tip }) => tip === branch.tip) === index)

@@ -34,13 +34,9 @@ function secondsOf(date: string | undefined): number {
 /** Takes the mail apart as `git am --keep-cr --scissors` does. */
 async function changeOfPatch({ git, dir }: Worktree, patch: Patch): Promise<Change> {
   const [bodyFile, diffFile] = [join(dir, "body"), join(dir, "diff")];
-  const split = (flag: string): string[] => ["mailinfo", "--scissors", flag, bodyFile, diffFile];
-  let result = await git.attempt(split("-u"), { input: patch.raw });
-  // A charset that git cannot convert spoils the message at worst, and never the diff.
-  if (/cannot convert/.test(result.stderr)) result = await git.attempt(split("-n"), { input: patch.raw });
-  if (result.code !== 0 && !/empty patch|NUL byte|boundar/i.test(result.stderr)) {
-    throw gitFailure("mailinfo", result);
-  }
+  const result = await git.attempt(["mailinfo", "--scissors", bodyFile, diffFile], { input: patch.raw });
+  // A mail that git cannot take apart leaves no diff, and is rejected for that.
+  if (result.code !== 0 && !/empty patch|NUL byte/i.test(result.stderr)) throw gitFailure("mailinfo", result);
   const header = (name: string): string | undefined =>
     new RegExp(`^${name}: (.+)$`, "m").exec(result.stdout.toString())?.[1];
   const title = header("Subject") ?? patch.title;

@@ -57,11 +57,18 @@ function pick(refs: string[], names: readonly string[]): Branch[] {
   });
 }
 
-/** Only the holder of the mirror's lock writes refs, so any lock of git's is from a killed one. */
-async function removeStaleLocks(store: Store): Promise<void> {
-  const refs = (await readdir(join(store.dir, "refs"), { recursive: true })).map((name) => `refs/${name}`);
-  for (const name of [...refs, "packed-refs.lock", "shallow.lock"]) {
-    if (name.endsWith(".lock")) await rm(join(store.dir, name), { force: true });
+/** Only the holder of the mirror's lock writes to it, so git's locks and half packs are from a killed one. */
+async function removeLeftovers(store: Store): Promise<void> {
+  const below = async (folder: string): Promise<string[]> =>
+    (await readdir(join(store.dir, folder), { recursive: true })).map((name) => `${folder}/${name}`);
+  const names = [
+    ...(await below("refs")),
+    ...(await below("objects/pack")),
+    "packed-refs.lock",
+    "shallow.lock",
+  ];
+  for (const name of names) {
+    if (/\.lock$|^objects\/pack\/tmp_/.test(name)) await rm(join(store.dir, name), { force: true });
   }
 }
 
@@ -91,7 +98,7 @@ export async function fetchBranches(
 
   progress?.({ kind: "step", text: title });
   const update = async (): Promise<Branch[]> => {
-    await removeStaleLocks(store);
+    await removeLeftovers(store);
     const refspecs = present.map((name) => `+refs/heads/${name}:refs/heads/${name}`);
     const result = await store.network.attempt([...FETCH, "--update-shallow", "--", url, ...refspecs], {
       config: STALL,

@@ -1,3 +1,4 @@
+import type { Readable } from "node:stream";
 import { simpleGit } from "simple-git";
 import { BotError, messageOf } from "../util/errors.js";
 import type { Environment } from "./environment.js";
@@ -5,6 +6,8 @@ import type { Environment } from "./environment.js";
 const MAX_OUTPUT_BYTES = 400 * 2 ** 20;
 /** How long a command may say nothing before it is taken to hang. */
 const SILENCE_MILLISECONDS = 15 * 60_000;
+const LACKS_OBJECT =
+  /^(error|fatal): (invalid object|failed to read|(unable to|cannot) read '?[0-9a-f]{40})/m;
 
 export interface GitResult {
   code: number;
@@ -27,7 +30,10 @@ export function gitFailure(command: string, { code, stderr }: GitResult): BotErr
   const lines = stderr.split(/[\r\n]+/).filter((line) => line.trim() !== "");
   const errors = lines.filter((line) => /^(fatal|error):/.test(line));
   const said = (errors.length > 0 ? errors : lines).slice(0, 3).join("; ").slice(0, 500);
-  return new BotError(`git ${command} failed: ${withoutCredentials(said) || `exit status ${code}`}`);
+  const hint = LACKS_OBJECT.test(stderr)
+    ? "; in place of a partial clone, give --repo a full one or a URL"
+    : "";
+  return new BotError(`git ${command} failed: ${withoutCredentials(said) || `exit status ${code}`}${hint}`);
 }
 
 /** Runs git in one place, with exactly the given environment. */
@@ -112,6 +118,10 @@ export class Git {
         stdout.on("data", (chunk: Buffer) => {
           size += chunk.length;
           if (size > MAX_OUTPUT_BYTES) stop.abort();
+        });
+        // A helper that git started may hold the pipes open after git has ended.
+        stop.signal.addEventListener("abort", () => {
+          for (const stream of [stdout, stderr]) (stream as Readable).destroy();
         });
         if (onStderr) stderr.on("data", (chunk: Buffer) => onStderr(chunk.toString()));
       })

@@ -2,12 +2,13 @@ import type { BaseSummary, SeriesSummary } from "../report/types.js";
 import { attempt, commitAll, type Failure, type Success } from "./attempt.js";
 import type { Candidate } from "./candidates.js";
 import type { Change } from "./change.js";
+import { describeFailure } from "./failure.js";
 import type { Git } from "./git.js";
 import type { History } from "./history.js";
 import { findLanded } from "./landed.js";
 import { shortId } from "./names.js";
 import type { Prerequisite } from "./prerequisites.js";
-import { describeFailure, rejection } from "./rejection.js";
+import { rejection } from "./rejection.js";
 import type { ApplyOutcome } from "./types.js";
 import type { Worktree } from "./worktree.js";
 

@@ -4,7 +4,7 @@ import type { Git } from "./git.js";
 import { shortId } from "./names.js";
 import type { Worktree } from "./worktree.js";
 
-const SEARCHED_COMMITS = 2000;
+const SEARCHED_COMMITS = 1000;
 
 export interface Prerequisite {
   /** Of the series or commit that it is from. */
@@ -48,21 +48,28 @@ async function patchIds(git: Git, input: Buffer): Promise<Map<string, string>> {
   return new Map(lines.map((line) => [line.split(" ")[0] ?? "", line.split(" ")[1] ?? ""]));
 }
 
-/** Prerequisites are often in the repository already, as a topic in flight. */
-async function fromCommits(git: Git, ids: string[], revisions: string[]): Promise<Map<string, Prerequisite>> {
+/** Prerequisites are often in the repository already: as a topic in flight, or else merged. */
+async function fromCommits(
+  git: Git,
+  ids: string[],
+  [main, ...others]: string[],
+): Promise<Map<string, Prerequisite>> {
   const found = new Map<string, Prerequisite>();
-  if (ids.length === 0 || revisions.length === 0) return found;
-  const recent = await git.lines([
-    "rev-list",
-    "--no-merges",
-    `--max-count=${SEARCHED_COMMITS}`,
-    ...revisions,
-  ]);
-  const commits = await patchIds(git, await diffsOfCommits(git, recent));
-  for (const id of ids) {
-    const commit = commits.get(id);
-    const [change] = commit ? await changesOfCommits(git, await readCommits(git, ["-1", commit])) : [];
-    if (change) found.set(id, { title: change.title, change });
+  for (const revisions of main === undefined ? [] : [[...others, `^${main}`], [main]]) {
+    const wanted = ids.filter((id) => !found.has(id));
+    if (wanted.length === 0) break;
+    const recent = await git.lines([
+      "rev-list",
+      "--no-merges",
+      `--max-count=${SEARCHED_COMMITS}`,
+      ...revisions,
+    ]);
+    const commits = await patchIds(git, await diffsOfCommits(git, recent));
+    for (const id of wanted) {
+      const commit = commits.get(id);
+      const [change] = commit ? await changesOfCommits(git, await readCommits(git, ["-1", commit])) : [];
+      if (change) found.set(id, { title: change.title, change });
+    }
   }
   return found;
 }

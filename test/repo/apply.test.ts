@@ -122,6 +122,25 @@ describe("a failed apply", () => {
     expect(finding.message).toMatch(/damaged in the mail: long lines were wrapped\..*git send-email/);
   });
 
+  test("is certain for a damaged patch, even one that git would take", async () => {
+    const series = forged(`${newFile("c")}lost end\n`);
+    const patches = series.patches.map((patch) => ({ ...patch, damage: "long lines were wrapped" }));
+    expect((await outcome("rejected", project(), mail({ ...series, patches }))).finding.file).toBe("c");
+  });
+
+  test.each([
+    ["\t", "        ", "damaged in the mail: tabs were turned into spaces"],
+    ["-\tline 5", "-\tline five", "altered after git wrote it"],
+    [/ [ab]\//g, " ", "diff.noprefix"],
+  ])("sees that %j became %j on the way", async (from, to, cause) => {
+    const repo = TestRepo.create({ "dir/a": LINES.replaceAll("line", "\tline") });
+    const { series } = write(repo, "master", [{ "dir/a": edit(5, "x") }]);
+    const altered = seriesOf(
+      series.patches.map(({ raw }) => Buffer.from(raw.toString().replaceAll(from, to))),
+    );
+    expect((await outcome("rejected", repo, mail(altered))).finding.message).toContain(cause);
+  });
+
   test("is what a mail with no diff gets", async () => {
     for (const series of [forged("no diff\n"), seriesOf([Buffer.from("Subject: [PATCH] x\n\ntext\n")])]) {
       expect((await outcome("rejected", project(), mail(series))).finding.message).toContain(

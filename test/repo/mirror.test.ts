@@ -1,6 +1,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { openMirror } from "../../src/repo/open.js";
@@ -72,6 +73,20 @@ describe("the source", () => {
     expect(await mirror.mainTip()).toBe(repo.git("rev-parse", "HEAD"));
   });
 
+  test("that does not answer can be given up on", async () => {
+    const server = createServer().listen(0, "127.0.0.1");
+    await once(server, "listening");
+    const stop = new AbortController();
+    const opening = open(`http://127.0.0.1:${(server.address() as AddressInfo).port}/git`, {
+      signal: stop.signal,
+    });
+    const [socket] = await once(server, "connection");
+    stop.abort(new Error("cancelled"));
+    await expect(opening).rejects.toThrow("cancelled");
+    socket.destroy();
+    server.close();
+  });
+
   test("with none of the branches still serves a range", async () => {
     const repo = project();
     repo.git("branch", "-m", "trunk");
@@ -102,6 +117,16 @@ describe("the user's clone", () => {
     const { series } = write(repo, "master", [{ a: edit(5, "x") }]);
     const tip = repo.commit("moves on", { a: edit(25, "y") });
     expect((await outcome("applied", cloneOf(repo, "--depth=1"), mail(series))).base.commit).toBe(tip);
+  });
+
+  test("that is partial and lacks a file is not the author's fault", async () => {
+    const repo = project();
+    repo.git("config", "uploadpack.allowFilter", "true");
+    const { series } = write(repo, "master", [{ a: edit(5, "x") }]);
+    const mirror = await open(cloneOf(repo, "--filter=blob:none", "--no-checkout"));
+    const error = await mirror.apply(mail(series), {}).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(BotError);
+    expect(error.message).toContain("partial clone");
   });
 
   test("is left as it was, and may be rewritten and pruned afterwards", async () => {

@@ -9,10 +9,13 @@ export async function skippedOwn(
   timeline: Timeline,
   script: string,
   results: ScriptResult[],
+  isAtFault: boolean,
 ): Promise<SkippedOwn[]> {
   const longest = results.toSorted((a, b) => b.cases.length - a.cases.length)[0];
   if (!longest) return [];
-  const { cases, skippedRest } = longest;
+  const { cases, problem } = longest;
+  // A stop that is the series' fault speaks for itself.
+  const skippedRest = problem && !isAtFault ? `the script ${problem.text}` : longest.skippedRest;
   if (cases.length === 0) return skippedRest === null ? [] : [{ script, title: null, reason: skippedRest }];
   if (skippedRest === null && !cases.some(({ outcome }) => outcome === "skip")) return [];
   const change = (await timeline.changes(0, timeline.tip)).find(({ path }) => path === script);

@@ -2,6 +2,7 @@ import PQueue from "p-queue";
 import type { Mirror } from "../repo/types.js";
 import { isFault } from "../report/finding.js";
 import type { Report } from "../report/types.js";
+import { BotError } from "../util/errors.js";
 import { settleAll } from "../util/promises.js";
 import { buildFindings, requireBase } from "./build-findings.js";
 import { runPatch } from "./each-patch.js";
@@ -90,15 +91,23 @@ export async function testSeries(
   const idOf = ({ step, script, variant }: Position): string => JSON.stringify([step, script, variant.name]);
   const latest = new Map([...runner.observations, ...replacements].map((seen) => [idOf(seen), seen]));
   const atTip = planned.flatMap((position) => latest.get(idOf(position)) ?? []);
+  const faults = [...broken, ...findings].filter(isFault);
   const skipped = plan.scripts
     .filter(({ own }) => own)
-    .map(({ script }) => {
+    .map(async ({ script }) => {
       const results = atTip.filter((seen) => seen.script === script).map(({ result }) => result);
-      return skippedOwn(timeline, script, results);
+      if (faults.length === 0 && results.some(({ problem }) => problem?.kind === "timeout")) {
+        throw new BotError(`${script} times out on the base too, so the series' tests cannot be judged`);
+      }
+      return skippedOwn(
+        timeline,
+        script,
+        results,
+        faults.some((fault) => fault.script === script),
+      );
     });
   const cutEarlier = runner.skipped.filter(({ step, excuse }) => step < timeline.tip && excuse === "budget");
   const advice = [...proved.flatMap((one) => one.advice), ...(plan.advice ?? [])];
-  const faults = [...broken, ...findings].filter(isFault);
   return {
     runs: atTip.map((seen) => runOf(seen, options.logDir !== undefined)),
     unrun: unrunOf(runner.skipped.filter(({ step }) => step === timeline.tip)),

@@ -8,10 +8,13 @@ import { duration, size } from "./units.js";
 import { section } from "./validate.js";
 import { workersSchema } from "./workers-schema.js";
 
+/** Node's timers cannot wait longer. */
+const timeLimit = duration.refine((milliseconds) => milliseconds < 2 ** 31, "must be at most 24d");
+
 const limitsSchema = section({
-  script: duration.prefault("5m"),
-  build: duration.prefault("15m"),
-  series: duration.prefault("60m"),
+  script: timeLimit.prefault("5m"),
+  build: timeLimit.prefault("15m"),
+  series: timeLimit.prefault("60m"),
   memory: size.prefault("4G"),
   disk: size.prefault("2G"),
   output: size.prefault("64M"),

@@ -1,20 +1,20 @@
 # A small harness in the manner of Git's. It prints TAP.
 
-root=${TMPDIR:-/tmp} log=/dev/null immediate= count=0 failures=0
+root=${TMPDIR:-/tmp} immediate= count=0 failures=0
+exec 3>/dev/null
 for option
 do
 	case "$option" in
 	-i) immediate=t ;;
-	-v) log=/dev/stderr ;;
+	-v) exec 3>&2 ;;
 	--root=*) root=${option#*=} ;;
-	--log=*) log=${option#*=} ;;
+	--log=*) exec 3>>"${option#*=}" ;;
 	esac
 done
 
 PATH=$(cd .. && pwd):$PATH
 trash=$(mktemp -d "$root/trash.XXXXXX") && cd "$trash" || exit 1
 trap 'rm -rf "$trash"' EXIT
-exec 3>>"$log"
 
 test_cmp () {
 	diff -u "$@"

@@ -1,0 +1,103 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { type Symptom, symptomsOf } from "../../src/check/symptoms.js";
+import { type Witnesses, weigh } from "../../src/check/weigh.js";
+import type { ScriptResult } from "../../src/harness/types.js";
+import { remember } from "../../src/util/promises.js";
+
+function result(fails: boolean): ScriptResult {
+  const cases = [{ number: 1, title: "a", outcome: fails ? "fail" : "pass" } as const];
+  return { cases, problem: null, skippedRest: null, seconds: 1 };
+}
+
+function stopped(kind: "timeout" | "killed"): ScriptResult {
+  return {
+    ...result(false),
+    cases: [],
+    problem: { kind, text: kind, test: null, excerpt: "", visible: true },
+  };
+}
+
+function judge(
+  first: ScriptResult,
+  tip: () => ScriptResult,
+  base: () => ScriptResult,
+  more: Partial<Witnesses> = {},
+) {
+  const onBase = new Map();
+  const run = async (attempt: number) => remember(onBase, attempt, base);
+  return weigh(symptomsOf(first)[0] as Symptom, {
+    rerun: async () => tip(),
+    base: { recall: run, run },
+    isAdded: async () => false,
+    hasFlaked: async () => false,
+    limit: 100,
+    ...more,
+  });
+}
+
+const [red, green] = [() => result(true), () => result(false)];
+
+describe("a seeded simulation", () => {
+  const CHECKS = 20_000;
+  function coin(seed: number) {
+    const throws = fc.sample(fc.noBias(fc.nat(4)), { seed, numRuns: CHECKS * 4 });
+    let next = 0;
+    return () => result(throws[next++ % throws.length] === 0);
+  }
+
+  it("blames a test that fails one time in five, on base and series alike, in under 1% of checks", async () => {
+    const flaky = coin(7);
+    const counts = { red: 0, blamed: 0 };
+    for (let check = 0; check < CHECKS; check++) {
+      const first = flaky();
+      if (symptomsOf(first).length === 0) continue;
+      counts.red++;
+      if ((await judge(first, flaky, flaky)).status === "new") counts.blamed++;
+    }
+    console.log(`${counts.red} of ${CHECKS} checks saw the flake; ${counts.blamed} blamed the series`);
+    expect(counts.red / CHECKS).toBeCloseTo(0.2, 1);
+    expect(counts.blamed / CHECKS).toBeLessThan(0.01);
+  });
+
+  it("still finds a real break in such a test", async () => {
+    const flaky = coin(8);
+    let found = 0;
+    for (let check = 0; check < 2000; check++) if ((await judge(red(), red, flaky)).status === "new") found++;
+    expect(found / 2000).toBeGreaterThan(0.98);
+  });
+});
+
+it("asks for more reruns of a test that has flaked before", async () => {
+  const passesAtSixth = { rerun: async (attempt: number) => result(attempt !== 6) };
+  expect((await judge(red(), red, green, passesAtSixth)).status).toBe("new");
+  expect((await judge(red(), red, green, { ...passesAtSixth, hasFlaked: async () => true })).status).toBe(
+    "flaky",
+  );
+});
+
+it("does not blame on the strength of an old pass of the base", async () => {
+  const base = { recall: async () => green(), run: async () => red() };
+  expect((await judge(red(), red, red, { base })).status).toBe("preexisting");
+});
+
+it("blames a test that the base never reaches only if the series added it", async () => {
+  const hangs = () => stopped("timeout");
+  expect((await judge(red(), red, hangs)).status).toBe("preexisting");
+  expect((await judge(red(), red, hangs, { isAdded: async () => true })).status).toBe("new");
+});
+
+it("takes a time-out that does not repeat for a flake", async () => {
+  expect((await judge(stopped("timeout"), green, green)).status).toBe("flaky");
+});
+
+it("cannot judge a time-out where the base is nearly as slow", async () => {
+  const slow = () => ({ ...green(), seconds: 80 });
+  await expect(judge(stopped("timeout"), () => stopped("timeout"), slow)).rejects.toThrow(
+    "raise limits.script",
+  );
+});
+
+it("takes a kill that does not repeat for the bot's own trouble", async () => {
+  await expect(judge(stopped("killed"), green, green)).rejects.toThrow("killed from outside");
+});

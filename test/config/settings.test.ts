@@ -1,0 +1,30 @@
+import { dirname, join } from "node:path";
+import { expect, it } from "vitest";
+import { loadSettings } from "../../src/config/settings.js";
+import { scratch, writeFiles } from "../support/scratch.js";
+
+const file = (text: string) => join(writeFiles(scratch(), { "bot.yaml": text }), "bot.yaml");
+
+it("takes paths from the file's directory, and lets flags win", () => {
+  const config = file("state: ./s\nrepo: { url: ./git }\nlimits: { script: 1h30m, disk: 512M }\njobs: 3");
+  const settings = loadSettings({ config, jobs: 5 });
+  expect(settings).toMatchObject({
+    state: join(dirname(config), "s"),
+    repo: join(dirname(config), "git"),
+    jobs: 5,
+  });
+  expect(settings.config.limits).toMatchObject({ script: 5_400_000, disk: 512 << 20 });
+});
+
+it.each([
+  ["limts: {}", 'unknown key "limts"; the nearest right one is "limits"'],
+  ["limits: { scirpt: 1m }", 'limits has an unknown key "scirpt"; the nearest right one is "script"'],
+  ["limits: { script: 10 }", 'limits.script must be a duration such as 90s or 10m, not "10"'],
+  ["limits: { series: 30d }", "limits.series must be at most 24d"],
+  ["matrix: { x: { env: { 'A B': 1 } } }", "is not a variable's name"],
+  ["repo: { branches: master }", "repo.branches must be a list"],
+  ["profile: gti", 'no profile "gti"'],
+  ["a: [", "not valid YAML"],
+])("refuses %j", (text, message) => {
+  expect(() => loadSettings({ config: file(text) })).toThrow(message);
+});

@@ -6,11 +6,12 @@ import { applyMail } from "./apply-mail.js";
 import { type Branch, branchesOfClone } from "./branches.js";
 import { fetchBranches } from "./fetch.js";
 import { History } from "./history.js";
+import { packParcel, unpackParcel } from "./parcel.js";
 import type { Source } from "./source.js";
 import type { Store } from "./store.js";
 import { dropAppliedObjects, repack } from "./tidy.js";
 import { StoredTrees } from "./trees.js";
-import type { ApplyOutcome, Mirror, Submission } from "./types.js";
+import type { ApplyOutcome, Mirror, Parcel, Submission } from "./types.js";
 import { sweepWorktrees, withWorktree } from "./worktree.js";
 
 /** A full disk, or a state directory that cannot be written, is the bot's own trouble. */
@@ -48,6 +49,15 @@ export class GitMirror extends StoredTrees implements Mirror {
     const { tips } = this.history();
     if (tips.length === 0) return null;
     return tips.includes(commit) ? commit : this.store.all.ask(["merge-base", commit, ...tips]);
+  }
+
+  pack(commit: string, known: readonly string[]): Promise<Parcel> {
+    // The other branches may be rewound before the receiver fetches them.
+    return packParcel(this.store, commit, { branches: this.history().tips.slice(0, 1), known });
+  }
+
+  unpack(parcel: Parcel): Promise<void> {
+    return unpackParcel(this.store, parcel).catch(asBotError);
   }
 
   async apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome> {

@@ -28,6 +28,13 @@ export interface Trees {
   changes(from: string, to: string): Promise<FileChange[]>;
 }
 
+/** A commit on its way to another mirror, which must have the commits that it `needs`. */
+export interface Parcel {
+  commit: string;
+  needs: string[];
+  pack: Buffer;
+}
+
 export interface Mirror extends Trees {
   /** Brings the configured branches up to date with the source. */
   fetch(): Promise<void>;
@@ -42,6 +49,10 @@ export interface Mirror extends Trees {
   writeArchive(commit: string, file: string, paths?: readonly string[]): Promise<void>;
   /** A child of `onto` in which `paths` are as in `from`, or gone if they are gone there. */
   graft(onto: string, from: string, paths: readonly string[]): Promise<string>;
+  /** What `commit` has beyond the main branch and the `known` commits. */
+  pack(commit: string, known: readonly string[]): Promise<Parcel>;
+  /** Takes in another mirror's commit, whole or not at all. It counts as applied, never as upstream. */
+  unpack(parcel: Parcel): Promise<void>;
   apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome>;
   /** Removes dead processes' worktrees and the commits of long-finished checks. Safe beside running checks. */
   tidy(): Promise<void>;

@@ -53,8 +53,6 @@ export const serviceShape = {
     domains: z.array(z.string()).optional(),
     /** For DKIM keys; else the system's. */
     nameservers: z.array(z.string()).min(1).optional(),
-    /** Senders that mail patches for others. */
-    relays: z.array(address).default(["gitgitgadget@gmail.com"]),
   }).prefault({}),
   sources: section({
     imap: imapSchema.optional(),

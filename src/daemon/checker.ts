@@ -39,7 +39,6 @@ export class Checker {
     while (!shutdown.aborted && (this.next() || store.now() >= this.refreshAt)) {
       // If this fails the queue waits: on stale branches, a good series may not apply.
       const mirror = await this.pipeline.openMirror(shutdown);
-      this.health.ok("checks");
       const job = this.next();
       if (job) {
         store.jobs.start(job.id);
@@ -52,6 +51,7 @@ export class Checker {
         const wanted = (): boolean => this.next() !== undefined;
         await this.until(wanted, shutdown, (signal) => this.idle({ settings, mirror, signal }));
       }
+      this.health.ok("checks");
       if (!shutdown.aborted) await this.prune();
     }
   }
@@ -64,7 +64,7 @@ export class Checker {
   ): Promise<void> {
     const stop = new AbortController();
     const look = (): void => {
-      if (shutdown.aborted || condition()) stop.abort();
+      if (stop.signal.aborted || shutdown.aborted || condition()) stop.abort();
     };
     const timer = setInterval(look, LOOK_AGAIN);
     this.service.events.on("queue", look);

@@ -24,7 +24,7 @@ export interface JobRequest {
 /** What an extension may use. Every write is synchronous, and durable when it returns. */
 export interface Host {
   settings: Settings;
-  /** Masks every secret that `secrets` has seen. So do the outbox's errors, and reports. */
+  /** Masks every secret that `secrets` has seen. So do the outbox's errors, and a report's reason. */
   log: Logger;
   secrets: Secrets;
   /** The extension's own. */

@@ -1,7 +1,9 @@
 import { cp, rm } from "node:fs/promises";
+import { blankReport } from "../check/blank.js";
 import type { Check, CheckContext } from "../check/types.js";
 import type { Settings } from "../config/settings.js";
 import type { Letter } from "../deliver/letter.js";
+import { maskReport } from "../deliver/mask.js";
 import { MAIL_CHANNEL } from "../deliver/smtp.js";
 import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
@@ -11,10 +13,11 @@ import { announce } from "./announce.js";
 import { logDirectory } from "./housekeeping.js";
 import { REPLIES } from "./intake/commands.js";
 import type { Service } from "./service.js";
-import { errorReport, submissionOf, withPrerequisites } from "./submission.js";
+import { submissionOf, withPrerequisites } from "./submission.js";
 
 /** A series that was being checked at this many crashes is taken to be their cause. */
 const MOST_CRASHES = 5;
+const REUSED = "The same tree was tested as a pull request; these are its results.";
 
 interface Checked {
   report: Report;
@@ -27,31 +30,20 @@ export function reportUrl({ config }: Settings, jobId: number): string | null {
   return publicUrl === undefined ? null : `${publicUrl.replace(/\/+$/, "")}/reports/${jobId}`;
 }
 
-/** A pull request's report on the same trees. Its findings name patches, so those must be the same too. */
-function standIn({ store }: Service, submission: Submission, trees: { base: string; tree: string }) {
-  const jobId = store.reports.reusable(trees.base, trees.tree);
-  const report = jobId === undefined ? undefined : store.reports.get(jobId);
-  if (jobId === undefined || !report || submission.kind !== "mail") return null;
-  const { patches } = submission.series;
-  const same =
-    patches.length === report.series.patches.length &&
-    report.series.patches.every(({ subject }, index) => subject.endsWith(patches[index]?.title ?? ""));
-  const remark = "The same tree was tested as a pull request; these are its results.";
-  return same ? { jobId, report: { ...report, remarks: [...report.remarks, remark] } } : null;
-}
-
 async function examine(
   service: Service,
   { job, submission, check }: { job: Job; submission: Submission; check: Check },
   context: CheckContext & { signal: AbortSignal },
 ): Promise<Checked> {
-  const { settings, log } = service;
+  const { settings, store, log } = service;
   const logDir = logDirectory(settings, job.id);
   const seen: { baseTree: string | null; reused?: number | undefined } = { baseTree: null };
   const reuse = (trees: { base: string; tree: string }): Report | null => {
-    const found = job.retest ? null : standIn(service, submission, trees);
-    Object.assign(seen, { baseTree: trees.base, reused: found?.jobId });
-    return found?.report ?? null;
+    const reused =
+      job.retest || job.input.kind !== "mail" ? undefined : store.reports.reusable(trees.base, trees.tree);
+    Object.assign(seen, { baseTree: trees.base, reused });
+    const report = reused === undefined ? undefined : store.reports.get(reused);
+    return report ? { ...report, remarks: [...report.remarks, REUSED] } : null;
   };
   try {
     if (job.crashes >= MOST_CRASHES)
@@ -59,14 +51,15 @@ async function examine(
     await rm(logDir, { recursive: true, force: true });
     const whole = await withPrerequisites(service, { job, submission }, context.signal);
     const report = await check(whole, context, { logDir, reuse, budget: settings.config.budget });
-    if (seen.reused !== undefined) {
+    // `check` may turn the offer down.
+    if (seen.reused !== undefined && report.remarks.includes(REUSED)) {
       log.info({ job: job.id, from: seen.reused }, "reused a report");
       // They may have been pruned.
       await cp(logDirectory(settings, seen.reused), logDir, { recursive: true }).catch(() => {});
     }
     return { report, baseTree: seen.baseTree };
   } catch (error) {
-    return { report: errorReport(service, job, submission, messageOf(error)), baseTree: null };
+    return { report: { ...blankReport(submission, settings), reason: messageOf(error) }, baseTree: null };
   }
 }
 
@@ -114,8 +107,11 @@ export async function runJob(
     const { report, baseTree } = await examine(service, { job, submission, check }, context);
     if (context.signal.aborted) return;
     store.transaction(() =>
-      finish(service, job, submission, { report: secrets.redactData(report), baseTree }),
+      finish(service, job, submission, { report: maskReport(report, secrets), baseTree }),
     );
+  } catch (error) {
+    store.jobs.recover(job.id);
+    throw error;
   } finally {
     store.jobs.requeue(job.id);
   }

@@ -77,7 +77,11 @@ export function openService(settings: Settings, options: ServiceOptions = {}): S
   const log = createLog(writeLog ? settings.config.log.level : "silent", secrets, writeLog ?? (() => {}));
   const store = new Store(settings.state, now);
   const events = new EventEmitter<Record<Change, []>>().setMaxListeners(0);
-  const changed = (what: Change): void => queueMicrotask(() => events.emit(what));
+  const untold = new Set<Change>();
+  const changed = (what: Change): void => {
+    if (!untold.has(what)) queueMicrotask(() => untold.delete(what) && events.emit(what));
+    untold.add(what);
+  };
   const parts = { settings, store, secrets, log, changed };
   const service: Service = { ...parts, events, outbox: new Outbox(parts), extensions: new Map() };
   try {

@@ -1,7 +1,5 @@
-import { summarize } from "../mail/summary.js";
 import type { Series } from "../mail/types.js";
 import type { Submission } from "../repo/types.js";
-import type { Report } from "../report/types.js";
 import { findPrerequisites } from "../sources/prerequisites.js";
 import type { Job } from "../store/jobs.js";
 import { Shelf } from "./intake/shelf.js";
@@ -53,16 +51,4 @@ export async function withPrerequisites(
   const known = await knownSeries(service, new Shelf(service.store), job, series);
   const prerequisites = await findPrerequisites(series, known, { archive: service.settings.archive, signal });
   return { ...submission, prerequisites };
-}
-
-/** For trouble outside `check`, which reports its own. */
-export function errorReport({ settings }: Service, job: Job, submission: Submission, reason: string): Report {
-  const { title, version, author: name } = job;
-  const unknown = { title, version, cover: null, complete: true, author: { name, address: "" }, patches: [] };
-  return {
-    ...{ schema: 1, command: "check", verdict: "error", reason, profile: settings.profile.name },
-    series: submission.kind === "mail" ? summarize(submission.series) : unknown,
-    ...{ base: null, tree: null, variants: [], selection: [], unrun: [], runs: [], linters: [] },
-    ...{ findings: [], skippedOwn: [], proofs: [], remarks: [], seconds: 0 },
-  };
 }

@@ -56,7 +56,7 @@ export function reportError(post: Post, runId: string, report: Report, reportUrl
 
 /** Queues the reply to a series, if one is due. `retestKey` tells one retest from another. */
 export function answer(post: Post, answered: Answered, retestKey: string | null): Decision {
-  const { settings, store, outbox, secrets } = post;
+  const { settings, store, outbox } = post;
   const { series, report, recipient } = answered;
   if (settings.config.reply.when === "failure" && report.verdict !== "fail" && retestKey === null) {
     return { key: null, why: "reply.when is failure, and the series did not fail" };
@@ -65,8 +65,7 @@ export function answer(post: Post, answered: Answered, retestKey: string | null)
   const content = replyContent(settings, answered);
   if (content === null) return { key: null, why: "the series has no Message-ID or address to answer" };
   const key = replyKey(series, retestKey);
-  const text = secrets.redact(content.text);
-  const payload = letterOf(settings, key, store.now(), { ...content, text });
+  const payload = letterOf(settings, key, store.now(), content);
   const fresh = outbox.enqueue({
     channel: MAIL_CHANNEL,
     key,

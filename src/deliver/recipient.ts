@@ -1,4 +1,5 @@
 import type { Settings } from "../config/settings.js";
+import { isRelay } from "../mail/people.js";
 import { ownParts } from "../mail/summary.js";
 import type { Person, Series } from "../mail/types.js";
 import type { Store } from "../store/store.js";
@@ -20,19 +21,15 @@ export function senderOf(series: Series): Person {
   return ownParts(series)[0]?.sender ?? series.author;
 }
 
-export function isRelay({ config }: Settings, address: string): boolean {
-  return config.list.relays.some((relay) => sameAddress(relay, address));
-}
-
 /**
  * Who gets the reply beside the list. Anyone can write an in-body From line or "via GitGitGadget", so it is
- * the sender. Only a configured relay, known to have sent the mail, is believed about its author.
+ * the sender. Only a relay that is proven to have sent the mail is believed about its author.
  */
-export function recipientOf(settings: Settings, series: Series, proven: boolean): Person | null {
+export function recipientOf(series: Series, proven: boolean): Person | null {
   const sender = senderOf(series);
-  const relayed = isRelay(settings, sender.address);
+  const relayed = isRelay(sender);
   const person = relayed ? series.author : sender;
-  if (relayed && (!proven || isRelay(settings, person.address))) return null;
+  if (relayed && (!proven || isRelay(person))) return null;
   return isPlainAddress(person.address) ? person : null;
 }
 

@@ -6,6 +6,7 @@ import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
 import { BotError, InputError } from "../util/errors.js";
 import { fateOf } from "./fate.js";
+import { maskReport } from "./mask.js";
 import { recipientOf } from "./recipient.js";
 import { MAIL_CHANNEL } from "./smtp.js";
 
@@ -32,13 +33,13 @@ export async function sendReport(input: {
   const { store, outbox, secrets } = service;
   try {
     // Whoever runs the command vouches for the mail.
-    const recipient = submission.kind === "mail" ? recipientOf(settings, submission.series, true) : null;
+    const recipient = submission.kind === "mail" ? recipientOf(submission.series, true) : null;
     const { decision, ids } = store.transaction(() => {
       const last = store.outbox.lastId();
       const run = { id: randomUUID(), origin: "command", data: null, retest: false, reportUrl: null };
       const decision = announce(
         service,
-        { ...run, submission, report: secrets.redactData(report) },
+        { ...run, submission, report: maskReport(report, secrets) },
         recipient,
       );
       return { decision, ids: store.outbox.after(last).map(({ id }) => id) };

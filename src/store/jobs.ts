@@ -152,9 +152,11 @@ export class JobTable {
     this.db.run("UPDATE jobs SET state = 'queued' WHERE id = ? AND state = 'running'", id);
   }
 
-  /** At a start: whatever is still marked as running was cut short by a crash. */
-  recover(): void {
-    this.db.run("UPDATE jobs SET state = 'queued', crashes = crashes + 1 WHERE state = 'running'");
+  /** Back to the queue after a crash: one job, or at a start all that are still marked as running. */
+  recover(id: number | null = null): void {
+    const sql =
+      "UPDATE jobs SET state = 'queued', crashes = crashes + 1 WHERE state = 'running' AND id = coalesce(?, id)";
+    this.db.run(sql, id);
   }
 
   /** False when it had ended already. */

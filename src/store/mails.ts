@@ -123,8 +123,8 @@ export class MailTable {
   forget(before: number): void {
     this.db.run(
       `DELETE FROM mails WHERE received_at < ? AND state NOT IN ('new', 'waiting')
-       AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.state IN ('queued', 'running')
-         AND mails.id IN (SELECT value FROM json_each(jobs.input, '$.mails')))`,
+       AND id NOT IN (SELECT value FROM jobs, json_each(jobs.input, '$.mails')
+         WHERE jobs.state IN ('queued', 'running'))`,
       before,
     );
   }

@@ -1,5 +1,6 @@
-import { hasStopped, isRelay, recipientOf, senderOf } from "../../deliver/recipient.js";
+import { hasStopped, recipientOf, senderOf } from "../../deliver/recipient.js";
 import { fingerprintOf } from "../../deliver/reply.js";
+import { isRelay } from "../../mail/people.js";
 import { ownParts } from "../../mail/summary.js";
 import type { Series } from "../../mail/types.js";
 import type { Job, JobState, NewJob } from "../../store/jobs.js";
@@ -18,27 +19,30 @@ export function triggerFor(paths: readonly string[]): (series: Series) => boolea
 }
 
 /**
- * All of a relay's users share its address, and choose the names and titles in its mail.
+ * GitGitGadget's users share its address, and choose the names and titles in its mail.
  * Only its Message-ID, which has the pull request's number, is out of their hands.
  */
-function relayedFrom(series: Series): string {
-  const id = ownParts(series)[0]?.messageId ?? "";
-  const [, number, repository] = /^pull\.(\d+)\.(?:v\d+\.)?(.+)\.\d+\.[^.@]+@/.exec(id) ?? [];
-  return number === undefined ? id : `${repository}#${number}`;
+function pullRequestOf(series: Series): string | null {
+  const [first] = ownParts(series);
+  for (const id of [first?.messageId, first?.references.at(-1)]) {
+    const [, number, repository] = /^pull\.(\d+)\.(?:v\d+\.)?(.+)\.\d+\.[^.@]+@/.exec(id ?? "") ?? [];
+    if (number !== undefined) return `${repository}#${number}`;
+  }
+  return null;
 }
 
-function jobFor({ settings, store }: Service, { series, account: sender, mails }: Whole): NewJob {
+function jobFor({ store }: Service, { series, account: sender, mails }: Whole): NewJob {
   const proven = isProven(sender);
-  const relayed = proven && isRelay(settings, senderOf(series).address);
-  const account = relayed ? `${sender}/${relayedFrom(series)}` : sender;
+  const pullRequest = proven && isRelay(senderOf(series)) ? pullRequestOf(series) : null;
+  const account = pullRequest === null ? sender : `${sender}/${pullRequest}`;
   const patches = series.patches.map(({ messageId }) => messageId);
-  const recipient = recipientOf(settings, series, proven);
+  const recipient = recipientOf(series, proven);
   // `git format-patch` gives every cover the same title until it is filled in.
   const title = series.title.includes("SUBJECT HERE") ? (series.patches[0]?.title ?? "") : series.title;
   const { name, address } = recipient ?? senderOf(series);
   return {
     ...{ key: `mail/${digest([sender, patches])}`, origin: "mail", account, proven, retest: false },
-    topic: relayed ? account : `${account}/${digest(title)}`,
+    topic: pullRequest === null ? `${account}/${digest(title)}` : account,
     fingerprint: fingerprintOf(series),
     title: series.title.slice(0, 300),
     author: (name ? `${name} <${address}>` : address).slice(0, 300),
@@ -56,7 +60,9 @@ function whyNot({ settings, store }: Service, job: NewJob): string | null {
   if (job.input.kind === "mail" && hasStopped(settings, store, job.input.recipient)) {
     return "the author asked to hear no more";
   }
-  const copy = store.jobs.byFingerprint(job.fingerprint ?? "").find(isAnswered);
+  // Somebody who sends another's patches first must not take the answer away from them.
+  const copies = store.jobs.byFingerprint(job.fingerprint ?? "").filter(isAnswered);
+  const copy = copies.find(({ account }) => account === job.account || !job.proven);
   if (copy) return `it is the same as job ${copy.id}`;
   const later = job.proven ? store.jobs.laterVersion(job) : undefined;
   return later ? `v${later.version} came before it` : null;

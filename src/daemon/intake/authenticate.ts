@@ -1,5 +1,4 @@
 import type { DKIMResult } from "mailauth";
-import { dkimVerify } from "mailauth/lib/dkim/verify.js";
 import type { Settings } from "../../config/settings.js";
 import { domainOf } from "../../deliver/letter.js";
 import type { Mail } from "../../mail/types.js";
@@ -34,6 +33,7 @@ function isWithin(address: string, domain: string): boolean {
 async function verify(raw: Buffer, mail: Mail, resolve: ResolveTxt): Promise<Result[]> {
   const { length } = mail.header("dkim-signature");
   if (length === 0 || length > MOST_SIGNATURES) return [];
+  const { dkimVerify } = await import("mailauth/lib/dkim/verify.js");
   const { results, headerFrom } = await dkimVerify(raw, { resolver: resolve });
   // Two parsers must not each see another sender.
   return headerFrom.length === 1 && headerFrom[0]?.toLowerCase() === mail.owner ? results : [];

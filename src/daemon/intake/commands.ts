@@ -1,6 +1,7 @@
 import { slotPrefix, tellOperator } from "../../deliver/policy.js";
-import { hasStopped, isRelay, sameAddress, WISHES, type Wish } from "../../deliver/recipient.js";
+import { hasStopped, sameAddress, WISHES, type Wish } from "../../deliver/recipient.js";
 import { MAIL_CHANNEL } from "../../deliver/smtp.js";
+import { isRelay } from "../../mail/people.js";
 import type { Mail } from "../../mail/types.js";
 import { brief } from "../../report/plain.js";
 import type { Job } from "../../store/jobs.js";
@@ -48,8 +49,7 @@ function retest(service: Service, mail: Mail, account: string): string {
     return `refused: ${jobs.length > 0 ? "only its author can retest a series" : "it answers no known series"}`;
   if (job.state === "ignored") return `refused: ${job.reason}`;
   if (hasStopped(settings, store, mail.sender)) return 'refused: the author said "#bot stop"';
-  const copies = store.jobs.byFingerprint(job.fingerprint ?? "");
-  if (copies.some(({ state }) => state === "queued" || state === "running")) {
+  if (store.jobs.unfinished(job.topic).some(({ fingerprint }) => fingerprint === job.fingerprint)) {
     return "refused: the series is being checked already";
   }
   const key = `retest/${digest([account, mail.messageId])}`;
@@ -75,7 +75,7 @@ export function obey(
   command: Command,
   { mail, account, proven }: { mail: Mail; account: string; proven: boolean },
 ): string {
-  if (isRelay(service.settings, mail.owner)) return "refused: a relay gives no commands";
+  if (isRelay(mail.sender)) return "refused: a relay gives no commands";
   if (proven)
     return command === "retest" ? retest(service, mail, account) : wish(service, mail, command === "stop");
   if (command === "stop") {

@@ -6,7 +6,7 @@ import type { StoredMail } from "../../store/mails.js";
 import type { Service } from "../service.js";
 import { admit, triggerFor } from "./admit.js";
 import { obey } from "./commands.js";
-import { gather } from "./gather.js";
+import { gather, type Whole } from "./gather.js";
 import type { ResolveTxt } from "./resolver.js";
 import { Shelf } from "./shelf.js";
 import { isProven, type Sorted, Sorter } from "./sort.js";
@@ -95,19 +95,22 @@ export class Intake {
   private async assembleDue(): Promise<void> {
     const { store } = this.service;
     const families = this.due.keys().filter((family) => (this.due.get<number>(family) ?? 0) <= store.now());
-    const steps: (() => void)[] = [];
+    if (families.length === 0) return;
+    const wholes: Whole[] = [];
+    const later = new Map<string, number | null>();
     for (const family of families) {
-      const { wholes, lookAgain } = await gather(this.service, this.shelf, family);
-      steps.push(() => {
-        for (const whole of wholes) admit(this.service, whole, this.triggers);
-        for (const id of wholes.flatMap(({ parts }) => parts)) this.shelf.drop(id);
-        if (lookAgain === null) this.due.delete(family);
-        else this.due.set(family, lookAgain);
-      });
+      const found = await gather(this.service, this.shelf, family);
+      wholes.push(...found.wholes);
+      later.set(family, found.lookAgain);
     }
-    if (steps.length === 0) return;
+    wholes.sort((a, b) => Math.max(...a.parts) - Math.max(...b.parts));
     store.transaction(() => {
-      for (const step of steps) step();
+      for (const whole of wholes) admit(this.service, whole, this.triggers);
+      for (const [family, time] of later) {
+        if (time === null) this.due.delete(family);
+        else this.due.set(family, time);
+      }
     });
+    for (const id of wholes.flatMap(({ parts }) => parts)) this.shelf.drop(id);
   }
 }

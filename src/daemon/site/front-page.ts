@@ -28,7 +28,7 @@ function jobTable(jobs: Job[], empty: string): Html {
     jobAuthor(job),
     time(job.createdAt),
   ]);
-  return table(["State", "Series", "Author", "Arrived"], rows);
+  return table(["State", "Series", "Author", "Arrived"], rows, "jobs");
 }
 
 export function frontPage({ settings, store }: Service, health: Health, before: number | undefined): string {

@@ -31,12 +31,12 @@ function notFound(reply: FastifyReply): FastifyReply {
 }
 
 function addPages(app: FastifyInstance, service: Service, health: Health): void {
-  const { settings, store, secrets } = service;
+  const { settings, store } = service;
   const metrics = createMetrics(service, health);
   const archive = settings.archive?.replace(/\/\/[^/]*@/, "//") ?? null;
   app.get<{ Querystring: { before?: string } }>("/", (request, reply) => {
     const before = Number.parseInt(String(request.query.before), 10) || undefined;
-    return reply.type(HTML).send(secrets.redact(frontPage(service, health, before)));
+    return reply.type(HTML).send(frontPage(service, health, before));
   });
   app.get("/style.css", (_request, reply) => reply.type("text/css").send(STYLE));
   app.get("/healthz", (_request, reply) => {
@@ -53,12 +53,12 @@ function addPages(app: FastifyInstance, service: Service, health: Health): void 
     if (!job || (json && !report)) return notFound(reply);
     if (json && report) return reply.type("application/json").send(render(report, "json"));
     const hasLogs = existsSync(logDirectory(settings, job.id));
-    return reply.type(HTML).send(secrets.redact(reportPage(job, { report, hasLogs, archive })));
+    return reply.type(HTML).send(reportPage(job, { report, hasLogs, archive }));
   });
   app.get<{ Params: { id: string; run: string } }>("/reports/:id/logs/:run", async (request, reply) => {
     const id = Number(request.params.id);
     const name = store.reports.get(id)?.runs[Number(request.params.run) - 1]?.log;
-    const log = name ? await openLog(logDirectory(settings, id), name, secrets) : null;
+    const log = name ? await openLog(logDirectory(settings, id), name) : null;
     return log ? reply.type(TEXT).send(log) : notFound(reply);
   });
 }

@@ -23,6 +23,10 @@ th, td { text-align: left; vertical-align: top; padding: .35rem 1rem .35rem 0; b
 th, .faint { color: var(--faint); font-weight: 400; }
 th, time, .word, .grid td { white-space: nowrap; }
 .grid td:last-child { white-space: normal; min-width: 14rem; color: var(--faint); }
+.jobs { table-layout: fixed; }
+.jobs th:nth-child(1) { width: 5rem; }
+.jobs th:nth-child(3) { width: 20%; }
+.jobs th:nth-child(4) { width: 8.5rem; }
 .verdict { font-size: 1.1rem; font-weight: 600; margin-top: 1.2rem; }
 .good { color: var(--good); }
 .bad { color: var(--bad); font-weight: 600; }

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
 import { summarize, whyIncomplete } from "../mail/summary.js";
 import type { Series } from "../mail/types.js";
@@ -55,6 +56,8 @@ async function print(pieces: Iterable<string>): Promise<void> {
 }
 
 async function run(files: string[], { format }: { format: string }): Promise<void> {
+  // Left alone, V8 lets garbage grow to several times what a large archive needs.
+  setFlagsFromString("--heap-growing-percent=20");
   const [{ assemble }, { readFiles, describeFiles }, { noPatch }] = await Promise.all([
     import("../mail/assemble.js"),
     import("../sources/files.js"),

@@ -15,6 +15,9 @@ export function readYaml(file: string): unknown {
   try {
     return parse(text) ?? {};
   } catch (error) {
-    throw new InputError(`${file} is not valid YAML: ${messageOf(error).split(":\n")[0]}`);
+    // Text that was copied from a web page has them, and they cannot be seen.
+    const line = text.split("\n").findIndex((one) => one.includes("\u00a0")) + 1;
+    const hint = line > 0 ? `; line ${line} has a no-break space` : "";
+    throw new InputError(`${file} is not valid YAML: ${messageOf(error).split(":\n")[0]}${hint}`);
   }
 }

@@ -1,4 +1,4 @@
-import { type Bytes, decodeText, stripCarriageReturns, unflow, unstuff } from "./bytes.js";
+import { type Bytes, decodeText, isValidUtf8, stripCarriageReturns, unflow, unstuff } from "./bytes.js";
 import { findDamage } from "./damage.js";
 import { findDiff } from "./diff.js";
 import type { Leaf } from "./mime.js";
@@ -9,6 +9,8 @@ export interface Body {
   inBody: Map<string, string>;
   scissors: boolean;
   message: string;
+  /** git writes messages in UTF-8. When one that says so is not, the diff's other bytes were changed too. */
+  recoded: boolean;
   /** From the `---` line or the diff to the end. */
   patch: Bytes;
 }
@@ -71,7 +73,9 @@ export function splitBody(whole: Bytes, charset: string | null, reply: boolean):
   const above = stripCarriageReturns(decodeText(text.slice(cut, end), charset));
   // git calls a diff corrupt whose last line feed an editor dropped.
   const patch = found < 0 || text.endsWith("\n") ? text.slice(end) : `${text.slice(end)}\n`;
-  return { ...readInBody(above), scissors: skipped + cut > 0, patch };
+  const recoded =
+    /^utf-?8$/i.test(charset ?? "") && !isValidUtf8(text.slice(cut, end)) && !isValidUtf8(patch);
+  return { ...readInBody(above), scissors: skipped + cut > 0, recoded, patch };
 }
 
 /** The leaf's bytes as the author's program wrote them. */

@@ -15,7 +15,11 @@ export function detach(text: string): string {
   return Buffer.from(text).toString();
 }
 
-export function isUnicodeOrUnsaid(charset: string | null): boolean {
+export function isValidUtf8(bytes: Bytes): boolean {
+  return isUtf8(Buffer.from(bytes, "latin1"));
+}
+
+function isUnicodeOrUnsaid(charset: string | null): boolean {
   return charset === null || /^(utf-?8|(us-)?ascii)$/i.test(charset);
 }
 
@@ -32,16 +36,25 @@ export function decodeText(bytes: Bytes, charset: string | null = null): string 
 
 /** Unlike libqp, and like git, this keeps blanks at the end of a line: in a diff they are content. */
 function decodeQuotedPrintable(body: Bytes): Bytes {
-  return body.replace(/=(?:([0-9A-Fa-f]{2})|\r?\n|$)/g, (_, hex?: string) =>
-    hex ? String.fromCharCode(Number.parseInt(hex, 16)) : "",
-  );
+  const decoded = Buffer.allocUnsafe(body.length);
+  let [size, from] = [0, 0];
+  for (const { 0: escaped, 1: hex, index } of body.matchAll(/=(?:([0-9A-Fa-f]{2})|\r?\n|$)/g)) {
+    if (index > from) size += decoded.write(body.slice(from, index), size, "latin1");
+    if (hex) decoded[size++] = Number.parseInt(hex, 16);
+    from = index + escaped.length;
+  }
+  return decoded.toString("latin1", 0, size) + body.slice(from);
 }
 
 function decodeBase64(body: Bytes): Bytes {
   // A list's footer may follow in plain text, and some mailers pad every line.
   const footer = body.search(/^(?:-- ?$|_{5}|-{5})/m);
-  const runs = (footer < 0 ? body : body.slice(0, footer)).split(/=+/);
-  return runs.map((run) => Buffer.from(run, "base64").toString("latin1")).join("");
+  const decoded = Buffer.allocUnsafe(body.length);
+  let size = 0;
+  for (const [run] of (footer < 0 ? body : body.slice(0, footer)).matchAll(/[^=]+/g)) {
+    size += decoded.write(run, size, "base64");
+  }
+  return decoded.toString("latin1", 0, size);
 }
 
 export function decodeTransfer(body: Bytes, encoding: string): Bytes {

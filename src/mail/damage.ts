@@ -2,12 +2,17 @@ import { type Bytes, decodeText } from "./bytes.js";
 
 const HUNK = /^@@ -\d+(?:,(\d+))? \+\d+(?:,(\d+))? @@/;
 const NEXT_SECTION = /^(?:@@ -\d|diff --git |-- $)/;
-const GIT_HEADER = /^(?:index|(?:old|new|deleted)(?: file)? mode|(?:dis)?similarity|rename|copy|---) /;
+const GIT_HEADER =
+  /^(?:index|(?:old|new|deleted)(?: file)? mode|(?:dis)?similarity|rename|copy|Binary|GIT|---) /;
+/** What people and `git format-patch` put right below the last hunk. */
+const AFTERWORD = /^(?:[\w-]+: |(?:thanks|regards|cheers|best)\b)/i;
 const NO_BREAK_SPACE = /^\xc2?\xa0/;
 /** Clients wrap at 72 to 80 columns, and may count a tab as eight. */
 const WRAP_COLUMN = 68;
 
 export const HTML_DAMAGE = "it was sent as HTML, which does not keep the whitespace of a diff";
+
+export const RECODED_DAMAGE = "it was converted to a legacy code page, while its headers still say UTF-8";
 
 /** Whether the first word of `next` would not have fitted after `line`. */
 function looksWrapped(line = "", next = ""): boolean {
@@ -53,7 +58,7 @@ function readHunk(lines: Bytes[], start: number, counts: RegExpExecArray): HunkE
     const rest = lines[at] ?? "";
     const stray = /^[^\\]/.test(rest) && !NEXT_SECTION.test(rest) && !/^(?:diff |Index: |--)/.test(rest);
     const closed = NEXT_SECTION.test(lines[at + 1] ?? "") && looksWrapped(lines[at - 1], rest);
-    return { end: at, fault: stray && closed && !/^[\w-]+: /.test(rest) ? "long lines were wrapped" : null };
+    return { end: at, fault: stray && closed && !AFTERWORD.test(rest) ? "long lines were wrapped" : null };
   }
   const spaced = at > start + 3 && lines.slice(start, at).every((line, n) => (n % 2 === 1) === (line === ""));
   if (spaced) return { end: at, fault: "an empty line was put after every line" };
@@ -78,6 +83,8 @@ export function findDamage(diff: Bytes): string | null {
       }
       if (looksWrapped(line, lines[at + 1])) return "long lines were wrapped, first a diff --git line";
     }
+    if (/^index [0-9a-f]+\.\.[0-9a-f]+(?: \d+)?[ \t]+$/.test(line))
+      return "spaces were added at the ends of lines";
     const counts = line.startsWith("@@") ? HUNK.exec(line) : null;
     if (!counts) continue;
     const { end, fault } = readHunk(lines, at, counts);

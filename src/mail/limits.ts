@@ -3,6 +3,7 @@ const MB = 2 ** 20;
 /** Each is well above what a mailing list lets through. */
 export const LIMITS = {
   mailBytes: 32 * MB,
+  mailLines: 1_000_000,
   headerBytes: MB,
   mimeDepth: 20,
   mimeParts: 1000,

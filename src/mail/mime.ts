@@ -27,8 +27,20 @@ type Node = Pick<
 export const HEADER_LINE = /^[!-9;-~]+:/;
 const NEVER_TEXT = /^(image|audio|video|multipart)\/|signature$/;
 
+/** A line costs memory however short it is. Counted as stored, and again as decoded. */
+function limitLines(texts: Bytes[]): void {
+  let lines = 0;
+  for (const text of texts) {
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) {
+      if (++lines > LIMITS.mailLines)
+        throw new InputError(`the mail has more lines than the limit of ${LIMITS.mailLines}`);
+    }
+  }
+}
+
 /** The mail with LF line ends and no mbox line. How the first header ends tells how the mail was stored. */
 export function normalize(raw: Bytes): Bytes {
+  if (raw.length > LIMITS.mailLines) limitLines([raw]);
   const mail = raw.replace(/^(?:\xef\xbb\xbf)?\s*(?:>?From [^\n]*\n)?/, "");
   return mail[mail.indexOf("\n") - 1] === "\r" ? stripCarriageReturns(mail) : mail;
 }
@@ -106,5 +118,6 @@ export async function readStructure(mail: Bytes, recoded: boolean): Promise<Stru
   const leaves = root.multipart
     ? await splitParts(`${head}\n${body}`, recoded)
     : [toLeaf(root, body, recoded)];
+  if (mail.length > LIMITS.mailLines) limitLines(leaves.map((leaf) => leaf.body));
   return { headers, leaves };
 }

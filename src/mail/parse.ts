@@ -46,7 +46,9 @@ async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOp
   const { pieces, sketch } = isCover
     ? { pieces: [readCover(text, envelope)], sketch: false }
     : readPatches(leaves, envelope);
-  const named = isRelay(sender) ? ["reply-to", "cc"].flatMap(header).flatMap(parsePeople) : [];
+  const named = isRelay(sender)
+    ? ["reply-to", "cc"].flatMap((name) => parsePeople(header(name).join(", ")))
+    : [];
   const messageId = header("message-id").flatMap(idsIn)[0] ?? null;
   return {
     messageId,

@@ -1,7 +1,7 @@
 import libmime from "libmime";
 import { type Body, restore, splitBody } from "./body.js";
 import { commitMail } from "./commit-mail.js";
-import { findDamage, HTML_DAMAGE } from "./damage.js";
+import { findDamage, HTML_DAMAGE, RECODED_DAMAGE } from "./damage.js";
 import { readDeclarations } from "./declarations.js";
 import { diffPaths, findDiff } from "./diff.js";
 import type { Leaf } from "./mime.js";
@@ -51,7 +51,7 @@ function toPiece(body: Body, envelope: Envelope): Piece {
     author,
     paths: diffPaths(diff),
     raw: commitMail({ author, date, title, message: body.message, patch: body.patch }),
-    damage: findDamage(diff),
+    damage: findDamage(diff) ?? (body.recoded ? RECODED_DAMAGE : null),
     declared: readDeclarations(body.message.replace(/^base-commit:/gim, "") + body.patch),
   };
 }

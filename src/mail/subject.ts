@@ -25,8 +25,9 @@ function announces(prefixes: string): boolean {
   return /patch|\brfc\b/i.test(prefixes) || COUNTER.test(prefixes);
 }
 
+/** `subject` is decoded, and on one line with single spaces. */
 export function parseSubject(subject: string): Subject {
-  let rest = subject.replace(/\s+/g, " ").trim();
+  let rest = subject;
   let prefixes = "";
   let reply = false;
   for (let round = 0; round < 50; round++) {

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
 import libmime from "libmime";
 import type { Bytes } from "../mail/bytes.js";
+import { Compactor } from "../mail/compact.js";
 import { findDiff } from "../mail/diff.js";
 import { LIMITS, MAIL_TOO_BIG, megabytes } from "../mail/limits.js";
 import { HEADER_LINE, splitHead } from "../mail/mime.js";
 import { parseMail } from "../mail/parse.js";
-import { NO_BYTES } from "../mail/pieces.js";
 import type { Mail, MailFacts } from "../mail/types.js";
 import { InputError } from "../util/errors.js";
 import { FORMAT_PATCH_ENVELOPE, type Framed, splitMbox } from "./mbox.js";
@@ -15,10 +15,13 @@ import { type Chunks, unpack } from "./unpack.js";
 export class Collection {
   readonly mails: MailFacts[] = [];
   readonly unreadable: string[] = [];
+  private readonly compactor: Compactor;
   private held = 0;
 
   /** Without `keepPatches` it holds only what a listing needs, and no patch can be applied. */
-  constructor(private readonly keepPatches = true) {}
+  constructor(keepPatches = true) {
+    this.compactor = new Compactor(keepPatches);
+  }
 
   /** Reads a file or an archive's answer. Only the user's own files may hold bare diffs and unsent patches. */
   async read(chunks: Chunks, name: string, origin: "file" | "archive"): Promise<void> {
@@ -46,15 +49,11 @@ export class Collection {
   }
 
   private add(mail: Mail, unsent: string | null): void {
-    const { messageId, subject, title, references, date, sender, role, person, reply, sketch, digest } = mail;
-    const pieces = this.keepPatches ? mail.pieces : mail.pieces.map((piece) => ({ ...piece, raw: NO_BYTES }));
-    for (const piece of pieces) this.held += piece.raw.length;
-    const owner = unsent ?? mail.owner;
-    const position = unsent === UNSENT ? this.mails.length : null;
-    // biome-ignore format: one line a field would hide how little happens
-    this.mails.push({
-      messageId, subject, title, references, date, sender, role, owner, person, reply, sketch, pieces, digest, position,
-    });
+    const facts = this.compactor.compact(mail);
+    if (unsent !== null) facts.owner = unsent;
+    if (unsent === UNSENT) facts.position = this.mails.length;
+    for (const piece of facts.pieces) this.held += piece.raw.length;
+    this.mails.push(facts);
   }
 }
 
@@ -83,6 +82,9 @@ function wrapBareDiff(bytes: Bytes, name: string): Bytes {
     throw new InputError(
       coloured ? "its diff has colour codes; make it with --no-color" : "it is neither mail nor a diff",
     );
+  }
+  if (/^Subject:/m.test(bytes.slice(0, start))) {
+    throw new InputError('it has a mail in it, but its first line is neither a header nor a "From " line');
   }
   if ((bytes.match(/^commit [0-9a-f]{40}/gm)?.length ?? 0) > 1) {
     throw new InputError("it is a log of several commits; write them with git format-patch");

@@ -1,6 +1,7 @@
 import { createReadStream, existsSync } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
+import { addAbortSignal } from "node:stream";
 import type { MailFacts } from "../mail/types.js";
 import { errorCode, InputError, messageOf } from "../util/errors.js";
 import { Collection } from "./collection.js";
@@ -57,7 +58,8 @@ export async function readFiles(
       for (file of await expand(path)) {
         if (file === "-" && process.stdin.isTTY)
           throw new InputError("standard input is a terminal; pipe the mail in");
-        const stream = file === "-" ? process.stdin : createReadStream(file, { signal: options.signal });
+        const stream = file === "-" ? process.stdin : createReadStream(file);
+        if (options.signal) addAbortSignal(options.signal, stream);
         const before = collection.mails.length;
         await collection.read(stream, file === "-" ? "standard input" : file, "file");
         for (const mail of collection.mails.slice(before)) if (mail.position !== null) named.set(mail, file);

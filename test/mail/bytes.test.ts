@@ -89,6 +89,10 @@ it("names the line of a configuration that is in a legacy code page", () => {
   expect(() => readYaml(save(bytes("a: 1\nb: caf\xe9\n")))).toThrow("line 2 is not UTF-8");
 });
 
+it("points to the no-break space that spoils a configuration", () => {
+  expect(() => readYaml(save("a:\u00a01\nb: 2\n"))).toThrow("line 1 has a no-break space");
+});
+
 it("joins the lines of format=flowed", async () => {
   const diff = diffOf("f", "many words ".repeat(20).trim());
   const flowed = libmime.encodeFlowed(diff, 72).replaceAll("\r\n", "\n");

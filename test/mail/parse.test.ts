@@ -100,9 +100,27 @@ describe("damage", () => {
     ["no-break spaces", hunk("\u00a0a\n+c\n\u00a0b\n")],
     ["quoted-printable", hunk(" a\n+c\n=20\n")],
     ["an empty line was put after every line", diffOf().replaceAll("\n", "\n\n")],
+    ["spaces were added at the ends", diffOf().replaceAll("\n", " \n")],
     ["not as long as its @@ line says", hunk(" a\n+c\n", "-1,5 +1,6")],
   ])("%s", async (clause, diff) => {
     expect((await parse("[PATCH] x", diff)).pieces[0].damage).toContain(clause);
+  });
+
+  it("a legacy code page, but not a Latin-1 file under a UTF-8 message", async () => {
+    const headers = ["Content-Type: text/plain; charset=UTF-8"];
+    const damageWith = async (message) => {
+      const text = mailText({
+        id: "m",
+        subject: "[PATCH] x",
+        headers,
+        body: `${message}\n${diffOf("f", "caf\xe9")}`,
+      });
+      return (await parseMail(Buffer.from(text, "latin1"))).pieces[0].damage;
+    };
+    expect([await damageWith("caf\xe9"), await damageWith("caf\xc3\xa9")]).toEqual([
+      expect.stringContaining("legacy code page"),
+      null,
+    ]);
   });
 
   it("HTML", async () => {
@@ -152,6 +170,10 @@ describe("limits", () => {
     ["nested deeper than the limit of 20", () => parseMail(nested(5000))],
     ["more MIME parts than the limit of 1000", () => multipart("x", Array(1001).fill("\nx"))],
     ["headers are larger than the limit", () => parse("x", "", Array(200_000).fill("X-Pad: x"))],
+    [
+      "more lines than the limit",
+      () => parse("x", "CgoK".repeat(400_000), ["Content-Transfer-Encoding: base64"]),
+    ],
     ["more than one From", () => parse("x", "", ["From: other@example.org"])],
     ["does not start with mail headers", () => parseMail(Buffer.from("some words\n"))],
   ])("refuses: %s", async (reason, action) => {

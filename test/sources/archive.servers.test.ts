@@ -94,9 +94,10 @@ it("finds a prerequisite by its patch id", async () => {
   const [needed] = inbox.sendEmail(repo.dir, [repo.series([{ needed: "1\n" }])]);
   repo.commit("dependent", { needed: "2\n" });
   const [id] = inbox.sendEmail(repo.dir, ["--base=master", "-1"]);
-  const { series, prerequisites } = await load(id);
-  expect(series.prerequisitePatchIds).toHaveLength(1);
-  expect(prerequisites).toMatchObject([{ patches: [{ messageId: needed }] }]);
+  // The server keeps its search index open, and would not see the new mail for a while.
+  await inbox.stop();
+  await inbox.restart();
+  expect((await load(id)).prerequisites).toMatchObject([{ patches: [{ messageId: needed }] }]);
 });
 
 it("says what is wrong with an id, and takes an archive that is down for the bot's trouble", async () => {

@@ -165,6 +165,7 @@ it.each([
   ["has no .patch, .eml or .mbox file", () => [[scratch()]]],
   ["it is empty", () => [[file("")]]],
   ["neither mail nor a diff", () => [[file("Dear: diary\n\ntoday\n")]]],
+  ["neither a header nor", () => [[file(`My notes.\n${mailText(OTHER)}`)]]],
   ["colour codes", () => [[file("\x1b[1mdiff --git a/x b/x\x1b[m\n")]]],
   ["log of several commits", () => [[file(`commit ${"a".repeat(40)}\n${diffOf()}`.repeat(2))]]],
   ["zip format", () => [[file("PK\x03\x04")]]],

@@ -1,6 +1,6 @@
 import { chmodSync } from "node:fs";
 import { join } from "node:path";
-import { type Edits, TestRepo } from "./repo.js";
+import { TestRepo } from "./repo.js";
 import { scratch } from "./scratch.js";
 
 const MOVED = "a line that stays\n".repeat(20);
@@ -9,8 +9,8 @@ const MOVED = "a line that stays\n".repeat(20);
  * Commits, on a detached master, what mail tends to spoil: CRLF lines, Latin-1, blanks at the end of a line,
  * a long line, "From ", a binary file, a rename, a change of mode, and no line feed at the end.
  */
-export function awkwardChange(repo = TestRepo.create(), more: Edits = {}) {
-  repo.commit("before", { dos: "one\r\ntwo\r\n", old: MOVED, tool: "x\n", text: "a \n\n\tb\n", ...more });
+export function awkwardChange(repo = TestRepo.create()) {
+  repo.commit("before", { dos: "one\r\ntwo\r\n", old: MOVED, tool: "x\n", text: "a \n\n\tb\n" });
   repo.git("checkout", "-q", "--detach");
   chmodSync(join(repo.dir, "tool"), 0o755);
   repo.commit("awkward\n\nSome words.\nFrom here on, more.", {
@@ -26,5 +26,5 @@ export function awkwardChange(repo = TestRepo.create(), more: Edits = {}) {
     repo.git("format-patch", "-o", dir, ...flags, `master..${tip}`);
     return dir;
   };
-  return { repo, tree: repo.git("rev-parse", "HEAD^{tree}"), formatPatch };
+  return { repo, commit: tip, tree: repo.git("rev-parse", "HEAD^{tree}"), formatPatch };
 }

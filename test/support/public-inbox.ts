@@ -68,7 +68,7 @@ export async function startPublicInbox({ search = true } = {}) {
     dir,
     /** For running other public-inbox commands on it. */
     env,
-    /** Archives whole mails, in order. They are served when this returns. */
+    /** Archives whole mails, in order. They are served when this returns, though a search may lag. */
     deliver(...mails: (string | Buffer)[]) {
       const files = Object.fromEntries(mails.map((mail, index) => [`${index}.eml`, mail]));
       const spool = writeFiles(scratch(), files);

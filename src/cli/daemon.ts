@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError } from "commander";
 import { parseDuration } from "../config/units.js";
 
@@ -17,6 +18,8 @@ function asTime(text: string): number {
 }
 
 async function run(flags: Flags): Promise<void> {
+  // On a machine with memory to spare, V8 lets garbage grow to four times the live heap. The checks need it more.
+  setFlagsFromString("--heap-growing-percent=30");
   const stop = new AbortController();
   const signals = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
   const forget = (): void => {

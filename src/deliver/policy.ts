@@ -23,6 +23,12 @@ interface Post {
 /** The outbox key of the mail that was queued, or why there is none, as a clause. */
 export type Decision = { key: string; fresh: boolean } | { key: null; why: string };
 
+const CANNOT_MAIL: Decision = { key: null, why: "reply.from or reply.smtp is not set" };
+
+function canMail({ config: { reply } }: Settings): boolean {
+  return reply.mode === "dry-run" || (reply.from !== undefined && reply.smtp !== undefined);
+}
+
 /** A slot for each address, so that `#bot stop` can withdraw what has not gone out. */
 export function slotPrefix(address: string): string {
   return `${address.toLowerCase()} `;
@@ -32,8 +38,7 @@ export function tellOperator(
   { settings, store, outbox, secrets }: Post,
   notice: { kind: string; key: string; subject: string; text: string },
 ): Decision {
-  const { mode, from, smtp } = settings.config.reply;
-  if (mode !== "dry-run" && !(from && smtp)) return { key: null, why: "reply.from or reply.smtp is not set" };
+  if (!canMail(settings)) return CANNOT_MAIL;
   const prefix = `notice/${notice.kind}/`;
   if (store.outbox.countSince(MAIL_CHANNEL, prefix, store.now() - DAY) >= NOTICES_PER_DAY) {
     return { key: null, why: `the operator has had ${NOTICES_PER_DAY} such notices in a day` };
@@ -58,6 +63,7 @@ export function reportError(post: Post, runId: string, report: Report, reportUrl
 export function answer(post: Post, answered: Answered, retestKey: string | null): Decision {
   const { settings, store, outbox } = post;
   const { series, report, recipient } = answered;
+  if (!canMail(settings)) return CANNOT_MAIL;
   if (settings.config.reply.when === "failure" && report.verdict !== "fail" && retestKey === null) {
     return { key: null, why: "reply.when is failure, and the series did not fail" };
   }

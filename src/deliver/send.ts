@@ -13,6 +13,8 @@ import { MAIL_CHANNEL } from "./smtp.js";
 /** Throws unless the configuration allows a reply to go out in its mode. */
 export function requireReplySettings({ config }: Settings): void {
   const { mode, from, smtp } = config.reply;
+  // A bot may read the list and answer only elsewhere.
+  if (smtp === undefined && (config.github.repos.length > 0 || config.patchwork !== undefined)) return;
   const needed = { "reply.from": from, "reply.smtp": smtp, "list.address": config.list.address };
   const [missing] = Object.entries(needed).find(([, value]) => value === undefined) ?? [];
   if (mode !== "dry-run" && missing) throw new InputError(`reply.mode is ${mode}, which needs ${missing}`);

@@ -68,6 +68,11 @@ describe("the reply", () => {
     expect([reply(rig).key, reply(rig, failingReport()).key]).toEqual([null, expect.any(String)]);
   });
 
+  test("a bot without SMTP, which answers elsewhere, queues none", () => {
+    const rig = openRig({ reply: { mode: "live" } });
+    expect([reply(rig).key, rig.items()]).toEqual([null, []]);
+  });
+
   test("no subject, name or reference adds a header or a recipient", async () => {
     const rig = openRig();
     const text = fc.oneof(

@@ -5,18 +5,9 @@ import { ownParts } from "../../mail/summary.js";
 import type { Series } from "../../mail/types.js";
 import type { Job, JobState, NewJob } from "../../store/jobs.js";
 import { digest } from "../../util/digest.js";
-import { matcher } from "../../util/globs.js";
 import type { Service } from "../service.js";
 import type { Whole } from "./gather.js";
 import { isProven } from "./sort.js";
-
-/** Each entry is a directory, a file or a glob. With none, every series counts. */
-export function triggerFor(paths: readonly string[]): (series: Series) => boolean {
-  const touches = matcher(
-    paths.map((path) => path.replace(/\/+$/, "")).flatMap((path) => [path, `${path}/**`]),
-  );
-  return ({ patches }) => paths.length === 0 || patches.some((patch) => patch.paths.some(touches));
-}
 
 /**
  * GitGitGadget's users share its address, and choose the names and titles in its mail.
@@ -84,13 +75,13 @@ function cancelEarlier({ store, log }: Service, job: NewJob, series: Series): vo
 }
 
 /** Records a whole series as a job: queued, or with the reason why not. */
-export function admit(service: Service, whole: Whole, triggers: (series: Series) => boolean): void {
+export function admit(service: Service, whole: Whole, isTrigger: (path: string) => boolean): void {
   const { settings, store, log } = service;
   const job = jobFor(service, whole);
   let id = store.jobs.byKey(job.key)?.id;
   if (id === undefined) {
     cancelEarlier(service, job, whole.series);
-    const wanted = triggers(whole.series);
+    const wanted = whole.series.patches.some(({ paths }) => paths.some(isTrigger));
     const reason = wanted ? whyNot(service, job) : `it does not touch ${settings.triggerPaths.join(" or ")}`;
     const state: JobState = reason === null ? "queued" : wanted ? "skipped" : "ignored";
     id = store.jobs.add(job, state, reason);

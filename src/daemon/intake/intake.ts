@@ -1,17 +1,17 @@
 import { setImmediate as breathe } from "node:timers/promises";
-import type { Series } from "../../mail/types.js";
 import { batches } from "../../sources/watch/source.js";
 import type { KeyValues } from "../../store/key-values.js";
 import type { StoredMail } from "../../store/mails.js";
 import type { Service } from "../service.js";
-import { admit, triggerFor } from "./admit.js";
+import { triggerTest } from "../trigger.js";
+import { admit } from "./admit.js";
 import { obey } from "./commands.js";
 import { gather, type Whole } from "./gather.js";
 import type { ResolveTxt } from "./resolver.js";
 import { Shelf } from "./shelf.js";
 import { isProven, type Sorted, Sorter } from "./sort.js";
 
-const BATCH = 250;
+const BATCH = 100;
 /** A mail that was being read at this many crashes is taken to be their cause. */
 const MOST_CRASHES = 5;
 const DNS_PAUSE = 60 * 1000;
@@ -20,7 +20,7 @@ const DNS_PAUSE = 60 * 1000;
 export class Intake {
   private readonly sorter: Sorter;
   private readonly shelf: Shelf;
-  private readonly triggers: (series: Series) => boolean;
+  private readonly isTrigger: (path: string) => boolean;
   /** Families that may hold a whole series, each with the time at which to look. */
   private readonly due: KeyValues;
 
@@ -30,7 +30,7 @@ export class Intake {
   ) {
     this.sorter = new Sorter(service, resolve);
     this.shelf = new Shelf(service.store);
-    this.triggers = triggerFor(service.settings.triggerPaths);
+    this.isTrigger = triggerTest(service.settings.triggerPaths);
     this.due = service.store.state("families");
   }
 
@@ -105,7 +105,7 @@ export class Intake {
     }
     wholes.sort((a, b) => Math.max(...a.parts) - Math.max(...b.parts));
     store.transaction(() => {
-      for (const whole of wholes) admit(this.service, whole, this.triggers);
+      for (const whole of wholes) admit(this.service, whole, this.isTrigger);
       for (const [family, time] of later) {
         if (time === null) this.due.delete(family);
         else this.due.set(family, time);

@@ -2,7 +2,7 @@ import type { KeyValues } from "../../store/key-values.js";
 
 /** Far above what a list lets through. A larger mail is set aside unread. */
 export const MAX_MAIL_BYTES = 16 * 2 ** 20;
-const BATCH_MAILS = 250;
+const BATCH_MAILS = 100;
 const BATCH_BYTES = 8 * 2 ** 20;
 
 /** A mail's bytes, or why there are none. */

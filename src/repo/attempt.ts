@@ -13,7 +13,7 @@ const MISFIT =
   /^(error|fatal): .*(patch does not apply|does not exist in index|already exists in index|wrong type|does not match old mode|beyond a symbolic link|both a file and|has been renamed\/deleted|removal patch leaves file contents|binary patch|the patch applies to)/m;
 /** Git's own trouble, after which it may still say that the patch does not apply. */
 const TROUBLE =
-  /^(error|fatal): (failed to read|unable to (read|write|create|unpack)|.*(loose object|packed object|out of memory|No space left on device|Input\/output error|quota exceeded))/im;
+  /^(error|fatal): (failed to read|unable to (read|write|create|unpack)|.*(loose object|packed object|out of memory|write error|No space left on device|Input\/output error|quota exceeded))/im;
 
 export interface Success {
   ok: true;
@@ -45,7 +45,9 @@ function causeOf(result: GitResult): Failure["cause"] {
 
 async function merge(git: Git, change: Change): Promise<boolean> {
   const result = await git.attempt([...APPLY, "--3way"], { input: change.diff });
-  if (TROUBLE.test(result.stderr)) throw gitFailure("apply", result);
+  // A conflict is status 1.
+  const died = result.code > 1 && !MISFIT.test(result.stderr) && !MALFORMED.test(result.stderr);
+  if (died || TROUBLE.test(result.stderr)) throw gitFailure("apply", result);
   return result.code === 0;
 }
 

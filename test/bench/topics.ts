@@ -1,36 +1,56 @@
 // Replays merged topics through `bot plan`, as mail that names no base. Builds nothing of the project.
-// Usage: npm run build && npx tsx test/bench/topics.ts CLONE TOPICS.tsv [--every N] [--verbose]
+// Usage: npm run build && npx tsx test/bench/topics.ts CLONE TOPICS.tsv [--every N] [--apply-only] [--verbose]
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import type { Report } from "../../src/report/types.js";
+import { loadSettings } from "../../src/config/settings.js";
+import { openMirror } from "../../src/repo/open.js";
+import type { BaseSummary, Report } from "../../src/report/types.js";
+import { loadTargets } from "../../src/sources/targets.js";
+import { messageOf } from "../../src/util/errors.js";
 import { readTopics, type Topic, writeTopicCase } from "./topic-case.js";
 
 const MAIN = process.env.PATCHTAP_TEST_MAIN ?? join(import.meta.dirname, "../../dist/cli/main.js");
 const WANTED_SHARE = 0.96;
 const TICKS_A_SECOND = 100;
 
-/** User and system time of all the children that have ended. */
-function childSeconds() {
+/** User and system time of this process, and of its children that have ended. */
+function cpuSeconds() {
   const fields = readFileSync("/proc/self/stat", "utf8").split(") ")[1]?.split(" ") ?? [];
-  return (Number(fields[13]) + Number(fields[14])) / TICKS_A_SECOND;
+  return fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_A_SECOND;
 }
 
+/** Gives the base on which the series applied, or why there is none. */
+type Way = (mbox: string, repo: string, state: string) => Promise<BaseSummary | string>;
+
+const plan: Way = async (mbox, repo, state) => {
+  const args = [MAIN, "plan", mbox, "--repo", repo, "--state", state, "--format", "json"];
+  const { stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", maxBuffer: 1 << 28 });
+  const report: Report | null = stdout.startsWith("{") ? JSON.parse(stdout) : null;
+  if (report?.tree && report.base) return report.base;
+  return report?.reason ?? report?.findings[0]?.message ?? stderr.trim();
+};
+
+/** Without starting the command or selecting scripts. */
+const applyOnly: Way = async (mbox, repo, state) => {
+  const settings = { ...loadSettings({ repo, state }), archive: null };
+  const { submission } = await loadTargets([mbox], { settings });
+  const outcome = await (await openMirror(settings)).apply(submission, {});
+  if (outcome.kind === "applied") return outcome.base;
+  return outcome.kind === "skipped" ? outcome.reason : outcome.finding.message;
+};
+
 /** Each topic gets a new state directory, so its time includes making the mirror. */
-function replay(clone: string, topic: Topic) {
+async function replay(clone: string, topic: Topic, way: Way) {
   const dir = mkdtempSync(join(tmpdir(), "patchtap-topics-"));
   try {
     const { repo, mbox } = writeTopicCase(clone, topic, dir);
-    const args = [MAIN, "plan", mbox, "--repo", repo, "--state", join(dir, "state"), "--format", "json"];
-    const [cpu, wall] = [childSeconds(), performance.now()];
-    const { stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", maxBuffer: 1 << 28 });
-    const times = { cpu: childSeconds() - cpu, wall: (performance.now() - wall) / 1000 };
-    const report: Report | null = stdout.startsWith("{") ? JSON.parse(stdout) : null;
-    const base = report?.tree ? report.base : null;
-    if (!base)
-      return { ...times, how: null, detail: report?.reason ?? report?.findings[0]?.message ?? stderr.trim() };
+    const [cpu, wall] = [cpuSeconds(), performance.now()];
+    const base = await way(mbox, repo, join(dir, "state")).catch(messageOf);
+    const times = { cpu: cpuSeconds() - cpu, wall: (performance.now() - wall) / 1000 };
+    if (typeof base === "string") return { ...times, how: null, detail: base };
     const how = `${base.method} on ${base.branch}${base.why.includes("three-way") ? ", three-way" : ""}`;
     return { ...times, how, detail: `${base.commit.slice(0, 10)} (${base.branch}, ${base.why})` };
   } finally {
@@ -46,22 +66,26 @@ function spread(values: number[]) {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { every: { type: "string", default: "1" }, verbose: { type: "boolean" } },
+  options: {
+    every: { type: "string", default: "1" },
+    verbose: { type: "boolean" },
+    "apply-only": { type: "boolean" },
+  },
 });
 const [clone, tsv] = positionals;
-if (!clone || !tsv) throw new Error("usage: topics.ts CLONE TOPICS.tsv [--every N] [--verbose]");
+if (!clone || !tsv)
+  throw new Error("usage: topics.ts CLONE TOPICS.tsv [--every N] [--apply-only] [--verbose]");
 
-const results = readTopics(tsv)
-  .filter((_, index) => index % Number(values.every) === 0)
-  .map((topic) => {
-    const result = replay(clone, topic);
-    if (values.verbose || !result.how) {
-      console.log(
-        `${result.how ? "ok    " : "FAILED"} ${topic.head} ${result.cpu.toFixed(2)} s: ${result.detail}`,
-      );
-    }
-    return result;
-  });
+const results = [];
+for (const topic of readTopics(tsv).filter((_, index) => index % Number(values.every) === 0)) {
+  const result = await replay(clone, topic, values["apply-only"] ? applyOnly : plan);
+  results.push(result);
+  if (values.verbose || !result.how) {
+    console.log(
+      `${result.how ? "ok    " : "FAILED"} ${topic.head} ${result.cpu.toFixed(2)} s: ${result.detail}`,
+    );
+  }
+}
 
 const ways = results.flatMap(({ how }) => how ?? []);
 console.log(

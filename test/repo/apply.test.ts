@@ -154,6 +154,7 @@ describe("a failed apply", () => {
     "echo 'error: unable to write file: No space left on device' >&2; exit 128",
     "echo 'error: failed to read a' >&2; echo 'error: a: patch does not apply' >&2; exit 1",
     "exit 1",
+    `test "$4" = --3way && echo 'fatal: unheard of' >&2 && exit 128; echo 'error: c: patch does not apply' >&2; exit 1`,
   ])("is the bot's trouble when git does: %s", async (script) => {
     const repo = project();
     breakApply(script);

@@ -8,6 +8,9 @@ import { sameName } from "./address.js";
 import { everyItem, firstOf } from "./client.js";
 import type { Pull } from "./pull.js";
 
+/** How the first line of the bot's comment starts. */
+export const MARKER = "<!-- patchtap:";
+
 export interface Comment {
   /** Its first line is the marker. */
   body: string;
@@ -41,7 +44,7 @@ export function commentBody(report: Report, options: CommentOptions): string {
   ];
   const reportUrl = options.reportUrl ?? undefined;
   const text = renderMarkdown(report, { footer, reportUrl }, versionTested(report, options));
-  return `<!-- patchtap: ${options.checkName} -->\n${text}`;
+  return `${MARKER} ${options.checkName} -->\n${text}`;
 }
 
 /** Looks before it writes, so that an attempt that arrived unrecorded is not made twice. */

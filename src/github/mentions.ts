@@ -3,6 +3,7 @@ import type { Session } from "./access.js";
 import { sameName } from "./address.js";
 import { allOf, everyItem } from "./client.js";
 import { asksForRetest } from "./command.js";
+import { MARKER } from "./comment.js";
 import { PageCache } from "./etags.js";
 import { type Heads, openPull } from "./heads.js";
 import type { Pull } from "./pull.js";
@@ -35,8 +36,8 @@ async function isCollaborator(
 /** The open pull request that the comment asks to have tested again, if its writer may ask that. */
 async function retestAsked(session: Session, comment: IssueComment): Promise<Pull | null> {
   const { user, body = "" } = comment;
-  // Bots repeat what others wrote: GitGitGadget copies the whole list's replies.
-  if (!user || user.type === "Bot" || !/retest/i.test(body)) return null;
+  // Bots repeat what others wrote: GitGitGadget the list's replies, and this one titles and logs.
+  if (!user || user.type === "Bot" || body.startsWith(MARKER) || !/retest/i.test(body)) return null;
   const login = await session.login();
   if (!asksForRetest(body, login)) return null;
   const pull = await openPull(session, Number(comment.issue_url.split("/").at(-1)));

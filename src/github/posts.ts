@@ -51,7 +51,6 @@ export function postsFor(event: Finished, { config, archive }: Settings): Outgoi
   if (report.verdict === "error") return [check];
   const body = commentBody(report, { checkName, head, archive, reportUrl, retests: watch });
   // GitGitGadget copies the list's replies into the pull request.
-  const editOnly =
-    event.listReply || (config.reply.when === "failure" && report.verdict !== "fail" && !event.retest);
+  const editOnly = event.listReply;
   return [check, item("comment", mailed ?? "", { comment: { body, editOnly } })];
 }

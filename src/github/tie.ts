@@ -29,8 +29,7 @@ export function claimedPull(series: Series, repos: readonly string[]): PullAddre
 }
 
 /** Null when the series was not applied, patch by patch, right on its base. */
-export function whatWasTested(series: Series, { base, tree, patchTrees }: Report): Tested | null {
-  const trees = patchTrees ?? (tree === null ? [] : [tree]);
+export function whatWasTested(series: Series, { base, patchTrees: trees = [] }: Report): Tested | null {
   if (base === null || base.prerequisites.length > 0 || trees.length !== series.patches.length) return null;
   return {
     base: base.commit,

@@ -38,17 +38,6 @@ describe("the comment", () => {
     expect(github.statuses).toMatchObject([{ sha: old, state: "failure", context: "patchtap" }]);
   });
 
-  test("with reply.when: failure, only ever starts with a failure", async () => {
-    const { github, push, checked, deliver } = await setUp({ reply: { when: "failure" } });
-    const seen = [];
-    for (const report of [sampleReport(), failingReport(), sampleReport()]) {
-      checked(push(), { report });
-      await deliver();
-      seen.push(github.botComments().map(({ body }) => /passes 12|breaks/.exec(body)?.[0]));
-    }
-    expect(seen).toEqual([[], ["breaks"], ["passes 12"]]);
-  });
-
   test("is posted for bot check --send too", async () => {
     const { github, push, checked, deliver } = await setUp({ github: { login: LOGIN } });
     checked(push(), { origin: "command", data: null });

@@ -106,6 +106,7 @@ describe("retest", () => {
     github.say(1, "by-team", RETEST, "MEMBER");
     github.say(1, "stranger", RETEST, "CONTRIBUTOR");
     github.say(1, "gitgitgadget[bot]", RETEST, "COLLABORATOR");
+    github.say(1, LOGIN, `<!-- patchtap: patchtap -->\n${RETEST}`, "COLLABORATOR");
     github.say(55, "carol", RETEST, "COLLABORATOR");
     await poll();
     asked.updatedAt = "2999-01-01T00:00:00Z";

@@ -172,6 +172,8 @@ export function checkRun(id: number, sent: Record<string, unknown>, appId: numbe
 }
 
 export function installation(id: number, appId: number, slug: string) {
+  // The description wants it to be a user and an enterprise at once.
+  const account = { ...user("gadget"), ...times, name: "Gadget", slug: "gadget" };
   return {
     ...{
       id,
@@ -179,7 +181,7 @@ export function installation(id: number, appId: number, slug: string) {
       app_slug: slug,
       target_id: 1,
       target_type: "User",
-      account: user("gadget"),
+      account,
       ...times,
     },
     ...{

@@ -63,7 +63,7 @@ function inFull(group: Group<Finding>, report: Report, detail: Detail, said: Sai
   const label = found.test === null ? LABELS[found.kind] + rule : `not ok ${found.test}`;
   // The message of a numbered test is for readers who have no opening, and repeats it.
   const message =
-    found.test !== null && found.excerpt
+    found.test !== null
       ? circumstances(found, report, said)
       : [
           brief(found.message, detail.width * 2),

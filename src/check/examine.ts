@@ -3,8 +3,9 @@ import type { Report } from "../report/types.js";
 import { settleAll } from "../util/promises.js";
 import { NO_CACHE, openBaseCache } from "./base-cache.js";
 import { Evidence } from "./evidence.js";
+import type { Facility } from "./executor.js";
+import { openFacility } from "./facility.js";
 import { openFlakeHistory } from "./history.js";
-import { Lab } from "./lab.js";
 import { isEcho, lintSeries } from "./lint-series.js";
 import type { Plan } from "./plan.js";
 import { type Tested, testSeries } from "./test-series.js";
@@ -20,14 +21,19 @@ interface Subject {
   plan: Plan | null;
 }
 
-async function openTrial(lab: Lab, timeline: Timeline, plan: Plan, context: CheckContext): Promise<Trial> {
+async function openTrial(
+  lab: Facility,
+  timeline: Timeline,
+  plan: Plan,
+  context: CheckContext,
+): Promise<Trial> {
   const { settings, mirror, progress = (): void => {} } = context;
   const { state, profile, config } = settings;
   const toolchain = lab.sharedToolchain;
   const scope = [await mirror.treeId(timeline.commit(0)), toolchain, profile.suite, config.limits];
   const evidence = new Evidence(lab, toolchain === null ? NO_CACHE : openBaseCache(state, scope));
   return {
-    settings,
+    settings: { ...settings, jobs: lab.jobs },
     timeline,
     evidence,
     history: openFlakeHistory(state),
@@ -52,7 +58,8 @@ export async function examine(
     ...outer,
     signal: AbortSignal.any([trouble.signal, ...(outer.signal ? [outer.signal] : [])]),
   };
-  const lab = await Lab.open(context, applied.start, options.noSandbox);
+  const commits = applied.patches.map(({ commit }) => commit);
+  const lab = await openFacility(context, [applied.start, ...commits], options.noSandbox);
   try {
     const linting = lintSeries(submission, applied, context, lab.runInTree).catch(giveUp);
     if (!plan) return await linting;

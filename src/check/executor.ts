@@ -1,5 +1,8 @@
 import type { BuildFailure, Recipe } from "../build/recipe.js";
 import type { ScriptResult } from "../harness/types.js";
+import type { RunInTree } from "../lint/types.js";
+import { BotError } from "../util/errors.js";
+import type { CheckContext } from "./types.js";
 
 /** One script, on one commit, built and run in one way. */
 export interface Task {
@@ -13,7 +16,7 @@ export interface Task {
   alone?: boolean;
   /** Where to keep its log. */
   logFile?: string;
-  /** Asked when its turn comes; with false, it is not run. */
+  /** Asked when its turn comes, and again if a worker gave it back; with false, it is not run. */
   start?: () => boolean;
 }
 
@@ -23,4 +26,26 @@ export interface Executor {
   build(commit: string, recipe: Recipe): Promise<BuildFailure | null>;
   /** Tasks start in the order in which they were given. Null when `start` declined. */
   run(task: Task): Promise<ScriptResult | null>;
+}
+
+/** All the running of patched code that one check needs, on this machine or on workers. */
+export interface Facility extends Executor {
+  readonly runInTree: RunInTree;
+  /** How many scripts can run at once. */
+  readonly jobs: number;
+  /** Names the toolchain when results on the base may be kept for later checks; else null. */
+  readonly sharedToolchain: string | null;
+  /** Waits for builds that nobody awaits, which `close` may cut short. */
+  finishBuilds(): Promise<void>;
+  /** Waits for what is still running here, so abort the context's signal first when giving up. */
+  close(): Promise<void>;
+}
+
+/** There is no Redis, or no worker. The same check may well succeed later. */
+export class WorkersGone extends BotError {}
+
+/** The context of a caller that would rather try again later than have that `error`. */
+export interface PatientContext extends CheckContext {
+  /** Told just before a check ends for `WorkersGone`. */
+  onWorkersGone?: () => void;
 }

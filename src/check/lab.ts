@@ -12,11 +12,11 @@ import { toolchainId } from "../sandbox/toolchain.js";
 import { unconfined } from "../sandbox/unconfined.js";
 import { BotError } from "../util/errors.js";
 import { remember } from "../util/promises.js";
-import type { Executor, Task } from "./executor.js";
+import type { Facility, Task } from "./executor.js";
 import type { CheckContext } from "./types.js";
 
 /** Builds and runs on this machine, for one check. */
-export class Lab implements Executor {
+export class Lab implements Facility {
   private readonly forests = new Map<string, Forest>();
   private readonly queue: PQueue;
 
@@ -51,7 +51,10 @@ export class Lab implements Executor {
     });
   }
 
-  /** Names the toolchain when results on the base may be kept for later checks; else null. */
+  get jobs(): number {
+    return this.options.jobs;
+  }
+
   get sharedToolchain(): string | null {
     const { root, start } = this.options;
     return root?.commit === start ? root.toolchain : null;
@@ -115,9 +118,12 @@ export class Lab implements Executor {
       return { status, output, stopped: stopped?.text ?? null };
     });
 
-  /** Waits for what is still running, so abort the context's signal first when giving up. */
-  async close(): Promise<void> {
+  async finishBuilds(): Promise<void> {
     await Promise.all([...this.forests.values()].map((forest) => forest.idle()));
+  }
+
+  async close(): Promise<void> {
+    await this.finishBuilds();
     await this.queue.onIdle();
     await this.options.root?.warm.close();
     await this.options.workspace.close();

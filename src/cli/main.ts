@@ -10,6 +10,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   lint: () => import("./lint.js"),
   series: () => import("./series.js"),
   daemon: () => import("./daemon.js"),
+  worker: () => import("./worker.js"),
   status: () => import("./status.js"),
   outbox: () => import("./outbox.js"),
   doctor: () => import("./doctor.js"),

@@ -1,0 +1,92 @@
+import { z } from "zod";
+import { profileSchema } from "../config/profile-schema.js";
+import { packageVersion } from "../util/package.js";
+
+/** Raise it when anything that passes through Redis changes its shape or its meaning. */
+const PROTOCOL = 1;
+
+export const KEYS = {
+  /** A hash of the workers' cards, by id. Its name and a card's first fields hold in every version. */
+  roster: "patchtap:workers",
+  /** BullMQ's prefix. Each worker has a queue of shards, named by its id. */
+  queues: "patchtap:queue",
+  /** A hash of the check's brief and parcels, which expires unless its coordinator renews it. */
+  check: (check: string): string => `patchtap:check:${check}`,
+  /** A list of replies, each a shard's id, a space, and JSON. */
+  replies: (check: string): string => `patchtap:replies:${check}`,
+  ended: (check: string): string => `patchtap:ended:${check}`,
+};
+export const BRIEF_FIELD = "brief";
+
+export const releaseSchema = z.object({ version: z.string().regex(/^[\w.+-]{1,40}$/), protocol: z.int() });
+export type Release = z.output<typeof releaseSchema>;
+
+export function ownRelease(): Release {
+  return { version: packageVersion(), protocol: PROTOCOL };
+}
+
+/** A clause on why the two cannot work together; null when they can. */
+export function mismatch(worker: Release, coordinator: Release): string | null {
+  // A worker reads the scripts' output, and a new minor version may read it differently.
+  const line = ({ version, protocol }: Release): string => `${version.split(".", 2)} ${protocol}`;
+  if (line(worker) === line(coordinator)) return null;
+  const name = ({ version, protocol }: Release): string => `${version} (protocol ${protocol})`;
+  return `it runs patchtap ${name(worker)} and the coordinator ${name(coordinator)}; install the same on both`;
+}
+
+const objectId = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
+const variables = z.record(z.string(), z.string());
+const amount = z.number().positive();
+
+/** What a worker needs to know of a check. The coordinator's profile and limits hold, so all run alike. */
+export const briefSchema = z.object({
+  start: objectId,
+  tip: objectId,
+  /** The newest ancestor of `start` on one of the coordinator's branches. */
+  upstream: objectId.nullable(),
+  toolchain: z.string(),
+  profile: z.object({ suite: profileSchema.shape.suite, build: profileSchema.shape.build }),
+  limits: z.object({
+    script: amount,
+    build: amount,
+    memory: amount,
+    disk: amount,
+    output: amount,
+    processes: amount,
+  }),
+  logBytes: amount,
+});
+export type Brief = z.output<typeof briefSchema>;
+
+/** A parcel is stored under its commit's id. */
+export const parcelSchema = z.object({ commit: objectId, needs: z.array(objectId), pack: z.string() });
+
+const orderSchema = z.discriminatedUnion("kind", [
+  z.object({ kind: z.literal("build") }),
+  z.object({ kind: z.literal("command"), script: z.string(), args: z.array(z.string()) }),
+  z.object({
+    kind: z.literal("script"),
+    script: z.string(),
+    env: variables,
+    timeout: amount.optional(),
+    alone: z.boolean(),
+    keepLog: z.boolean(),
+  }),
+]);
+export type Order = z.output<typeof orderSchema>;
+
+const targetSchema = z.object({
+  commit: objectId,
+  treeId: objectId,
+  /** The commit is no part of the series, and has a parcel of its own. */
+  grafted: z.boolean(),
+  recipe: z.object({ command: z.string().nullable(), env: variables, sanitizer: z.boolean() }),
+});
+export type Target = z.output<typeof targetSchema>;
+
+/** What can be read of a shard of any version. */
+export const envelopeSchema = releaseSchema.extend({ id: z.uuid(), check: z.uuid() });
+
+/** Orders on one tree, for one of a worker's slots. */
+export const shardSchema = envelopeSchema.extend({ target: targetSchema, orders: z.array(orderSchema) });
+export type Shard = z.output<typeof shardSchema>;

@@ -1,0 +1,68 @@
+import { setMaxListeners } from "node:events";
+import { hostname } from "node:os";
+import { pruneBuilds } from "../../build/prune.js";
+import { Secrets } from "../../config/secrets.js";
+import type { Settings } from "../../config/settings.js";
+import { createLog } from "../../daemon/log.js";
+import { openMirror } from "../../repo/open.js";
+import { requireSandbox, sandboxOptions } from "../../sandbox/probe.js";
+import { InputError, messageOf } from "../../util/errors.js";
+import { redisServer } from "../redis.js";
+import { type OpenBench, openBench } from "./bench.js";
+import { watchFingerprint } from "./fingerprint.js";
+import { serve } from "./serve.js";
+
+const TIDY_EVERY = 60 * 60_000;
+
+export interface WorkerOptions {
+  /** Aborting it is the clean shutdown. */
+  signal: AbortSignal;
+  writeLog(line: string): void;
+}
+
+/** A worker's repository must not depend on where it was started. */
+function withRepository(settings: Settings): Settings {
+  const repo = settings.repo ?? settings.profile.upstream;
+  if (repo === undefined) throw new InputError("a worker needs repo.url, as the profile names no upstream");
+  return { ...settings, repo };
+}
+
+async function work(settings: Settings, { signal, writeLog }: WorkerOptions): Promise<void> {
+  const { config, configDir, jobs } = settings;
+  if (!config.workers) throw new InputError("a worker needs workers.redis, in the file that --config names");
+  const secrets = new Secrets(configDir);
+  const server = redisServer(config.workers, configDir, secrets);
+  const log = createLog(config.log.level, secrets, writeLog);
+  await requireSandbox(settings, signal);
+  const mirror = await openMirror(withRepository(settings), {
+    signal,
+    progress: (event) => event.kind === "step" && log.info(event.text),
+  });
+  const tidy = (): void =>
+    void Promise.all([mirror.tidy(), pruneBuilds(settings, config.storage.builds)]).catch((error) =>
+      log.warn({ error: messageOf(error) }, "could not tidy up"),
+    );
+  const name =
+    config.workers.name ??
+    (hostname()
+      .replace(/[^\w.-]|^\W/g, "_")
+      .slice(0, 80) ||
+      "worker");
+  const fingerprint = watchFingerprint(sandboxOptions(settings).toolchain);
+  const open: OpenBench = (assignment) => openBench(settings, mirror, assignment);
+  const timer = setInterval(tidy, TIDY_EVERY);
+  try {
+    await serve({ config: config.workers, server, name, jobs, fingerprint, openBench: open, log }, signal);
+  } finally {
+    clearInterval(timer);
+  }
+  log.info("stopped");
+}
+
+/** Returns after a clean shutdown. */
+export async function runWorker(settings: Settings, options: WorkerOptions): Promise<void> {
+  setMaxListeners(0, options.signal);
+  await work(settings, options).catch((error) => {
+    if (error !== options.signal.reason) throw error;
+  });
+}

@@ -47,8 +47,10 @@ export const profileReview = section({
   programs: z.array(z.string()).default([]),
   sets: z.array(z.enum(["general", "git"])).default(["general"]),
   rules: switches,
-  /** The files that define the helpers. Like the globs below, these start at the suite's directory. */
+  /** The files that define the helpers. All globs here start at the suite's directory. */
   harness: globs.default(["test-lib*.{sh,bash}", "sharness.sh", "lib-sharness/*.sh", "sharness.d/*.sh"]),
+  /** Helpers of a harness that is installed outside the tree. */
+  helpers: z.array(z.string()).default([]),
   /** Shell files that scripts source. Any other that defines tests and is no script counts too. */
   libraries: globs.default(["lib-*.{sh,bash}"]),
   /** Files that a rule leaves alone. */

@@ -46,5 +46,6 @@ export async function readProject(profile: Profile, trees: Trees, commit: string
   const paths = files.filter(inSuite(profile, profile.review.harness)).slice(0, MAX_HARNESS_FILES);
   const texts = [...(await trees.readFiles(commit, paths)).values()];
   const harness = texts.filter(({ length }) => length <= MAX_FILE_BYTES).join("\n");
-  return describeProject(harness, profile.review.programs, profile.suite.shell);
+  const project = describeProject(harness, profile.review.programs, profile.suite.shell);
+  return { ...project, helpers: new Set([...project.helpers, ...profile.review.helpers]) };
 }

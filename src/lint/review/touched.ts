@@ -10,7 +10,7 @@ export interface Touched {
 }
 
 /** Bounds the memory that one series can take. */
-const MAX_LINES = 1_000_000;
+const MAX_LINES = 200_000;
 
 function linesOf(content: Buffer | undefined, origin: Origin): Line[] {
   if (!content || content.length > MAX_FILE_BYTES) return [];

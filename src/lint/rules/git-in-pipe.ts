@@ -1,7 +1,13 @@
-import { inTest, programOf } from "../review/commands.js";
+import { inTest, programOf, subcommandOf } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
 import { decides } from "../shell/status.js";
 import { callsIn, sitesOf, textOf } from "../shell/tree.js";
+import type { Call } from "../shell/types.js";
+
+/** A generator that is given no size runs until the pipe closes: no file could take its output. */
+function isEndless(call: Call): boolean {
+  return /^gen(zeros|random)$/.test(subcommandOf(call)) && !/^[\d$]/.test(call.args.at(-1)?.value ?? "");
+}
 
 export const gitInPipe: Rule = {
   name: "git-in-pipe",
@@ -21,7 +27,7 @@ export const gitInPipe: Rule = {
         const site = callsIn(pipeline, stage).findLast(
           (call) => programOf(call, project) && decides(call, stage),
         );
-        if (!site) continue;
+        if (!site || isEndless(site)) continue;
         const program = programOf(site, project);
         yield {
           site,

@@ -16,7 +16,10 @@ function makesConstantData(call: Call): boolean {
   const asksAboutSetting = call.args.some(({ value }) =>
     /^--(show-|local-env|git-|sq-|parseopt)/.test(value),
   );
-  return asksAboutSetting || !READS_STATE.test(subcommandOf(call));
+  // `rev-parse --short "$oid"` only respells an id, which may well be a constant.
+  const respells =
+    call.args[0]?.value === "rev-parse" && /^\$(\w+|\(.*\))$/.test(call.args.at(-1)?.value ?? "");
+  return asksAboutSetting || respells || !READS_STATE.test(subcommandOf(call));
 }
 
 /** Whether it finds out what the machine can do. */

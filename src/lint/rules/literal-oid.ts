@@ -6,7 +6,8 @@ import type { Call, Site } from "../shell/types.js";
 
 /** Digits in an ident, a message or the first line of a mail are text that nothing looks up. */
 const OID = /(?<![\w-]|Id: |From |from commit )(?:[0-9a-f]{64}|[0-9a-f]{40})(?![\w-])/g;
-const ONE_HASH = /sha-?(1|256)|DEFAULT_HASH|object-format|test_set_hash/i;
+/** Outside a repository there is only the built-in hash. */
+const ONE_HASH = /sha-?(1|256)|nongit|DEFAULT_HASH|object-format|test_set_hash/i;
 
 /** The words of commands, and the here-documents that are a test's expected output. */
 function scanned(site: Site): { pos: number; text: string } | null {

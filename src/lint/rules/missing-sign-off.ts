@@ -10,13 +10,15 @@ function fold(text: string): string {
 
 /** People sign with another address than they send from, or spell their name another way: either will do. */
 function isSigned({ author, message }: AppliedPatch): boolean {
+  // A relay puts its own address, and its name after the author's.
+  const ownName = fold(author.name).replace(/^'|'? via .*/g, "");
   return message
     .split("\n")
     .map(fold)
     .filter((line) => line.startsWith(TRAILER))
     .some((line) => {
       const [name = ""] = line.slice(TRAILER.length).split("<");
-      return line.includes(`<${fold(author.address)}>`) || name.trim() === fold(author.name);
+      return line.includes(`<${fold(author.address)}>`) || name.trim() === ownName;
     });
 }
 

@@ -16,3 +16,5 @@ allows(body("echo $(git log) | sort"));
 allows(body("{ git log; echo $? >status; } | true"));
 allows(body("cat >x <<-EOF\n$(git log | sort)\nEOF"));
 allows("check () {\ngit log | sort\n}\ntest_lazy_prereq X check");
+flags(body("test-tool genzeros 9 | sort"), "genzeros");
+allows(body("test-tool genzeros | head"));

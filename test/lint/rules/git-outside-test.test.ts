@@ -14,3 +14,4 @@ allows(`empty=$(git hash-object --stdin </dev/null)\ntest-tool genzeros 9 >zeros
 allows(`cat >expect <<EOF\n$(git rev-parse HEAD)\nEOF\n${tests}`);
 allows(`test_begin_subtest "a title"\ngit gc\ntest_expect_success true\n`);
 allows(`git init a\n${tests}`, { role: "library" });
+allows(`short=$(git rev-parse --short "$empty")\n${tests}`);

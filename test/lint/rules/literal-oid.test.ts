@@ -17,3 +17,4 @@ allows(`GIT_TEST_DEFAULT_HASH=sha1\n${body(`git show ${oid}`)}`);
 allows(`if ! test_have_prereq SHA1; then skip_all=no; test_done; fi\n${body(`git show ${oid}`)}`);
 allows(body(`echo "\\$Id: ${oid} \\$" >file`));
 allows(body(`case $a in ${oid}) echo one ;; esac`));
+allows(body(`nongit git show-index ${oid}`));

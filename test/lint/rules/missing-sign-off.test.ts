@@ -15,3 +15,8 @@ test.each([
   const found = missingSignOff([{ number: 2, commit: "", author, message: `subject\n\n${trailer}\n` }]);
   expect(found.map(({ patch }) => patch)).toEqual(patches);
 });
+test("an author whose mail a relay has rewritten is known by name", () => {
+  const relayed = { name: "'A U Thor' via A List", address: "list@example.org" };
+  const message = "subject\n\nSigned-off-by: A U Thor <author@example.org>\n";
+  expect(missingSignOff([{ number: 1, commit: "", author: relayed, message }])).toEqual([]);
+});

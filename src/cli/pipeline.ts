@@ -41,7 +41,7 @@ export function addSettingFlags(command: Command): Command {
       "the repository (default: the clone you stand in, else the profile's upstream)",
     )
     .option("--config <file>", "a configuration file")
-    .option("--profile <name|file>", "the project's profile")
+    .option("--profile <name|file>", "the project's profile (default: recognised from the base tree)")
     .option("--state <dir>", "where the mirror and warm builds are kept (default: ~/.local/state/patchtap)")
     .option("--jobs <n>", "how many scripts run at once (default: one for each processor)", asCount);
 }
@@ -122,20 +122,20 @@ export async function checkTargets(
   lookup: Lookup,
   options: CheckOptions,
 ): Promise<Checked> {
-  const { settings, signal, progress } = lookup;
-  const { submission, local } = await loadSubmission(targets, lookup);
+  const { signal, progress } = lookup;
+  const { checkProject, guessProject } = await import("../project/settle.js");
+  const place = { cwd: process.cwd(), signal, progress };
+  const settings = await guessProject(lookup.settings, place);
+  const { submission, local } = await loadSubmission(targets, { ...lookup, settings });
   if (options.noSandbox && !local) {
     throw new InputError("--no-sandbox is for your own commits and files, not for what others have sent");
   }
-  const [{ openMirror }, { check }] = await Promise.all([
-    import("../repo/open.js"),
-    import("../check/check.js"),
-  ]);
-  const mirror = await openMirror(settings, { cwd: process.cwd(), signal, progress });
+  const { openMirror } = await import("../repo/open.js");
+  const mirror = await openMirror(settings, place);
   return {
     settings,
     submission,
-    report: await check(submission, { settings, mirror, signal, progress }, options),
+    report: await checkProject(submission, { settings, mirror, signal, progress }, options),
   };
 }
 

@@ -58,10 +58,16 @@ const suiteSchema = section({
   /** Globs of compiled test programs, which get no shell, flags or variables. */
   programs: words,
   shell: z.string().default("sh"),
-  dialect: z.enum(["tap"]).default("tap"),
+  /** Shell text that starts `$SCRIPT` with the flags, "$@", where `shell` alone will not do. */
+  command: z.string().optional(),
+  dialect: z.enum(["tap", "classic", "notmuch", "automake"]).default("tap"),
   /** Shell text. `$TMPDIR` is scratch space, `$OUT` is for logs, `$NAME` is the script's bare name. */
   flags: z.string().default(""),
   log: z.string().optional(),
+  /** For a harness with no log apart from its results: a script that fails runs again with these as well. */
+  verboseFlags: z.string().optional(),
+  /** The file in which the harness leaves its counts, when it prints none. */
+  counts: z.string().optional(),
   /** The bot's own plumbing: never in a `reproduce` command. Values may use the same variables. */
   env: environment,
   /** Added to every variant. */
@@ -74,7 +80,15 @@ const suiteSchema = section({
   writesInTree: z.boolean().default(false),
   /** Files outside the test directory whose change no test is expected to notice. */
   notCode: words,
+  /** Globs of the files that the harness puts on the PATH, or that are built into such a file. */
+  onPath: words,
+}).refine(({ dialect, counts }) => dialect !== "notmuch" || counts !== undefined, {
+  path: ["counts"],
+  message: "is missing: without it the dialect notmuch cannot tell a whole run",
 });
+
+/** What tells a tree: for each, some file that the glob matches has the text. */
+export const marksSchema = z.array(section({ file: z.string().min(1), text: z.string().default("") }));
 
 export const profileSchema = section({
   upstream: z.string().optional(),
@@ -82,8 +96,7 @@ export const profileSchema = section({
   branches: z.array(z.string()).min(1).default(["master", "main"]),
   archive: z.url().optional(),
   trigger: words,
-  /** What tells the project's tree: for each, some file that the glob matches has the text. */
-  marks: z.array(section({ file: z.string(), text: z.string().default("") })).default([]),
+  marks: marksSchema.default([]),
   build: buildSchema.optional(),
   suite: suiteSchema,
   matrix: matrixSchema,
@@ -93,6 +106,11 @@ export const profileSchema = section({
   coverage: profileCoverage,
 });
 
-export type Profile = z.output<typeof profileSchema> & { name: string };
+export type Profile = z.output<typeof profileSchema> & {
+  name: string;
+  /** Whole profiles, of which the first whose marks a base has stands in for this one. */
+  editions?: Profile[];
+};
+export type Marks = z.output<typeof marksSchema>;
 export type VariantSpec = z.output<typeof variantSchema>;
 export type ExportsSpec = z.output<typeof exportsSchema>;

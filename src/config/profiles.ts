@@ -1,10 +1,26 @@
 import { readdirSync } from "node:fs";
-import { basename, extname, resolve } from "node:path";
+import { basename, dirname, extname, resolve } from "node:path";
+import { z } from "zod";
 import { InputError } from "../util/errors.js";
 import { packagePath } from "../util/package.js";
-import { type Profile, profileSchema } from "./profile-schema.js";
+import { marksSchema, type Profile, profileSchema } from "./profile-schema.js";
 import { validate } from "./validate.js";
 import { readYaml } from "./yaml-file.js";
+
+type Layer = Record<string, unknown>;
+
+/** A profile's keys as written, before any default is filled in. */
+interface Draft {
+  keys: Layer;
+  editions: Layer[];
+}
+
+/** The keys that put a profile together. The others are checked once it is whole. */
+const assemblySchema = z.looseObject({
+  extends: z.string().optional(),
+  lintersFrom: z.record(z.string(), z.array(z.string())).default({}),
+  editions: z.array(z.looseObject({ marks: marksSchema.min(1) })).optional(),
+});
 
 export function bundledProfiles(): string[] {
   return readdirSync(packagePath("config/profiles"))
@@ -12,14 +28,63 @@ export function bundledProfiles(): string[] {
     .sort();
 }
 
+function fileOf(nameOrPath: string, directory: string): string {
+  if (/\/|\.ya?ml$/.test(nameOrPath)) return resolve(directory, nameOrPath);
+  if (bundledProfiles().includes(nameOrPath)) return packagePath(`config/profiles/${nameOrPath}.yaml`);
+  throw new InputError(
+    `there is no profile "${nameOrPath}"; give one of ${bundledProfiles().join(", ")}, or the path of a YAML file`,
+  );
+}
+
+function isMapping(value: unknown): value is Layer {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Sections are merged key by key, all else is replaced, and null removes a key. */
+function overlay(below: Layer, above: Layer, isSection = false): Layer {
+  const merged = Object.entries({ ...below, ...above }).map(([key, value]) => {
+    const old = below[key];
+    return [key, !isSection && isMapping(old) && isMapping(value) ? overlay(old, value, true) : value];
+  });
+  return Object.fromEntries(merged.filter(([, value]) => value !== null));
+}
+
+function readDraft(file: string, askedBy: readonly string[] = []): Draft {
+  if (askedBy.includes(file)) throw new InputError(`${file} builds on itself`);
+  const other = (name: string): Draft => readDraft(fileOf(name, dirname(file)), [...askedBy, file]);
+  const {
+    extends: parent,
+    lintersFrom,
+    editions,
+    ...written
+  } = validate(assemblySchema, readYaml(file), file);
+
+  const borrowed = Object.entries(lintersFrom).flatMap(([lender, names]) => {
+    const { linters } = other(lender).keys;
+    return names.map((name) => {
+      if (isMapping(linters) && Object.hasOwn(linters, name)) return [name, linters[name]];
+      throw new InputError(`${file}: lintersFrom.${lender} names "${name}", which that profile lacks`);
+    });
+  });
+  const below = parent === undefined ? { keys: {}, editions: [] } : other(parent);
+  const lent = { linters: Object.fromEntries(borrowed) };
+  const complete = (layer: Layer): Layer => overlay(overlay(layer, lent), written);
+  const keys = complete(below.keys);
+  // What a profile says itself outranks the editions that it inherits.
+  const inherited = below.editions.map((edition) => ({ ...complete(edition), marks: edition.marks }));
+  return { keys, editions: editions?.map((edition) => overlay(keys, edition)) ?? inherited };
+}
+
 /** A bundled profile by its name, or a YAML file by its path from `directory`. */
 export function loadProfile(nameOrPath: string, directory = "."): Profile {
-  const isPath = /\/|\.ya?ml$/.test(nameOrPath);
-  if (!isPath && !bundledProfiles().includes(nameOrPath)) {
-    throw new InputError(
-      `there is no profile "${nameOrPath}"; give one of ${bundledProfiles().join(", ")}, or the path of a YAML file`,
-    );
-  }
-  const file = isPath ? resolve(directory, nameOrPath) : packagePath(`config/profiles/${nameOrPath}.yaml`);
-  return { ...validate(profileSchema, readYaml(file), file), name: basename(file, extname(file)) };
+  const file = fileOf(nameOrPath, directory);
+  const { keys, editions } = readDraft(file);
+  const whole = (data: Layer, where: string): Profile => ({
+    ...validate(profileSchema, data, where),
+    name: basename(file, extname(file)),
+  });
+  return {
+    ...whole(keys, file),
+    editions: editions.map((edition, index) => whole(edition, `${file}, edition ${index + 1}`)),
+  };
 }

@@ -23,6 +23,8 @@ export interface Settings {
   /** Where the relative paths in `config` start. */
   configDir: string;
   profile: Profile;
+  /** No profile was named, so `profile` holds only until a tree shows which project this is. */
+  profileIsGuess: boolean;
   state: string;
   /** The repository that was named, if one was. */
   repo: string | null;
@@ -41,6 +43,21 @@ function locate(directory: string, location: string | undefined): string | null 
   return isUrl(location) ? location : resolve(directory, location.replace(/^~(?=\/|$)/, homedir()));
 }
 
+type FromProfile = Pick<Settings, "profile" | "branches" | "archive" | "triggerPaths">;
+
+function fromProfile(config: Config, profile: Profile): FromProfile {
+  return {
+    profile,
+    branches: config.repo.branches ?? profile.branches,
+    archive: config.list.archive ?? profile.archive ?? null,
+    triggerPaths: config.trigger.paths ?? profile.trigger,
+  };
+}
+
+export function withProfile(settings: Settings, profile: Profile): Settings {
+  return { ...settings, ...fromProfile(settings.config, profile) };
+}
+
 export function loadSettings(flags: SettingFlags): Settings {
   const data = flags.config === undefined ? {} : readYaml(flags.config);
   const config = validate(configSchema, data, flags.config ?? "the configuration");
@@ -53,12 +70,10 @@ export function loadSettings(flags: SettingFlags): Settings {
     config,
     configFile: flags.config === undefined ? null : resolve(flags.config),
     configDir,
-    profile,
+    ...fromProfile(config, profile),
+    profileIsGuess: !flags.profile && config.profile === undefined,
     state: locate(".", flags.state) ?? locate(configDir, config.state) ?? join(stateHome, "patchtap"),
     repo: locate(".", flags.repo) ?? locate(configDir, config.repo.url),
-    branches: config.repo.branches ?? profile.branches,
-    archive: config.list.archive ?? profile.archive ?? null,
-    triggerPaths: config.trigger.paths ?? profile.trigger,
     jobs: flags.jobs ?? config.jobs ?? availableParallelism(),
   };
 }

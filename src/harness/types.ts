@@ -36,6 +36,11 @@ export interface Dialect {
     transcript: Transcript,
     finished: number,
   ): Required<Pick<TestCase, "number" | "title" | "excerpt">> | null;
+  /**
+   * From the output of a run with `verboseFlags`: the excerpt for a test that failed there too, or with no
+   * test, for the one in which the script ended.
+   */
+  explain?(output: string, test?: TestCase): string | null;
 }
 
 /** Why a script as a whole is no pass. */

@@ -13,6 +13,8 @@ export function writeConfig(config: Record<string, unknown> = {}) {
     [name]: { ...defaults, ...(config[name] as object) },
   });
   const whole = {
+    // Made-up repositories look like no project. `profile: undefined` asks for recognition.
+    profile: "git",
     state: join(dir, "state"),
     ...config,
     ...section("repo", { url: `${NOWHERE}/upstream` }),

@@ -1,0 +1,91 @@
+import { check } from "../check/check.js";
+import type { Check, CheckContext } from "../check/types.js";
+import type { Profile } from "../config/profile-schema.js";
+import { bundledProfiles } from "../config/profiles.js";
+import { type Settings, withProfile } from "../config/settings.js";
+import { type OpenOptions, openMirror } from "../repo/open.js";
+import { findSource } from "../repo/source.js";
+import type { Mirror } from "../repo/types.js";
+import { InputError } from "../util/errors.js";
+import { packagePath } from "../util/package.js";
+import { candidates, dependsOnTree, fit, recognise, treeAt } from "./recognise.js";
+
+function noneFits(what: string): InputError {
+  return new InputError(
+    `no profile fits ${what}; name one with --profile or the configuration's profile key ` +
+      `(${bundledProfiles().join(", ")}), or write your own in about twenty lines: ` +
+      `see ${packagePath("docs/profiles.md")}`,
+  );
+}
+
+/** Null for a clone that has none of the branches, in which a range can be checked all the same. */
+async function mainTip(mirror: Mirror): Promise<string | null> {
+  return mirror.mainTip().catch((error: unknown) => {
+    if (error instanceof InputError) return null;
+    throw error;
+  });
+}
+
+async function recogniseMain(settings: Settings, options: OpenOptions): Promise<Profile | null> {
+  const profiles = candidates();
+  const mainNames = new Set([...profiles.map(({ branches }) => branches[0] ?? ""), "main"]);
+  const branches = settings.config.repo.branches ?? [...mainNames];
+  const mirror = await openMirror({ ...settings, branches }, options);
+  const tip = await mainTip(mirror);
+  return tip === null ? null : recognise(await treeAt(mirror, tip), profiles);
+}
+
+/**
+ * The archive and the branches are needed to find a base, so the main branch gives a first guess at the
+ * project. With no repository at all, the default profile stands.
+ */
+export async function guessProject(settings: Settings, options: OpenOptions = {}): Promise<Settings> {
+  if (!settings.profileIsGuess) return settings;
+  const source = await findSource(settings, options.cwd ?? process.cwd(), options.signal);
+  if (settings.repo === null && source.kind === "url") return { ...settings, profileIsGuess: false };
+  const profile = await recogniseMain(settings, options);
+  // A project that is not known by its main branch may call that either.
+  return withProfile(
+    settings,
+    profile ?? { ...settings.profile, branches: [...settings.profile.branches, "main"] },
+  );
+}
+
+/** For what has no one base, such as the daemon: the main branch of the named repository decides for good. */
+export async function settleProject(settings: Settings, options: OpenOptions = {}): Promise<Settings> {
+  if (!settings.profileIsGuess || settings.repo === null) return { ...settings, profileIsGuess: false };
+  const profile = await recogniseMain(settings, options);
+  if (!profile) throw noneFits("the repository's main branch");
+  return { ...withProfile(settings, profile), profileIsGuess: false };
+}
+
+/** The settings that hold for one base. No patched tree has a say in them. */
+export async function settingsFor({ settings, mirror }: CheckContext, base: string): Promise<Settings> {
+  const tree = await treeAt(mirror, base);
+  const profile = settings.profileIsGuess ? await recognise(tree) : settings.profile;
+  if (!profile) throw noneFits(`the base, ${base.slice(0, 10)}`);
+  return { ...settings, profile: await fit(tree, profile), profileIsGuess: false };
+}
+
+/** `check`, with the profile that the series' base calls for. */
+export const checkProject: Check = async (submission, context, options = {}) => {
+  const { settings: given, mirror } = context;
+  if (!given.profileIsGuess && !dependsOnTree(given.profile)) return check(submission, context, options);
+
+  const settling = mirror.apply(submission, { base: options.base }).then(async (outcome) => ({
+    outcome,
+    settings: outcome.base ? await settingsFor(context, outcome.base.commit) : null,
+  }));
+  // `check` gets the outcome, or the trouble, in place of applying again, and reports it as its own.
+  const settings = (await settling.catch(() => null))?.settings;
+  const apply: Mirror["apply"] = async () => (await settling).outcome;
+  const applied: Mirror = Object.create(mirror, { apply: { value: apply } });
+  const report = await check(
+    submission,
+    { ...context, settings: settings ?? given, mirror: applied },
+    options,
+  );
+  if (!given.profileIsGuess || !settings) return report;
+  const remark = `The profile is ${settings.profile.name}, recognised from the base tree.`;
+  return { ...report, remarks: [...report.remarks, remark] };
+};

@@ -56,13 +56,14 @@ async function print(pieces: Iterable<string>): Promise<void> {
 }
 
 async function run(files: string[], { format }: { format: string }): Promise<void> {
-  // Left alone, V8 lets garbage grow to several times what a large archive needs.
-  setFlagsFromString("--heap-growing-percent=20");
   const [{ assemble }, { readFiles, describeFiles }, { noPatch }] = await Promise.all([
     import("../mail/assemble.js"),
     import("../sources/files.js"),
     import("../sources/choose.js"),
   ]);
+  // Left alone, V8 lets garbage grow to several times what a large archive needs.
+  setFlagsFromString("--heap-growing-percent=50");
+  setFlagsFromString("--semi-space-growth-factor=1");
   const collection = await readFiles(files, { keepPatches: false });
   const [unread] = collection.unreadable;
   if (collection.mails.length === 0 && unread) throw new InputError(`cannot read ${unread}`);

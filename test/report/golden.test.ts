@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { render } from "../../src/report/render.js";
 import { CASES } from "./cases.js";
 
-const EXTENSIONS = { text: "txt", mail: "mail", markdown: "md", tap: "tap" } as const;
+const EXTENSIONS = { text: "txt", mail: "mail", markdown: "gfm", tap: "tap" } as const;
 const options = { footer: ['An automatic check. Reply "#bot stop" to hear no more.'] };
 
 // After a deliberate change: npx vitest run test/report/golden --update

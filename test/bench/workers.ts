@@ -1,6 +1,6 @@
 // What workers cost. `real`: two one-job workers against a local two-job run, on a generated project.
 // `simulation`: 32 workers whose shards only wait. Exits 1 above 1.15 times, or below 90% of the ideal.
-// Usage: npm run build && npx tsx test/bench/workers.ts [real|simulation] [seconds of tests]
+// Usage: npm run build && npx tsx test/bench/workers.ts [both|real|simulation] [scale, 1 by default]
 import { execFileSync } from "node:child_process";
 import { availableParallelism, loadavg } from "node:os";
 import { join } from "node:path";
@@ -15,7 +15,8 @@ import { removeScratch } from "../support/scratch.js";
 import { passing, type StandIn, startStandIn, startWorker } from "../support/workers.js";
 
 process.env.PATCHTAP_TEST_MAIN ??= join(import.meta.dirname, "../../dist/cli/main.js");
-const [only, testSeconds = "64"] = process.argv.slice(2);
+const [only = "both", scaleText = "1"] = process.argv.slice(2);
+const scale = Number(scaleText);
 const FLEET = 32;
 
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
@@ -42,8 +43,8 @@ function turnsPerCpuSecond() {
 
 async function real(redis: string) {
   const rate = turnsPerCpuSecond();
-  // Each runs in two variants.
-  const scripts = spread(60, Number(testSeconds) / 2).map((seconds, at) => [
+  // Each runs in two variants: 64 seconds of CPU in all.
+  const scripts = spread(60 * scale, 32 * scale).map((seconds, at) => [
     `t/t${1000 + at}-spin.sh`,
     `#!/bin/sh\n. ./test-lib.sh\n${testCase("spins", spin(seconds * rate))}\ntest_done\n`,
   ]);
@@ -77,7 +78,7 @@ async function real(redis: string) {
 }
 
 async function simulation(redis: string) {
-  const times = spread(2000, FLEET * 30);
+  const times = spread(2000 * scale, FLEET * 30 * scale);
   const repo = demoRepo();
   const commit = repo.git("rev-parse", "HEAD");
   const settings = loadSettings({ config: demoConfig(repo, { workers: { redis } }) });
@@ -115,7 +116,7 @@ async function simulation(redis: string) {
 const redis = await startRedis();
 try {
   for (const [name, measure] of Object.entries({ real, simulation })) {
-    if ((only ?? name) === name && !(await measure(redis.url))) process.exitCode = 1;
+    if ([name, "both"].includes(only) && !(await measure(redis.url))) process.exitCode = 1;
   }
 } finally {
   await redis.stop();

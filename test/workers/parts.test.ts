@@ -1,11 +1,13 @@
-import { utimesSync, writeFileSync } from "node:fs";
+import { readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { parse } from "yaml";
 import { Secrets } from "../../src/config/secrets.js";
 import { loadSettings } from "../../src/config/settings.js";
 import type { WorkersConfig } from "../../src/config/workers-schema.js";
 import { BotError } from "../../src/util/errors.js";
+import { packagePath } from "../../src/util/package.js";
 import { packLog, unpackLog } from "../../src/workers/logs.js";
 import { mismatch } from "../../src/workers/protocol.js";
 import { redisServer } from "../../src/workers/redis.js";
@@ -102,4 +104,13 @@ test("a fingerprint follows what is installed, and not when or where", () => {
   expect(current()).toBe(fingerprint([here]));
   writeFileSync(join(there, "bin/svn"), "");
   expect(current()).not.toBe(fingerprint([here]));
+});
+
+test("the Compose example has valid configurations, and gives workers no secret but Redis's", () => {
+  const { configs, services } = parse(readFileSync(packagePath("config/compose.example.yaml"), "utf8"));
+  for (const name of ["daemon", "worker"]) {
+    const config = join(writeFiles(scratch(), { "bot.yaml": configs[name].content }), "bot.yaml");
+    expect(loadSettings({ config }).config.workers?.passwordEnv).toBe("REDIS_PASSWORD");
+  }
+  expect(Object.keys(services.worker.environment)).toEqual(["REDIS_PASSWORD"]);
 });

@@ -9,6 +9,7 @@ import type { Job, Outcome, Sandbox } from "../sandbox/types.js";
 import { BotError } from "../util/errors.js";
 import { removeTree } from "../util/remove.js";
 import { shellQuote } from "../util/shell.js";
+import { hasCompileError, wasKilled } from "./diagnose.js";
 import type { BuildFailure, Recipe } from "./recipe.js";
 import type { Workspace } from "./workspace.js";
 
@@ -28,7 +29,8 @@ export interface Seed {
   inert: boolean;
 }
 
-export type Built = { dir: string } | { failure: BuildFailure };
+/** A `doubtful` failure is not a compiler's or linker's error: load, a race or a stale file may be behind it. */
+export type Built = { dir: string } | { failure: BuildFailure; doubtful?: boolean };
 
 /** Removing first means that no file shared with the seed is written to; `-m` makes `make` see the change. */
 const UPDATE = `
@@ -38,6 +40,7 @@ const UPDATE = `
 
 /** An exit status that tells a failed update from a failed build. */
 const UPDATE_FAILED = 125;
+const KILLED = 128 + 9;
 
 const run = promisify(execFile);
 
@@ -86,7 +89,12 @@ async function arrange(dir: string, inputs: string, script: string, tools: Build
 
 function failureOf({ status, output, stopped }: Outcome): Built | null {
   if (status === UPDATE_FAILED) throw new BotError(`cannot lay out a tree: ${output.split("\n")[0]}`);
-  return status === 0 ? null : { failure: { output, stopped: stopped?.text ?? null } };
+  if (status === 0) return null;
+  if (status === KILLED || (!stopped && wasKilled(output))) {
+    throw new BotError("the build was killed from outside, perhaps for want of memory");
+  }
+  const doubtful = stopped ? stopped.limit === "time" : !hasCompileError(output);
+  return { failure: { output, stopped: stopped?.text ?? null }, doubtful };
 }
 
 function buildJob(recipe: Recipe, inputs: string, tools: BuildTools, prepare = ":"): Job {

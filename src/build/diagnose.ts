@@ -18,11 +18,12 @@ const DETAIL = /^\s|: note: /;
 const LONGEST_LINE = 1000;
 
 /** Whether a compiler was killed from outside, as the kernel does when the machine runs out of memory. */
-export function wasKilled({ output, stopped }: BuildFailure): boolean {
-  return (
-    stopped === null &&
-    /Killed signal terminated program|\*\*\* \[.{0,200}\] (Killed|Terminated)/.test(output)
-  );
+export function wasKilled(output: string): boolean {
+  return /Killed signal terminated program|\*\*\* \[.{0,200}\] (Killed|Terminated)/.test(output);
+}
+
+export function hasCompileError(output: string): boolean {
+  return /:\d+: (fatal )?error: |undefined reference|multiple definition/.test(output);
 }
 
 /** Finds the first error in a build's output. */

@@ -71,7 +71,9 @@ export class Forest {
     }
     await this.thin();
     const candidates = [...this.finished].filter(([other]) => commit !== start || other === root?.commit);
-    const built = await buildTree(commit, this.recipe, await this.nearest(commit, candidates), this.options);
+    let built = await buildTree(commit, this.recipe, await this.nearest(commit, candidates), this.options);
+    if ("failure" in built && built.doubtful)
+      built = await buildTree(commit, this.recipe, null, this.options);
     if ("dir" in built) this.finished.set(commit, built.dir);
     return built;
   }

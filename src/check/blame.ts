@@ -30,6 +30,17 @@ export async function firstBadSteps(trial: Trial, seen: Observation, symptom: Sy
   });
 }
 
+/** Whether the tip is free of a symptom. Its run may have been cut by the budget, or it may not build. */
+export async function isMended(trial: Trial, seen: Observation, symptom: Symptom): Promise<boolean> {
+  const step = trial.timeline.tip;
+  if (seen.step === step) return false;
+  const script = await trial.timeline.follow(seen.script, seen.step, step);
+  if (script === null) return true;
+  if (!(await builds(trial, step, seen.variant))) return false;
+  const atTip = showing(symptom, await trial.evidence.run(taskAt(trial, { ...seen, step, script })));
+  return atTip === "passes" || atTip === "absent";
+}
+
 /** The fewest of the variant's variables with which a confirmed symptom shows, and the base is clean. */
 export async function fewestVariables(
   trial: Trial,

@@ -1,6 +1,6 @@
 import type { Finding } from "../report/types.js";
 import { remember } from "../util/promises.js";
-import { fewestVariables, firstBadSteps } from "./blame.js";
+import { fewestVariables, firstBadSteps, isMended } from "./blame.js";
 import { cascades } from "./cascades.js";
 import { symptomsOf } from "./symptoms.js";
 import { type Judged, testFinding } from "./test-finding.js";
@@ -67,7 +67,10 @@ export async function judgeScript(trial: Trial, observations: readonly Observati
     const { weight, seen, symptom } = judged;
     // What is not the series' doing matters only at its tip.
     if (weight.status !== "new" && seen.step < trial.timeline.tip) continue;
-    if (weight.status === "new") judged.steps = await firstBadSteps(trial, seen, symptom);
+    if (weight.status === "new") {
+      judged.steps = await firstBadSteps(trial, seen, symptom);
+      judged.mended = await isMended(trial, seen, symptom);
+    }
     const cause = JSON.stringify([weight.status, judged.steps, seen.step, seen.variant.name]);
     remember(causes, cause, () => []).push(judged);
   }

@@ -1,5 +1,4 @@
 import PQueue from "p-queue";
-import { wasKilled } from "../build/diagnose.js";
 import { Forest, type ForestOptions } from "../build/forest.js";
 import { type BuildFailure, type Recipe, SOURCE } from "../build/recipe.js";
 import { WarmBuilds } from "../build/warm.js";
@@ -71,13 +70,8 @@ export class Lab implements Facility {
     });
   }
 
-  async build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
-    const failure = await this.forest(recipe).use(commit, async (built) =>
-      "dir" in built ? null : built.failure,
-    );
-    if (failure && wasKilled(failure))
-      throw new BotError("the build was killed from outside, perhaps for memory");
-    return failure;
+  build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
+    return this.forest(recipe).use(commit, async (built) => ("dir" in built ? null : built.failure));
   }
 
   run(task: Task): Promise<ScriptResult | null> {

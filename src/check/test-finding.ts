@@ -16,6 +16,8 @@ export interface Judged {
   variants: string[];
   /** For a new one, the steps that may have brought it. */
   steps: number[];
+  /** The tip was seen not to have it. */
+  mended?: boolean;
 }
 
 function whatHappened({ symptom: { problem } }: Judged): string {
@@ -102,7 +104,7 @@ export async function testFinding(
     reproduce,
     ...(isNew && { environment: env, onBase: weight.onBase }),
     ...(patches.length > 1 && { suspects: patches }),
-    ...(isNew && seen.step < timeline.tip && { mended: true }),
+    ...(judged.mended && { mended: true }),
     ...(followingTests.length > 0 && { followers: followingTests }),
     ...(weight.status === "flaky" && weight.onBase === "absent" && { addedBySeries: true }),
   });

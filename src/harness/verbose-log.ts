@@ -1,4 +1,4 @@
-import { linesOf } from "../util/lines.js";
+import { clip, EXCERPT_LINES, linesOf } from "../util/lines.js";
 import { traceExcerpt } from "./trace.js";
 
 const HEADER = /^(?:expecting success|checking known breakage) of [^\s.]{1,40}\.(\d+) '/gm;
@@ -46,13 +46,11 @@ export class VerboseLog {
     const anchor = section.indexOf(ANCHOR);
     const end = anchor < 0 ? section.length : anchor;
     const firstTrace = section.slice(0, WINDOW).search(/^\++ /m);
-    const bodyEnd = firstTrace < 0 ? Math.min(end, WINDOW) : firstTrace;
-    const body = section.slice(section.indexOf("': ") + 3, bodyEnd);
-    let trace = section.slice(bodyEnd, end);
+    let trace = section.slice(firstTrace < 0 ? section.indexOf("\n") + 1 : firstTrace, end);
     if (trace.length > 2 * WINDOW) trace = `${trace.slice(0, WINDOW)}\n${trace.slice(-WINDOW)}`;
-    return traceExcerpt(
-      body,
-      [...linesOf(trace)].filter((line) => !RESULT_LINE.test(line)),
-    );
+    const lines = [...linesOf(trace)].filter((line) => !RESULT_LINE.test(line));
+    // Some scripts turn tracing off, and then nothing marks where the body ends.
+    if (firstTrace < 0) return clip(lines.filter((line) => line.trim() !== "").slice(-EXCERPT_LINES));
+    return traceExcerpt(section.slice(section.indexOf("': ") + 3, firstTrace), lines);
   }
 }

@@ -16,7 +16,7 @@ const MENDS: [RegExp, string][] = [
 
 const ALLOW_NAMESPACES =
   "allow user namespaces (sysctl kernel.unprivileged_userns_clone=1, or on Ubuntu " +
-  "kernel.apparmor_restrict_unprivileged_userns=0; for a container, see docs/sandbox.md)";
+  "kernel.apparmor_restrict_unprivileged_userns=0; for a container, see docs/deployment.md)";
 
 function realPath(path: string): string {
   try {

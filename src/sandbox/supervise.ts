@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { once } from "node:events";
+import { once, setMaxListeners } from "node:events";
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { Duplex } from "node:stream";
 import type { Limits } from "../config/schema.js";
@@ -99,6 +99,7 @@ export async function supervise(
   const watchdog = setInterval(() => {
     if (seen.printed > 0 && end.status === undefined) stop(reachedLimit());
   }, WATCH_INTERVAL);
+  if (signal) setMaxListeners(0, signal);
   signal?.addEventListener("abort", kill);
   // Whatever outlives the first process must not keep the pipes open.
   child.on("exit", () => child.stdin?.destroy());

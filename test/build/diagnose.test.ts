@@ -18,6 +18,6 @@ it.each([
 });
 
 it("tells a killed compiler from a compile error", () => {
-  expect(wasKilled(failure("cc: fatal error: Killed signal terminated program cc1"))).toBe(true);
-  expect(wasKilled(failure("a.c:1:1: error: no"))).toBe(false);
+  expect(wasKilled("cc: fatal error: Killed signal terminated program cc1")).toBe(true);
+  expect(wasKilled("a.c:1:1: error: no")).toBe(false);
 });

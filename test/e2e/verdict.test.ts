@@ -52,6 +52,25 @@ describe.concurrent("blame", () => {
     expect(findings).toMatchObject([{ kind: "build" }, { kind: "test", patch: null, suspects: [1, 2] }]);
   });
 
+  it("does not call a break mended when the tip cannot be built", async () => {
+    const { findings } = await check([{ [OPTIONS]: addTest("bad", "false") }, { "sum.c": "oops\n" }]);
+    expect(findings).toMatchObject([
+      { kind: "build", patch: 2 },
+      { kind: "test", patch: 1 },
+    ]);
+    expect(findings[1].mended).toBeUndefined();
+  });
+
+  it("does not blame a build that fails only on top of the base's", async () => {
+    const { verdict } = await check([{ Makefile: (old) => `all:\n\ttest ! -e sum\n\t$(MAKE) sum\n${old}` }]);
+    expect(verdict).toBe("pass");
+  });
+
+  it("takes a killed build for its own trouble", async () => {
+    const report = await check([{ Makefile: "all:\n\tkill -9 $$PPID\n" }]);
+    expect(report).toMatchObject({ verdict: "error", reason: expect.stringContaining("killed") });
+  });
+
   it("follows a renamed script to the base", async () => {
     const repo = demoRepo({ [OPTIONS]: addTest("was red", "false") });
     repo.git("checkout", "-q", "--detach");

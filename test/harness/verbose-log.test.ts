@@ -59,6 +59,10 @@ it("keeps the start of long output, and counts the rest", () => {
   expect(lines?.at(-1)).toBe("[88 more lines]");
 });
 
+it("shows the last lines of a test that is not traced", () => {
+  expect(excerpt("git frob", "fatal: no frob")).toEqual(["\tgit frob", "fatal: no frob"]);
+});
+
 it("gives a short excerpt for any log", () => {
   const text = fc.string({
     unit: fc.constantFrom("+ ", "a", "\n", "$(", ")", "'", "@@ -1 +1,9 @@", "&&", "x".repeat(300)),

@@ -3,12 +3,14 @@ trigger: [t/]
 marks: [{ file: lib/projfs.c }, { file: t/test-lib.sh }]
 
 build:
+  # From Autoconf 2.70, ")dnl" joins two lines of configure into a syntax error.
   # "make check" with no tests builds the programs that the tests use.
   command: |
+    if grep -qx ')dnl' configure.ac; then sed -i 's/^)dnl$/)/' configure.ac; fi
     test -f Makefile || { ./autogen.sh && ./configure --disable-static --disable-Werror; } || exit
     make -s -j"$JOBS" && make -s -j"$JOBS" -C t check TESTS=
   env: { CFLAGS: -O0 }
-  typed: ./autogen.sh && ./configure && make && make -C t check TESTS=
+  typed: make && make -C t check TESTS=
   inert: [t/*.t, "t/t[0-9]*/**", t/test-lib*.sh, docs/**, "**/*.md"]
   tools: { make: make, cc: gcc, autoconf: autoconf, automake: automake, libtoolize: libtool }
   headers: { fuse3/fuse.h: libfuse3-dev, attr/xattr.h: libattr1-dev }

@@ -33,6 +33,8 @@ select:
 
 review:
   harness: ["{,../}sharness.sh", "{,../}lib-sharness/*.sh", sharness.d/*.sh, test-lib*.sh]
+  # What every release has, for a sharness that is installed outside the tree.
+  helpers: [test_cmp, test_must_fail, test_might_fail, test_expect_code, test_when_finished]
 
 editions:
   - marks: [{ file: "t/*.{t,sh}", text: sharness.sh }]

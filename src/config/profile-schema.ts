@@ -90,6 +90,13 @@ const suiteSchema = section({
 /** What tells a tree: for each, some file that the glob matches has the text. */
 export const marksSchema = z.array(section({ file: z.string().min(1), text: z.string().default("") }));
 
+/** The keys that put a profile together from others. They are gone once it is whole. */
+export const assemblyShape = {
+  extends: z.string().optional(),
+  lintersFrom: z.record(z.string(), z.array(z.string())).optional(),
+  editions: z.array(z.looseObject({ marks: marksSchema.min(1) })).optional(),
+};
+
 export const profileSchema = section({
   upstream: z.string().optional(),
   /** The main branch first. */

@@ -3,8 +3,8 @@ import { basename, dirname, extname, resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../util/errors.js";
 import { packagePath } from "../util/package.js";
-import { marksSchema, type Profile, profileSchema } from "./profile-schema.js";
-import { validate } from "./validate.js";
+import { assemblyShape, type Profile, profileSchema } from "./profile-schema.js";
+import { section, validate } from "./validate.js";
 import { readYaml } from "./yaml-file.js";
 
 type Layer = Record<string, unknown>;
@@ -15,11 +15,10 @@ interface Draft {
   editions: Layer[];
 }
 
-/** The keys that put a profile together. The others are checked once it is whole. */
-const assemblySchema = z.looseObject({
-  extends: z.string().optional(),
-  lintersFrom: z.record(z.string(), z.array(z.string())).default({}),
-  editions: z.array(z.looseObject({ marks: marksSchema.min(1) })).optional(),
+/** A file may leave out any key, and `profileSchema` checks the values once the profile is whole. */
+const fileSchema = section({
+  ...Object.fromEntries(Object.keys(profileSchema.shape).map((key) => [key, z.unknown().optional()])),
+  ...assemblyShape,
 });
 
 export function bundledProfiles(): string[] {
@@ -52,14 +51,9 @@ function overlay(below: Layer, above: Layer, isSection = false): Layer {
 function readDraft(file: string, askedBy: readonly string[] = []): Draft {
   if (askedBy.includes(file)) throw new InputError(`${file} builds on itself`);
   const other = (name: string): Draft => readDraft(fileOf(name, dirname(file)), [...askedBy, file]);
-  const {
-    extends: parent,
-    lintersFrom,
-    editions,
-    ...written
-  } = validate(assemblySchema, readYaml(file), file);
+  const { extends: parent, lintersFrom, editions, ...written } = validate(fileSchema, readYaml(file), file);
 
-  const borrowed = Object.entries(lintersFrom).flatMap(([lender, names]) => {
+  const borrowed = Object.entries(lintersFrom ?? {}).flatMap(([lender, names]) => {
     const { linters } = other(lender).keys;
     return names.map((name) => {
       if (isMapping(linters) && Object.hasOwn(linters, name)) return [name, linters[name]];

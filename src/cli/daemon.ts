@@ -33,7 +33,8 @@ async function run(flags: Flags): Promise<void> {
   for (const name of signals) process.on(name, shutDown);
   try {
     const { loadSettings } = await import("../config/settings.js");
-    const settings = loadSettings(flags);
+    const { settleProject } = await import("../project/settle.js");
+    const settings = await settleProject(loadSettings(flags), { signal: stop.signal });
     const [{ runDaemon }, { destination }] = await Promise.all([
       import("../daemon/daemon.js"),
       import("pino"),
@@ -45,6 +46,8 @@ async function run(flags: Flags): Promise<void> {
       startedAt: Math.floor(performance.timeOrigin),
       writeLog: (line) => void stderr.write(line),
     });
+  } catch (error) {
+    if (error !== stop.signal.reason) throw error;
   } finally {
     forget();
   }

@@ -14,7 +14,10 @@ export function define(command: Command): void {
     .addOption(new Option("--format <format>", "how to print it").choices(["text", "json"]).default("text"))
     .action(async (flags: SettingFlags & { format: string }) => {
       const { examineMachine } = await import("../doctor/examine.js");
-      const { tools, limits } = await examineMachine(loadSettings(flags));
+      const { projectAtHand } = await import("../project/settle.js");
+      const given = loadSettings(flags);
+      // What stops recognition, such as a missing git, is among the things that the doctor reports.
+      const { tools, limits } = await examineMachine(await projectAtHand(given).catch(() => given));
       const ready = tools.every(({ state }) => state !== "problem");
       const verdict = ready ? "Ready to check patches." : "Not ready: mend each problem above.";
       process.stdout.write(

@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
-import { check } from "../check/check.js";
 import type { Settings } from "../config/settings.js";
+import { checkProject } from "../project/settle.js";
 import { openMirror } from "../repo/open.js";
 import { findSource } from "../repo/source.js";
 import { requireSandbox } from "../sandbox/probe.js";
@@ -46,7 +46,7 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
   const sources = sourceLoops(service, health, options);
   const intake = new Intake(service, createResolver(list.nameservers));
   const checker = new Checker(service, health, {
-    check,
+    check: checkProject,
     openMirror: (signal) => openMirror(settings, { signal }),
     idleWork: IDLE_WORK,
     ...options.pipeline,

@@ -54,7 +54,7 @@ export async function guessProject(settings: Settings, options: OpenOptions = {}
 /** For what has no one base, such as the daemon: the main branch of the named repository decides for good. */
 export async function settleProject(settings: Settings, options: OpenOptions = {}): Promise<Settings> {
   if (!settings.profileIsGuess || settings.repo === null) return { ...settings, profileIsGuess: false };
-  const profile = await recogniseMain(settings, options);
+  const profile = await recogniseMain(settings, options).finally(() => options.signal?.throwIfAborted());
   if (!profile) throw noneFits("the repository's main branch");
   return { ...withProfile(settings, profile), profileIsGuess: false };
 }
@@ -65,6 +65,15 @@ export async function settingsFor({ settings, mirror }: CheckContext, base: stri
   const profile = settings.profileIsGuess ? await recognise(tree) : settings.profile;
   if (!profile) throw noneFits(`the base, ${base.slice(0, 10)}`);
   return { ...settings, profile: await fit(tree, profile), profileIsGuess: false };
+}
+
+/** The settings for the main branch of a clone on this machine. Nothing is fetched, so a URL changes nothing. */
+export async function projectAtHand(given: Settings): Promise<Settings> {
+  if (!given.profileIsGuess && !dependsOnTree(given.profile)) return given;
+  if ((await findSource(given, process.cwd())).kind === "url") return given;
+  const settings = await guessProject(given);
+  const mirror = await openMirror(settings);
+  return settingsFor({ settings, mirror }, await mirror.mainTip());
 }
 
 /** `check`, with the profile that the series' base calls for. */

@@ -84,9 +84,19 @@ describe("with no profile named", () => {
     expect(guessed.archive).toMatch(/notmuch$/);
     const settled = await settleProject(loadSettings({ config: unnamed(repo.dir) }));
     expect(settled).toMatchObject({ triggerPaths: ["test/"], profileIsGuess: false });
-    await expect(settleProject(loadSettings({ config: unnamed(TestRepo.create().dir) }))).rejects.toThrow(
-      /no profile fits/,
-    );
+  });
+
+  it("the daemon asks for one when none fits", async () => {
+    const { code, stderr } = await bot(["daemon", "--config", unnamed(TestRepo.create().dir)]);
+    expect([code, stderr]).toEqual([
+      2,
+      expect.stringMatching(/no profile fits the repository's main branch/),
+    ]);
+  });
+
+  it("the doctor looks for the tools of the project at hand", async () => {
+    const { stdout } = await bot(["doctor", "--config", unnamed(TestRepo.create(NOTMUCH).dir)]);
+    expect(stdout).toContain("xapian-config");
   });
 
   it("and no repository, the project is Git, and nothing is fetched to find that out", async () => {

@@ -13,7 +13,7 @@ build:
   typedStrict: make DEVELOPER=1
   inert:
     - t/*.{sh,pl,perl}
-    - t/README
+    - "{t/README,t/Makefile,Documentation/Makefile}"
     - t/{t[0-9]*,lib-*,perf,interop,chainlint,greplint,oid-info}/**
     - "**/meson.build"
     - Documentation/RelNotes/**
@@ -25,6 +25,12 @@ suite:
   directory: t
   scripts: ["t/t[0-9][0-9][0-9][0-9]-*.sh"]
   programs: [t/unit-tests/bin/*]
+  # With a log, the script runs itself again under tee, and only this file has its true exit status.
+  command: |
+    sh "./$SCRIPT" "$@" && exit
+    status=$?
+    read -r inner 2>/dev/null <"$OUT/test-results/$NAME.exit" && test "$inner" != 0 && exit "$inner"
+    exit $status
   flags: --verbose-log -x --root="$TMPDIR"
   log: $OUT/test-results/$NAME.out
   env:
@@ -95,6 +101,20 @@ select:
     packfile: [pack]
     sequencer: [rebase, cherry-pick, revert]
     wt-status: [status]
+  readers:
+    - files: ["Documentation/git-*.{adoc,txt}"]
+      scripts: [t/t0450-*]
+    # The build makes lists of commands, variables and hooks from these.
+    - files: ["Documentation/{*config,config/**/*,githooks}.{adoc,txt}", command-list.txt]
+      scripts: ["t/t*-{help,completion,bugreport,hook}.sh"]
+    - files: [templates/**]
+      scripts: ["t/t*-{init,hook,bugreport}.sh"]
+    - files: [po/is.po]
+      scripts: [t/t*-gettext-*]
+    - files: [contrib/completion/git-completion.bash]
+      scripts: [t/t*-completion.sh]
+    - files: [contrib/completion/git-prompt.sh]
+      scripts: [t/t*-bash-prompt.sh]
   unrun: ["t/{perf,interop}/**"]
   ignore:
     - "{Documentation,ci,.github,po}/**"
@@ -103,6 +123,28 @@ select:
     - t/helper/*.sh
     - t/{chainlint,greplint,valgrind}/**
     - t/{chainlint*,greplint*,lib-shell-parser,check-non-portable-shell}.pl
+
+coverage:
+  build: |
+    command -v cargo >/dev/null || export NO_RUST=1
+    # A warning that only instrumented code gets is nobody's fault.
+    make -s -j"$JOBS" DEVELOPER= CFLAGS="$COVERAGE_CFLAGS" LDFLAGS="$COVERAGE_LDFLAGS"
+  flags: --root="$TMPDIR" --no-chain-lint
+  commands:
+    - { source: '^(git-[\w-]+)\.(?:sh|perl|py)$', programs: $1 }
+    - source: ^git-sh-(?:setup|i18n)\.sh$
+      programs: git-(submodule|filter-branch|mergetool|difftool--helper|merge-(octopus|one-file|resolve)|quiltimport|request-pull|web--browse)
+    - { source: '^(?:git-mergetool--lib\.sh$|mergetools/)', programs: git-(mergetool|difftool--helper) }
+    - { source: ^perl/(?!Git/SVN), programs: git-(send-email|svn|cvs\w+) }
+  buildFiles:
+    - "{Makefile,shared.mak,config.mak.uname,GIT-VERSION-GEN,*.in,Cargo.toml,build.rs}"
+    - "{tools/,}generate-*.sh"
+    - "{bin-wrappers/*,wrap-for-bin.sh}"
+  listing: '^\s*(#.*|[A-Z_]*(OBJS|SUITES|PROGRAMS|BUILT_INS|SOURCES) \+= \S+)?$'
+  unsure:
+    - "{compat,contrib,oss-fuzz,t}/**"
+    - "{http*,remote-curl,git-curl-compat,imap-send,daemon,gpg-interface,gettext,fsmonitor*}.[ch]"
+    - builtin/{fsmonitor--daemon,verify-commit,verify-tag}.c
 
 # Each stands for a target of t/Makefile, and has the same files.
 linters:

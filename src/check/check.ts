@@ -6,6 +6,7 @@ import type { Report } from "../report/types.js";
 import { BotError, InputError, messageOf } from "../util/errors.js";
 import { blankReport } from "./blank.js";
 import { makePlan } from "./plan.js";
+import { carryOver, mayStandIn } from "./reuse.js";
 import { Timeline } from "./timeline.js";
 import type { Check, CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants } from "./variants.js";
@@ -29,19 +30,21 @@ async function* stages(
   for (const { commit } of applied.patches) patchTrees.push(await mirror.treeId(commit));
   const tree = patchTrees.at(-1) ?? "";
   yield { tree, patchTrees };
-  const reused = options.reuse?.({ base: await mirror.treeId(applied.start), tree });
-  // The same tip says nothing about the patches on the way to it.
-  const isSame = reused?.patchTrees?.join() === patchTrees.join();
-  if (reused && isSame) return yield { ...reused, series: applied.series, base: applied.base };
 
   const plan = command === "lint" ? null : await makePlan(timeline, context, options);
   const remarks = [...applied.remarks, ...(plan?.remarks ?? [])];
-  yield {
+  const planned = {
     variants: plan?.variants.map(({ name }) => name) ?? [],
     selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
     remarks,
   };
+  yield planned;
   if (command === "plan") return yield { verdict: "pass" };
+
+  const earlier = options.reuse?.({ base: await mirror.treeId(applied.start), tree });
+  if (earlier && mayStandIn(earlier, { ...planned, series: applied.series, patchTrees })) {
+    return yield await carryOver(earlier, { submission, applied, remarks }, context);
+  }
 
   if (logDir) await mkdir(logDir, { recursive: true });
   const { examine } = await import("./examine.js");

@@ -1,5 +1,12 @@
+import { UNTESTED_LINES } from "../config/review-schema.js";
+import { chooseScripts } from "../coverage/choose.js";
+import type { CoverageIndex } from "../coverage/coverage-index.js";
+import { isTraceable } from "../coverage/investigate.js";
+import { findIndex } from "../coverage/shelf.js";
+import { spread } from "../coverage/spread.js";
 import type { Finding, Selected } from "../report/types.js";
-import { selectScripts } from "../select/select.js";
+import { testsAmong } from "../select/names.js";
+import { type SelectInput, selectScripts } from "../select/select.js";
 import { InputError } from "../util/errors.js";
 import type { Timeline } from "./timeline.js";
 import type { CheckContext, CheckOptions } from "./types.js";
@@ -15,22 +22,66 @@ export interface Plan {
   advice?: Finding[];
 }
 
+type Selection = Omit<Plan, "variants">;
+
+const NO_INDEX =
+  "There is no coverage index, so scripts for the changed code were chosen by their names alone.";
+
+/** The static rules, which say so when an index would have done better. */
+async function withoutIndex(input: SelectInput, timeline: Timeline, all = false): Promise<Selection> {
+  const { profile, trees, to } = input;
+  const { scripts, remarks } = await selectScripts(input);
+  const { coverage } = profile;
+  const changes = all || !coverage ? [] : await timeline.changes(0, timeline.tip);
+  const isGuess =
+    changes.some(({ path }) => coverage && isTraceable(coverage, path)) &&
+    scripts.length < testsAmong(profile, await trees.listFiles(to)).length;
+  return { scripts, remarks: isGuess ? [...remarks, NO_INDEX] : remarks };
+}
+
+/** The selected scripts, and then all the others, the longest first so that the cores finish together. */
+async function withTheRest(
+  input: SelectInput,
+  selection: Selection,
+  index: CoverageIndex | null,
+): Promise<Selection> {
+  const selected = new Set(selection.scripts.map(({ script }) => script));
+  const seconds = (script: string): number => index?.scripts.get(script)?.seconds ?? 0;
+  const rest = testsAmong(input.profile, await input.trees.listFiles(input.to))
+    .filter((script) => !selected.has(script))
+    .sort((a, b) => seconds(b) - seconds(a))
+    .map((script) => ({ script, reason: "every script was asked for", own: false }));
+  const remarks = selection.remarks.filter((remark) => !remark.startsWith("No script was found"));
+  return { ...selection, scripts: [...selection.scripts, ...rest], remarks };
+}
+
 export async function makePlan(
   timeline: Timeline,
   context: CheckContext,
   options: CheckOptions,
 ): Promise<Plan> {
   const { settings, mirror } = context;
-  const [from, to] = [timeline.commit(0), timeline.commit(timeline.tip)];
-  const [{ variants, missing }, { scripts, remarks }] = await Promise.all([
-    resolveVariants(chooseVariants(settings, options.matrix), settings, mirror, from),
-    selectScripts({ profile: settings.profile, trees: mirror, from, to }),
+  const { profile, config } = settings;
+  const input = { profile, trees: mirror, from: timeline.commit(0), to: timeline.commit(timeline.tip) };
+  const [{ variants, missing }, index] = await Promise.all([
+    resolveVariants(chooseVariants(settings, options.matrix), settings, mirror, input.from),
+    findIndex(settings, mirror, input.from),
   ]);
   const lacking = `the base has no support for ${missing.join(", ")}`;
   if (variants.length === 0) throw new InputError(`no variant can run: ${lacking}`);
-  return {
-    variants,
-    scripts,
-    remarks: missing.length > 0 ? [...remarks, `Not run, as ${lacking}.`] : remarks,
+
+  const select = async (): Promise<Selection> => {
+    if (!index || !profile.coverage) return withoutIndex(input, timeline, options.all);
+    const chosen = await chooseScripts(input, profile.coverage, index);
+    const names = variants.map(({ name }) => name);
+    const { scripts, remarks } = spread(chosen.scripts, index, names, Boolean(options.all || options.matrix));
+    const advises = config.review.rules[UNTESTED_LINES] ?? profile.review.rules[UNTESTED_LINES] ?? true;
+    // The lines are numbered as at the tip, and only a lone patch is sure to be their source.
+    const patch = timeline.tip === 1 ? timeline.patch(1) : null;
+    const advice = advises ? chosen.advice.map((one) => ({ ...one, patch })) : [];
+    return { scripts, remarks: [...chosen.remarks, ...remarks], advice };
   };
+  const selection = options.all ? await withTheRest(input, await select(), index) : await select();
+  const notRun = missing.length > 0 ? [`Not run, as ${lacking}.`] : [];
+  return { ...selection, variants, remarks: [...selection.remarks, ...notRun] };
 }

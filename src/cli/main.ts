@@ -9,6 +9,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   plan: () => import("./plan.js"),
   lint: () => import("./lint.js"),
   series: () => import("./series.js"),
+  index: () => import("./index.js"),
   daemon: () => import("./daemon.js"),
   worker: () => import("./worker.js"),
   status: () => import("./status.js"),

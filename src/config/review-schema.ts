@@ -32,9 +32,13 @@ export const RULE_SETS = {
 
 export type RuleName = keyof typeof RULE_SETS;
 
+/** Advice that comes from the coverage index, and is switched like a rule. */
+export const UNTESTED_LINES = "untested-lines";
+
 /** A mapping from rule names, in which an unknown name is an error that names the nearest. */
 function byRule<Value>(value: z.ZodType<Value>): z.ZodType<Record<string, Value>> {
-  const shape = Object.fromEntries(Object.keys(RULE_SETS).map((name) => [name, value.optional()]));
+  const names = [...Object.keys(RULE_SETS), UNTESTED_LINES];
+  const shape = Object.fromEntries(names.map((name) => [name, value.optional()]));
   return section(shape) as z.ZodType<Record<string, Value>>;
 }
 

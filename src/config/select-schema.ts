@@ -39,6 +39,8 @@ export const selectSchema = section({
   commands: z.array(pattern).default([]),
   /** For such a name, others that its tests go by. */
   aliases: z.record(z.string(), z.array(z.string())).default({}),
+  /** Files that tests read with no sign of it in their text. These rules come before `ignore`. */
+  readers: z.array(section({ files: z.array(z.string()), scripts: z.array(z.string()) })).default([]),
   /** Files that get every script when they change. */
   everything: words,
   /** Tests that are never run. */

@@ -1,5 +1,6 @@
 import { cp, rm } from "node:fs/promises";
 import { blankReport } from "../check/blank.js";
+import { REUSED } from "../check/reuse.js";
 import type { Check, CheckContext } from "../check/types.js";
 import type { Settings } from "../config/settings.js";
 import type { Letter } from "../deliver/letter.js";
@@ -17,7 +18,6 @@ import { submissionOf, withPrerequisites } from "./submission.js";
 
 /** A series that was being checked at this many crashes is taken to be their cause. */
 const MOST_CRASHES = 5;
-const REUSED = "The same tree was tested as a pull request; these are its results.";
 
 interface Checked {
   report: Report;
@@ -42,8 +42,7 @@ async function examine(
     const reused =
       job.retest || job.input.kind !== "mail" ? undefined : store.reports.reusable(trees.base, trees.tree);
     Object.assign(seen, { baseTree: trees.base, reused });
-    const report = reused === undefined ? undefined : store.reports.get(reused);
-    return report ? { ...report, remarks: [...report.remarks, REUSED] } : null;
+    return reused === undefined ? null : (store.reports.get(reused) ?? null);
   };
   try {
     if (job.crashes >= MOST_CRASHES)
@@ -68,7 +67,7 @@ function finish(service: Service, job: Job, submission: Submission, { report, ba
   const { settings, store, log } = service;
   const { input, origin, retest } = job;
   if (!store.jobs.end(job.id, "done", report.reason, report.verdict)) return;
-  const reusable = input.kind === "remote" && (report.verdict === "pass" || report.verdict === "fail");
+  const reusable = report.verdict === "pass" || report.verdict === "fail";
   store.reports.add(job.id, report, reusable ? baseTree : null);
   const data = input.kind === "remote" ? input.data : null;
   const outcome = {

@@ -45,6 +45,10 @@ export class GitMirror extends StoredTrees implements Mirror {
     return this.history().main.tip;
   }
 
+  resolve(revision: string): Promise<string> {
+    return this.history().resolve(revision);
+  }
+
   async upstreamAncestor(commit: string): Promise<string | null> {
     const { tips } = this.history();
     if (tips.length === 0) return null;

@@ -40,6 +40,8 @@ export interface Mirror extends Trees {
   fetch(): Promise<void>;
   /** The tip of the first configured branch that the source has. */
   mainTip(): Promise<string>;
+  /** The commit that a revision of the source names. Throws `InputError` when there is none. */
+  resolve(revision: string): Promise<string>;
   /** The newest ancestor of `commit`, itself included, that a configured branch has. */
   upstreamAncestor(commit: string): Promise<string | null>;
   /**

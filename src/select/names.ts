@@ -1,4 +1,6 @@
 import { posix } from "node:path";
+import type { Profile } from "../config/profile-schema.js";
+import { matcher } from "../util/globs.js";
 import type { Suite } from "./suite.js";
 import type { Candidate } from "./types.js";
 
@@ -9,7 +11,7 @@ export interface Unit {
 }
 
 /** The unit test of which `path` is the source. */
-export function unitAt(suite: Suite, path: string): Unit | null {
+export function unitAt(suite: Pick<Suite, "profile">, path: string): Unit | null {
   for (const { source, program } of suite.profile.select.units) {
     const match = new RegExp(source).exec(path);
     if (!match) continue;
@@ -17,6 +19,12 @@ export function unitAt(suite: Suite, path: string): Unit | null {
     return { source: path, program: program.replaceAll("$1", () => name), name };
   }
   return null;
+}
+
+/** The scripts and unit test programs of a tree that has `files`. */
+export function testsAmong(profile: Profile, files: readonly string[]): string[] {
+  const programs = files.flatMap((path) => unitAt({ profile }, path)?.program ?? []);
+  return [...files.filter(matcher(profile.suite.scripts)), ...new Set(programs)];
 }
 
 /** "-a-b-", so that a search for one name in another finds whole words, singular or plural. */
@@ -50,7 +58,7 @@ export function namesakesIn(suite: Suite, units: readonly Unit[]): (path: string
       const found = tests.flatMap(({ script, cause, name }) => {
         const distance = likeness(name, wanted);
         const reason = cause === "unit" ? `has tests named for ${path}` : `named for ${path}`;
-        return distance === null ? [] : [{ script, cause, reason, distance }];
+        return distance === null ? [] : [{ script, cause, reason, distance, path }];
       });
       if (found.length > 0) return found;
     }

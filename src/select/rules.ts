@@ -26,7 +26,8 @@ function ownReason({ status, oldPath }: FileChange): string {
   return status === "added" ? "added" : "changed";
 }
 
-export function ruleFor(suite: Suite, sources: Sources): Rule {
+/** For a file that `isTraced`, an index knows better than `everything` does. */
+export function ruleFor(suite: Suite, sources: Sources, isTraced: (path: string) => boolean): Rule {
   const { select } = suite.profile;
   const search: Search = { suite, dependents: dependentsIn(suite) };
   const units = suite.files.flatMap((path) => unitAt(suite, path) ?? []);
@@ -71,7 +72,7 @@ export function ruleFor(suite: Suite, sources: Sources): Rule {
     const gone = status === "deleted";
     if (isScript(path)) return gone ? forFile(path) : [own(path, ownReason(change)), ...forFile(path)];
     if (isHarness(path)) return forHarness(search, path, sources.before.get(path) ?? "");
-    if (isEverything(path)) return everyScript(suite, `depends on ${path}`);
+    if (isEverything(path) && !isTraced(change.oldPath)) return everyScript(suite, `depends on ${path}`);
 
     const unit = unitAt(suite, path);
     if (unit) return gone ? null : [own(unit.program, `built from ${path}`)];

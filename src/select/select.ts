@@ -14,36 +14,76 @@ export interface SelectInput {
   to: string;
 }
 
+/** Every reason that the text of the tree gives to run a script. */
+export interface Reasons {
+  candidates: Candidate[];
+  /** Changes to tests that are never run. */
+  unrun: FileChange[];
+  /** Changes that need a test, and for which none was found. */
+  untested: FileChange[];
+}
+
 const MOST_LISTED = 3;
 
 /** The scripts of `to` that the change since `from` affects, each with its best reason. */
 export async function selectScripts(input: SelectInput): Promise<Selection> {
-  const { profile, trees, from, to } = input;
+  const reasons = await findReasons(input, await input.trees.changes(input.from, input.to));
+  return { scripts: inRunningOrder(reasons.candidates), remarks: remarksOn(reasons) };
+}
+
+export async function findReasons(
+  input: SelectInput,
+  changed: readonly FileChange[],
+  isTraced: (path: string) => boolean = () => false,
+): Promise<Reasons> {
+  const { profile, trees, to } = input;
   const isScript = matcher(profile.suite.scripts);
   const isIgnored = matcher(profile.select.ignore);
   const isUnrun = matcher(profile.select.unrun);
-  const all = (await trees.changes(from, to))
-    .flatMap(withOldName)
-    .filter(({ path }) => isScript(path) || !isIgnored(path));
-  const unrun = all.filter(({ path }) => isUnrun(path) && !isScript(path));
-  const changes = all.filter((change) => !unrun.includes(change));
+  const all = changed.flatMap(withOldName);
+  const heeded = all.filter(({ path }) => isScript(path) || !isIgnored(path));
+  const unrun = heeded.filter(({ path }) => isUnrun(path) && !isScript(path));
+  const changes = heeded.filter((change) => !unrun.includes(change));
 
-  const found: Candidate[][] = [];
+  const read = await findReaders(input, all);
+  const found = [...read.values()];
   const untested: FileChange[] = [];
   if (changes.length > 0) {
     const suite = await readSuite(profile, trees, to);
-    const rule = ruleFor(suite, await readSources(input, suite, changes));
+    const rule = ruleFor(suite, await readSources(input, suite, changes), isTraced);
     for (const change of changes) {
       const candidates = rule(change);
-      if (candidates?.length === 0) untested.push(change);
+      if (candidates?.length === 0 && !read.has(change.path)) untested.push(change);
       found.push(candidates ?? []);
     }
   }
-  const remarks = [
+  return { candidates: found.flat(), unrun, untested };
+}
+
+export function remarksOn({ unrun, untested }: Pick<Reasons, "unrun" | "untested">): string[] {
+  return [
     ...remark(unrun, (files) => `The change to ${files} is not run: tests of that kind are only linted.`),
     ...remark(untested, (files) => `No script was found for the change to ${files}, so it may go untested.`),
   ];
-  return { scripts: inRunningOrder(found.flat()), remarks };
+}
+
+/** The scripts that the profile says read a changed file, by that file. */
+async function findReaders(
+  { profile, trees, to }: SelectInput,
+  changes: FileChange[],
+): Promise<Map<string, Candidate[]>> {
+  const readers = new Map<string, Candidate[]>();
+  for (const rule of profile.select.readers) {
+    const paths = changes.map(({ path }) => path).filter(matcher(rule.files));
+    if (paths.length === 0) continue;
+    const files = await trees.listFiles(to);
+    const scripts = files.filter(matcher(rule.scripts)).filter(matcher(profile.suite.scripts));
+    for (const path of scripts.length > 0 ? paths : []) {
+      const how = { cause: "reader", reason: `depends on ${path}`, distance: 0 } as const;
+      readers.set(path, [...(readers.get(path) ?? []), ...scripts.map((script) => ({ script, ...how }))]);
+    }
+  }
+  return readers;
 }
 
 /** What still refers to a renamed file by its old name is affected as by a deletion. */
@@ -69,7 +109,7 @@ async function readSources(
   return { before, helpers: after };
 }
 
-function inRunningOrder(candidates: Candidate[]): Choice[] {
+export function inRunningOrder(candidates: Candidate[]): Choice[] {
   const compare = (a: Candidate, b: Candidate): number =>
     CAUSES.indexOf(a.cause) - CAUSES.indexOf(b.cause) || a.distance - b.distance;
   const best = new Map<string, Candidate>();

@@ -1,7 +1,7 @@
 import type { Selected } from "../report/types.js";
 
 /** In running order. */
-export const CAUSES = ["own", "fixture", "library", "helper", "unit", "name", "harness"] as const;
+export const CAUSES = ["own", "fixture", "library", "helper", "unit", "reader", "name", "harness"] as const;
 
 export type Cause = (typeof CAUSES)[number];
 export type Choice = Selected & { cause: Cause };
@@ -18,4 +18,6 @@ export interface Candidate {
   cause: Cause;
   reason: string;
   distance: number;
+  /** For a namesake, the file that it is named for. */
+  path?: string;
 }

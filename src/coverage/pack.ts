@@ -1,0 +1,104 @@
+import { remember } from "../util/promises.js";
+import { type Header, type IndexData, LINE_BYTES, setWidth } from "./format.js";
+import type { Studio } from "./recording.js";
+import { add, has, type RunSet } from "./run-set.js";
+import { listBinaries, readBlocks } from "./symbols.js";
+import { type Trace, unpackMap } from "./trace.js";
+
+/** For each pair of a block and a line of it: the block's bit in a map, and the line's row. */
+interface Blocks {
+  bits: Uint32Array;
+  rows: Uint32Array;
+}
+
+/** Turns traces into an index, one at a time. */
+export class Packer {
+  private readonly runs: Header["runs"] = [];
+  /** For each run, a bit for each row that it reaches. */
+  private readonly reached: Uint8Array[] = [];
+  private readonly programs = new Map<string, number[]>();
+  /** The row of each line that has code, by file. */
+  private readonly files = new Map<string, Map<number, number>>();
+  private rowCount = 0;
+  private readonly blocks = new Map<string, Promise<Blocks>>();
+  private binaries: Promise<Map<string, string>> | undefined;
+
+  /** `sources` are the files of the commit: generated ones have no use in an index. */
+  constructor(
+    private readonly tree: string,
+    private readonly sources: ReadonlySet<string>,
+    private readonly studio: Studio,
+  ) {}
+
+  private async readBinary(id: string): Promise<Blocks> {
+    this.binaries ??= listBinaries(this.tree, this.studio);
+    const binary = (await this.binaries).get(id);
+    const [bits, rows]: [number[], number[]] = [[], []];
+    const onBlock = (bit: number, path: string, line: number): void => {
+      if (!this.sources.has(path)) return;
+      const lines = remember(this.files, path, () => new Map<number, number>());
+      bits.push(bit);
+      rows.push(remember(lines, line, () => this.rowCount++));
+    };
+    if (binary !== undefined) await readBlocks(this.tree, binary, this.studio, onBlock);
+    return { bits: Uint32Array.from(bits), rows: Uint32Array.from(rows) };
+  }
+
+  async add({ maps, programs, ...run }: Trace): Promise<void> {
+    const parts: [Blocks, string][] = [];
+    for (const [id, map] of Object.entries(maps)) {
+      parts.push([await remember(this.blocks, id, () => this.readBinary(id)), map]);
+    }
+    const reached = new Uint8Array(Math.ceil(this.rowCount / 8));
+    for (const [{ bits, rows }, packed] of parts) {
+      const map = unpackMap(packed);
+      for (let at = 0; at < bits.length; at++) if (has(map, bits[at] ?? 0)) add(reached, rows[at] ?? 0);
+    }
+    for (const name of programs) remember(this.programs, name, () => []).push(this.runs.length);
+    this.runs.push({ ...run, seconds: Math.round(run.seconds * 100) / 100 });
+    this.reached.push(reached);
+  }
+
+  /** The runs of each row, from the rows of each run. */
+  private transpose(width: number): Buffer {
+    const table = Buffer.alloc(this.rowCount * width);
+    for (const [run, reached] of this.reached.entries()) {
+      for (let row = 0; row < 8 * reached.length; row++) {
+        if (has(reached, row)) add(table, 8 * row * width + run);
+      }
+    }
+    return table;
+  }
+
+  /** The index of what has been added so far. */
+  pack(about: Pick<Header, "commit" | "profile" | "made" | "sample">): IndexData {
+    const runs = [...this.runs];
+    const width = setWidth({ runs });
+    const table = this.transpose(width);
+    const distinct = new Map<string, number>();
+    const numberOf = (set: RunSet): number =>
+      remember(distinct, Buffer.from(set).toString("latin1"), () => distinct.size);
+    const lines = Buffer.alloc(this.rowCount * LINE_BYTES);
+    let at = 0;
+    for (const rows of this.files.values()) {
+      for (const [line, row] of [...rows].sort(([a], [b]) => a - b)) {
+        at = lines.writeUInt32LE(line, at);
+        at = lines.writeUInt32LE(numberOf(table.subarray(row * width, (row + 1) * width)), at);
+      }
+    }
+    const programs = [...this.programs].map(([name, starters]): [string, number] => {
+      const set = new Uint8Array(width);
+      for (const run of starters) add(set, run);
+      return [name, numberOf(set)];
+    });
+    const header: Header = {
+      ...about,
+      variants: [...new Set(runs.map(({ variant }) => variant))],
+      runs,
+      files: [...this.files].map(([path, rows]) => [path, rows.size]),
+      programs,
+      sets: distinct.size,
+    };
+    return { header, lines, sets: Buffer.from([...distinct.keys()].join(""), "latin1") };
+  }
+}

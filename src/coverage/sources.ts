@@ -1,0 +1,66 @@
+import type { FileChange, Trees } from "../repo/types.js";
+import { readTexts } from "../select/suite.js";
+import { remember } from "../util/promises.js";
+import { withoutLiterals } from "./c-outline.js";
+import type { CoverageIndex } from "./coverage-index.js";
+import { SourceFile } from "./source-file.js";
+
+export const C_FILE = /\.(?:[ch]|cc|cpp|hh|hpp)$/;
+
+export interface Mention {
+  file: SourceFile;
+  line: number;
+  name: string;
+}
+
+/** The C files of a base, read when they are needed. */
+export class Sources {
+  /** What changed from the index's commit to the base, by the path in the base. */
+  readonly drift: Map<string, FileChange>;
+  private readonly texts = new Map<string, string>();
+  private readonly files = new Map<string, SourceFile>();
+
+  constructor(
+    readonly index: CoverageIndex,
+    private readonly trees: Trees,
+    private readonly base: string,
+    drift: readonly FileChange[],
+  ) {
+    this.drift = new Map(drift.map((change) => [change.path, change]));
+  }
+
+  /** Whether the index has lines of this file. */
+  isIndexed(path: string): boolean {
+    return this.index.hasFile(this.drift.get(path)?.oldPath ?? path);
+  }
+
+  async load(paths: readonly string[]): Promise<void> {
+    const missing = paths.filter((path) => !this.texts.has(path));
+    for (const [path, text] of await readTexts(this.trees, this.base, missing)) this.texts.set(path, text);
+  }
+
+  /** A file that was loaded; an empty one when the base lacks it. */
+  file(path: string): SourceFile {
+    const make = (): SourceFile =>
+      new SourceFile(path, this.texts.get(path) ?? "", this.index, this.drift.get(path));
+    return remember(this.files, path, make);
+  }
+
+  /** Where code has one of these identifiers: in the file `only`, or else anywhere. */
+  async mentions(names: readonly string[], only?: string): Promise<Mention[]> {
+    if (names.length === 0) return [];
+    const paths = only ? [only] : (await this.trees.listFiles(this.base)).filter((path) => C_FILE.test(path));
+    await this.load(paths);
+    const pattern = new RegExp(`\\b(?:${names.join("|")})\\b`, "g");
+    const found: Mention[] = [];
+    for (const path of paths) {
+      if (this.texts.get(path)?.search(pattern) === -1) continue;
+      const file = this.file(path);
+      for (const [line, text] of file.code.entries()) {
+        if (text.search(pattern) === -1) continue;
+        for (const name of new Set(withoutLiterals(text).match(pattern))) found.push({ file, line, name });
+      }
+    }
+    return found;
+  }
+}

@@ -93,7 +93,9 @@ function failureOf({ status, output, stopped }: Outcome): Built | null {
   if (status === KILLED || (!stopped && wasKilled(output))) {
     throw new BotError("the build was killed from outside, perhaps for want of memory");
   }
-  const doubtful = stopped ? stopped.limit === "time" : !hasCompileError(output);
+  const doubtful = stopped
+    ? stopped.limit !== "output" && stopped.limit !== "disk"
+    : !hasCompileError(output);
   return { failure: { output, stopped: stopped?.text ?? null }, doubtful };
 }
 

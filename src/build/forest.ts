@@ -1,11 +1,13 @@
 import PQueue from "p-queue";
 import type { Profile } from "../config/profile-schema.js";
-import type { Mirror } from "../repo/types.js";
+import type { FileChange, Mirror } from "../repo/types.js";
 import { digest } from "../util/digest.js";
+import { BotError } from "../util/errors.js";
 import type { Progress } from "../util/progress.js";
 import { remember } from "../util/promises.js";
 import { removeTree } from "../util/remove.js";
 import { type BuildTools, type Built, buildTree, type Seed } from "./builder.js";
+import { diagnose } from "./diagnose.js";
 import { type BuildFailure, inertFiles, type Recipe } from "./recipe.js";
 import type { WarmBuilds } from "./warm.js";
 
@@ -29,6 +31,17 @@ export interface ForestOptions extends BuildTools {
   progress?: Progress;
 }
 
+function isDoubtful(built: Built): boolean {
+  return "failure" in built && built.doubtful === true;
+}
+
+/** What was built from a file or a rule that is now gone would stay behind, and could pass tests in its place. */
+function mayLeaveStale({ status, path, hunks }: FileChange): boolean {
+  const losesRules =
+    /(^|\/)(GNU)?[Mm]akefile[^/]*$|\.ma?k$/.test(path) && hunks.some(({ oldCount }) => oldCount > 0);
+  return status === "deleted" || status === "renamed" || losesRules;
+}
+
 /** The trees of one recipe in one check. Each is made on first use, from the nearest one that exists. */
 export class Forest {
   private readonly entries = new Map<string, Entry>();
@@ -36,6 +49,7 @@ export class Forest {
   private readonly finished = new Map<string, string>();
   private readonly oneAtATime = new PQueue({ concurrency: 1 });
   private planted: Promise<BuildFailure | null> | undefined;
+  private control: Promise<void> | undefined;
 
   constructor(
     private readonly recipe: Recipe,
@@ -72,10 +86,20 @@ export class Forest {
     await this.thin();
     const candidates = [...this.finished].filter(([other]) => commit !== start || other === root?.commit);
     let built = await buildTree(commit, this.recipe, await this.nearest(commit, candidates), this.options);
-    if ("failure" in built && built.doubtful)
-      built = await buildTree(commit, this.recipe, null, this.options);
+    if (isDoubtful(built)) built = await buildTree(commit, this.recipe, null, this.options);
+    if (isDoubtful(built) && commit !== start) {
+      this.control ??= this.rebuildBase();
+      await this.control;
+    }
     if ("dir" in built) this.finished.set(commit, built.dir);
     return built;
+  }
+
+  /** The warm base was built at another time, perhaps with other limits. */
+  private async rebuildBase(): Promise<void> {
+    const built = await buildTree(this.options.start, this.recipe, null, this.options);
+    if ("dir" in built) return removeTree(built.dir);
+    throw new BotError(`the base no longer builds on this machine (${diagnose(built.failure).summary})`);
   }
 
   private async plantRoot(): Promise<BuildFailure | null> {
@@ -98,8 +122,7 @@ export class Forest {
     for (const [other, dir] of candidates) {
       const changes = await this.options.mirror.changes(other, commit);
       const live = changes.filter(({ path, oldPath }) => !isInert(path) || !isInert(oldPath));
-      // What was built from a file that is now gone would stay behind, and could pass tests in its place.
-      if (live.some(({ status }) => status === "deleted" || status === "renamed")) continue;
+      if (live.some(mayLeaveStale)) continue;
       // A header costs many compilations.
       const cost = live.reduce((sum, { path }) => sum + (path.endsWith(".h") ? 50 : 1), 0);
       if (!best || cost < best.cost) best = { seed: { dir, changes, inert: cost === 0 }, cost };

@@ -3,6 +3,7 @@ import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { ScriptResult } from "../harness/types.js";
 import { digest } from "../util/digest.js";
+import { mayBeChance } from "./symptoms.js";
 
 /** Tests can depend on the date, so a result does not hold for ever. */
 export const RESULT_LIFETIME = 7 * 24 * 60 * 60 * 1000;
@@ -35,8 +36,7 @@ export function openBaseCache(state: string, scope: unknown): BaseCache {
       }
     },
     set: async (key, result) => {
-      // These say more about the machine at that moment than about the tree.
-      if (result.problem?.kind === "timeout" || result.problem?.kind === "killed") return;
+      if (mayBeChance(result)) return;
       const draft = join(dir, randomUUID());
       await mkdir(dir, { recursive: true, mode: 0o700 });
       await writeFile(draft, JSON.stringify({ time: Date.now(), result }));

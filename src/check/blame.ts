@@ -1,3 +1,4 @@
+import type { ScriptResult } from "../harness/types.js";
 import type { Task } from "./executor.js";
 import { bisect, minimise } from "./search.js";
 import { recurs, type Symptom, showing } from "./symptoms.js";
@@ -15,18 +16,43 @@ async function patience(trial: Trial, seen: Observation, symptom: Symptom): Prom
   return { alone: true, timeout: onBase && Math.max(SHORTEST_WAIT, HANG_FACTOR * onBase.seconds * 1000) };
 }
 
+/** A short wait that ends in another test than the hang's may only have been too short. */
+async function runPatiently(
+  trial: Trial,
+  task: Task,
+  attempt: number,
+  symptom: Symptom,
+): Promise<ScriptResult> {
+  const result = await trial.evidence.run(task, attempt);
+  const hangsIn = symptom.problem?.test?.title;
+  const isElsewhere = hangsIn === undefined || result.problem?.test?.title !== hangsIn;
+  if (task.timeout === undefined || result.problem?.kind !== "timeout" || !isElsewhere) return result;
+  return trial.evidence.run({ ...task, timeout: undefined }, attempt);
+}
+
+/** The last step before `seen` at which a run that was made anyway is free of the symptom. */
+async function lastKnownGood(trial: Trial, seen: Observation, symptom: Symptom): Promise<number> {
+  for (const step of trial.timeline.steps(0, seen.step - 1).reverse()) {
+    const result = await trial.evidence.known(taskAt(trial, { ...seen, step }));
+    if (result && showing(symptom, result) === "passes") return step;
+  }
+  return 0;
+}
+
 /** The step that brought a confirmed symptom; several when those before the last cannot be tried. */
 export async function firstBadSteps(trial: Trial, seen: Observation, symptom: Symptom): Promise<number[]> {
   const limits = await patience(trial, seen, symptom);
-  return bisect(seen.step, async (step) => {
+  return bisect([await lastKnownGood(trial, seen, symptom), seen.step], async (step) => {
     const script = await trial.timeline.follow(seen.script, seen.step, step);
     if (script === null) return false;
     if (!(await builds(trial, step, seen.variant))) return null;
     const task = { ...taskAt(trial, { ...seen, step, script }), ...limits };
-    const first = showing(symptom, await trial.evidence.run(task));
-    if (first !== "fails") return first === "unreached" ? null : false;
-    // One chance failure here would move the blame to an innocent patch.
-    return showing(symptom, await trial.evidence.run(task, 1)) === "fails";
+    // Twice, since one chance failure here would move the blame to an innocent patch.
+    for (const attempt of [0, 1]) {
+      const shown = showing(symptom, await runPatiently(trial, task, attempt, symptom));
+      if (shown !== "fails") return shown === "unreached" ? null : false;
+    }
+    return true;
   });
 }
 
@@ -49,9 +75,10 @@ export async function fewestVariables(
 ): Promise<Record<string, string>> {
   const whole = seen.variant.env;
   const task = { ...taskAt(trial, seen), ...(await patience(trial, seen, symptom)) };
-  const needed = await minimise(Object.entries(whole), async (some) =>
-    recurs(symptom, await trial.evidence.run({ ...task, env: Object.fromEntries(some) })),
-  );
+  const needed = await minimise(Object.entries(whole), async (some) => {
+    const result = await runPatiently(trial, { ...task, env: Object.fromEntries(some) }, 0, symptom);
+    return recurs(symptom, result) === true;
+  });
   if (needed.length === Object.keys(whole).length) return whole;
   const env = Object.fromEntries(needed);
   const reduced = await witnessesFor(trial, { ...seen, variant: { ...seen.variant, env } }, symptom);

@@ -1,27 +1,50 @@
-import type { ScriptResult } from "../harness/types.js";
+import type { ScriptResult, TestCase } from "../harness/types.js";
 import { BotError } from "../util/errors.js";
 import { remember } from "../util/promises.js";
 import type { BaseCache } from "./base-cache.js";
 import type { Executor, Task } from "./executor.js";
 
-function keyOf({ commit, script, env, recipe }: Task, attempt: number): string {
-  return JSON.stringify([commit, script, Object.entries(env).sort(), recipe, attempt]);
+/** Git's whole suite in four variants has about a tenth of this. */
+const MOST_BYTES = 200 * 2 ** 20;
+const BYTES_PER_TEST = 100;
+
+function keyOf({ commit, script, env, recipe, alone = false, timeout }: Task, attempt: number): string {
+  return JSON.stringify([commit, script, Object.entries(env).sort(), recipe, alone, timeout, attempt]);
+}
+
+function sizeOf({ title, reason = "", excerpt = "" }: TestCase): number {
+  return BYTES_PER_TEST + title.length + reason.length + excerpt.length;
 }
 
 /** Every run of one check. Asking for the same attempt at a task twice runs it once. */
 export class Evidence {
   private readonly runs = new Map<string, Promise<ScriptResult | null>>();
   private readonly remembered = new Map<string, Promise<ScriptResult>>();
+  private bytes = 0;
 
   constructor(
     readonly executor: Executor,
     private readonly cache: BaseCache,
   ) {}
 
+  private async make(task: Task): Promise<ScriptResult | null> {
+    const start = task.start && ((): boolean => this.bytes <= MOST_BYTES && task.start?.() !== false);
+    const result = await this.executor.run({ ...task, start });
+    for (const test of result?.cases ?? []) this.bytes += sizeOf(test);
+    if (this.bytes > MOST_BYTES)
+      throw new BotError("the scripts report more results than one check can hold");
+    return result;
+  }
+
+  /** The first attempt at a task, if it was made. */
+  async known(task: Task): Promise<ScriptResult | null> {
+    return this.runs.get(keyOf(task, 0)) ?? null;
+  }
+
   /** Null when the task's `start` declined. */
   async offer(task: Task, attempt = 0): Promise<ScriptResult | null> {
     const key = keyOf(task, attempt);
-    const run = remember(this.runs, key, () => this.executor.run(task));
+    const run = remember(this.runs, key, () => this.make(task));
     const result = await run;
     if (!result && this.runs.get(key) === run) this.runs.delete(key);
     return result;

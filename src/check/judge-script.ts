@@ -1,4 +1,5 @@
 import type { Finding } from "../report/types.js";
+import { BotError } from "../util/errors.js";
 import { remember } from "../util/promises.js";
 import { fewestVariables, firstBadSteps, isMended } from "./blame.js";
 import { cascades } from "./cascades.js";
@@ -8,6 +9,7 @@ import type { Observation, Trial } from "./trial.js";
 import { isPreexisting, weigh } from "./weigh.js";
 import { witnessesFor } from "./witnesses.js";
 
+const MOST_ATTEMPTS = 16;
 const GRAVITY: Record<Finding["status"], number> = { preexisting: 0, flaky: 1, new: 2 };
 
 export interface Judgement {
@@ -43,6 +45,7 @@ async function weighAll(
           result: weight.cleared.result,
           attempt: seen.attempt + weight.cleared.attempt,
         };
+        if (whole.attempt > MOST_ATTEMPTS) throw new BotError(`${seen.script} ends differently in every run`);
         replacements.push(whole);
         queue.unshift(whole);
       }

@@ -7,6 +7,8 @@ import type { Observation, Trial } from "./trial.js";
 
 /** Once this many scripts are known to be broken, looking into more tells the author nothing new. */
 const ENOUGH_BROKEN = 8;
+/** Nor, once one is, is more than this share of the series' time worth spending: hangs are slow to confirm. */
+const ENOUGH_TIME = 1 / 12;
 
 export interface Verdicts extends Judgement {
   /** Red scripts that were not looked into. */
@@ -25,9 +27,10 @@ export async function judge(trial: Trial, observations: readonly Observation[]):
 
   const queue = new PQueue({ concurrency: settings.jobs });
   const unjudged: string[] = [];
+  const late = performance.now() + settings.config.limits.series * ENOUGH_TIME;
   let broken = 0;
   const judgeOne = async (script: string, red: Observation[]): Promise<Judgement> => {
-    if (broken >= ENOUGH_BROKEN) {
+    if (broken >= ENOUGH_BROKEN || (broken > 0 && performance.now() > late)) {
       unjudged.push(script);
       return { findings: [], replacements: [] };
     }

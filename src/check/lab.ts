@@ -17,6 +17,8 @@ import type { CheckContext } from "./types.js";
 /** Builds and runs on this machine, for one check. */
 export class Lab implements Facility {
   private readonly forests = new Map<string, Forest>();
+  /** Whether a commit builds is still known when its tree has been given up. */
+  private readonly outcomes = new Map<string, Promise<BuildFailure | null>>();
   private readonly queue: PQueue;
 
   private constructor(private readonly options: ForestOptions) {
@@ -71,7 +73,9 @@ export class Lab implements Facility {
   }
 
   build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
-    return this.forest(recipe).use(commit, async (built) => ("dir" in built ? null : built.failure));
+    return remember(this.outcomes, JSON.stringify([commit, recipe]), () =>
+      this.forest(recipe).use(commit, async (built) => ("dir" in built ? null : built.failure)),
+    );
   }
 
   run(task: Task): Promise<ScriptResult | null> {
@@ -79,6 +83,7 @@ export class Lab implements Facility {
     return this.inTree(task.commit, task.recipe, (dir) =>
       this.takeTurn(task.alone ?? false, async () => {
         if (task.start?.() === false) return null;
+        if (task.alone) await this.finishBuilds();
         const request = {
           suite: profile.suite,
           dir,

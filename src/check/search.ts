@@ -15,14 +15,14 @@ export async function minimise<T>(items: readonly T[], fails: (some: T[]) => Pro
 }
 
 /**
- * The first bad step after the good step 0, given a `bad` one. `isBad` gives null for a step that cannot be
+ * The first bad step between a good one and a bad one. `isBad` gives null for a step that cannot be
  * tried; when such steps come just before the answer, any of them may be the first, and all are returned.
  */
 export async function bisect(
-  bad: number,
+  [good, bad]: [number, number],
   isBad: (step: number) => Promise<boolean | null>,
 ): Promise<number[]> {
-  let [low, high] = [0, bad];
+  let [low, high] = [good, bad];
   const untestable = new Set<number>();
   for (;;) {
     const between = Array.from({ length: high - low - 1 }, (_, index) => low + 1 + index);

@@ -41,26 +41,44 @@ export function symptomsOf(result: ScriptResult): Symptom[] {
   return result.problem ? [...tests, { key: "script", problem: result.problem, reached }] : tests;
 }
 
-/** On the same tree numbers hold, even where a title has a time or a process id in it. */
-export function recurs(symptom: Symptom, rerun: ScriptResult): boolean {
-  if (!symptom.test) return rerun.problem !== null;
-  return rerun.cases[symptom.test.number - 1]?.outcome === "fail";
+/** A script that stops early may do so in different ways from run to run; a time-out is a thing apart. */
+function family({ kind }: Problem): string {
+  return kind === "timeout" || kind === "status" || kind === "vanished" ? kind : "early";
+}
+
+/**
+ * Whether a run of the same tree shows a symptom again; null when it ended before it could tell.
+ * Numbers hold there, even where a title has a time or a process id in it.
+ */
+export function recurs(symptom: Symptom, rerun: ScriptResult): boolean | null {
+  if (!symptom.test) return rerun.problem !== null && family(rerun.problem) === family(symptom.problem);
+  const again = rerun.cases[symptom.test.number - 1];
+  return !again && rerun.problem ? null : again?.outcome === "fail";
 }
 
 function showsProblem({ problem, reached }: ScriptSymptom, other: ScriptResult): boolean {
-  if (!other.problem) return false;
-  // A bad exit after the last test is not the same as stopping early, nor one early stop as an earlier one.
-  const isWhole = ({ kind }: Problem): boolean => kind === "status" || kind === "vanished";
-  if (isWhole(problem) || isWhole(other.problem)) return problem.kind === other.problem.kind;
+  if (!other.problem || family(problem) !== family(other.problem)) return false;
+  const theirs = casesByKey(other);
+  if (problem.kind === "vanished") {
+    return reached.every(({ key, outcome }) => outcome !== "fixed" || theirs.get(key)?.outcome === "fixed");
+  }
+  if (problem.kind === "status") return true;
   if (problem.test && problem.test.title === other.problem.test?.title) return true;
-  const last = [...casesByKey(other).keys()].at(-1);
+  // Stopping earlier than the other does is a fault of its own.
+  const last = [...theirs.keys()].at(-1);
   return reached.length >= other.cases.length || reached.some(({ key }) => key === last);
+}
+
+/** Whether a run was cut short by something that may have been the machine's doing. */
+export function mayBeChance({ problem }: ScriptResult): boolean {
+  return problem?.kind === "timeout" || problem?.kind === "killed";
 }
 
 /** What a run on another tree shows of a symptom. */
 export function showing(symptom: Symptom, other: ScriptResult): Showing {
   if (!symptom.test) {
     if (showsProblem(symptom, other)) return "fails";
+    if (mayBeChance(other)) return "unreached";
     return other.cases.length === 0 || other.problem ? "absent" : "passes";
   }
   const outcome = casesByKey(other).get(symptom.key)?.outcome;

@@ -1,7 +1,6 @@
 import { isProgram } from "../harness/run-script.js";
 import { finding } from "../report/finding.js";
 import type { Finding } from "../report/types.js";
-import { locateTest } from "../select/locate.js";
 import { assignments, reproduceScript } from "./reproduce.js";
 import type { Symptom } from "./symptoms.js";
 import type { Observation, Trial } from "./trial.js";
@@ -57,12 +56,12 @@ async function placeOf(
     return { file: file ?? null, line: line ? Number(line) : null };
   }
   const test = symptom.test ?? symptom.problem.test;
-  const source = await timeline.source(seen.step, seen.script);
-  if (!test || source === null) return { file: seen.script, line: null };
+  const locate = await timeline.locator(seen.step, seen.script);
+  if (!test) return { file: seen.script, line: null };
   const earlier = seen.result.cases.filter(
     ({ number, title }) => number < test.number && title === test.title,
   );
-  return { file: seen.script, line: locateTest(source, test.title, earlier.length + 1) };
+  return { file: seen.script, line: locate(test.title, earlier.length + 1) };
 }
 
 /** `env` is what the symptom needs of its variant's variables. */

@@ -1,6 +1,7 @@
 import type { Profile } from "../config/profile-schema.js";
 import { isProgram } from "../harness/run-script.js";
 import type { Applied, FileChange, Trees } from "../repo/types.js";
+import { type Locator, testLocator } from "../select/locate.js";
 import { remember } from "../util/promises.js";
 
 /** The series as steps: 0 is the base, and step N is the tree after the Nth patch. */
@@ -8,6 +9,7 @@ export class Timeline {
   readonly tip: number;
   private readonly diffs = new Map<string, Promise<FileChange[]>>();
   private readonly sources = new Map<string, Promise<string | null>>();
+  private readonly locators = new Map<string, Promise<Locator>>();
 
   constructor(
     private readonly applied: Pick<Applied, "start" | "patches">,
@@ -42,6 +44,12 @@ export class Timeline {
       const files = await this.trees.readFiles(this.commit(step), [path]);
       return files.get(path)?.toString() ?? null;
     });
+  }
+
+  locator(step: number, script: string): Promise<Locator> {
+    return remember(this.locators, `${step} ${script}`, async () =>
+      testLocator((await this.source(step, script)) ?? ""),
+    );
   }
 
   /** The name at step `to` of the script that step `from` has; null when it is not there. */

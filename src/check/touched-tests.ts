@@ -1,8 +1,10 @@
 import type { FileChange, Hunk } from "../repo/types.js";
-import { locateTest } from "../select/locate.js";
+import type { Locator } from "../select/locate.js";
+import { remember } from "../util/promises.js";
 import type { KeyedCase } from "./symptoms.js";
 import type { Timeline } from "./timeline.js";
 
+const LONGEST_BODY = 1000;
 const STARTS_A_TEST = /^\s*test_(expect_|begin_subtest)/;
 
 function overlaps({ newStart, newCount }: Hunk, first: number, last: number): boolean {
@@ -11,39 +13,41 @@ function overlaps({ newStart, newCount }: Hunk, first: number, last: number): bo
 
 /** Which of a script's tests a change adds or edits. A test that cannot be located is neither. */
 export class TouchedTests {
-  private readonly lines: string[];
+  private readonly touched = new Map<number, boolean>();
 
   private constructor(
-    private readonly source: string,
-    private readonly before: string,
+    private readonly lines: string[],
+    private readonly locate: { now: Locator; before: Locator },
     private readonly hunks: Hunk[],
-  ) {
-    this.lines = source.split("\n");
-  }
+  ) {}
 
   static async of(timeline: Timeline, change: FileChange, from: number, to: number): Promise<TouchedTests> {
-    const [source, before] = await Promise.all([
-      timeline.source(to, change.path),
-      timeline.source(from, change.oldPath),
-    ]);
-    return new TouchedTests(source ?? "", before ?? "", change.hunks);
+    const lines = (await timeline.source(to, change.path))?.split("\n") ?? [];
+    const now = await timeline.locator(to, change.path);
+    return new TouchedTests(
+      lines,
+      { now, before: await timeline.locator(from, change.oldPath) },
+      change.hunks,
+    );
   }
 
   line({ title, occurrence }: KeyedCase): number | null {
-    return locateTest(this.source, title, occurrence);
+    return this.locate.now(title, occurrence);
   }
 
   touches(test: KeyedCase): boolean {
     const first = this.line(test);
     if (first === null) return false;
-    // Bodies are indented, so the next line that is not ends this one.
-    const end = this.lines.findIndex((text, index) => index >= first && /^\S/.test(text));
-    const last = end < 0 ? this.lines.length : end;
-    return this.hunks.some((hunk) => overlaps(hunk, first, last));
+    return remember(this.touched, first, () => {
+      // Bodies are indented, so the next line that is not ends this one.
+      const body = this.lines.slice(first, first + LONGEST_BODY);
+      const end = body.findIndex((text) => /^\S/.test(text));
+      return this.hunks.some((hunk) => overlaps(hunk, first, first + (end < 0 ? body.length : end)));
+    });
   }
 
   adds(test: KeyedCase): boolean {
-    return this.touches(test) && locateTest(this.before, test.title, 1) === null;
+    return this.touches(test) && this.locate.before(test.title, 1) === null;
   }
 
   /** Whether it touches a test after the last of `ran`, which a script that stopped there never got to. */

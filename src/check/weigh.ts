@@ -1,7 +1,7 @@
 import type { ScriptResult } from "../harness/types.js";
 import type { Finding } from "../report/types.js";
 import { BotError } from "../util/errors.js";
-import { recurs, type Symptom, showing } from "./symptoms.js";
+import { mayBeChance, recurs, type Symptom, showing } from "./symptoms.js";
 
 /** With these, a test that fails one time in five is blamed in about one check of a thousand. */
 const RERUNS = { usual: 3, suspect: 8 };
@@ -9,6 +9,8 @@ const RERUNS = { usual: 3, suspect: 8 };
 const TIMEOUT_RERUNS = { usual: 1, suspect: 2 };
 /** A failure is the base's own only if it shows this many times, or a flake there could hide a real break. */
 const BASE_RUNS = 3;
+/** How many runs may end before they can tell, until the bot gives up. */
+const SPARE_RUNS = 2;
 
 /** The runs that can be had about one symptom. Each is made only when asked for. */
 export interface Witnesses {
@@ -37,16 +39,25 @@ export interface Weight {
 
 type Baseline = "fails" | "flaky" | "passes" | "absent";
 
+function killedFromOutside(): BotError {
+  return new BotError("a script was killed from outside");
+}
+
 async function baseline(symptom: Symptom, witnesses: Witnesses, how: "recall" | "run"): Promise<Baseline> {
   if (!witnesses.base) return "absent";
-  for (let attempt = 0; attempt < BASE_RUNS; attempt++) {
+  let failures = 0;
+  for (let attempt = 0; failures < BASE_RUNS; attempt++) {
     const result = await witnesses.base[how](attempt);
-    let seen = showing(symptom, result);
-    if (seen === "unreached") seen = (await witnesses.isAdded()) ? "absent" : "fails";
-    if (seen !== "fails") return attempt === 0 ? seen : "flaky";
-    if (result.problem?.kind === "killed")
-      throw new BotError("a script was killed from outside, on the base");
-    if (result.problem?.kind === "timeout" && (attempt > 0 || !symptom.test)) break;
+    if (result.problem?.kind === "killed") throw killedFromOutside();
+    const seen = showing(symptom, result);
+    if (seen === "passes" || seen === "absent") return failures === 0 ? seen : "flaky";
+    if (seen === "unreached" && (await witnesses.isAdded())) return "absent";
+    if (seen === "fails" && symptom.problem?.kind === "timeout") break;
+    // A base that always dies earlier excuses what comes after; one that timed out says nothing.
+    if (seen === "fails" || !mayBeChance(result)) failures++;
+    else if (attempt - failures + 1 >= SPARE_RUNS) {
+      throw new BotError("a script fails, and on the base it times out before that point");
+    }
   }
   return "fails";
 }
@@ -61,10 +72,15 @@ export async function weigh(symptom: Symptom, witnesses: Witnesses): Promise<Wei
   const isTimeout = symptom.problem?.kind === "timeout";
   const reruns = isTimeout ? TIMEOUT_RERUNS : RERUNS;
   const repeat = async (times: number, onBase: Baseline): Promise<Weight | null> => {
-    for (let attempt = 1; attempt <= times; attempt++) {
+    for (let attempt = 1, shown = 0; shown < times; attempt++) {
       const result = await witnesses.rerun(attempt);
-      if (recurs(symptom, result)) continue;
-      if (symptom.problem?.kind === "killed") throw new BotError("a script was killed from outside");
+      const isAgain = recurs(symptom, result);
+      // A kill that does not repeat came from outside.
+      if (symptom.problem?.kind === "killed" && result.problem?.kind !== "killed") throw killedFromOutside();
+      if (isAgain) shown++;
+      if (attempt - shown > SPARE_RUNS)
+        throw new BotError("a test failed, and its reruns ended before they reached it");
+      if (isAgain !== false) continue;
       return {
         status: "flaky",
         onBase: onBase === "absent" ? onBase : undefined,

@@ -1,4 +1,3 @@
-import { locateTest } from "../select/locate.js";
 import type { Task } from "./executor.js";
 import type { Symptom } from "./symptoms.js";
 import { type Observation, type Trial, taskAt } from "./trial.js";
@@ -13,7 +12,7 @@ export async function witnessesFor(trial: Trial, seen: Observation, symptom: Sym
   const onBase: Task = { ...here, commit: timeline.commit(0), script: baseScript ?? seen.script };
   const defines = async (step: number, script: string): Promise<boolean> => {
     const { title = "", occurrence = 1 } = symptom.test ?? {};
-    return locateTest((await timeline.source(step, script)) ?? "", title, occurrence) !== null;
+    return (await timeline.locator(step, script))(title, occurrence) !== null;
   };
   return {
     rerun: (attempt) => evidence.run(here, seen.attempt + attempt),

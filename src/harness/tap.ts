@@ -6,7 +6,7 @@ const RESULT = /^(not )?ok(?: +(\d+))?(?: (.*))?$/s;
 const PLAN = /^1\.\.(\d+)(?: *#(.*))?$/s;
 const LONGEST_LINE = 2000;
 /** Far above the 2,600 of Git's longest script; it bounds the memory that a flood of results can take. */
-const MOST_TESTS = 100_000;
+const MOST_TESTS = 20_000;
 const MOST_EXCERPTS = 200;
 const MOST_NOTES = 40;
 

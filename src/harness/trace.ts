@@ -13,6 +13,7 @@ interface Statement {
 }
 
 const MOST_STATEMENTS = 400;
+const MOST_STEPS = 300;
 const LONGEST_LINE = 500;
 /** These end a failure that has happened already. */
 const AFTERMATH = /^(return|exit|false)\b/;
@@ -93,7 +94,7 @@ function withoutEcho(command: string, output: string[]): string[] {
  * The trace does not show depth, so a command is known for the body's own by its text.
  */
 export function traceExcerpt(body: string, lines: readonly string[]): string {
-  const steps = stepsOf(lines);
+  const steps = stepsOf(lines).slice(-MOST_STEPS);
   const statements = statementsOf(body);
   const sources = ({ command }: Step): Statement[] => {
     if (AFTERMATH.test(command)) return [];

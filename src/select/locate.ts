@@ -1,8 +1,11 @@
 import type { Command, CommandArgument, WordPart } from "unbash";
+import { remember } from "../util/promises.js";
 import { lineFinder, readSyntax } from "./syntax.js";
 
 /** With less fixed text than this, a title such as "$1 $2" fits too much to be evidence. */
 const LEAST_FIXED = 4;
+/** Bounds the work of one look-up in a stranger's script. */
+const MOST_ALIKE = 500;
 
 /** The fixed texts of a word, between which stand values that only running it would tell. */
 type Template = string[];
@@ -32,15 +35,17 @@ function plain(text: string): string {
   return text.replaceAll("\\#", "#").replace(/\s+/g, " ");
 }
 
-function isExactly([text = "", ...rest]: Template, title: string): boolean {
-  // TAP keeps only the first line of a title.
-  const forms = [text, text.split("\n", 1)[0] ?? ""];
-  return rest.length === 0 && forms.some((form) => plain(form).trim() === title);
+/** The titles that a word without expansions can be printed as. TAP keeps only the first line of one. */
+function exactForms([text = "", ...rest]: Template): Set<string> {
+  const forms = rest.length > 0 ? [] : [text, text.split("\n", 1)[0] ?? ""];
+  return new Set(forms.map((form) => plain(form).trim()));
 }
 
-function fits(template: Template, title: string): boolean {
-  if (template.length < 2 || template.join("").replace(/\s/g, "").length < LEAST_FIXED) return false;
-  const [first = "", ...middle] = template.map((piece) => plain(piece).trim());
+function isTelling(template: Template): boolean {
+  return template.length > 1 && template.join("").replace(/\s/g, "").length >= LEAST_FIXED;
+}
+
+function fits([first = "", ...middle]: Template, title: string): boolean {
   const last = middle.pop() ?? "";
   if (!title.startsWith(first)) return false;
   let at = first.length;
@@ -52,37 +57,60 @@ function fits(template: Template, title: string): boolean {
   return title.slice(at).endsWith(last);
 }
 
-/** The line at which a script defines a test, or null when unsure. `occurrence` counts from 1. */
-export function locateTest(source: string, title: string, occurrence: number): number | null {
-  const wanted = plain(title).trim();
-  const commands = (wanted && readSyntax(source)?.commands) || [];
-  const tests = commands.flatMap(({ node, once }) => {
-    const word = titleOf(node);
-    const template = word ? templateOf(word) : [];
-    const exact = isExactly(template, wanted);
-    return exact || fits(template, wanted) ? [{ node, once, exact }] : [];
-  });
-  const line = (found?: { node: Command }): number | null =>
-    found ? lineFinder(source)(found.node.pos) : null;
+interface Definition {
+  line: number;
+  once: boolean;
+  exact: boolean;
+}
 
+/** Gives the line at which a test is defined, or null when unsure. `occurrence` counts from 1. */
+export type Locator = (title: string, occurrence: number) => number | null;
+
+function choose(tests: readonly Definition[], calls: readonly number[], occurrence: number): number | null {
   const exact = tests.filter((test) => test.exact);
   const upToIt = tests.slice(0, occurrence);
   if (upToIt.length === occurrence && upToIt.every((test) => test.exact && test.once)) {
-    return line(upToIt.at(-1));
+    return upToIt.at(-1)?.line ?? null;
   }
-  if (exact.length === 1 && occurrence === 1) return line(exact[0]);
-  if (tests.length > 0) {
-    const [only] = tests;
-    return only && tests.length === 1 && (occurrence === 1 || !only.once) ? line(only) : null;
-  }
+  if (exact.length === 1 && occurrence === 1) return exact[0]?.line ?? null;
+  const [only] = tests;
+  if (only) return tests.length === 1 && (occurrence === 1 || !only.once) ? only.line : null;
+  return calls.length === 1 && occurrence === 1 ? (calls[0] ?? null) : null;
+}
 
-  // A function of the script's own may define the test, with the title among its arguments.
-  const calls = commands.filter(
-    ({ node, once }) =>
-      once &&
-      !titleOf(node) &&
-      /test|check|expect/.test(node.name?.value ?? "") &&
-      node.args.slice(0, 2).some((word) => isExactly(templateOf(word), wanted)),
-  );
-  return calls.length === 1 && occurrence === 1 ? line(calls[0]) : null;
+/** Reads a script once, for any number of look-ups. */
+export function testLocator(source: string): Locator {
+  const lineAt = lineFinder(source);
+  const byTitle = new Map<string, Definition[]>();
+  const templated: (Definition & { template: Template })[] = [];
+  /** A function of the script's own may define a test, with the title among its arguments. */
+  const calls = new Map<string, number[]>();
+  for (const { node, once } of readSyntax(source)?.commands ?? []) {
+    const [word, line] = [titleOf(node), lineAt(node.pos)];
+    if (word) {
+      const template = templateOf(word);
+      for (const form of exactForms(template))
+        remember(byTitle, form, () => []).push({ line, once, exact: true });
+      if (!isTelling(template)) continue;
+      templated.push({ line, once, exact: false, template: template.map((piece) => plain(piece).trim()) });
+    } else if (once && /test|check|expect/.test(node.name?.value ?? "")) {
+      const forms = node.args.slice(0, 2).flatMap((argument) => [...exactForms(templateOf(argument))]);
+      for (const form of new Set(forms)) remember(calls, form, () => []).push(line);
+    }
+  }
+  return (title, occurrence) => {
+    const wanted = plain(title).trim();
+    const exact = byTitle.get(wanted) ?? [];
+    if (wanted === "" || exact.length > MOST_ALIKE || templated.length > MOST_ALIKE) return null;
+    const tests = [...exact, ...templated.filter(({ template }) => fits(template, wanted))];
+    return choose(
+      tests.sort((a, b) => a.line - b.line),
+      calls.get(wanted) ?? [],
+      occurrence,
+    );
+  };
+}
+
+export function locateTest(source: string, title: string, occurrence: number): number | null {
+  return testLocator(source)(title, occurrence);
 }

@@ -17,7 +17,7 @@ it("names the first bad step, and with it only steps that cannot be told apart f
     fc.integer({ min: 1, max: 12 }),
     fc.subarray(ITEMS),
     async (first, unbuilt) => {
-      const steps = await bisect(12, async (step) => (unbuilt.includes(step) ? null : step >= first));
+      const steps = await bisect([0, 12], async (step) => (unbuilt.includes(step) ? null : step >= first));
       expect(steps).toContain(first);
       expect(unbuilt).toEqual(expect.arrayContaining(steps.slice(0, -1)));
     },

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { type Symptom, symptomsOf } from "../../src/check/symptoms.js";
 import { type Witnesses, weigh } from "../../src/check/weigh.js";
-import type { ScriptResult } from "../../src/harness/types.js";
+import type { Problem, ScriptResult } from "../../src/harness/types.js";
 import { remember } from "../../src/util/promises.js";
 
 function result(fails: boolean): ScriptResult {
@@ -10,7 +10,7 @@ function result(fails: boolean): ScriptResult {
   return { cases, problem: null, skippedRest: null, seconds: 1 };
 }
 
-function stopped(kind: "timeout" | "killed"): ScriptResult {
+function stopped(kind: Problem["kind"]): ScriptResult {
   return {
     ...result(false),
     cases: [],
@@ -82,9 +82,39 @@ it("does not blame on the strength of an old pass of the base", async () => {
 });
 
 it("blames a test that the base never reaches only if the series added it", async () => {
-  const hangs = () => stopped("timeout");
-  expect((await judge(red(), red, hangs)).status).toBe("preexisting");
-  expect((await judge(red(), red, hangs, { isAdded: async () => true })).status).toBe("new");
+  const dies = () => stopped("incomplete");
+  expect((await judge(red(), red, dies)).status).toBe("preexisting");
+  expect((await judge(red(), red, dies, { isAdded: async () => true })).status).toBe("new");
+});
+
+function inTurn(...results: ScriptResult[]) {
+  return () => (results.length > 1 ? results.shift() : results[0]) as ScriptResult;
+}
+
+it("learns nothing from a base that timed out before the failure", async () => {
+  const dies = () => stopped("incomplete");
+  expect((await judge(dies(), dies, inTurn(stopped("timeout"), green()))).status).toBe("new");
+  await expect(judge(red(), red, () => stopped("timeout"))).rejects.toThrow("times out before that point");
+});
+
+it("does not clear a failure by a rerun that never reached it", async () => {
+  expect((await judge(red(), inTurn(red(), stopped("timeout"), red()), green)).status).toBe("new");
+  await expect(judge(red(), () => stopped("timeout"), green)).rejects.toThrow("before they reached it");
+});
+
+it("does not take an old bad exit status for a time-out that repeats", async () => {
+  const leaks = () => stopped("status");
+  expect((await judge(stopped("timeout"), leaks, leaks)).status).toBe("flaky");
+});
+
+it("finds a second known breakage that vanished", async () => {
+  const vanished = (second: "fixed" | "broken") => () => ({
+    ...stopped("vanished"),
+    cases: [{ number: 1, title: "a", outcome: "fixed" } as const, { number: 2, title: "b", outcome: second }],
+  });
+  const both = vanished("fixed");
+  expect((await judge(both(), both, vanished("broken"))).status).toBe("new");
+  expect((await judge(both(), both, both)).status).toBe("preexisting");
 });
 
 it("takes a time-out that does not repeat for a flake", async () => {

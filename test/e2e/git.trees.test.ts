@@ -195,6 +195,11 @@ describe("a bad patch", () => {
     await expectToReproduce(faults(report)[0], "No plan found");
   });
 
+  it("a script that is killed", async () => {
+    const report = await check([{ [OTHER]: addTest("dies", "kill -9 $$") }], ONE_VARIANT);
+    expect(faults(report)).toMatchObject([{ title: "dies", message: expect.stringContaining("SIGKILL") }]);
+  });
+
   it("a hang", async () => {
     const report = await check([{ [OTHER]: addTest("waits", "sleep 1000") }], ONE_VARIANT, { script: "15s" });
     expect(faults(report)).toMatchObject([
@@ -334,7 +339,11 @@ describe("the sandbox", () => {
   });
 
   it.each(floods)("ends the Makefile's flood of %s", async (_, flood, limit) => {
-    const report = await check([{ Makefile: (old) => `${old}\nall::\n\t${flood}\n` }], ONE_VARIANT, limits);
+    const report = await check(
+      [{ Makefile: (old) => `$(shell { ${flood}; } >&2)\n${old}` }],
+      ONE_VARIANT,
+      limits,
+    );
     expect(faults(report)).toMatchObject([{ kind: "build", message: expect.stringMatching(limit) }]);
   });
 });

@@ -71,6 +71,24 @@ describe.concurrent("blame", () => {
     expect(report).toMatchObject({ verdict: "error", reason: expect.stringContaining("killed") });
   });
 
+  it("finds a patch whose Makefile only a later patch completes", async () => {
+    const base = { Makefile: "OBJECTS = sum.o\nsum: $(OBJECTS)\n" };
+    const calls = { "sum.c": (old) => `${old}int more(void);\nint f(void) { return more(); }\n` };
+    const defines = { "more.c": "int more(void) { return 0; }\n" };
+    const { findings } = await check(
+      [{ ...calls, ...defines }, { Makefile: replace("sum.o", "sum.o more.o") }],
+      { base },
+    );
+    expect(findings).toMatchObject([{ kind: "build", patch: 1, mended: true }]);
+  });
+
+  it("names the patch that breaks a test again, after an earlier break was mended", async () => {
+    const [breaks, mends] = [{ [OPTIONS]: replace("= 2", "= 3") }, { [OPTIONS]: replace("= 3", "= 2") }];
+    const idle = { "sum.c": comment };
+    const { findings } = await check([idle, breaks, idle, mends, renameOption]);
+    expect(findings).toMatchObject([{ kind: "test", patch: 5 }]);
+  });
+
   it("follows a renamed script to the base", async () => {
     const repo = demoRepo({ [OPTIONS]: addTest("was red", "false") });
     repo.git("checkout", "-q", "--detach");

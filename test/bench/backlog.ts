@@ -127,7 +127,13 @@ try {
   const rate = await compare("maildir", MAILS);
   await compare("maildir with DKIM", MAILS, { signed: true });
   await compare("IMAP", MAILS, { imap: true });
-  if ((await compare("maildir", 10 * MAILS)) < 0.9 * rate) process.exitCode = 1;
+  const [path, mails] = [scratch(), 10 * MAILS];
+  await fill(path, mails, false);
+  const { seconds, megabytes } = await takeIn(mails, { maildir: { path } }, { auth: "none" });
+  console.log(
+    `maildir, ${mails} mails: daemon ${seconds.toFixed(1)} s; ${Math.round(mails / seconds)} mails/s; peak ${megabytes.toFixed(0)} MB`,
+  );
+  if (mails / seconds < 0.9 * rate || megabytes >= 300) process.exitCode = 1;
 } finally {
   dns.stop();
   await dovecot.stop();

@@ -21,13 +21,16 @@ const FIRST_SEED = Number(process.env.PATCHTAP_KILL_SEED ?? 1);
 
 /** Words of the daemon's log, and steps of the SMTP dialogue. */
 const MOMENTS = ["started", "waiting", "queued", "checking", "checked", "rcpt", "accepted", "sent"];
+const IMAP_FAILED = '"part":"imap","error"';
+const SMTP_FAILED = "not sent yet";
 const kill = fc.record({
   moment: fc.constantFrom(...MOMENTS),
   delay: fc.constantFrom(0, 0, 0, 2, 10, 50, 300),
 });
-const outage = fc.record({ after: fc.nat(2500), lasts: fc.nat(1500) });
+/** The server goes away once it has had `after` mails, until the daemon has failed on it `failures` times. */
+const outage = (most: number) => fc.record({ after: fc.nat(most), failures: fc.integer({ min: 1, max: 2 }) });
 const plans = fc.noBias(
-  fc.record({ kills: fc.tuple(kill, kill), imap: outage, smtp: outage, pause: fc.nat(150) }),
+  fc.record({ kills: fc.tuple(kill, kill), imap: outage(3), smtp: outage(1), pause: fc.nat(150) }),
 );
 
 // The real pipeline and sandbox, on the least that it can check.
@@ -53,7 +56,7 @@ const SERIES = [
 });
 
 const dovecot = await startDovecot();
-const totals = { runs: 0, kills: 0, replies: 0, resent: 0 };
+const totals = { runs: 0, kills: 0, replies: 0, resent: 0, imapFailures: 0, smtpFailures: 0 };
 afterAll(async () => {
   await dovecot.stop();
   console.log(JSON.stringify(totals));
@@ -84,6 +87,7 @@ test.each(Array.from({ length: RUNS }, (_, index) => FIRST_SEED + index))(
     onTestFinished(() => store.close());
     let log = `${JSON.stringify(plan)}\n`;
     const waitFor = <Value>(look: () => Value) => until(look, () => log);
+    const count = (words: string) => log.split(words).length - 1;
     const answered = () => store.outbox.list(["sent"]).length >= SERIES.length;
 
     function launch() {
@@ -100,26 +104,26 @@ test.each(Array.from({ length: RUNS }, (_, index) => FIRST_SEED + index))(
       await waitFor(() => log.includes('"msg":"started"'));
       // IMAP keeps times to the second, and mail from the second of the first start counts as old.
       await sleep(1000);
+      const imapAway = async () => {
+        const before = count(IMAP_FAILED);
+        await dovecot.stop();
+        await waitFor(() => count(IMAP_FAILED) >= before + plan.imap.failures);
+        await dovecot.restart();
+      };
       const post = async () => {
-        for (const mail of SERIES.flatMap(({ mails }) => mails)) {
+        for (const [index, mail] of SERIES.flatMap(({ mails }) => mails).entries()) {
+          if (index === plan.imap.after) await imapAway();
           await sleep(plan.pause);
-          // Like a mail server: again until it is taken, even if that makes a second copy.
-          await waitFor(() =>
-            dovecot.append(user, [mail]).then(
-              () => true,
-              () => false,
-            ),
-          );
+          await dovecot.append(user, [mail]);
         }
       };
-      const away = async (server: typeof smtp | typeof dovecot, { after, lasts }: typeof plan.imap) => {
-        await sleep(after);
-        while ("isIdle" in server && !server.isIdle()) await sleep(5);
-        await server.stop();
-        await sleep(lasts);
-        await server.restart();
+      const smtpAway = async () => {
+        while (smtp.received.length < plan.smtp.after || !smtp.isIdle()) await sleep(5);
+        await smtp.stop();
+        await waitFor(() => count(SMTP_FAILED) >= plan.smtp.failures || answered());
+        await smtp.restart();
       };
-      await Promise.all([post(), away(dovecot, plan.imap), away(smtp, plan.smtp)]);
+      await Promise.all([smtpAway(), post()]);
     }
 
     const events = world();
@@ -160,6 +164,8 @@ test.each(Array.from({ length: RUNS }, (_, index) => FIRST_SEED + index))(
     totals.runs++;
     totals.kills += plan.kills.length;
     totals.replies += SERIES.length;
+    totals.imapFailures += count(IMAP_FAILED);
+    totals.smtpFailures += count(SMTP_FAILED);
     totals.resent += excused.length;
   },
 );

@@ -28,7 +28,7 @@ matrix:
 
 select:
   harness: ["**/{sharness.sh,test-lib*.sh}", "**/{lib-sharness,sharness.d}/*.sh"]
-  everything: ["!(t|test|tests)", "!(t|test|tests)/**"]
+  everything: ["*", "(?!t/|test/|tests/)*/**"]
   ignore: *prose
 
 review:

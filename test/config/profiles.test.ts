@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { profileSchema } from "../../src/config/profile-schema.js";
 import { bundledProfiles, loadProfile } from "../../src/config/profiles.js";
+import { matcher } from "../../src/util/globs.js";
 import { scratch, writeFiles } from "../support/scratch.js";
 
 const ROOT = join(import.meta.dirname, "../..");
@@ -32,6 +33,12 @@ it("merges sections key by key, and lets a profile outrank the editions that it 
       ["foo"],
     ]);
   }
+});
+
+it("counts all outside a sharness project's tests as code", () => {
+  const isCode = matcher(loadProfile("sharness").select.everything);
+  const code = ["a.c", "test.c", "src/a/b.c", "tools/a", "testing/a"];
+  expect([...code, "t/a", "test/a/b", "tests/a"].filter(isCode)).toEqual(code);
 });
 
 it("borrows linters beside its own", () => {

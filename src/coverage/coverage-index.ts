@@ -11,6 +11,8 @@ export class CoverageIndex {
   readonly mainVariant: string;
   /** The runs of that variant, by script, each with its bit. */
   readonly scripts = new Map<string, IndexedRun & { bit: number }>();
+  /** The runs of the other variants, each with its bit and that of the same script in the main one. */
+  readonly sampled: (IndexedRun & { bit: number; mainBit: number })[];
   readonly suiteSeconds: number;
   private readonly tables = new Map<string, Buffer>();
   private readonly sets = new Map<number, RunSet>();
@@ -21,6 +23,11 @@ export class CoverageIndex {
     for (const [bit, run] of this.header.runs.entries()) {
       if (run.variant === this.mainVariant) this.scripts.set(run.script, { ...run, bit });
     }
+    this.sampled = this.header.runs.flatMap((run, bit) =>
+      run.variant === this.mainVariant
+        ? []
+        : { ...run, bit, mainBit: this.scripts.get(run.script)?.bit ?? -1 },
+    );
     this.suiteSeconds = [...this.scripts.values()].reduce((sum, { seconds }) => sum + seconds, 0);
     let at = 0;
     for (const [path, lines] of this.header.files) {

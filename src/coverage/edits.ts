@@ -61,8 +61,8 @@ export function standIns(file: SourceFile, item: Item, line: number): number[] {
 /** The lines of a function that a run must reach if the edit is to matter to it. */
 export function linesAffected(file: SourceFile, item: Item, { hunk, removed, added }: Edit): number[] {
   const lines = removed.flatMap((line) => standIns(file, item, line));
-  const newArm = added.some((text) => ARM.test(text) && indentOf(text) <= leastIndent(added));
   const depth = leastIndent(added);
+  const newArm = added.some((text) => ARM.test(text) && indentOf(text) <= depth);
   if (removed.length > 0 && !newArm && depth >= leastIndent(removed.map((line) => file.line(line))))
     return lines;
 

@@ -5,7 +5,7 @@ import type { SourceFile } from "./source-file.js";
 // Control flow inside a function, as its indentation shows it.
 
 /** The compiler puts these lines' instructions, if they have any, in whichever block is handy. */
-const JUMP = /^[\s}]*(?:else|do|(?:break|continue|return|goto \w+);|(?:case .*|\w+):)?[\s{]*$/;
+const JUMP = /^[\s}]*(?:(?:else|do|(?:break|continue|return|goto \w+);|(?:case .*|\w+):)\s*)?\{?$/;
 const GOTO_LABEL = /^\s*(?!default\b)\w+:$/;
 /** Control gets here from somewhere other than the line above. */
 export const ARM = /^[\s}]*(?:else\b|case\b|\w+:$)/;

@@ -2,7 +2,7 @@ import type { Candidate } from "../select/types.js";
 import { remember } from "../util/promises.js";
 import type { Clue } from "./clues.js";
 import type { CoverageIndex } from "./coverage-index.js";
-import type { RunSet } from "./run-set.js";
+import { members, type RunSet } from "./run-set.js";
 import { START_SECONDS } from "./sample.js";
 import { likeInSample, variantOnly } from "./variant-only.js";
 
@@ -83,14 +83,22 @@ export class Ranking {
   /** Lines of one block have one set, and count once. */
   addClues(clues: readonly Clue[]): void {
     const counted = new Map<string, Set<RunSet>>();
+    // Most clues select nothing, and there are thousands: they are summed by run first.
+    const hinted = new Float64Array(this.index.header.runs.length);
     for (const clue of clues) {
       const { set, weight, selects, reason, path } = clue;
       const sets = remember(counted, `${selects} ${weight} ${path}`, () => new Set());
       if (sets.has(set)) continue;
       sets.add(set);
-      this.credit(this.scriptsIn(set), weight, selects === "all" ? reason : null);
-      if (selects === "all") this.addVariants(clue);
+      if (selects === "all") {
+        this.credit(this.scriptsIn(set), weight, reason);
+        this.addVariants(clue);
+      } else {
+        const bits = members(set);
+        for (const bit of bits) hinted[bit] = (hinted[bit] ?? 0) + weight / bits.length;
+      }
     }
+    for (const { script, bit } of this.index.scripts.values()) this.credit([script], hinted[bit] ?? 0, null);
     for (const { set, reason } of clues.filter(({ selects }) => selects === "few")) {
       const best = this.scriptsIn(set).sort((a, b) => this.worth(b) - this.worth(a));
       this.credit(best.slice(0, FEW), 0, reason);
@@ -99,8 +107,8 @@ export class Ranking {
 
   private addVariants({ set, weight, reason }: Clue): void {
     const { index, guesses } = this;
-    const inMain = this.scriptsIn(set);
     for (const [variant, only] of variantOnly(index, set)) {
+      const inMain = this.scriptsIn(set);
       const reaching = index.runsIn(set).flatMap((run) => (run.variant === variant ? run.script : []));
       this.credit(
         only,

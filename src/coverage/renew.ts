@@ -1,14 +1,18 @@
 import type { CheckContext } from "../check/types.js";
+import { settingsFor } from "../project/settle.js";
 import { makeIndex, unfinishedCommit } from "./make.js";
 import { findIndex } from "./shelf.js";
 
 /** The daemon's idle work. What it has done when a series interrupts it is kept for the next time. */
-export async function renewIndex(context: CheckContext): Promise<void> {
-  const { settings, mirror } = context;
-  const { index: policy, workers } = settings.config;
+export async function renewIndex(given: CheckContext): Promise<void> {
+  const { mirror } = given;
+  const { index: policy, workers } = given.settings.config;
   // A coordinator runs nothing itself, and may have no sandbox: its index is imported.
-  if (!policy.auto || !settings.profile.coverage || workers) return;
+  if (!policy.auto || workers) return;
   const tip = await mirror.mainTip();
+  const settings = await settingsFor(given, tip);
+  if (!settings.profile.coverage) return;
+  const context = { ...given, settings };
   const latest = (await findIndex(settings, mirror, tip))?.header;
   if (latest && (latest.commit === tip || Math.abs(Date.now() - latest.made) < policy.renew)) return;
   // Starting over whenever the branch moves, a busy daemon would never finish.

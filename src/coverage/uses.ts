@@ -26,7 +26,7 @@ function scopeOf({ path }: SourceFile, item: Item | undefined): string | undefin
 }
 
 /** The macros, variables, types and members that an edit changes. */
-export function namesChanged(file: SourceFile, { item, removed, added }: Edit): Name[] {
+export function namesChanged(file: SourceFile, { item, hunk, removed, added }: Edit): Name[] {
   const old = removed.map((line) => file.line(line));
   const named = (names: string[], selects: Name["selects"], only = scopeOf(file, item)): Name[] =>
     names.map((name) => ({ name, only, selects, path: file.path, origin: name }));
@@ -43,12 +43,15 @@ export function namesChanged(file: SourceFile, { item, removed, added }: Edit): 
   if (item?.kind !== "type") return macros;
   // An enumerator's value follows from those above it. A new member moves nothing that code can see.
   const isEnum = /\benum\b/.test(file.line(item.first));
-  const below = isEnum ? file.code.slice((removed[0] ?? 0) || item.first + 1, item.last) : [];
-  const members = [...old, ...below].flatMap(declaredIn);
+  const moved = isEnum ? file.code.slice(removed[0] ?? hunk.oldStart + 1, item.last + 1) : [];
+  // The users of a member that is gone have changed too, or do not compile.
+  const kept = new Set(added.flatMap(declaredIn));
+  const retyped = old.flatMap(declaredIn).filter((name) => kept.has(name));
+  const isWhole = removed.includes(item.first) || removed.includes(item.last);
   return [
     ...macros,
-    ...named(members, "all"),
-    ...named(item.names, members.length > 0 || removed.length === 0 ? "few" : "all"),
+    ...named([...retyped, ...moved.flatMap(declaredIn)], "all"),
+    ...named(item.names, isWhole ? "all" : "few"),
   ];
 }
 
@@ -74,8 +77,12 @@ async function mentionsOf(sources: Sources, names: Name[]): Promise<[Name, Menti
 /** What has no block of its own matters where it is used: directly, or through other macros and tables. */
 export async function cluesFromUses(sources: Sources, changed: readonly Name[]): Promise<Clue[]> {
   const seen = new Set<string>();
-  const isNew = ({ name, only }: Name): boolean =>
-    seen.size < MOST_NAMES && seen.size < seen.add(`${name} ${only}`).size;
+  const isNew = ({ name, only }: Name): boolean => {
+    const key = `${name} ${only}`;
+    if (seen.has(key) || seen.size >= MOST_NAMES) return false;
+    seen.add(key);
+    return true;
+  };
   const order = ["all", "few", "none"];
   let names = [...changed].sort((a, b) => order.indexOf(a.selects) - order.indexOf(b.selects)).filter(isNew);
   const uses = new Map<Name, Set<RunSet>>();

@@ -1,3 +1,4 @@
+import { remember } from "../util/promises.js";
 import type { CoverageIndex } from "./coverage-index.js";
 import { has, members, type RunSet } from "./run-set.js";
 
@@ -9,16 +10,17 @@ const AGREEMENT = 0.25;
 /** By variant, the scripts that reach a line there and not in the main variant. */
 export function variantOnly(index: CoverageIndex, set: RunSet): Map<string, string[]> {
   const found = new Map<string, string[]>();
-  for (const { script, variant } of index.runsIn(set)) {
-    if (variant === index.mainVariant || has(set, index.scripts.get(script)?.bit ?? -1)) continue;
-    found.set(variant, [...(found.get(variant) ?? []), script]);
+  for (const { script, variant, bit, mainBit } of index.sampled) {
+    if (has(set, bit) && !has(set, mainBit)) remember(found, variant, () => []).push(script);
   }
   return found;
 }
 
 /** Whether code is run by some variant far more than by the main one. */
 export function leansOnVariant(index: CoverageIndex, sets: readonly RunSet[]): boolean {
-  const leaning = sets.filter((set) => variantOnly(index, set).size > 0);
+  const leaning = sets.filter((set) =>
+    index.sampled.some(({ bit, mainBit }) => has(set, bit) && !has(set, mainBit)),
+  );
   return leaning.length > 0 && leaning.length >= LEANING * sets.length;
 }
 

@@ -24,7 +24,7 @@ export const SERIES: BenchSeries[] = [
         {
           path: "builtin/stash.c",
           from: '\t\t\tfprintf_ln(stderr, _("No stash entries found."));\n',
-          to: '\t\t\tfprintf_ln(stderr, _("No stash entries found."));\n\t\t\tadvise(_("git stash push makes one"));\n',
+          to: '\t\t\tfprintf_ln(stderr, _("No stash entries found."));\n\t\t\tfprintf_ln(stderr, _("git stash push makes one."));\n',
         },
         test(
           "t3903-stash",

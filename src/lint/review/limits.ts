@@ -4,7 +4,7 @@ import { runInNewContext } from "node:vm";
 export const MAX_FILE_BYTES = 1 << 20;
 export const MAX_FILES = 2000;
 export const MAX_LINE_LENGTH = 1000;
-export const FILE_MILLISECONDS = 5000;
+export const FILE_MILLISECONDS = 10_000;
 export const SERIES_MILLISECONDS = 60_000;
 
 /**

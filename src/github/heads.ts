@@ -1,5 +1,5 @@
 import type { Host } from "../daemon/extension.js";
-import { matcher } from "../util/globs.js";
+import { triggerTest } from "../daemon/trigger.js";
 import type { Session } from "./access.js";
 import { type PullAddress, pullName } from "./address.js";
 import { allOf, everyItem } from "./client.js";
@@ -15,12 +15,6 @@ type Known = Record<string, string>;
 
 function stateOf({ head, base }: { head: { sha: string }; base: { ref: string } }): string {
   return `${head.sha} ${base.ref}`;
-}
-
-/** A path stands for all that is below it, and no paths for any file. */
-function triggerTest(paths: readonly string[]): (file: string) => boolean {
-  const globs = paths.map((path) => path.replace(/\/+$/, "")).flatMap((path) => [path, `${path}/**`]);
-  return matcher(paths.length > 0 ? globs : ["**"]);
 }
 
 /** Holds one repository's open pull requests against those last seen, and checks each new head. */

@@ -1,4 +1,5 @@
 import { pruneBuilds } from "../build/prune.js";
+import { type PatientContext, WorkersGone } from "../check/executor.js";
 import type { Check, CheckContext } from "../check/types.js";
 import type { Mirror } from "../repo/types.js";
 import type { Job } from "../store/jobs.js";
@@ -8,6 +9,7 @@ import { pruneLogs } from "./housekeeping.js";
 import type { IdleWork } from "./idle.js";
 import { runJob } from "./run-job.js";
 import type { Service } from "./service.js";
+import { WORKERS } from "./workers.js";
 
 /** A quota frees up with time alone, which nothing announces. */
 const LOOK_AGAIN = 30_000;
@@ -33,27 +35,41 @@ export class Checker {
     return this.service.store.jobs.next(this.service.settings.config.queue);
   }
 
+  private lacksWorkers(): boolean {
+    return this.service.settings.config.workers !== undefined && this.health.okFor(WORKERS) < 0;
+  }
+
   /** Returns when there is nothing to do for now. */
   async run(shutdown: AbortSignal): Promise<void> {
     const { settings, store } = this.service;
-    while (!shutdown.aborted && (this.next() || store.now() >= this.refreshAt)) {
+    while (!shutdown.aborted && !this.lacksWorkers() && (this.next() || store.now() >= this.refreshAt)) {
       // If this fails the queue waits: on stale branches, a good series may not apply.
       const mirror = await this.pipeline.openMirror(shutdown);
       const job = this.next();
       if (job) {
-        store.jobs.start(job.id);
-        const cancelled = (): boolean => store.jobs.get(job.id)?.state !== "running";
-        const { check } = this.pipeline;
-        await this.until(cancelled, shutdown, (signal) =>
-          runJob(this.service, { job, check }, { settings, mirror, signal }),
-        );
+        await this.checkJob(job, mirror, shutdown);
       } else {
-        const wanted = (): boolean => this.next() !== undefined;
+        const wanted = (): boolean => this.next() !== undefined || this.lacksWorkers();
         await this.until(wanted, shutdown, (signal) => this.idle({ settings, mirror, signal }));
       }
       this.health.ok("checks");
       if (!shutdown.aborted) await this.prune();
     }
+  }
+
+  /** A job whose workers go away is no `error`: it is queued again. */
+  private async checkJob(job: Job, mirror: Mirror, shutdown: AbortSignal): Promise<void> {
+    const { settings, store } = this.service;
+    const gone = new AbortController();
+    const onWorkersGone = (): void => gone.abort(new WorkersGone(`series ${job.id} lost its workers`));
+    const cancelled = (): boolean => store.jobs.get(job.id)?.state !== "running";
+    store.jobs.start(job.id);
+    await this.until(cancelled, shutdown, (stop) => {
+      const signal = AbortSignal.any([stop, gone.signal]);
+      const context = { settings, mirror, signal, onWorkersGone } satisfies PatientContext;
+      return runJob(this.service, { job, check: this.pipeline.check }, context);
+    });
+    gone.signal.throwIfAborted();
   }
 
   /** Runs `action`, and aborts it on a shutdown or once `condition` holds of the queue. */

@@ -16,6 +16,7 @@ import { requireDaemonSettings, withRepository } from "./preflight.js";
 import { openService, type Service, type ServiceOptions } from "./service.js";
 import { startSite } from "./site/server.js";
 import { configuredSources, openInbox } from "./sources.js";
+import { workerLoops } from "./workers.js";
 
 const SECOND = 1000;
 const CATCH_UP = 600 * SECOND;
@@ -86,9 +87,9 @@ async function serve(service: Service, options: DaemonOptions): Promise<void> {
   const { mode } = settings.config.reply;
   requireDaemonSettings(service);
   const health = new Health(service);
-  const loops = allLoops(service, health, options);
+  const loops = [...allLoops(service, health, options), ...(await workerLoops(service, health))];
   await findSource(settings, settings.configDir);
-  await requireSandbox(settings);
+  if (!settings.config.workers) await requireSandbox(settings);
   store.transaction(() => {
     store.jobs.recover();
     store.outbox.retryNow();

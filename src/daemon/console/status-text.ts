@@ -28,6 +28,12 @@ function mailRow({ source, subject, reason }: Status["waiting"][number]): Row {
   return [source, because(subject ?? "no subject", reason)];
 }
 
+function workerRow(worker: NonNullable<Status["workers"]>[number]): Row {
+  const { name, state, running, jobs, version, toolchain, note } = worker;
+  const load = toolchain === null ? [null, null] : [`${running} of ${jobs} jobs`, `toolchain ${toolchain}`];
+  return [name, state, version, ...load, note && brief(note, 300)];
+}
+
 function opening({ running, daemon }: Status): string {
   if (!running || daemon === null) return running ? "The daemon is starting." : "The daemon is not running.";
   const site = daemon.site === null ? "" : ` Its site is ${daemon.site}.`;
@@ -53,6 +59,7 @@ export function statusText(status: Status): string {
         error === null ? state : `failing since ${since}: ${error}`,
       ]),
     ),
+    ...section(running ? "Workers" : "Workers, when it last ran", (status.workers ?? []).map(workerRow)),
     ...section("Queue", status.queue.map(jobRow)),
     ...section("Recent series", status.recent.map(jobRow)),
     ...section("Waiting for the rest of a series", status.waiting.map(mailRow)),

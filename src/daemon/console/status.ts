@@ -3,6 +3,7 @@ import type { MailState } from "../../store/mails.js";
 import { readHealth } from "../health.js";
 import { daemonOf } from "../lock.js";
 import type { Service } from "../service.js";
+import { readFleet } from "../workers.js";
 import { isoTime } from "./state.js";
 
 const SHOWN = 10;
@@ -39,6 +40,7 @@ export async function statusOf(service: Service) {
     running,
     daemon: last ? { ...last, startedAt: isoTime(last.startedAt) } : null,
     parts: readHealth(service.store).map((part) => ({ ...part, since: isoTime(part.since) })),
+    workers: readFleet(service.store)?.workers ?? null,
     counts: {
       mails: db.countBy("mails", "state"),
       jobs: db.countBy("jobs", "state"),

@@ -1,7 +1,9 @@
 import type { Job } from "../../store/jobs.js";
 import type { Health } from "../health.js";
 import type { Service } from "../service.js";
+import { readFleet } from "../workers.js";
 import { type Html, html, page, table, time } from "./html.js";
+import { workersSection } from "./workers.js";
 
 const PAGE = 50;
 const TONES: Record<string, string> = { pass: "good", fail: "bad", error: "caution", running: "caution" };
@@ -37,12 +39,14 @@ export function frontPage({ settings, store }: Service, health: Health, before: 
   const more = store.db.count("jobs WHERE state IN ('queued', 'running')") - queue.length;
   const recent = store.jobs.recent(PAGE, before);
   const failing = Object.entries(health.summary().parts).filter(([, state]) => state === "failing");
+  const fleet = readFleet(store);
   const body = html`<h1>${list.address ?? settings.profile.name}</h1>
 <p class="faint">Reply mode: ${reply.mode}.</p>
 ${failing.length > 0 && html`<p class="caution">In trouble: ${failing.map(([name]) => name).join(", ")}.</p>`}
 <h2>Queue</h2>
 ${jobTable(queue, "Nothing is waiting.")}
 ${more > 0 && html`<p class="faint">And ${more} more.</p>`}
+${fleet && workersSection(fleet)}
 <h2>Recent series</h2>
 ${jobTable(recent, "None yet.")}
 ${recent.length === PAGE && html`<p><a href="?before=${recent.at(-1)?.id}">Older</a></p>`}`;

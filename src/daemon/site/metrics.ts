@@ -2,11 +2,13 @@ import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import { JOB_STATES } from "../../store/jobs.js";
 import { MAIL_STATES } from "../../store/mails.js";
 import { ITEM_STATES } from "../../store/outbox.js";
+import { countJobs, countStates, type WorkerView } from "../../workers/fleet.js";
 import type { Health } from "../health.js";
 import type { Service } from "../service.js";
+import { readFleet } from "../workers.js";
 
 /** Every figure is read from the store when it is asked for, so a restart resets none. */
-export function createMetrics({ store }: Service, health: Health): Registry {
+export function createMetrics({ settings, store }: Service, health: Health): Registry {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
   const gauge = (name: string, help: string, label: string, read: () => Record<string, number>): void => {
@@ -46,5 +48,10 @@ export function createMetrics({ store }: Service, health: Health): Registry {
       Object.entries(health.summary().parts).map(([name, state]) => [name, Number(state === "ok")]),
     ),
   );
+  if (settings.config.workers) {
+    const workers = (): WorkerView[] => readFleet(store)?.workers ?? [];
+    gauge("workers", "Workers that Redis knows of.", "state", () => countStates(workers()));
+    gauge("worker_jobs", "Jobs of the workers in use.", "state", () => countJobs(workers()));
+  }
   return registry;
 }

@@ -5,6 +5,8 @@ const LARGEST_SHARD = 2;
 /** Shards shrink towards the end, so that all slots finish together. */
 const SHARDS_PER_SLOT = 4;
 const GUESSED_SECONDS = 1;
+/** A script this short is not worth taking out of its turn. */
+const SHORT_SECONDS = 0.5;
 
 export interface Floor {
   members: readonly Member[];
@@ -33,7 +35,7 @@ function canBuild(member: Member, tree: Tree): boolean {
 function inTurn(waiting: readonly Want[], secondsPerSlot: number): Want[] {
   const rank = ({ order, home, seconds }: Want): number => {
     if (order.kind === "build" || home !== null) return Number.MAX_VALUE;
-    return seconds !== null && seconds > LARGEST_SHARD && 2 * seconds >= secondsPerSlot ? seconds : 0;
+    return seconds !== null && seconds > SHORT_SECONDS && 2 * seconds >= secondsPerSlot ? seconds : 0;
   };
   return waiting.toSorted((a, b) => rank(b) - rank(a));
 }

@@ -4,6 +4,7 @@ import { pruneBuilds } from "../../build/prune.js";
 import { Secrets } from "../../config/secrets.js";
 import type { Settings } from "../../config/settings.js";
 import { createLog } from "../../daemon/log.js";
+import { settleProject } from "../../project/settle.js";
 import { openMirror } from "../../repo/open.js";
 import { requireSandbox, sandboxOptions } from "../../sandbox/probe.js";
 import { InputError, messageOf } from "../../util/errors.js";
@@ -34,7 +35,7 @@ async function work(settings: Settings, { signal, writeLog }: WorkerOptions): Pr
   const server = redisServer(config.workers, configDir, secrets);
   const log = createLog(config.log.level, secrets, writeLog);
   await requireSandbox(settings, signal);
-  const mirror = await openMirror(withRepository(settings), {
+  const mirror = await openMirror(withRepository(await settleProject(settings, { signal })), {
     signal,
     progress: (event) => event.kind === "step" && log.info(event.text),
   });

@@ -114,7 +114,7 @@ test("only scripts, their libraries and their pieces are reviewed", async () => 
     "contrib/t1000-a.sh": code,
     "t/t0000-basic.sh": script(`git show ${"12ab".repeat(10)}`),
     [A]: "#!/usr/bin/perl\nprint 1;\n",
-    [B]: `${script("! git show")}${"#\n".repeat(600_000)}`,
+    [B]: `${script("! git show")}${"#".repeat(2 ** 20)}`,
     "t/t3000-c.sh": `${script("! git show")}if true\n`,
   };
   expect(await places(await series({}, files))).toEqual(["1 t/t1000/piece.sh:2 negated-git"]);

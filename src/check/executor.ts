@@ -2,7 +2,6 @@ import type { BuildFailure, Recipe } from "../build/recipe.js";
 import type { ScriptResult } from "../harness/types.js";
 import type { RunInTree } from "../lint/types.js";
 import { BotError } from "../util/errors.js";
-import type { CheckContext } from "./types.js";
 
 /** One script, on one commit, built and run in one way. */
 export interface Task {
@@ -43,9 +42,3 @@ export interface Facility extends Executor {
 
 /** There is no Redis, or no worker. The same check may well succeed later. */
 export class WorkersGone extends BotError {}
-
-/** The context of a caller that would rather try again later than have that `error`. */
-export interface PatientContext extends CheckContext {
-  /** Told just before a check ends for `WorkersGone`. */
-  onWorkersGone?: () => void;
-}

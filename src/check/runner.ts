@@ -57,8 +57,8 @@ export class Runner {
     this.counts.total++;
     const result = await evidence.offer({ ...taskAt(this.trial, position), logFile, start });
     this.counts.done++;
+    if (this.running.has(label)) this.tell(() => this.running.delete(label));
     if (!result) return;
-    this.tell(() => this.running.delete(label));
     this.observations.push({ ...position, result, attempt: 0 });
     if (result.problem?.kind === "timeout") this.hung.add(script);
     if (isRed(result)) {

@@ -9,6 +9,8 @@ export interface CheckContext {
   /** Aborting it ends every process; the report's verdict is then `error`. */
   signal?: AbortSignal;
   progress?: Progress;
+  /** Told just before a check ends for want of workers, for a caller that would rather try again later. */
+  onWorkersGone?: () => void;
 }
 
 export interface CheckOptions {

@@ -1,5 +1,5 @@
 import { pruneBuilds } from "../build/prune.js";
-import { type PatientContext, WorkersGone } from "../check/executor.js";
+import { WorkersGone } from "../check/executor.js";
 import type { Check, CheckContext } from "../check/types.js";
 import type { Mirror } from "../repo/types.js";
 import type { Job } from "../store/jobs.js";
@@ -66,7 +66,7 @@ export class Checker {
     store.jobs.start(job.id);
     await this.until(cancelled, shutdown, (stop) => {
       const signal = AbortSignal.any([stop, gone.signal]);
-      const context = { settings, mirror, signal, onWorkersGone } satisfies PatientContext;
+      const context = { settings, mirror, signal, onWorkersGone };
       return runJob(this.service, { job, check: this.pipeline.check }, context);
     });
     gone.signal.throwIfAborted();

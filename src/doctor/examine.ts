@@ -2,11 +2,14 @@ import { execFile } from "node:child_process";
 import { access, constants, mkdir, statfs } from "node:fs/promises";
 import { release } from "node:os";
 import { promisify } from "node:util";
+import { Secrets } from "../config/secrets.js";
 import type { Settings } from "../config/settings.js";
 import { formatDuration, formatSize } from "../config/units.js";
+import type { WorkersConfig } from "../config/workers-schema.js";
 import { requireSandbox } from "../sandbox/probe.js";
 import type { Sandbox } from "../sandbox/types.js";
 import { messageOf } from "../util/errors.js";
+import type { Fleet } from "../workers/fleet.js";
 
 export interface Item {
   name: string;
@@ -107,13 +110,46 @@ async function limitsInForce({ config: { limits } }: Settings, sandbox: Sandbox)
   ];
 }
 
-export async function examineMachine(settings: Settings): Promise<{ tools: Item[]; limits: Item[] }> {
-  const host = await Promise.all([
-    hostTool("git", "git", OLDEST_GIT),
-    hostTool("bwrap", "bubblewrap", "0.8"),
-    hostTool("flock", "util-linux"),
-    stateDirectory(settings.state),
+async function fleet(workers: WorkersConfig, { configDir }: Settings): Promise<Item> {
+  const [{ watchFleet }, { redisServer }] = await Promise.all([
+    import("../workers/monitor.js"),
+    import("../workers/redis.js"),
   ]);
+  const watch = watchFleet(
+    workers,
+    redisServer(workers, configDir, new Secrets(configDir)),
+    new AbortController().signal,
+  );
+  const { trouble, workers: present }: Fleet = (await watch.next()).value;
+  await watch.return(null);
+  return {
+    name: "workers",
+    state: trouble ? "problem" : "ok",
+    detail: trouble ?? `${present.length} known to Redis`,
+  };
+}
+
+export async function examineMachine(settings: Settings): Promise<{ tools: Item[]; limits: Item[] }> {
+  const { workers } = settings.config;
+  const [host, local] = await Promise.all([
+    Promise.all([
+      hostTool("git", "git", OLDEST_GIT),
+      hostTool("flock", "util-linux"),
+      stateDirectory(settings.state),
+      ...(workers ? [fleet(workers, settings)] : []),
+    ]),
+    examineSandbox(settings),
+  ]);
+  // With workers this may be the coordinator, which runs no patched code.
+  const forWorkers = (item: Item): Item =>
+    workers && item.state === "problem"
+      ? { ...item, state: "warning", detail: `only a worker needs it: ${item.detail}` }
+      : item;
+  return { tools: [...host, ...local.tools.map(forWorkers)], limits: local.limits };
+}
+
+async function examineSandbox(settings: Settings): Promise<{ tools: Item[]; limits: Item[] }> {
+  const host = [await hostTool("bwrap", "bubblewrap", "0.8")];
   let sandbox: Sandbox;
   try {
     sandbox = await requireSandbox(settings);

@@ -105,6 +105,12 @@ describe("with no sandbox", () => {
   });
 });
 
+it("doctor says when the workers cannot be reached", async () => {
+  const config = demoConfig(demoRepo(), { workers: { redis: "redis://127.0.0.1:9" } });
+  const { code, stdout } = await bot(["doctor", "--config", config]);
+  expect([code, stdout]).toEqual([3, expect.stringMatching(/problem +workers +Redis at 127.0.0.1:9/)]);
+});
+
 it("doctor reads the limits back from the sandbox", async () => {
   const config = demoConfig(demoRepo(), { limits: { processes: 77, disk: "48M" } });
   const { code, stdout } = await bot(["doctor", "--config", config]);

@@ -1,8 +1,9 @@
 import { writeFile } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type BuildFailure, type Recipe, SOURCE } from "../../build/recipe.js";
-import { type Facility, type PatientContext, type Task, WorkersGone } from "../../check/executor.js";
+import { type Facility, type Task, WorkersGone } from "../../check/executor.js";
 import type { Line } from "../../check/facility.js";
+import type { CheckContext } from "../../check/types.js";
 import { Secrets } from "../../config/secrets.js";
 import { formatSize } from "../../config/units.js";
 import type { WorkersConfig } from "../../config/workers-schema.js";
@@ -36,7 +37,7 @@ export class RemoteLab implements Facility {
   private readonly signal: AbortSignal;
 
   private constructor(
-    private readonly context: PatientContext,
+    private readonly context: CheckContext,
     private readonly config: WorkersConfig,
     private readonly line: Line,
     private readonly times: ScriptTimes,
@@ -55,7 +56,7 @@ export class RemoteLab implements Facility {
   }
 
   /** Returns once there are workers to use. */
-  static async open(context: PatientContext, config: WorkersConfig, line: Line): Promise<RemoteLab> {
+  static async open(context: CheckContext, config: WorkersConfig, line: Line): Promise<RemoteLab> {
     const lab = new RemoteLab(context, config, line, await openScriptTimes(context.settings));
     try {
       await lab.begin();

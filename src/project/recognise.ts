@@ -31,14 +31,15 @@ async function firstToFit(tree: Tree, profiles: readonly Profile[]): Promise<Pro
 }
 
 /** The bundled profiles, those that say more about a tree first. */
-export function candidates(): Profile[] {
+function candidates(): Profile[] {
   return bundledProfiles()
     .map((name) => loadProfile(name))
     .sort((a, b) => b.marks.length - a.marks.length);
 }
 
-export function recognise(tree: Tree, profiles = candidates()): Promise<Profile | null> {
-  return firstToFit(tree, profiles);
+/** `likely` is tried first, which saves reading every other profile. */
+export async function recognise(tree: Tree, likely?: Profile): Promise<Profile | null> {
+  return (await firstToFit(tree, likely ? [likely] : [])) ?? firstToFit(tree, candidates());
 }
 
 /** Scripts, and C files with a `main`, that are on the suite's PATH and that its scripts call by name. */

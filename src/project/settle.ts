@@ -8,7 +8,7 @@ import { findSource } from "../repo/source.js";
 import type { Mirror } from "../repo/types.js";
 import { InputError } from "../util/errors.js";
 import { packagePath } from "../util/package.js";
-import { candidates, dependsOnTree, fit, recognise, treeAt } from "./recognise.js";
+import { dependsOnTree, fit, recognise, treeAt } from "./recognise.js";
 
 function noneFits(what: string): InputError {
   return new InputError(
@@ -27,12 +27,10 @@ async function mainTip(mirror: Mirror): Promise<string | null> {
 }
 
 async function recogniseMain(settings: Settings, options: OpenOptions): Promise<Profile | null> {
-  const profiles = candidates();
-  const mainNames = new Set([...profiles.map(({ branches }) => branches[0] ?? ""), "main"]);
-  const branches = settings.config.repo.branches ?? [...mainNames];
+  const branches = settings.config.repo.branches ?? ["master", "main"];
   const mirror = await openMirror({ ...settings, branches }, options);
   const tip = await mainTip(mirror);
-  return tip === null ? null : recognise(await treeAt(mirror, tip), profiles);
+  return tip === null ? null : recognise(await treeAt(mirror, tip), settings.profile);
 }
 
 /**
@@ -62,7 +60,7 @@ export async function settleProject(settings: Settings, options: OpenOptions = {
 /** The settings that hold for one base. No patched tree has a say in them. */
 export async function settingsFor({ settings, mirror }: CheckContext, base: string): Promise<Settings> {
   const tree = await treeAt(mirror, base);
-  const profile = settings.profileIsGuess ? await recognise(tree) : settings.profile;
+  const profile = settings.profileIsGuess ? await recognise(tree, settings.profile) : settings.profile;
   if (!profile) throw noneFits(`the base, ${base.slice(0, 10)}`);
   return { ...settings, profile: await fit(tree, profile), profileIsGuess: false };
 }

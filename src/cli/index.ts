@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
 import type { CheckContext } from "../check/types.js";
 import { loadSettings, type SettingFlags } from "../config/settings.js";
@@ -75,6 +76,8 @@ async function obtain(flags: IndexFlags, given: CheckContext): Promise<CoverageI
 }
 
 async function run(flags: IndexFlags): Promise<void> {
+  // Each binary's tables are garbage soon, and V8 would let them pile up.
+  setFlagsFromString("--heap-growing-percent=20");
   const given = loadSettings(flags);
   const { guessProject } = await import("../project/settle.js");
   const { openMirror } = await import("../repo/open.js");

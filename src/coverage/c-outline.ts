@@ -53,6 +53,7 @@ function classify(text: string): Pick<Item, "kind" | "names" | "isStatic"> {
   if (head.includes("=")) return { kind: "data", names: declaredIn(afterBraces), isStatic };
   if (/\)\s*\{\}/.test(head))
     return { kind: "function", names: /\b(\w+)\s*\(/.exec(head)?.slice(1) ?? [], isStatic };
+  if (/\([^)]*\{/.test(head)) return { kind: "prototype", names: [], isStatic };
   const tag = /\b(?:struct|union|enum)\s+(\w+)\s*\{/.exec(head)?.slice(1) ?? [];
   if (head.includes("{") || /\btypedef\b/.test(head))
     return { kind: "type", names: [...tag, ...declaredIn(afterBraces)], isStatic };
@@ -60,7 +61,13 @@ function classify(text: string): Pick<Item, "kind" | "names" | "isStatic"> {
   return { kind: "data", names: declaredIn(head), isStatic };
 }
 
-/** Finds the items by their braces, with no preprocessor: a `}` in the first column always ends a body. */
+/** Whether the code after a line is indented or opens a body, and so starts no item. */
+function goesOn(code: readonly string[], line: number): boolean {
+  const next = code.slice(line + 1, line + 20).find((text) => text !== "" && !/^\s*#.*[^\\]$/.test(text));
+  return /^[\s{]/.test(next ?? "");
+}
+
+/** Finds the items by their braces. An `#if` can unbalance those, so a `}` in the first column sets the count right. */
 export function outlineC(code: readonly string[]): Item[] {
   const items: Item[] = [];
   let open: { first: number; head: string; depth: number } | null = null;
@@ -76,14 +83,14 @@ export function outlineC(code: readonly string[]): Item[] {
     }
     if (line === "" || (!open && /^(extern "C" \{|\})$/.test(line))) continue;
     open ??= { first: at, head: "", depth: 0 };
-    if (line.startsWith("}")) open.depth = 1;
+    if (line.startsWith("}") && !goesOn(code, at)) open.depth = 1;
     for (const piece of `${withoutLiterals(line)} `.split(/([{}])/)) {
       if (piece === "}") open.depth = Math.max(0, open.depth - 1);
       if (open.depth === 0) open.head += piece;
       if (piece === "{") open.depth++;
     }
     // A macro that defines things may have no semicolon after it.
-    const isCall = line.endsWith(")") && !/^[\s{]/.test(code[at + 1] ?? "") && !line.startsWith("__attr");
+    const isCall = line.endsWith(")") && !goesOn(code, at) && !line.startsWith("__attr");
     if (open.depth > 0 || !(isCall || /[;}]$/.test(line))) continue;
     items.push({ ...classify(open.head), first: open.first, last: at });
     open = null;

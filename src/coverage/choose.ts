@@ -4,6 +4,7 @@ import type { Finding } from "../report/types.js";
 import { testsAmong } from "../select/names.js";
 import { findReasons, inRunningOrder, remarksOn, type SelectInput } from "../select/select.js";
 import type { Candidate } from "../select/types.js";
+import { matcher } from "../util/globs.js";
 import { type Clue, WEIGHTS, wholeFile } from "./clues.js";
 import type { CoverageIndex } from "./coverage-index.js";
 import { type EditedFile, investigate, isTraceable, sampleClue } from "./investigate.js";
@@ -45,10 +46,10 @@ function lastResorts(index: CoverageIndex, edited: EditedFile[], clues: Clue[]):
 function addStale(ranking: Ranking, { index, drift }: Sources, tests: string[], edited: EditedFile[]): void {
   const files = edited.filter(({ edits }) => edits.length > 0).map(({ file }) => file);
   if (files.length === 0) return;
-  const unseen = tests.filter((script) => drift.get(script)?.status === "added");
+  const unseen = tests.filter((script) => !index.scripts.has(drift.get(script)?.oldPath ?? script));
   // A change to the code since then makes it likelier that a newer test is about it.
   const weight = files.some((file) => file.drift) ? WEIGHTS.wider : WEIGHTS.file;
-  ranking.credit(unseen, weight, "newer than the index");
+  ranking.credit(unseen, weight, "not in the index");
   const isStale = (script: string): boolean =>
     drift.has(script) || index.scripts.get(script)?.outcome === "failed";
   for (const file of files) {
@@ -99,11 +100,19 @@ export async function chooseScripts(
       one,
     ]),
   );
+  const isProgram = matcher(profile.suite.programs);
   const all = ranking.ordered().map(({ script, reason, variants }): Chosen => {
     const choice = firm.get(script);
     const seconds = ranking.seconds(script);
     if (choice) return { script, reason: choice.reason, own: choice.own, seconds, variants: null };
-    return { script, reason: reason ?? "", own: false, seconds, variants: [...variants] };
+    // A compiled test runs once for each build, whatever the variables.
+    return {
+      script,
+      reason: reason ?? "",
+      own: false,
+      seconds,
+      variants: isProgram(script) ? null : [...variants],
+    };
   });
   const own = all.filter((one) => one.own).sort((a, b) => b.seconds - a.seconds);
 

@@ -12,11 +12,13 @@ const GRAIN = 4;
 const TO_RETURN = 4;
 
 /**
- * Prints `F path`, `R address line` and `E address` for the line table, `B address` for each call of the
- * callback and `S address` for each function. The raw table is read because binutils 2.40, in addr2line and
+ * Prints `B address` for each call of the callback, `S address` for each function, and then `F path`,
+ * `R address line` and `E address` for the line table. The raw table is read because binutils 2.40, in addr2line and
  * in the decoded table, takes a unit's first function to be in the unit's own file even when it is in a header.
  */
 const DUMP = String.raw`
+  readelf -rW "$1" | awk '$5 == "__sanitizer_cov_trace_pc" { print "B 0x" $1 }' &&
+  readelf -sW "$1" | awk '$4 == "FUNC" && $7 != "UND" { print "S 0x" $2 }' &&
   readelf -W --debug-dump=rawline "$1" | awk -F '\t' '
     function name() { text = $NF; sub(/^\(.*\): /, "", text); return text }
     function row() { if (file != shown) print "F", files[shown = file]; print "R", address, line }
@@ -31,9 +33,7 @@ const DUMP = String.raw`
     /Line by/ { text = $0; sub(/.* to /, "", text); line = text + 0 }
     /Special opcode|  Copy/ { row(); next }
     /Set File Name/ { text = $0; sub(/.* entry /, "", text); file = text + 0 }
-    /End of Sequence/ { print "E", address; file = line = 1 }' &&
-  readelf -rW "$1" | awk '$5 == "__sanitizer_cov_trace_pc" { print "B 0x" $1 }' &&
-  readelf -sW "$1" | awk '$4 == "FUNC" && $7 != "UND" { print "S 0x" $2 }'`;
+    /End of Sequence/ { print "E", address; file = line = 1 }'`;
 
 /** Hard links are read once. With two files or more, readelf names each. */
 const LIST = String.raw`
@@ -43,7 +43,6 @@ const LIST = String.raw`
 
 interface Row {
   start: number;
-  end: number;
   path: string;
   line: number;
 }
@@ -75,8 +74,9 @@ function firstFrom(sorted: Float64Array, wanted: number): number {
 }
 
 /** A block reaches from its call to the next. What a function has before its first call belongs to that. */
-function assign(rows: Row[], calls: Float64Array, functions: Float64Array, onBlock: OnBlock): void {
-  for (const { start, end, path, line } of rows) {
+function assigner(addresses: Record<"B" | "S", number[]>, onBlock: OnBlock): (row: Row, end: number) => void {
+  const [calls, functions] = [Float64Array.from(addresses.B).sort(), Float64Array.from(addresses.S).sort()];
+  return ({ start, path, line }, end) => {
     const next = firstFrom(functions, start + 1);
     const [from, to] = [functions[next - 1] ?? 0, functions[next] ?? Infinity];
     const first = firstFrom(calls, start);
@@ -87,7 +87,7 @@ function assign(rows: Row[], calls: Float64Array, functions: Float64Array, onBlo
     for (const call of calls.subarray(lowest, last + 1)) {
       if (call < to) onBlock(Math.floor((call + TO_RETURN) / GRAIN), path, line);
     }
-  }
+  };
 }
 
 /** Reads which lines each block of one binary has. Paths are from the tree's root; others are left out. */
@@ -108,7 +108,7 @@ export async function readBlocks(
       attachment: { script: 'cat "$TMPDIR/blocks"', file, limit: "disk" },
     });
     if (status !== 0) throw new BotError(`cannot read ${binary}: ${stopped?.text ?? output.split("\n")[0]}`);
-    const rows: Row[] = [];
+    let assign: ReturnType<typeof assigner> | undefined;
     const addresses = { B: [] as number[], S: [] as number[] };
     let path = "";
     let open: Row | null = null;
@@ -118,12 +118,12 @@ export async function readBlocks(
       if (kind === "F") path = posix.relative(PLACES.tree, posix.resolve(PLACES.tree, text.slice(2)));
       else if (kind === "B" || kind === "S") addresses[kind].push(start);
       else if (kind === "E" || open?.line !== Number(line) || open.path !== path) {
-        if (open && open.start < start && !open.path.startsWith("../")) rows.push({ ...open, end: start });
-        open = kind === "R" ? { start, end: start, path, line: Number(line) } : null;
+        assign ??= assigner(addresses, onBlock);
+        if (open && open.start < start && !open.path.startsWith("../")) assign(open, start);
+        open = kind === "R" ? { start, path, line: Number(line) } : null;
       }
     });
     await new Promise((resolve, reject) => lines.on("close", resolve).on("error", reject));
-    assign(rows, Float64Array.from(addresses.B).sort(), Float64Array.from(addresses.S).sort(), onBlock);
   } finally {
     await rm(file, { force: true });
   }

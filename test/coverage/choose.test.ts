@@ -46,7 +46,7 @@ describe("with an index of the base", () => {
     ["a file with another's name", { "calc.c": replace("puts(name_of(p.left))", "puts(name_of(0))") }, [5]],
     ["an inline function", { "calc.h": replace("2 * n", "3 * n") }, [4]],
     ["a constant, through a macro", { "calc.h": replace("LIMIT 100", "LIMIT 1") }, [1]],
-    ["a member", { "calc.h": replace("int right", "char right") }, [1, 2, 3]],
+    ["a member's type", { "calc.h": replace("int right", "char right") }, [1, 2, 3]],
     ["a table", { [LIB]: replace('"one"', '"One"') }, [5]],
     ["a comment", { [LIB]: replace("towards zero", "down") }, []],
     ["layout", { [LIB]: replace("p->left + p->right", "p->left +\n\t\tp->right") }, []],

@@ -110,6 +110,18 @@ describe("a forger whose mail the list signs", () => {
     expect(rig.jobs()).toMatchObject([{ input: { mails: [1, 2, 4] } }]);
   });
 
+  test.each([ALICE, GADGET])(
+    "cannot earn a verdict on a patch by reusing its Message-ID, as %s",
+    async (from) => {
+      const rig = dkimRig();
+      await rig.feed(await byAlice(patch("a")));
+      await rig.feed(
+        await byList(patch("a", { from, body: `From: ${ALICE}\n\n${patchBody("t/x", "broken")}` })),
+      );
+      expect(rig.jobs().map(({ state }) => state)).toEqual(["queued", "skipped"]);
+    },
+  );
+
   test("cannot take the answer away by sending the same patch first", async () => {
     const rig = dkimRig();
     await rig.feed(await byList(patch("a").replace("<a@", "<copy@")));

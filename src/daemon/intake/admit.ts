@@ -47,7 +47,17 @@ function isAnswered({ state, verdict }: Job): boolean {
   return state === "queued" || state === "running" || verdict === "pass" || verdict === "fail";
 }
 
-function whyNot({ settings, store }: Service, job: NewJob): string | null {
+/** A verdict on it would stand under the other's mail, on the list and in Patchwork. */
+function borrowsMessageId({ store }: Service, { proven, account }: NewJob, series: Series): boolean {
+  if (proven) return false;
+  return ownParts(series).some(({ messageId }) => {
+    const first = store.mails.byMessageId(messageId ?? "").find((mail) => mail.account !== null);
+    return first !== undefined && first.account !== account;
+  });
+}
+
+function whyNot(service: Service, job: NewJob, series: Series): string | null {
+  const { settings, store } = service;
   if (job.input.kind === "mail" && hasStopped(settings, store, job.input.recipient)) {
     return "the author asked to hear no more";
   }
@@ -55,6 +65,7 @@ function whyNot({ settings, store }: Service, job: NewJob): string | null {
   const copies = store.jobs.byFingerprint(job.fingerprint ?? "").filter(isAnswered);
   const copy = copies.find(({ account }) => account === job.account || !job.proven);
   if (copy) return `it is the same as job ${copy.id}`;
+  if (borrowsMessageId(service, job, series)) return "it is not proven, and has another mail's Message-ID";
   const later = job.proven ? store.jobs.laterVersion(job) : undefined;
   return later ? `v${later.version} came before it` : null;
 }
@@ -82,7 +93,9 @@ export function admit(service: Service, whole: Whole, isTrigger: (path: string) 
   if (id === undefined) {
     cancelEarlier(service, job, whole.series);
     const wanted = whole.series.patches.some(({ paths }) => paths.some(isTrigger));
-    const reason = wanted ? whyNot(service, job) : `it does not touch ${settings.triggerPaths.join(" or ")}`;
+    const reason = wanted
+      ? whyNot(service, job, whole.series)
+      : `it does not touch ${settings.triggerPaths.join(" or ")}`;
     const state: JobState = reason === null ? "queued" : wanted ? "skipped" : "ignored";
     id = store.jobs.add(job, state, reason);
     log.info(

@@ -122,6 +122,22 @@ describe("versions", () => {
     await rig.feed(listMail({ id: "c", subject: "[PATCH] x", body: patchBody("t/x", "fixed"), at: 900 }));
     expect(rig.jobs().map(({ reason }) => reason)).toEqual([null, "it is the same as job 1", null]);
   });
+
+  test.each(["Based-on: <other@example.org>", `prerequisite-patch-id: ${"a".repeat(40)}`])(
+    "a resend whose cover adds %s is checked",
+    async (line) => {
+      const rig = openRig();
+      const body = patchBody("t/x");
+      for (const [at, id] of ["a", "same", "mended"].entries()) {
+        const text = `Words.\n\nbase-commit: ${"b".repeat(40)}\n${id === "mended" ? `${line}\n` : ""}`;
+        await rig.feed(
+          listMail({ id, subject: "[PATCH 0/1] x", body: text, at: 500 * at }),
+          listMail({ id: `${id}-1`, subject: "[PATCH 1/1] y", under: [id], body, at: 500 * at + 1 }),
+        );
+      }
+      expect(states(rig.jobs())).toEqual(["queued", "skipped", "queued"]);
+    },
+  );
 });
 
 describe("what is kept out", () => {

@@ -14,9 +14,15 @@ export interface SecretSource {
   file?: string | undefined;
 }
 
+function formsOf(secret: string): string[] {
+  const base64 = Buffer.from(secret).toString("base64");
+  return [secret, base64, encodeURIComponent(secret), JSON.stringify(secret).slice(1, -1)];
+}
+
 /** Reads secrets, and masks each one that it has seen in any text. */
 export class Secrets {
   private readonly forms = new Set<string>();
+  private readonly lasting = new Set<string>();
   private longestFirst: string[] = [];
 
   constructor(
@@ -48,8 +54,7 @@ export class Secrets {
   /** For a secret that came another way, such as a token that a server issued. */
   remember(secret: string): string {
     if (secret.length < SHORTEST) return secret;
-    const base64 = Buffer.from(secret).toString("base64");
-    for (const form of [secret, base64, encodeURIComponent(secret), JSON.stringify(secret).slice(1, -1)]) {
+    for (const form of formsOf(secret)) {
       this.forms.delete(form);
       this.forms.add(form);
     }
@@ -57,8 +62,14 @@ export class Secrets {
       if (this.forms.size <= REMEMBERED) break;
       this.forms.delete(oldest);
     }
-    this.longestFirst = [...this.forms].sort((a, b) => b.length - a.length);
+    this.longestFirst = [...new Set([...this.lasting, ...this.forms])].sort((a, b) => b.length - a.length);
     return secret;
+  }
+
+  /** For a secret that is seen once and used for good, so that no number of newer ones displaces it. */
+  keep(secret: string): string {
+    if (secret.length >= SHORTEST) for (const form of formsOf(secret)) this.lasting.add(form);
+    return this.remember(secret);
   }
 
   redact(text: string): string {

@@ -36,7 +36,7 @@ function secretsOf({ configDir, repo, archive, config }: Settings): Secrets {
   const secrets = new Secrets(configDir);
   for (const address of [repo, archive, config.sources.publicInbox?.url]) {
     const [, user = "", password] = /^https?:\/\/([^/:]*)(?::([^/]*))?@/.exec(address ?? "") ?? [];
-    secrets.remember(password ?? user);
+    secrets.keep(password ?? user);
   }
   return secrets;
 }

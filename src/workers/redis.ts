@@ -44,12 +44,13 @@ export function redisServer(config: WorkersConfig, configDir: string, secrets: S
   const port = Number(url.port || 6379);
   const source = { env: config.passwordEnv, file: config.passwordFile };
   const inAddress = secrets.remember(decodeURIComponent(url.password));
+  const password = secrets.keep(secrets.read(source, "workers.password") ?? inAddress);
   const options = {
     host,
     port,
     db: Number(url.pathname.slice(1)),
     username: decodeURIComponent(url.username) || undefined,
-    password: secrets.read(source, "workers.password") ?? (inAddress || undefined),
+    password: password || undefined,
     tls: url.protocol === "rediss:" ? tlsOptions(config, host, configDir) : undefined,
     socketTimeout: Math.max(config.timeout, SHORTEST_SILENCE),
   };

@@ -80,6 +80,19 @@ describe("the queue", () => {
     ]);
   });
 
+  test("the cause of an error is on no page of the site", async () => {
+    const check: Check = () => Promise.reject(new Error("cannot write /srv/private"));
+    const daemon = await startDaemon({}, { pipeline: { check } });
+    daemon.deliver(patch("a"));
+    await daemon.waitFor(() => daemon.items().length === 1);
+    expect(daemon.jobs()[0].reason).toContain("/srv/private");
+    for (const path of ["/", "/reports/1", "/reports/1.json"]) {
+      const text = await (await fetch(daemon.site + path)).text();
+      expect(text).toContain("error");
+      expect(text).not.toContain("/srv/private");
+    }
+  });
+
   test("idle work gives way to a series, and starts again after it", async () => {
     let starts = 0;
     const run = ({ signal }: { signal?: AbortSignal }) => {

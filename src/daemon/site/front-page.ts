@@ -26,7 +26,7 @@ function jobTable(jobs: Job[], empty: string): Html {
   if (jobs.length === 0) return html`<p class="faint">${empty}</p>`;
   const rows = jobs.map((job) => [
     jobState(job),
-    html`<a href="reports/${job.id}">${jobTitle(job)}</a>${job.reason && html`<div class="faint">${job.reason}</div>`}`,
+    html`<a href="reports/${job.id}">${jobTitle(job)}</a>${job.verdict !== "error" && job.reason && html`<div class="faint">${job.reason}</div>`}`,
     jobAuthor(job),
     time(job.createdAt),
   ]);

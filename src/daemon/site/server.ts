@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { type FastifyInstance, type FastifyReply, fastify } from "fastify";
 import { render } from "../../report/render.js";
+import type { Report } from "../../report/types.js";
 import { errorCode, InputError, messageOf } from "../../util/errors.js";
 import type { Health } from "../health.js";
 import { logDirectory } from "../housekeeping.js";
@@ -30,6 +31,11 @@ function notFound(reply: FastifyReply): FastifyReply {
   return reply.code(404).type(TEXT).send("There is no such page, or it is no longer kept.\n");
 }
 
+/** The site may be public, and why the bot failed can name its hosts and paths. */
+function forAnyone(report: Report | undefined): Report | undefined {
+  return report?.verdict === "error" ? { ...report, reason: "the cause is for the bot's operator" } : report;
+}
+
 function addPages(app: FastifyInstance, service: Service, health: Health): void {
   const { settings, store } = service;
   const metrics = createMetrics(service, health);
@@ -49,7 +55,7 @@ function addPages(app: FastifyInstance, service: Service, health: Health): void 
   app.get<{ Params: { name: string } }>("/reports/:name", (request, reply) => {
     const [, id, json] = /^(\d{1,15})(\.json)?$/.exec(request.params.name) ?? [];
     const job = id === undefined ? undefined : store.jobs.get(Number(id));
-    const report = job && store.reports.get(job.id);
+    const report = job && forAnyone(store.reports.get(job.id));
     if (!job || (json && !report)) return notFound(reply);
     if (json && report) return reply.type("application/json").send(render(report, "json"));
     const hasLogs = existsSync(logDirectory(settings, job.id));

@@ -85,10 +85,15 @@ export class MailTable {
     if (!KEEPS_BODY.includes(state)) this.db.run("DELETE FROM bodies WHERE mail_id = ?", id);
   }
 
-  /** By account too: a forger who guesses a Message-ID must not shadow the real mail. */
+  /**
+   * By account too: a forger who guesses a Message-ID must not shadow the real mail.
+   * A part that expired may come again, this time with the rest of its series.
+   */
   isDuplicate({ messageId, account, signature }: Sorting): boolean {
-    if (signature && this.db.count("mails WHERE signature = ?", signature) > 0) return true;
-    const from = "mails WHERE message_id = ? AND account IS ? AND +state NOT IN ('ignored', 'duplicate')";
+    const replayed = "mails WHERE signature = ? AND NOT (state = 'expired' AND message_id IS ?)";
+    if (signature && this.db.count(replayed, signature, messageId) > 0) return true;
+    const from =
+      "mails WHERE message_id = ? AND account IS ? AND +state NOT IN ('ignored', 'duplicate', 'expired')";
     return this.db.count(from, messageId, account ?? null) > 0;
   }
 

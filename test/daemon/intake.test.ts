@@ -52,6 +52,16 @@ describe("assembly", () => {
     expect(rig.jobs()).toEqual([]);
   });
 
+  test("a series that expired is queued when all of it comes again", async () => {
+    const rig = openRig();
+    const mails = listSeries("a", 3);
+    await rig.feed(...mails.slice(2));
+    rig.clock.time += DAY + 1;
+    expire(rig.service);
+    await rig.feed(...mails, ...mails);
+    expect(states(rig.jobs())).toEqual(["queued"]);
+  });
+
   test.each([
     [["t/"], "t/t1.sh", "queued"],
     [["t/"], "t/.hidden/x", "queued"],

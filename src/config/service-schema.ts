@@ -85,6 +85,7 @@ export const serviceShape = {
   storage: section({
     logs: size.prefault("2G"),
     builds: size.prefault("10G"),
+    mail: size.prefault("1G"),
     keep: duration.prefault("90d"),
   }).prefault({}),
   http: section({ listen: listen.optional(), publicUrl: webUrl.optional() }).prefault({}),

@@ -55,6 +55,7 @@ export function forgetOld({ settings, store }: Service): void {
   const before = store.now() - settings.config.storage.keep;
   store.transaction(() => {
     store.mails.forget(before);
+    store.mails.trimUnneeded(settings.config.storage.mail);
     store.reports.forget(before);
     store.outbox.forget(before);
   });

@@ -125,6 +125,17 @@ export class MailTable {
     });
   }
 
+  /** Anyone can send these, signed or not. The largest go first, so a flood displaces itself. */
+  trimUnneeded(maxBytes: number): void {
+    this.db.run(
+      `DELETE FROM bodies WHERE mail_id IN (SELECT id FROM (
+         SELECT id, sum(length(raw)) OVER (ORDER BY length(raw), id DESC) AS kept
+         FROM mails JOIN bodies ON mail_id = id WHERE state IN ('discussion', 'unreadable')
+       ) WHERE kept > ?)`,
+      maxBytes,
+    );
+  }
+
   forget(before: number): void {
     this.db.run(
       `DELETE FROM mails WHERE received_at < ? AND state NOT IN ('new', 'waiting')

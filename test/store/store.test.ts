@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { forgetOld, logDirectory, pruneLogs } from "../../src/daemon/housekeeping.js";
 import { Database } from "../../src/store/database.js";
 import { DAY } from "../../src/store/jobs.js";
@@ -53,6 +53,27 @@ test("old mail and reports are forgotten, but not that they were answered", asyn
   expect(rig.store.mails.raw(2)).toBeDefined();
   await rig.feed(patch("a"));
   expect(rig.jobs().map(({ state }) => state)).toEqual(["done", "queued"]);
+});
+
+test("a flood of replies stays within its budget, and displaces neither a review nor a patch", async () => {
+  const rig = openRig({ storage: { mail: "30K" } });
+  const reply = (id: string, lines: number) =>
+    listMail({ id, subject: "Re: a", body: "words\n".repeat(lines) });
+  await rig.feed(patch("a"), reply("review", 1), reply("big1", 3000), reply("big2", 3000));
+  forgetOld(rig.service);
+  expect([1, 2, 3, 4].map((id) => rig.store.mails.raw(id) !== undefined)).toEqual([true, true, false, true]);
+});
+
+test("a series that cannot be assembled holds up no other, and is tried again", async () => {
+  const rig = openRig();
+  vi.spyOn(rig.store.mails, "waiting").mockImplementationOnce(() => {
+    throw new Error("bad luck");
+  });
+  await rig.feed(patch("a"), patch("b"));
+  expect(rig.jobs().map(({ title }) => title)).toEqual(["b"]);
+  rig.clock.time += DAY / 24;
+  await rig.feed();
+  expect(rig.jobs().map(({ title }) => title)).toEqual(["b", "a"]);
 });
 
 test("the oldest logs go when they are over their budget", async () => {

@@ -2,6 +2,7 @@ import { setImmediate as breathe } from "node:timers/promises";
 import { batches } from "../../sources/watch/source.js";
 import type { KeyValues } from "../../store/key-values.js";
 import type { StoredMail } from "../../store/mails.js";
+import { messageOf } from "../../util/errors.js";
 import type { Service } from "../service.js";
 import { triggerTest } from "../trigger.js";
 import { admit } from "./admit.js";
@@ -15,6 +16,7 @@ const BATCH = 100;
 /** A mail that was being read at this many crashes is taken to be their cause. */
 const MOST_CRASHES = 5;
 const DNS_PAUSE = 60 * 1000;
+const ASSEMBLY_PAUSE = 10 * 60 * 1000;
 
 /** Turns stored mail into jobs. Each step is one transaction, so a crash at any moment loses nothing. */
 export class Intake {
@@ -99,7 +101,11 @@ export class Intake {
     const wholes: Whole[] = [];
     const later = new Map<string, number | null>();
     for (const family of families) {
-      const found = await gather(this.service, this.shelf, family);
+      // One sender's mail must not hold up everybody's. Its parts stay, and expire if this lasts.
+      const found = await gather(this.service, this.shelf, family).catch((error: unknown) => {
+        this.service.log.error({ family, reason: messageOf(error) }, "cannot assemble");
+        return { wholes: [], lookAgain: store.now() + ASSEMBLY_PAUSE };
+      });
       wholes.push(...found.wholes);
       later.set(family, found.lookAgain);
     }

@@ -18,7 +18,8 @@ export function logName({ script, variant }: Position): string {
 
 /** Makes the first run of each position, within the budget, and tells of its progress. */
 export class Runner {
-  readonly observations: Observation[] = [];
+  /** In the order in which they were asked for, so that a report does not depend on which ended first. */
+  private readonly slots: (Observation | null)[] = [];
   readonly skipped: (Position & { excuse: Excuse })[] = [];
   /** Waiting out one hang in every variant and at every patch would take hours. */
   readonly hung = new Set<string>();
@@ -32,6 +33,10 @@ export class Runner {
     private readonly logDir?: string,
   ) {
     this.deadline = performance.now() + budget;
+  }
+
+  get observations(): Observation[] {
+    return this.slots.filter((seen) => seen !== null);
   }
 
   /** Variables do not reach a compiled test, so it runs once for each build. */
@@ -55,11 +60,12 @@ export class Runner {
     };
     const logFile = atTip && this.logDir ? join(this.logDir, logName(position)) : undefined;
     this.counts.total++;
+    const slot = this.slots.push(null) - 1;
     const result = await evidence.offer({ ...taskAt(this.trial, position), logFile, start });
     this.counts.done++;
     if (this.running.has(label)) this.tell(() => this.running.delete(label));
     if (!result) return;
-    this.observations.push({ ...position, result, attempt: 0 });
+    this.slots[slot] = { ...position, result, attempt: 0 };
     if (result.problem?.kind === "timeout") this.hung.add(script);
     if (isRed(result)) {
       const test = result.cases.find(({ outcome }) => outcome === "fail");

@@ -1,4 +1,5 @@
 import { isProgram } from "../harness/run-script.js";
+import type { Problem } from "../harness/types.js";
 import { finding } from "../report/finding.js";
 import type { Finding } from "../report/types.js";
 import { assignments, reproduceScript } from "./reproduce.js";
@@ -26,18 +27,17 @@ function whatHappened({ symptom: { problem } }: Judged): string {
   return `The script ${problem.text}${problem.test ? `, in test ${problem.test.number}` : ""}`;
 }
 
-function messageFor(judged: Judged, env: Record<string, string>, followers: Judged[]): string {
+function messageFor(judged: Judged, env: Record<string, string>, ending?: Problem): string {
   const { symptom, seen, weight } = judged;
   if (weight.status === "preexisting") return `${whatHappened(judged)}, and the base does the same.`;
   if (weight.status === "flaky") return `${whatHappened(judged)} in some runs and not in others.`;
   const settings = assignments({ ...seen.variant.buildEnv, ...env }).join(" ");
-  const ending = followers.find((follower) => follower.symptom.problem)?.symptom.problem;
   const isVanished = symptom.problem?.kind === "vanished";
   return [
     whatHappened(judged),
     settings && ` with ${settings}`,
     isVanished && "; write test_expect_success for it",
-    !isVanished && weight.onBase === "passes" && "; it passes on the base",
+    !isVanished && weight.onBase === "passes" && `; ${symptom.test ? "it" : "the script"} passes on the base`,
     ".",
     ending && ` After it, the script ${ending.text}.`,
   ]
@@ -87,6 +87,8 @@ export async function testFinding(
   const followingTests = followers.flatMap(({ symptom: { test } }) =>
     test ? [{ test: test.number, title: test.title }] : [],
   );
+  const ending = followers.find((follower) => follower.symptom.problem)?.symptom.problem;
+  const excerpt = [(symptom.test ?? symptom.problem).excerpt, ending && `[later, the script ${ending.text}]`];
   const isNew = weight.status === "new";
   return finding({
     kind: "test",
@@ -98,8 +100,8 @@ export async function testFinding(
     title: (symptom.test ?? symptom.problem.test)?.title ?? null,
     variants: judged.variants,
     variables: isNew ? Object.keys(env) : [],
-    message: messageFor(judged, env, followers),
-    excerpt: (symptom.test ?? symptom.problem).excerpt || null,
+    message: messageFor(judged, env, ending),
+    excerpt: excerpt.filter(Boolean).join("\n") || null,
     reproduce,
     ...(isNew && { environment: env, onBase: weight.onBase }),
     ...(patches.length > 1 && { suspects: patches }),

@@ -116,7 +116,11 @@ describe("a good patch", () => {
       ONE_VARIANT,
     );
     expect(report).toMatchObject({ verdict: "pass", proofs: [{ titles: ["help says drop"] }] });
-    expect(report.selection.map(({ script }) => script)).toEqual([OTHER, "t/t0030-stripspace.sh"]);
+    expect(report.selection.map(({ script }) => script)).toEqual([
+      OTHER,
+      "t/t0030-stripspace.sh",
+      "t/t3321-notes-stripspace.sh",
+    ]);
   });
 
   it("is told when its own test was skipped", async () => {
@@ -232,9 +236,8 @@ describe("a bad patch", () => {
       { [file]: replace("check_uint(buf.len, ==, 0)", "check_uint(buf.len, ==, 1)") },
     ]);
     expect(report.runs).toHaveLength(1);
-    expect(faults(report)).toMatchObject([
-      { script: "t/unit-tests/bin/t-strbuf", file, line: lineOf(file, "==, 1)") },
-    ]);
+    const line = lineOf(file, "==, 1)");
+    expect(faults(report)).toMatchObject(Array(3).fill({ script: "t/unit-tests/bin/t-strbuf", file, line }));
     await expectToReproduce(faults(report)[0]);
   });
 });
@@ -258,7 +261,9 @@ describe("blame", () => {
   it("names the one of five patches whose break lasts", async () => {
     const breaks = { "builtin/stripspace.c": replace("? comment_line_str : NULL", "? NULL : NULL") };
     const report = await check([idle("a"), idle("b"), breaks, idle("c"), idle("d")], ONE_VARIANT);
-    expect(faults(report)).toMatchObject([{ patch: 3, script: "t/t0030-stripspace.sh", onBase: "passes" }]);
+    expect(faults(report)).toMatchObject(
+      Array(3).fill({ patch: 3, script: "t/t0030-stripspace.sh", onBase: "passes" }),
+    );
     await expectToReproduce(faults(report)[0]);
   });
 
@@ -328,9 +333,9 @@ describe("the sandbox", () => {
 
   const limits = { output: "4M", disk: "400M", processes: 64 };
   const floods = [
-    ["output", "head -c 50000000 /dev/zero | tr \\\\0 x", /printed more than 4 MB/],
+    ["output", "dd if=/dev/zero bs=1M count=50 | tr \\\\0 x", /printed more than 4 MB/],
     ["processes", 'perl -e "for (1..300) { last if (fork // 1) == 0 } sleep 60"', /64 processes/],
-    ["disk", "{ head -c 900000000 /dev/zero >big || sleep 60; }", /400 MB of disk/],
+    ["disk", "{ dd if=/dev/zero of=big bs=1M count=900 || sleep 60; }", /400 MB of disk/],
   ] as const;
 
   it.each(floods)("ends a test's flood of %s", async (_, flood, limit) => {

@@ -1,5 +1,5 @@
 # Any Debian 12 or later with Node 20.19 or later in /usr/local.
-ARG BASE=docker.io/library/node:22-bookworm-slim
+ARG BASE=node:22-bookworm-slim
 
 FROM ${BASE} AS build
 # For better-sqlite3, where it has no prebuilt binary.

@@ -59,31 +59,27 @@ export class Packer {
     this.reached.push(reached);
   }
 
-  /** The runs of each row, from the rows of each run. */
-  private transpose(width: number): Buffer {
-    const table = Buffer.alloc(this.rowCount * width);
-    for (const [run, reached] of this.reached.entries()) {
-      for (let row = 0; row < 8 * reached.length; row++) {
-        if (has(reached, row)) add(table, 8 * row * width + run);
-      }
-    }
-    return table;
+  private runsReaching(row: number, set: RunSet): RunSet {
+    set.fill(0);
+    const { reached } = this;
+    for (let run = 0; run < reached.length; run++) if (has(reached[run] as Uint8Array, row)) add(set, run);
+    return set;
   }
 
   /** The index of what has been added so far. */
   pack(about: Pick<Header, "commit" | "profile" | "made" | "sample">): IndexData {
     const runs = [...this.runs];
     const width = setWidth({ runs });
-    const table = this.transpose(width);
+    const scratch = new Uint8Array(width);
     const distinct = new Map<string, number>();
     const numberOf = (set: RunSet): number =>
-      remember(distinct, Buffer.from(set).toString("latin1"), () => distinct.size);
+      remember(distinct, Buffer.from(set.buffer).toString("latin1"), () => distinct.size);
     const lines = Buffer.alloc(this.rowCount * LINE_BYTES);
     let at = 0;
     for (const rows of this.files.values()) {
       for (const [line, row] of [...rows].sort(([a], [b]) => a - b)) {
         at = lines.writeUInt32LE(line, at);
-        at = lines.writeUInt32LE(numberOf(table.subarray(row * width, (row + 1) * width)), at);
+        at = lines.writeUInt32LE(numberOf(this.runsReaching(row, scratch)), at);
       }
     }
     const programs = [...this.programs].map(([name, starters]): [string, number] => {

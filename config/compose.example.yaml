@@ -9,7 +9,7 @@ name: patchtap
 
 services:
   redis:
-    image: docker.io/library/redis:7-alpine
+    image: redis:7-alpine
     # It holds nothing that the daemon cannot send again.
     command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?}"]
     networks: [queue]

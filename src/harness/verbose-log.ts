@@ -45,7 +45,7 @@ export class VerboseLog {
     if (section === null) return null;
     const anchor = section.indexOf(ANCHOR);
     const end = anchor < 0 ? section.length : anchor;
-    const firstTrace = section.slice(0, WINDOW).search(/^\++ /m);
+    const firstTrace = section.slice(0, Math.min(end, WINDOW)).search(/^\++ /m);
     let trace = section.slice(firstTrace < 0 ? section.indexOf("\n") + 1 : firstTrace, end);
     if (trace.length > 2 * WINDOW) trace = `${trace.slice(0, WINDOW)}\n${trace.slice(-WINDOW)}`;
     const lines = [...linesOf(trace)].filter((line) => !RESULT_LINE.test(line));

@@ -80,6 +80,8 @@ function startCheck(config = coordinator, ...flags: string[]) {
 /** Returns when both workers are in the middle of a shard. */
 async function holdCheck() {
   writeFileSync(gate, "");
+  // A script that is known to be quick may share a shard with its other variant, and hold one worker only.
+  rmSync(join(dirname(coordinator), "state/times"), { recursive: true, force: true });
   const check = startCheck();
   const isHeld = (pid = 0): boolean => {
     const read = (file: string) =>

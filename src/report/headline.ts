@@ -57,8 +57,10 @@ function success(report: Report): string {
   const real = runs.filter((run) => run.passed + run.failed + run.knownBroken + run.fixed > 0 || run.problem);
   if (real.length === 0)
     return `applies, but ${runs.length ? "every test was skipped" : "no test script ran"}`;
-  const scripts = count(distinct(real.map(({ script }) => script)).length, "script");
-  const scope = `${scripts} in ${count(distinct(real.map(({ variant }) => variant)).length, "variant")}`;
+  const scripts = new Set(real.map(({ script }) => script));
+  const width = distinct(real.map(({ variant }) => variant)).length;
+  const isUneven = runs.filter(({ script }) => scripts.has(script)).length < scripts.size * width;
+  const scope = `${count(scripts.size, "script")} in ${isUneven ? "up to " : ""}${count(width, "variant")}`;
   const unrun = sum(report.unrun, (cut) => cut.variants.length);
   const rest = unrun ? `, with ${count(unrun, "run")} left undone` : "";
   const spotless = real.every(({ failed, problem }) => failed === 0 && problem === null);

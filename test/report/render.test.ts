@@ -124,6 +124,11 @@ describe("claims", () => {
     expect(headline({ ...CASES.pass, runs })).toBe("v2 of this series applies, but every test was skipped.");
   });
 
+  test("does not claim every variant for a script that ran in one", () => {
+    const runs = CASES.pass.runs.slice(0, 5);
+    expect(headline({ ...CASES.pass, runs })).toBe("v2 of this series passes 2 scripts in up to 4 variants.");
+  });
+
   test.each(["text", "mail", "markdown", "tap"] as const)("an error blames nobody, as %s", (format) => {
     const report: Report = { ...CASES.several, verdict: "error", reason: "the disk is full" };
     expect(render(report, format)).not.toMatch(/fail|break|not ok|patch \d/i);

@@ -1,6 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError } from "commander";
 import { parseDuration } from "../config/units.js";
+import { watchForShutdown } from "./shutdown.js";
 
 interface Flags {
   config: string;
@@ -20,17 +21,7 @@ function asTime(text: string): number {
 async function run(flags: Flags): Promise<void> {
   // On a machine with memory to spare, V8 lets garbage grow to four times the live heap. The checks need it more.
   setFlagsFromString("--heap-growing-percent=30");
-  const stop = new AbortController();
-  const signals = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
-  const forget = (): void => {
-    for (const name of signals) process.off(name, shutDown);
-  };
-  // A second signal finds no handler, and ends the process at once.
-  function shutDown(): void {
-    forget();
-    stop.abort();
-  }
-  for (const name of signals) process.on(name, shutDown);
+  const stop = watchForShutdown();
   try {
     const { loadSettings } = await import("../config/settings.js");
     const { settleProject } = await import("../project/settle.js");
@@ -49,7 +40,7 @@ async function run(flags: Flags): Promise<void> {
   } catch (error) {
     if (error !== stop.signal.reason) throw error;
   } finally {
-    forget();
+    stop.forget();
   }
 }
 

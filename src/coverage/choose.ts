@@ -68,7 +68,7 @@ export async function chooseScripts(
   const changes = await trees.changes(from, to);
   const traceable = changes.filter(({ oldPath }) => isTraceable(spec, oldPath));
   const isExact = index.header.commit === from || traceable.length === 0;
-  const drift = isExact ? [] : await trees.changes(index.header.commit, from);
+  const drift = isExact ? [] : await trees.changedFiles(index.header.commit, from);
   const sources = new Sources(index, trees, from, drift);
   const isIndexed = (path: string): boolean => sources.isIndexed(path);
   const [reasons, { clues, edited }, files] = await Promise.all([

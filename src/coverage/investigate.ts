@@ -108,7 +108,7 @@ export async function investigate(
   const { index } = sources;
   const inC = changes.filter(({ oldPath }) => C_FILE.test(oldPath));
   const ofBuild = changes.filter(({ oldPath }) => matcher(spec.buildFiles)(oldPath));
-  const [before, after] = await Promise.all([
+  const [before, after, files] = await Promise.all([
     readTexts(
       trees,
       from,
@@ -119,10 +119,10 @@ export async function investigate(
       to,
       [...inC, ...ofBuild].map(({ path }) => path),
     ),
-    sources.load(inC.map(({ oldPath }) => oldPath)),
+    sources.open(inC.map(({ oldPath }) => oldPath)),
   ]);
-  const edited = inC.map((change): EditedFile => {
-    const file = sources.file(change.oldPath);
+  const edited = inC.map((change, at): EditedFile => {
+    const file = files[at] as SourceFile;
     const code = codeLines(after.get(change.path) ?? "");
     return { change, file, after: code, edits: editsOf(file, change.hunks, code) };
   });

@@ -1,4 +1,4 @@
-import type { FileChange, Trees } from "../repo/types.js";
+import type { ChangedFile, Trees } from "../repo/types.js";
 import { readTexts } from "../select/suite.js";
 import { remember } from "../util/promises.js";
 import { withoutLiterals } from "./c-outline.js";
@@ -16,7 +16,7 @@ export interface Mention {
 /** The C files of a base, read when they are needed. */
 export class Sources {
   /** What changed from the index's commit to the base, by the path in the base. */
-  readonly drift: Map<string, FileChange>;
+  readonly drift: Map<string, ChangedFile>;
   private readonly texts = new Map<string, string>();
   private readonly files = new Map<string, SourceFile>();
 
@@ -24,7 +24,7 @@ export class Sources {
     readonly index: CoverageIndex,
     private readonly trees: Trees,
     private readonly base: string,
-    drift: readonly FileChange[],
+    drift: readonly ChangedFile[],
   ) {
     this.drift = new Map(drift.map((change) => [change.path, change]));
   }
@@ -34,28 +34,40 @@ export class Sources {
     return this.index.hasFile(this.drift.get(path)?.oldPath ?? path);
   }
 
-  async load(paths: readonly string[]): Promise<void> {
+  private async read(paths: readonly string[]): Promise<void> {
     const missing = paths.filter((path) => !this.texts.has(path));
     for (const [path, text] of await readTexts(this.trees, this.base, missing)) this.texts.set(path, text);
   }
 
-  /** A file that was loaded; an empty one when the base lacks it. */
-  file(path: string): SourceFile {
-    const make = (): SourceFile =>
-      new SourceFile(path, this.texts.get(path) ?? "", this.index, this.drift.get(path));
-    return remember(this.files, path, make);
+  /** A file that the base lacks is empty. Only these files are compared with the index's commit. */
+  async open(paths: readonly string[]): Promise<SourceFile[]> {
+    const { index, trees, base } = this;
+    const missing = paths.filter((path) => !this.files.has(path));
+    const drifted = missing.flatMap((path) => this.drift.get(path) ?? []);
+    const [changes] = await Promise.all([
+      trees.changes(index.header.commit, base, drifted),
+      this.read(missing),
+    ]);
+    const drift = new Map(changes.map((change) => [change.path, change]));
+    return paths.map((path) =>
+      remember(
+        this.files,
+        path,
+        () => new SourceFile(path, this.texts.get(path) ?? "", index, drift.get(path)),
+      ),
+    );
   }
 
   /** Where code has one of these identifiers: in the file `only`, or else anywhere. */
   async mentions(names: readonly string[], only?: string): Promise<Mention[]> {
     if (names.length === 0) return [];
     const paths = only ? [only] : (await this.trees.listFiles(this.base)).filter((path) => C_FILE.test(path));
-    await this.load(paths);
+    await this.read(paths);
     const pattern = new RegExp(`\\b(?:${names.join("|")})\\b`, "g");
     const found: Mention[] = [];
-    for (const path of paths) {
-      if (this.texts.get(path)?.search(pattern) === -1) continue;
-      const file = this.file(path);
+    for (const file of await this.open(
+      paths.filter((path) => this.texts.get(path)?.search(pattern) !== -1),
+    )) {
       for (const [line, text] of file.code.entries()) {
         if (text.search(pattern) === -1) continue;
         for (const name of new Set(withoutLiterals(text).match(pattern))) found.push({ file, line, name });

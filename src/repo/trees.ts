@@ -1,13 +1,16 @@
 import { resolve } from "node:path";
 import { parseDiff, pathOf } from "./diff.js";
 import type { Git } from "./git.js";
-import { encodeName } from "./names.js";
+import { decodeName, encodeName, isPlainName } from "./names.js";
 import { commitTime, type Entry, listEntries, readObjects, SUBMODULE_MODE, writeCommit } from "./objects.js";
 import type { Store } from "./store.js";
-import type { FileChange, Trees } from "./types.js";
+import type { ChangedFile, FileChange, Trees } from "./types.js";
 import { withWorktree } from "./worktree.js";
 
 const CACHED_LISTINGS = 8;
+/** What a command line holds with room to spare. */
+const MOST_PATH_BYTES = 64_000;
+const STATUSES: Record<string, ChangedFile["status"]> = { A: "added", D: "deleted", R: "renamed" };
 
 /** The entries that the paths name, or that lie below one. */
 function within(entries: Map<string, Entry>, paths: readonly string[]): [string, Entry][] {
@@ -15,6 +18,12 @@ function within(entries: Map<string, Entry>, paths: readonly string[]): [string,
   const isWanted = (path: string): boolean =>
     wanted.has(path) || (path.includes("/") && isWanted(path.slice(0, path.lastIndexOf("/"))));
   return [...entries].filter(([path]) => isWanted(path));
+}
+
+/** The files' names as arguments; none, which stands for all files, when arguments cannot hold them. */
+function pathspec(files: readonly ChangedFile[]): string[] {
+  const paths = [...new Set(files.flatMap(({ path, oldPath }) => [oldPath, path]))];
+  return paths.every(isPlainName) && Buffer.byteLength(paths.join(" ")) <= MOST_PATH_BYTES ? paths : [];
 }
 
 /** Puts entries in the index, where mode 0 removes one, and returns the tree. */
@@ -55,8 +64,34 @@ export class StoredTrees implements Trees {
     return new Map(contents.map((content, index) => [files[index]?.path ?? "", content]));
   }
 
-  async changes(from: string, to: string): Promise<FileChange[]> {
-    const diff = await this.store.all.bytes(["diff-tree", "-r", "-M", "-U0", "--end-of-options", from, to]);
+  private diff(format: string[], from: string, to: string, paths: string[] = []): Promise<Buffer> {
+    return this.store.all.bytes([
+      "diff-tree",
+      "-r",
+      "-M",
+      ...format,
+      "--end-of-options",
+      from,
+      to,
+      "--",
+      ...paths,
+    ]);
+  }
+
+  async changedFiles(from: string, to: string): Promise<ChangedFile[]> {
+    const fields = (await this.diff(["--name-status", "-z"], from, to)).toString("latin1").split("\0");
+    const files: ChangedFile[] = [];
+    for (let at = 0; at < fields.length - 1; ) {
+      const status = STATUSES[fields[at++]?.[0] ?? ""] ?? "modified";
+      const oldPath = decodeName(fields[at++] ?? "");
+      files.push({ status, oldPath, path: status === "renamed" ? decodeName(fields[at++] ?? "") : oldPath });
+    }
+    return files;
+  }
+
+  async changes(from: string, to: string, only?: readonly ChangedFile[]): Promise<FileChange[]> {
+    if (only?.length === 0) return [];
+    const diff = await this.diff(["-U0"], from, to, only && pathspec(only));
     const changes = new Map<string, FileChange>();
     for (const file of parseDiff(diff.toString("latin1"))) {
       const path = pathOf(file);
@@ -70,7 +105,7 @@ export class StoredTrees implements Trees {
       else if (file.newPath === null) change.status = "deleted";
       changes.set(path, change);
     }
-    return [...changes.values()];
+    return only ? only.flatMap(({ path }) => changes.get(path) ?? []) : [...changes.values()];
   }
 
   async writeArchive(commit: string, file: string, paths?: readonly string[]): Promise<void> {

@@ -9,12 +9,15 @@ export interface Hunk {
   newCount: number;
 }
 
-export interface FileChange {
+export interface ChangedFile {
   status: "added" | "modified" | "deleted" | "renamed";
   /** The new path; for a deletion, the old one. */
   path: string;
   /** Equal to `path` unless renamed. */
   oldPath: string;
+}
+
+export interface FileChange extends ChangedFile {
   /** Empty for a binary file or a change of mode alone. */
   hunks: Hunk[];
 }
@@ -25,7 +28,10 @@ export interface Trees {
   listFiles(commit: string, directory?: string): Promise<string[]>;
   /** Paths that the commit lacks are left out of the result. */
   readFiles(commit: string, paths: readonly string[]): Promise<Map<string, Buffer>>;
-  changes(from: string, to: string): Promise<FileChange[]>;
+  /** Far quicker than `changes` between commits that are months apart. */
+  changedFiles(from: string, to: string): Promise<ChangedFile[]>;
+  /** With `only`, a part of what `changedFiles` gave, the other files are left out. */
+  changes(from: string, to: string, only?: readonly ChangedFile[]): Promise<FileChange[]>;
 }
 
 /** A commit on its way to another mirror, which must have the commits that it `needs`. */

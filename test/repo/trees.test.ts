@@ -28,7 +28,9 @@ test("changes has every kind of change, with its hunks", async () => {
   const hunk = (oldStart: number, oldCount: number, newStart: number, newCount: number) => {
     return { oldStart, oldCount, newStart, newCount };
   };
-  expect(await (await open(repo)).changes(from, to)).toEqual([
+  const mirror = await open(repo);
+  const changes = await mirror.changes(from, to);
+  expect(changes).toEqual([
     { status: "modified", path: "a", oldPath: "a", hunks: [hunk(5, 1, 5, 2), hunk(20, 1, 20, 0)] },
     { status: "added", path: "bin ary", oldPath: "bin ary", hunks: [] },
     { status: "deleted", path: "gone", oldPath: "gone", hunks: [hunk(1, 1, 0, 0)] },
@@ -36,6 +38,11 @@ test("changes has every kind of change, with its hunks", async () => {
     { status: "renamed", path: "new name", oldPath: "old name", hunks: [] },
     { status: "modified", path: "type", oldPath: "type", hunks: [hunk(1, 1, 0, 0), hunk(0, 0, 1, 1)] },
   ]);
+  const files = await mirror.changedFiles(from, to);
+  expect(files).toEqual(changes.map(({ hunks: _, ...file }) => file));
+  for (const [at, file] of files.entries())
+    expect(await mirror.changes(from, to, [file])).toEqual([changes[at]]);
+  expect(await mirror.changes(from, to, [])).toEqual([]);
 });
 
 test("names of any bytes are listed, read, compared and archived", async () => {
@@ -51,6 +58,11 @@ test("names of any bytes are listed, read, compared and archived", async () => {
   expect(new Set(await mirror.listFiles(to))).toEqual(new Set([...names, "dir/kept"]));
   expect(await mirror.listFiles(to, "dir")).toEqual(["dir/kept"]);
   expect(new Set((await mirror.changes(from, to)).map(({ path }) => path))).toEqual(new Set(names));
+  const changed = await mirror.changedFiles(from, to);
+  expect(new Set(changed.map(({ path }) => path))).toEqual(new Set(names));
+  for (const file of changed.filter((_, at) => at % 20 === 0)) {
+    expect(await mirror.changes(from, to, [file])).toMatchObject([file]);
+  }
 
   const files = await mirror.readFiles(to, [...names, "absent", "dir"]);
   const [out, tar] = [scratch(), join(scratch(), "some.tar")];

@@ -14,13 +14,19 @@ import { chooseVariants } from "./variants.js";
 /** Yields what is known as it becomes known, so that an `error` still says how far the check got. */
 async function* stages(
   submission: Submission,
-  context: CheckContext,
+  given: CheckContext,
   options: CheckOptions,
 ): AsyncGenerator<Partial<Report>> {
-  const { settings, mirror } = context;
   const { command = "check", base, logDir } = options;
-  const outcome = await mirror.apply(submission, { base });
+  const outcome = await given.mirror.apply(submission, { base });
   yield { series: outcome.series, base: outcome.base, remarks: outcome.remarks };
+  const context =
+    outcome.base && options.settle
+      ? { ...given, settings: await options.settle(outcome.base.commit) }
+      : given;
+  const { settings, mirror } = context;
+  chooseVariants(settings, options.matrix);
+  yield { profile: settings.profile.name };
   if (outcome.kind === "skipped") return yield { verdict: "skipped", reason: outcome.reason };
   if (outcome.kind === "rejected") return yield { verdict: "fail", findings: [outcome.finding] };
 
@@ -57,8 +63,8 @@ async function* stages(
 export const check: Check = async (submission, context, options = {}) => {
   const began = performance.now();
   const { series: limit } = context.settings.config.limits;
-  // A misspelt variant is refused before any work is done.
-  chooseVariants(context.settings, options.matrix);
+  // A misspelt variant is refused as soon as the profile is known.
+  if (!options.settle) chooseVariants(context.settings, options.matrix);
   const stop = new AbortController();
   const cancel = (): void => stop.abort(new BotError("the check was cancelled"));
   const overrun = (): void =>

@@ -1,5 +1,6 @@
 import type { Applied, Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
+import { isRemarkOnRuns } from "./shortfalls.js";
 import type { CheckContext } from "./types.js";
 
 export const REUSED =
@@ -7,8 +8,6 @@ export const REUSED =
 
 /** The one rule that reads commit messages. */
 const OF_MESSAGES = "missing-sign-off";
-/** The remarks of `testSeries`. All others are made before anything runs, and so are made anew. */
-const OF_RUNS = /^(Other scripts that fail|The time budget)/;
 
 /** The same tip says nothing about the patches on the way to it, and the plan may ask for more by now. */
 export function mayStandIn(earlier: Report, planned: Partial<Report>): boolean {
@@ -42,6 +41,6 @@ export async function carryOver(
       ...earlier.findings.filter(({ rule }) => rule !== OF_MESSAGES),
       ...advice.filter(({ rule }) => rule === OF_MESSAGES),
     ],
-    remarks: [...remarks, ...earlier.remarks.filter((remark) => OF_RUNS.test(remark)), REUSED],
+    remarks: [...remarks, ...earlier.remarks.filter(isRemarkOnRuns), REUSED],
   };
 }

@@ -10,6 +10,7 @@ import { judge, type Verdicts } from "./judge.js";
 import type { Plan } from "./plan.js";
 import { type Proved, prove } from "./proof.js";
 import { Runner } from "./runner.js";
+import { remarksOnRuns } from "./shortfalls.js";
 import { skippedOwn } from "./skipped-own.js";
 import { isRed } from "./symptoms.js";
 import { runOf, unrunOf } from "./tally.js";
@@ -114,11 +115,6 @@ export async function testSeries(
     findings: [...broken, ...findings, ...(faults.length > 0 ? [] : advice)],
     skippedOwn: (await settleAll(skipped)).flat(),
     proofs: proved.flatMap(({ proofs }) => proofs),
-    remarks: [
-      ...(unjudged.length > 0 ? [`Other scripts that fail were not looked into: ${unjudged.length}.`] : []),
-      ...(cutEarlier.length > 0
-        ? [`The time budget also cut runs on earlier patches: ${cutEarlier.length}.`]
-        : []),
-    ],
+    remarks: remarksOnRuns({ unjudged: unjudged.length, cutEarlier: cutEarlier.length }),
   };
 }

@@ -26,6 +26,8 @@ export interface CheckOptions {
   logDir?: string;
   /** For a person checking their own commits. */
   noSandbox?: boolean;
+  /** Asked once the base is known: the settings for the rest of the check. */
+  settle?: (base: string) => Promise<Settings>;
   /** Asked once the series is applied: a report that it returns stands in for building and running. */
   reuse?: (applied: { base: string; tree: string }) => Report | null;
 }

@@ -64,9 +64,16 @@ async function buildNeeds({ profile }: Settings, sandbox: Sandbox): Promise<Item
     return { name, state: "problem", detail: `missing in the sandbox; apt-get install ${debianPackage}` };
   };
   const { tools = {}, headers = {} } = profile.build ?? {};
+  const forIndex = async (): Promise<Item> => {
+    const { name, state, detail } = await look('command -v "$1"', ["readelf", "binutils"]);
+    return state === "ok"
+      ? { name, state, detail: "for bot index" }
+      : { name, state: "warning", detail: `only bot index needs it: ${detail}` };
+  };
   return Promise.all([
     ...Object.entries(tools).map((tool) => look('command -v "$1"', tool)),
     ...Object.entries(headers).map((header) => look('echo "#include <$1>" | cc -E - >/dev/null', header)),
+    ...(profile.coverage ? [forIndex()] : []),
   ]);
 }
 

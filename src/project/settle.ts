@@ -76,23 +76,16 @@ export async function projectAtHand(given: Settings): Promise<Settings> {
 
 /** `check`, with the profile that the series' base calls for. */
 export const checkProject: Check = async (submission, context, options = {}) => {
-  const { settings: given, mirror } = context;
-  if (!given.profileIsGuess && !dependsOnTree(given.profile)) return check(submission, context, options);
+  const { profile, profileIsGuess } = context.settings;
+  if (!profileIsGuess && !dependsOnTree(profile)) return check(submission, context, options);
 
-  const settling = mirror.apply(submission, { base: options.base }).then(async (outcome) => ({
-    outcome,
-    settings: outcome.base ? await settingsFor(context, outcome.base.commit) : null,
-  }));
-  // `check` gets the outcome, or the trouble, in place of applying again, and reports it as its own.
-  const settings = (await settling.catch(() => null))?.settings;
-  const apply: Mirror["apply"] = async () => (await settling).outcome;
-  const applied: Mirror = Object.create(mirror, { apply: { value: apply } });
-  const report = await check(
-    submission,
-    { ...context, settings: settings ?? given, mirror: applied },
-    options,
-  );
-  if (!given.profileIsGuess || !settings) return report;
-  const remark = `The profile is ${settings.profile.name}, recognised from the base tree.`;
-  return { ...report, remarks: [...report.remarks, remark] };
+  const remarks: string[] = [];
+  const settle = async (base: string): Promise<Settings> => {
+    const settings = await settingsFor(context, base);
+    if (profileIsGuess)
+      remarks.push(`The profile is ${settings.profile.name}, recognised from the base tree.`);
+    return settings;
+  };
+  const report = await check(submission, context, { ...options, settle });
+  return { ...report, remarks: [...report.remarks, ...remarks] };
 };

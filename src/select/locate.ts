@@ -110,7 +110,3 @@ export function testLocator(source: string): Locator {
     );
   };
 }
-
-export function locateTest(source: string, title: string, occurrence: number): number | null {
-  return testLocator(source)(title, occurrence);
-}

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { locateTest } from "../../src/select/locate.js";
+import { testLocator } from "../../src/select/locate.js";
 import { shellQuote } from "../../src/util/shell.js";
 
 const SOURCE = String.raw`#!/bin/sh
@@ -66,18 +66,18 @@ test.each([
   ["from a library", 1, null],
   ["", 1, null],
 ])("%j, occurrence %i, is at line %s", (title, occurrence, line) => {
-  expect(locateTest(SOURCE, title, occurrence)).toBe(line);
+  expect(testLocator(SOURCE)(title, occurrence)).toBe(line);
 });
 
 test("a script that does not parse gives no line", () => {
-  expect(locateTest("test_expect_success 'a' true\nif 'open", "a", 1)).toBeNull();
+  expect(testLocator("test_expect_success 'a' true\nif 'open")("a", 1)).toBeNull();
 });
 
 test("any quoted title is found at its line", () => {
   const title = fc.string({ minLength: 1 }).filter((text) => text.trim() !== "");
   const property = fc.property(title, fc.nat(5), (text, blank) => {
     const source = `${"\n".repeat(blank)}test_expect_success ${shellQuote(text)} '\n\ttrue\n'\n`;
-    expect(locateTest(source, text, 1)).toBe(blank + 1);
+    expect(testLocator(source)(text, 1)).toBe(blank + 1);
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
 });
@@ -86,7 +86,7 @@ test("a damaged script gives one of its lines or none", () => {
   const place = fc.nat(SOURCE.length);
   const property = fc.property(place, place, (from, to) => {
     const source = SOURCE.slice(0, from) + SOURCE.slice(to);
-    const line = locateTest(source, "twice", 1);
+    const line = testLocator(source)("twice", 1);
     if (line !== null) expect(source.split("\n")[line - 1]).toMatch(/test|check|expect/);
   });
   fc.assert(property, { seed: 1, numRuns: 300 });

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { locateTest } from "../../../src/select/locate.js";
+import { testLocator } from "../../../src/select/locate.js";
 import { TestRepo } from "../../support/repo.js";
 import { append, replace, seriesSite } from "../../support/series-site.js";
 
@@ -113,7 +113,7 @@ test("the plainly titled tests of a long script are located", () => {
     if (!title) continue;
     seen.push(title);
     const occurrence = seen.filter((other) => other === title).length;
-    expect(locateTest(source.join("\n"), title, occurrence)).toBe(index + 1);
+    expect(testLocator(source.join("\n"))(title, occurrence)).toBe(index + 1);
   }
   expect(seen.length).toBeGreaterThan(100);
 });

@@ -129,7 +129,8 @@ coverage:
     command -v cargo >/dev/null || export NO_RUST=1
     # A warning that only instrumented code gets is nobody's fault.
     make -s -j"$JOBS" DEVELOPER= CFLAGS="$COVERAGE_CFLAGS" LDFLAGS="$COVERAGE_LDFLAGS"
-  flags: --root="$TMPDIR" --no-chain-lint
+  # The wrappers cost a fifth of the time, and reach no C.
+  flags: --root="$TMPDIR" --no-chain-lint --no-bin-wrappers
   commands:
     - { source: '^(git-[\w-]+)\.(?:sh|perl|py)$', programs: $1 }
     - source: ^git-sh-(?:setup|i18n)\.sh$

@@ -58,16 +58,30 @@ export class Sources {
     );
   }
 
+  /** For each name, the `most` files that have it most often. */
+  private filesWith(pattern: RegExp, paths: readonly string[], most: number): string[] {
+    const counts = new Map<string, Map<string, number>>();
+    for (const path of paths) {
+      for (const name of this.texts.get(path)?.match(pattern) ?? []) {
+        const byPath = remember(counts, name, () => new Map<string, number>());
+        byPath.set(path, (byPath.get(path) ?? 0) + 1);
+      }
+    }
+    const best = [...counts.values()].flatMap((byPath) =>
+      [...byPath].sort((a, b) => b[1] - a[1]).slice(0, most),
+    );
+    const wanted = new Set(best.map(([path]) => path));
+    return paths.filter((path) => wanted.has(path));
+  }
+
   /** Where code has one of these identifiers: in the file `only`, or else anywhere. */
-  async mentions(names: readonly string[], only?: string): Promise<Mention[]> {
+  async mentions(names: readonly string[], only: string | undefined, mostFiles: number): Promise<Mention[]> {
     if (names.length === 0) return [];
     const paths = only ? [only] : (await this.trees.listFiles(this.base)).filter((path) => C_FILE.test(path));
     await this.read(paths);
     const pattern = new RegExp(`\\b(?:${names.join("|")})\\b`, "g");
     const found: Mention[] = [];
-    for (const file of await this.open(
-      paths.filter((path) => this.texts.get(path)?.search(pattern) !== -1),
-    )) {
+    for (const file of await this.open(this.filesWith(pattern, paths, mostFiles))) {
       for (const [line, text] of file.code.entries()) {
         if (text.search(pattern) === -1) continue;
         for (const name of new Set(withoutLiterals(text).match(pattern))) found.push({ file, line, name });

@@ -19,6 +19,8 @@ export interface Name {
 const DEPTH = 4;
 /** A change to more is a rewrite, for which the rest add nothing. */
 const MOST_NAMES = 200;
+/** A name that only helps to order scripts is looked up in the files that use it most. */
+const MOST_FILES_FOR_HINT = 12;
 
 function scopeOf({ path }: SourceFile, item: Item | undefined): string | undefined {
   const isPrivate = !/\.h\w*$/.test(path) && (item?.kind !== "data" || item.isStatic);
@@ -65,10 +67,14 @@ function setsAt({ file, line }: Mention, item: Item): RunSet[] {
 async function mentionsOf(sources: Sources, names: Name[]): Promise<[Name, Mention][]> {
   const found: [Name, Mention][] = [];
   for (const only of new Set(names.map((name) => name.only))) {
-    const group = new Map(names.filter((name) => name.only === only).map((name) => [name.name, name]));
-    for (const mention of await sources.mentions([...group.keys()], only)) {
-      const name = group.get(mention.name);
-      if (name) found.push([name, mention]);
+    for (const isHint of [false, true]) {
+      const alike = names.filter((name) => name.only === only && (name.selects !== "all") === isHint);
+      const group = new Map(alike.map((name) => [name.name, name]));
+      const mostFiles = isHint ? MOST_FILES_FOR_HINT : Infinity;
+      for (const mention of await sources.mentions([...group.keys()], only, mostFiles)) {
+        const name = group.get(mention.name);
+        if (name) found.push([name, mention]);
+      }
     }
   }
   return found;

@@ -66,7 +66,7 @@ export async function readSuite(profile: Profile, trees: Trees, commit: string):
 }
 
 export function isInside(directory: string, path: string): boolean {
-  return !posix.relative(`/${directory}`, `/${path}`).startsWith("../");
+  return `/${path}/`.startsWith(posix.normalize(`/${directory}/`));
 }
 
 function indexSources(texts: Map<string, string>, directory: string): Map<string, Set<string>> {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { EnvHttpProxyAgent, fetch, type Response } from "undici";
+import type { EnvHttpProxyAgent, Response } from "undici";
 import { BotError, errorCode, messageOf } from "./errors.js";
 import { packageVersion } from "./package.js";
 
@@ -39,7 +39,7 @@ export function showUrl(url: string): string {
 }
 
 /** undici reads `http_proxy`, `https_proxy` and `no_proxy`, in either case; curl and git also know the rest. */
-export function proxyAgent(env: NodeJS.ProcessEnv = process.env): EnvHttpProxyAgent {
+function proxyOptions(env: NodeJS.ProcessEnv): EnvHttpProxyAgent.Options {
   const read = (name: string): string | undefined => {
     const value = env[name] || env[name.toUpperCase()];
     return value && !value.includes("://") ? `http://${value}` : value || undefined;
@@ -48,10 +48,15 @@ export function proxyAgent(env: NodeJS.ProcessEnv = process.env): EnvHttpProxyAg
   const fallback = all?.startsWith("http") ? all : undefined;
   const [httpProxy, httpsProxy] = [read("http_proxy") ?? fallback, read("https_proxy") ?? fallback];
   // Many proxies allow CONNECT to port 443 alone.
-  return new EnvHttpProxyAgent({ httpProxy, httpsProxy, proxyTunnel: false });
+  return { httpProxy, httpsProxy, proxyTunnel: false };
 }
 
-async function attempt(url: string, options: HttpOptions, timeout: AbortSignal): Promise<HttpAnswer> {
+async function attempt(
+  undici: typeof import("undici"),
+  url: string,
+  options: HttpOptions,
+  timeout: AbortSignal,
+): Promise<HttpAnswer> {
   const { method, body, maxBytes = 64 * 2 ** 20 } = options;
   const target = new URL(url);
   const headers: Record<string, string> = { "user-agent": userAgent(), ...options.headers };
@@ -60,9 +65,9 @@ async function attempt(url: string, options: HttpOptions, timeout: AbortSignal):
     target.username = target.password = "";
   }
   const signal = options.signal ? AbortSignal.any([options.signal, timeout]) : timeout;
-  const dispatcher = proxyAgent();
+  const dispatcher = new undici.EnvHttpProxyAgent(proxyOptions(process.env));
   try {
-    const response = await fetch(target, { method, body, headers, signal, dispatcher });
+    const response = await undici.fetch(target, { method, body, headers, signal, dispatcher });
     const chunks: Uint8Array[] = [];
     let size = 0;
     for await (const chunk of response.body ?? []) {
@@ -95,11 +100,13 @@ function causeOf(error: unknown): string {
 export async function httpRequest(url: string, options: HttpOptions = {}): Promise<HttpAnswer> {
   const { method = "GET", timeout = 60_000, backoff = 500, signal } = options;
   const retries = options.retries ?? (/^(GET|HEAD)$/i.test(method) ? 3 : 0);
+  // It is slow to load, and a check of local files makes no request.
+  const undici = await import("undici");
   for (let tried = 0; ; tried++) {
     const deadline = AbortSignal.timeout(timeout);
     let wait = backoff * 2 ** tried;
     try {
-      const answer = await attempt(url, options, deadline);
+      const answer = await attempt(undici, url, options, deadline);
       const passing = [408, 429].includes(answer.status) || (answer.status >= 500 && answer.status !== 501);
       wait = askedWait(answer) ?? wait;
       if (!passing || tried >= retries || wait > LONGEST_WAIT) return answer;

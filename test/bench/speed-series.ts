@@ -203,6 +203,32 @@ export const SERIES: BenchSeries[] = [
     ],
   },
   {
+    name: "log: a new option",
+    patches: [
+      [
+        { path: "revision.h", from: "\tint max_parents;\n", to: "\tint max_parents;\n\tint no_roots;\n" },
+        {
+          path: "revision.c",
+          from: "\tif (!commit_match(commit, revs))\n",
+          to: "\tif (revs->no_roots && !commit->parents)\n\t\treturn commit_ignore;\n\tif (!commit_match(commit, revs))\n",
+        },
+      ],
+      [
+        {
+          path: "revision.c",
+          from: '\t} else if (!strcmp(arg, "--no-merges")) {\n',
+          to: '\t} else if (!strcmp(arg, "--no-roots")) {\n\t\trevs->no_roots = 1;\n\t} else if (!strcmp(arg, "--no-merges")) {\n',
+        },
+        {
+          path: "Documentation/rev-list-options.txt",
+          from: "--no-merges::\n",
+          to: "--no-roots::\n\tDo not print commits that have no parent.\n\n--no-merges::\n",
+        },
+        test("t6009-rev-list-parent", "--no-roots", "git log --no-roots >out", "test_must_be_empty out"),
+      ],
+    ],
+  },
+  {
     name: "tests alone: one script",
     patches: [
       [test("t0030-stripspace", "empty input", "git stripspace </dev/null >out", "test_must_be_empty out")],

@@ -1,5 +1,6 @@
 import { remember } from "../util/promises.js";
 import { type Header, type IndexData, LINE_BYTES, setWidth } from "./format.js";
+import { ReachTable } from "./reach-table.js";
 import type { Studio } from "./recording.js";
 import { add, has, type RunSet } from "./run-set.js";
 import { listBinaries, readBlocks } from "./symbols.js";
@@ -14,12 +15,10 @@ interface Blocks {
 /** Turns traces into an index, one at a time. */
 export class Packer {
   private readonly runs: Header["runs"] = [];
-  /** For each run, a bit for each row that it reaches. */
-  private readonly reached: Uint8Array[] = [];
+  private readonly table = new ReachTable();
   private readonly programs = new Map<string, number[]>();
   /** The row of each line that has code, by file. */
   private readonly files = new Map<string, Map<number, number>>();
-  private rowCount = 0;
   private readonly blocks = new Map<string, Promise<Blocks>>();
   private binaries: Promise<Map<string, string>> | undefined;
 
@@ -38,7 +37,7 @@ export class Packer {
       if (!this.sources.has(path)) return;
       const lines = remember(this.files, path, () => new Map<number, number>());
       bits.push(bit);
-      rows.push(remember(lines, line, () => this.rowCount++));
+      rows.push(remember(lines, line, () => this.table.addRow()));
     };
     if (binary !== undefined) await readBlocks(this.tree, binary, this.studio, onBlock);
     return { bits: Uint32Array.from(bits), rows: Uint32Array.from(rows) };
@@ -49,37 +48,35 @@ export class Packer {
     for (const [id, map] of Object.entries(maps)) {
       parts.push([await remember(this.blocks, id, () => this.readBinary(id)), map]);
     }
-    const reached = new Uint8Array(Math.ceil(this.rowCount / 8));
+    const seen = new Uint8Array(Math.ceil(this.table.rowCount / 8));
+    const reached: number[] = [];
     for (const [{ bits, rows }, packed] of parts) {
       const map = unpackMap(packed);
-      for (let at = 0; at < bits.length; at++) if (has(map, bits[at] ?? 0)) add(reached, rows[at] ?? 0);
+      for (let at = 0; at < bits.length; at++) {
+        const row = rows[at] ?? 0;
+        if (!has(map, bits[at] ?? 0) || has(seen, row)) continue;
+        add(seen, row);
+        reached.push(row);
+      }
     }
     for (const name of programs) remember(this.programs, name, () => []).push(this.runs.length);
     this.runs.push({ ...run, seconds: Math.round(run.seconds * 100) / 100 });
-    this.reached.push(reached);
-  }
-
-  private runsReaching(row: number, set: RunSet): RunSet {
-    set.fill(0);
-    const { reached } = this;
-    for (let run = 0; run < reached.length; run++) if (has(reached[run] as Uint8Array, row)) add(set, run);
-    return set;
+    this.table.addRun(reached);
   }
 
   /** The index of what has been added so far. */
   pack(about: Pick<Header, "commit" | "profile" | "made" | "sample">): IndexData {
     const runs = [...this.runs];
     const width = setWidth({ runs });
-    const scratch = new Uint8Array(width);
     const distinct = new Map<string, number>();
     const numberOf = (set: RunSet): number =>
-      remember(distinct, Buffer.from(set.buffer).toString("latin1"), () => distinct.size);
-    const lines = Buffer.alloc(this.rowCount * LINE_BYTES);
+      remember(distinct, Buffer.concat([set], width).toString("latin1"), () => distinct.size);
+    const lines = Buffer.alloc(this.table.rowCount * LINE_BYTES);
     let at = 0;
     for (const rows of this.files.values()) {
       for (const [line, row] of [...rows].sort(([a], [b]) => a - b)) {
         at = lines.writeUInt32LE(line, at);
-        at = lines.writeUInt32LE(numberOf(this.runsReaching(row, scratch)), at);
+        at = lines.writeUInt32LE(numberOf(this.table.runsOf(row)), at);
       }
     }
     const programs = [...this.programs].map(([name, starters]): [string, number] => {

@@ -5,7 +5,8 @@ import { codeLines, outlineC } from "../../src/coverage/c-outline.js";
 import { CoverageIndex } from "../../src/coverage/coverage-index.js";
 import { decodeIndex, encodeIndex, type IndexData, LARGEST_INDEX } from "../../src/coverage/format.js";
 import { Ranking } from "../../src/coverage/ranking.js";
-import { add } from "../../src/coverage/run-set.js";
+import { ReachTable } from "../../src/coverage/reach-table.js";
+import { add, members } from "../../src/coverage/run-set.js";
 import { chooseSample } from "../../src/coverage/sample.js";
 import { follow } from "../../src/coverage/source-file.js";
 import { spread } from "../../src/coverage/spread.js";
@@ -156,4 +157,27 @@ describe("in a long suite", () => {
     expect(runsFor(2, undefined, true)).toContain("slow: all");
     expect(runsFor(2, ["default", "table", "leaks"])).toContain("slow: default,leaks");
   });
+});
+
+test("the reach table gives each row the runs that reached it, whenever the row was added", () => {
+  const step = fc.record({
+    newRows: fc.nat(2),
+    picks: fc.array(fc.nat(), { maxLength: 8 }),
+    idle: fc.nat(40),
+  });
+  const property = fc.property(fc.array(step, { maxLength: 40, size: "max" }), (steps) => {
+    const table = new ReachTable();
+    const expected: number[][] = [];
+    let run = 0;
+    for (const { newRows, picks, idle } of steps) {
+      for (let n = 0; n < newRows; n++) expected[table.addRow()] = [];
+      const rows = expected.length === 0 ? [] : [...new Set(picks.map((pick) => pick % expected.length))];
+      for (const row of rows) expected[row].push(run);
+      table.addRun(rows);
+      for (let n = 0; n < idle; n++) table.addRun([]);
+      run += 1 + idle;
+    }
+    expect(expected.map((_, row) => members(table.runsOf(row)))).toEqual(expected);
+  });
+  fc.assert(property, { seed: 7, numRuns: 200 });
 });

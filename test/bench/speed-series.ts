@@ -142,7 +142,7 @@ export const SERIES: BenchSeries[] = [
           to: '\t\t\t\t\t   &ref->old_oid, &ref->new_oid, summary_width);\n\t\t\tadvise(_("--force replaces the tag"));\n\t\t\treturn 1;\n\t\t}\n\t}\n',
         },
         test(
-          "t5510-fetch",
+          "t5516-fetch-push",
           "a clobbered tag names --force",
           "test_commit two",
           "test_must_fail git fetch . refs/tags/two:refs/tags/one 2>err",
@@ -241,6 +241,22 @@ export const SERIES: BenchSeries[] = [
         test("t3200-branch", "a copy has the same tip", "git branch -c main copy", "test_cmp_rev main copy"),
         test("t1410-reflog", "one commit, one entry", "git reflog main >out", "test_line_count = 1 out"),
       ],
+    ],
+  },
+  {
+    // Enough scripts to keep every job of prove busy.
+    name: "tests alone: eight scripts",
+    patches: [
+      [
+        "t0003-attributes",
+        "t1401-symbolic-ref",
+        "t2020-checkout-detach",
+        "t3501-revert-cherry-pick",
+        "t4017-diff-retval",
+        "t6006-rev-list-format",
+        "t7060-wtstatus",
+        "t7102-reset",
+      ].map((script) => test(script, "a fresh commit leaves nothing staged", "git diff --cached --quiet")),
     ],
   },
 ];

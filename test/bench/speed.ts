@@ -1,4 +1,4 @@
-// Compares the bot with testing by hand, on Debian's source of Git, in one run. It takes about an hour on two cores.
+// Compares the bot with testing by hand, on Debian's source of Git, in one run. It takes 1.5 hours on two cores.
 // Usage: npm run bench [-- --jobs N] [--scripts REGEXP] [--series REGEXP]
 // --scripts cuts the suite down to those and the series' own, to try the benchmark: its ratios then mean little.
 import { spawnSync } from "node:child_process";
@@ -53,7 +53,12 @@ function run(cwd: string, command: string[], env = {}, mayFail = false) {
 const peaks: number[] = [];
 function bot(...args: string[]) {
   const place = ["--repo", repo, "--state", state, "--profile", "git", "--jobs", jobs];
-  const ran = run(dir, [process.execPath, "--import", PEAK, MAIN, ...args, ...place]);
+  const ran = run(
+    dir,
+    [process.execPath, "--import", PEAK, MAIN, ...args, ...place],
+    {},
+    args[0] === "check",
+  );
   peaks.push(Number(/^peak (\d+)$/m.exec(ran.stderr)?.[1]) / 1024);
   return ran;
 }
@@ -125,35 +130,40 @@ async function main() {
     mirror,
     await mirror.mainTip(),
   );
-  // A script that fails on this machine has still taken its time.
-  const prove = (scripts: string[]) =>
-    variants.map(
-      ({ env }) =>
-        run(join(byHand, "t"), ["prove", `-j${jobs}`, "--exec", "sh", ...scripts], env, true).seconds,
-    );
+  // A script that fails on this machine has still taken its time. As under `make test`, none lints itself again.
+  const prove = (scripts: string[], among = variants) =>
+    among.map(({ env }) => {
+      const command = ["prove", `-j${jobs}`, "--exec", "sh", ...scripts];
+      return run(join(byHand, "t"), command, { ...env, GIT_TEST_EXT_CHAIN_LINT: "0" }, true).seconds;
+    });
   const make = (...args: string[]) => run(byHand, ["make", "-s", `-j${jobs}`, "NO_TCLTK=1", ...args]).seconds;
   const apply = (mbox: string) => run(byHand, ["git", "am", "-q", mbox]).seconds;
   console.log(
     `${cpus()[0]?.model}, ${jobs} jobs, ${scriptsIn(repo).length} scripts, ${variants.length} variants`,
   );
 
-  // The way by hand does the same work for every series, so it is timed once.
+  // The way by hand does the same work for every series, so it is timed once: a part before the bot's
+  // turn and a part after it, in case the machine's speed drifts.
   const [am, build, lint] = [apply(series[0].mbox), make(), make("-C", "t", "test-lint")];
-  const suites = prove(scriptsIn(byHand));
-  const whole = am + build + lint + sum(suites);
+  const [firstSuite] = prove(scriptsIn(byHand), variants.slice(0, 1));
   console.log(
-    `By hand: ${whole.toFixed(0)} s (make ${build.toFixed(0)}, lint ${lint.toFixed(0)}, suites ${suites.map(Math.round)})`,
+    `By hand: make ${build.toFixed(0)} s, lint ${lint.toFixed(0)} s, suite ${firstSuite.toFixed(0)} s`,
   );
 
   const indexing = bot("index", "--export", join(dir, "index"));
-  console.log(`bot index: ${indexing.seconds.toFixed(0)} s. ${indexing.stdout.trim()}`);
+  console.log(
+    `bot index: ${indexing.seconds.toFixed(0)} s, ${peaks[0].toFixed(0)} MB. ${indexing.stdout.trim()}`,
+  );
   bot("check", (series.at(-1) ?? series[0]).mbox, "--matrix", "default");
 
   const rows = [];
   for (const { name, mbox, paths } of series) {
     const { stdout, seconds } = bot("check", mbox, "--format", "json");
     const { verdict, selection, runs, unrun }: Report = JSON.parse(stdout);
-    if (verdict !== "pass" || unrun.length > 0) throw new Error(`${name} was not tested in full`);
+    if (verdict !== "pass" || unrun.length > 0) {
+      console.log(`MISSED  ${name} was not tested in full: ${verdict}, ${unrun.length} scripts not run`);
+      process.exitCode = 1;
+    }
     const selecting = await timeSelection(mbox);
     let proving = null;
     if (paths.every((path) => path.startsWith("t/"))) {
@@ -163,10 +173,17 @@ async function main() {
       proving = sum(prove(selection.map(({ script }) => basename(script))));
     }
     rows.push({ name, seconds, selecting, proving });
-    const figures = `${seconds.toFixed(1)} s, ${(whole / seconds).toFixed(1)} times sooner`;
-    console.log(`${name.padEnd(34)} ${selection.length} scripts, ${runs.length} runs, ${figures}`);
+    const times = `${seconds.toFixed(1)} s (selecting ${selecting.toFixed(2)} s), ${peaks.at(-1)?.toFixed(0)} MB`;
+    console.log(`${name.padEnd(34)} ${selection.length} scripts, ${runs.length} runs, ${times}`);
   }
 
+  const otherSuites = prove(scriptsIn(byHand), variants.slice(1));
+  const whole = am + build + lint + firstSuite + sum(otherSuites);
+  console.log(
+    `By hand: ${whole.toFixed(0)} s in all; the other suites ${otherSuites.map(Math.round).join(", ")} s`,
+  );
+  const ofC = rows.filter(({ proving }) => proving === null).map(({ seconds }) => seconds);
+  console.log(`The median series that changes C: ${(whole / median(ofC)).toFixed(1)} times sooner`);
   judge(
     "the median verdict",
     whole / median(rows.map(({ seconds }) => seconds)),
@@ -178,7 +195,7 @@ async function main() {
     if (proving !== null)
       judge(`${name}, prove ${proving.toFixed(1)} s`, seconds, "at most", 1.15 * proving + 2, "s");
   }
-  judge("indexing", indexing.seconds / (build + suites[0]), "at most", 1.5, "times a build and suite run");
+  judge("indexing", indexing.seconds / (build + firstSuite), "at most", 1.5, "times a build and suite run");
   judge("the index", statSync(join(dir, "index")).size / 2 ** 20, "at most", 50, "MB");
   judge("the slowest selection", Math.max(...rows.map(({ selecting }) => selecting)), "at most", 1, "s");
   judge("the bot's largest process", Math.max(...peaks), "at most", 250, "MB");

@@ -127,12 +127,18 @@ export class Ranking {
 
   /** What the text of the tree says. A candidate that is not `needed` only counts towards the order. */
   addCandidates(candidates: readonly Candidate[], needed: (candidate: Candidate) => boolean): void {
-    const peers = new Map<string, number>();
-    for (const { reason } of candidates) peers.set(reason, (peers.get(reason) ?? 0) + 1);
+    const peersAmong = (some: readonly Candidate[]): Map<string, number> => {
+      const peers = new Map<string, number>();
+      for (const { reason } of some) peers.set(reason, (peers.get(reason) ?? 0) + 1);
+      return peers;
+    };
+    // What the index has ruled out takes no share from those of which the text is all that is known.
+    const [all, open] = [peersAmong(candidates), peersAmong(candidates.filter(needed))];
     for (const candidate of candidates) {
       const { script, cause, reason, distance } = candidate;
-      const weight = STATIC_WEIGHTS[cause] / (1 + distance) / (peers.get(reason) ?? 1);
-      this.credit([script], weight, needed(candidate) ? reason : null);
+      const isNeeded = needed(candidate);
+      const weight = STATIC_WEIGHTS[cause] / (1 + distance) / ((isNeeded ? open : all).get(reason) ?? 1);
+      this.credit([script], weight, isNeeded ? reason : null);
     }
   }
 

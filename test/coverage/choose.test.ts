@@ -110,6 +110,18 @@ describe("with an index of an earlier commit", () => {
     expect(scripts).toMatchObject([{ script: "t/t2-halves.sh", reason: "reaches lib/math.c:37" }]);
   });
 
+  test("a constant is followed into every file, however many use it more", async () => {
+    const users = Array.from({ length: 20 }, (_, n) => [
+      `user${n}.c`,
+      "int a = LIMIT + LIMIT + TOO_BIG(1) + TOO_BIG(2);\n",
+    ]);
+    const { numbers } = await plan(
+      { "calc.h": replace("LIMIT 100", "LIMIT 1") },
+      { drift: Object.fromEntries(users) },
+    );
+    expect(numbers).toEqual([1]);
+  });
+
   test("a function that changed since counts whole", async () => {
     const drift = { [LIB]: replace("if (!p->right)", "if (p->right == 0)") };
     expect((await plan({ [LIB]: modulo }, { drift })).order).toEqual([2, 3]);

@@ -153,6 +153,14 @@ describe("in a long suite", () => {
     ]);
   });
 
+  test("namesakes that the index rules out do not weaken one that it lacks", () => {
+    const ranking = new Ranking(index, new Set([...index.scripts.keys(), "new"]), new Map());
+    const named = (script: string) => ({ script, cause: "name" as const, reason: "named", distance: 0 });
+    ranking.addCandidates(["new", "s1", "s2", "like", "unlike"].map(named), ({ script }) => script === "new");
+    ranking.credit(["slow"], 0.2, "reaches");
+    expect(ranking.ordered().map(({ script }) => script)).toEqual(["new", "slow"]);
+  });
+
   test("no script is spared a variant that was asked for, or that the index has not seen", () => {
     expect(runsFor(2, undefined, true)).toContain("slow: all");
     expect(runsFor(2, ["default", "table", "leaks"])).toContain("slow: default,leaks");

@@ -111,6 +111,11 @@ it("doctor says when the workers cannot be reached", async () => {
   expect([code, stdout]).toEqual([3, expect.stringMatching(/problem +workers +Redis at 127.0.0.1:9/)]);
 });
 
+it("doctor looks for what an index needs", async () => {
+  const { stdout } = await bot(["doctor", "--config", writeConfig()]);
+  expect(stdout).toMatch(/ok +readelf +for bot index/);
+});
+
 it("doctor reads the limits back from the sandbox", async () => {
   const config = demoConfig(demoRepo(), { limits: { processes: 77, disk: "48M" } });
   const { code, stdout } = await bot(["doctor", "--config", config]);

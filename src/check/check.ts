@@ -4,9 +4,9 @@ import type { Applied, Submission } from "../repo/types.js";
 import { isFault } from "../report/finding.js";
 import type { Report } from "../report/types.js";
 import { BotError, InputError, messageOf } from "../util/errors.js";
-import { blankReport } from "./blank.js";
-import { makePlan } from "./plan.js";
-import { carryOver, mayStandIn } from "./reuse.js";
+import { blankReport } from "./blank-report.js";
+import { makePlan } from "./plan-tests.js";
+import { carryOver, mayStandIn } from "./reuse-report.js";
 import { Timeline } from "./timeline.js";
 import type { Check, CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants } from "./variants.js";
@@ -53,8 +53,8 @@ async function* stages(
   }
 
   if (logDir) await mkdir(logDir, { recursive: true });
-  const { examine } = await import("./examine.js");
-  const found = await examine({ submission, applied, timeline, plan }, context, options);
+  const { lintAndTest } = await import("./lint-and-test.js");
+  const found = await lintAndTest({ submission, applied, timeline, plan }, context, options);
   const verdict = found.findings.some(isFault) ? "fail" : "pass";
   yield { ...found, verdict, remarks: [...remarks, ...(found.remarks ?? [])] };
 }

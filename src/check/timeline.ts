@@ -1,7 +1,7 @@
 import type { Profile } from "../config/profile-schema.js";
-import { isProgram } from "../harness/run-script.js";
 import type { Applied, FileChange, Trees } from "../repo/types.js";
-import { type Locator, testLocator } from "../select/locate.js";
+import { isProgram } from "../run/harness/run-script.js";
+import { type Locator, testLocator } from "../select/locate-test.js";
 import { remember } from "../util/promises.js";
 
 /** The series as steps: 0 is the base, and step N is the tree after the Nth patch. */

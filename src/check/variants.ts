@@ -1,10 +1,10 @@
 import { closest } from "fastest-levenshtein";
-import { type Recipe, recipeFor } from "../build/recipe.js";
 import { type ExportsSpec, matrixSchema, type VariantSpec } from "../config/profile-schema.js";
 import type { Settings } from "../config/settings.js";
 import type { Trees } from "../repo/types.js";
+import { type Recipe, recipeFor } from "../run/trees/recipe.js";
+import { caseExports } from "../shell/case-exports.js";
 import { InputError } from "../util/errors.js";
-import { caseExports } from "./case-exports.js";
 
 export interface Variant {
   name: string;

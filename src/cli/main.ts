@@ -5,17 +5,17 @@ import { packageVersion } from "../util/package.js";
 
 /** Each module's `define` adds its flags and action. Only the command that is asked for is loaded. */
 const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>> = {
-  check: () => import("./check.js"),
-  plan: () => import("./plan.js"),
-  lint: () => import("./lint.js"),
-  series: () => import("./series.js"),
-  index: () => import("./index.js"),
-  daemon: () => import("./daemon.js"),
-  worker: () => import("./worker.js"),
-  status: () => import("./status.js"),
-  outbox: () => import("./outbox.js"),
-  doctor: () => import("./doctor.js"),
-  demo: () => import("./demo.js"),
+  check: () => import("./commands/check.js"),
+  plan: () => import("./commands/plan.js"),
+  lint: () => import("./commands/lint.js"),
+  series: () => import("./commands/series.js"),
+  index: () => import("./commands/index.js"),
+  daemon: () => import("./commands/daemon.js"),
+  worker: () => import("./commands/worker.js"),
+  status: () => import("./commands/status.js"),
+  outbox: () => import("./commands/outbox.js"),
+  doctor: () => import("./commands/doctor.js"),
+  demo: () => import("./commands/demo.js"),
 };
 
 async function main(): Promise<void> {

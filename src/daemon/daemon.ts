@@ -1,22 +1,22 @@
 import { setMaxListeners } from "node:events";
+import { checkProject } from "../check/project/choose-profile.js";
 import type { Settings } from "../config/settings.js";
-import { checkProject } from "../project/settle.js";
-import { openMirror } from "../repo/open.js";
-import { findSource } from "../repo/source.js";
-import { requireSandbox } from "../sandbox/probe.js";
-import { Checker, type Pipeline } from "./checker.js";
+import { findRepository } from "../repo/mirror/find-repository.js";
+import { openMirror } from "../repo/mirror/open-mirror.js";
+import { requireSandbox } from "../run/sandbox/probe.js";
 import { Health } from "./health.js";
 import { expire, forgetOld } from "./housekeeping.js";
-import { IDLE_WORK } from "./idle.js";
+import { createResolver } from "./intake/dns-resolver.js";
 import { Intake } from "./intake/intake.js";
-import { createResolver } from "./intake/resolver.js";
 import { becomeTheDaemon, recordStart } from "./lock.js";
-import { type Loop, repeat } from "./loop.js";
 import { requireDaemonSettings, withRepository } from "./preflight.js";
+import { IDLE_WORK } from "./queue/idle-work.js";
+import { JobQueue, type Pipeline } from "./queue/job-queue.js";
+import { type Loop, repeat } from "./retry-loop.js";
 import { openService, type Service, type ServiceOptions } from "./service.js";
 import { startSite } from "./site/server.js";
-import { configuredSources, openInbox } from "./sources.js";
-import { workerLoops } from "./workers.js";
+import { configuredSources, openInbox } from "./sources/configured-sources.js";
+import { workerLoops } from "./worker-status.js";
 
 const SECOND = 1000;
 const CATCH_UP = 600 * SECOND;
@@ -46,7 +46,7 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
   const { list, queue } = settings.config;
   const sources = sourceLoops(service, health, options);
   const intake = new Intake(service, createResolver(list.nameservers));
-  const checker = new Checker(service, health, {
+  const jobQueue = new JobQueue(service, health, {
     check: checkProject,
     openMirror: (signal) => openMirror(settings, { signal }),
     idleWork: IDLE_WORK,
@@ -66,7 +66,7 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
       name: "checks",
       every: Math.min(queue.refresh, 10 * SECOND),
       wakeOn: "queue",
-      run: (signal) => checker.run(signal),
+      run: (signal) => jobQueue.run(signal),
     },
     { name: "retention", every: 3600 * SECOND, run: async () => forgetOld(service) },
     // Each channel has its own, so that one server's trouble holds up no other.
@@ -88,7 +88,7 @@ async function serve(service: Service, options: DaemonOptions): Promise<void> {
   requireDaemonSettings(service);
   const health = new Health(service);
   const loops = [...allLoops(service, health, options), ...(await workerLoops(service, health))];
-  await findSource(settings, settings.configDir);
+  await findRepository(settings, settings.configDir);
   if (!settings.config.workers) await requireSandbox(settings);
   store.transaction(() => {
     store.jobs.recover();

@@ -1,10 +1,10 @@
 import type { Logger } from "pino";
 import type { Secrets } from "../config/secrets.js";
 import type { Settings } from "../config/settings.js";
-import type { Channel, Outgoing } from "../deliver/channel.js";
 import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
-import type { KeyValues } from "../store/key-values.js";
+import type { Channel, Outgoing } from "./outbox/channel.js";
+import type { KeyValues } from "./store/key-values.js";
 
 export type { KeyValues };
 
@@ -69,7 +69,7 @@ export interface Route {
   }): Promise<{ status: number; text: string }>;
 }
 
-export interface Task {
+export interface PeriodicTask {
   name: string;
   /** Milliseconds from the end of one run to the start of the next. The first starts with the daemon. */
   every: number;
@@ -82,7 +82,7 @@ export interface Extension {
   channels?: Record<string, Channel>;
   /** Only the daemon serves routes and runs tasks. */
   routes?: Route[];
-  tasks?: Task[];
+  tasks?: PeriodicTask[];
   /**
    * Told of every report, whatever its origin, within the transaction that stores it. So it cannot
    * wait: it enqueues, and leaves look-ups to its channel. If it throws, only its own writes are undone.

@@ -1,5 +1,5 @@
-import type { Store } from "../store/store.js";
 import type { Service } from "./service.js";
+import type { Store } from "./store/store.js";
 
 const HEALTH = "health";
 /** A server that restarts is no reason to wake anyone. */

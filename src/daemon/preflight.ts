@@ -1,7 +1,7 @@
 import type { Settings } from "../config/settings.js";
-import { requireReplySettings } from "../deliver/send.js";
-import { smtpServer } from "../deliver/smtp.js";
 import { InputError } from "../util/errors.js";
+import { requireReplySettings } from "./outbox/send-report.js";
+import { smtpServer } from "./outbox/smtp.js";
 import type { Service } from "./service.js";
 
 /** A daemon's repository must not depend on where it was started. */

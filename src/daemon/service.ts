@@ -2,12 +2,12 @@ import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import { Secrets } from "../config/secrets.js";
 import type { Settings } from "../config/settings.js";
-import { Outbox } from "../deliver/outbox.js";
-import { MAIL_CHANNEL, mailChannel } from "../deliver/smtp.js";
-import { Store } from "../store/store.js";
+import { EXTENSIONS } from "../forges/extensions.js";
 import type { Extension, ExtensionFactory, Host, JobRequest } from "./extension.js";
-import { EXTENSIONS } from "./extensions.js";
 import { createLog } from "./log.js";
+import { Outbox } from "./outbox/outbox.js";
+import { MAIL_CHANNEL, mailChannel } from "./outbox/smtp.js";
+import { Store } from "./store/store.js";
 
 export type Change = "mail" | "queue" | "outbox";
 

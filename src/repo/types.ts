@@ -35,7 +35,7 @@ export interface Trees {
 }
 
 /** A commit on its way to another mirror, which must have the commits that it `needs`. */
-export interface Parcel {
+export interface CommitPack {
   commit: string;
   needs: string[];
   pack: Buffer;
@@ -58,9 +58,9 @@ export interface Mirror extends Trees {
   /** A child of `onto` in which `paths` are as in `from`, or gone if they are gone there. */
   graft(onto: string, from: string, paths: readonly string[]): Promise<string>;
   /** What `commit` has beyond the main branch and the `known` commits. */
-  pack(commit: string, known: readonly string[]): Promise<Parcel>;
+  pack(commit: string, known: readonly string[]): Promise<CommitPack>;
   /** Takes in another mirror's commit, whole or not at all. It counts as applied, never as upstream. */
-  unpack(parcel: Parcel): Promise<void>;
+  unpack(parcel: CommitPack): Promise<void>;
   apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome>;
   /** Removes dead processes' worktrees and the commits of long-finished checks. Safe beside running checks. */
   tidy(): Promise<void>;

@@ -1,4 +1,4 @@
-import { brief, clip, plainText } from "./plain.js";
+import { brief, clip, plainText } from "./escape-controls.js";
 import { count } from "./words.js";
 
 export type Tone = "good" | "bad" | "caution";

@@ -1,6 +1,6 @@
-import { condition, culprit, faultsOf, seriesName, shared } from "./blame.js";
-import { distinct, sum } from "./collect.js";
-import { brief } from "./plain.js";
+import { distinct, sum } from "../util/collections.js";
+import { condition, culprit, faultsOf, seriesName, shared } from "./describe-faults.js";
+import { brief } from "./escape-controls.js";
 import type { Finding, Report } from "./types.js";
 import { capital, count, listed } from "./words.js";
 

@@ -1,4 +1,4 @@
-import { brief } from "./plain.js";
+import { brief } from "./escape-controls.js";
 
 export interface RenderOptions {
   /** For `text`. */
@@ -9,13 +9,13 @@ export interface RenderOptions {
   reportUrl?: string;
 }
 
-const MOST_FOOTER_LINES = 8;
-const LONGEST_LINE = 400;
+const MAX_FOOTER_LINES = 8;
+const MAX_LINE_LENGTH = 400;
 
 /** Bounded, so that there is always room for the verdict. */
 export function footerLines({ footer = [] }: RenderOptions): string[] {
   const lines = footer.flatMap((text) => text.split("\n"));
-  return lines.slice(0, MOST_FOOTER_LINES).map((line) => brief(line, LONGEST_LINE));
+  return lines.slice(0, MAX_FOOTER_LINES).map((line) => brief(line, MAX_LINE_LENGTH));
 }
 
 /** The address in a form that is one word in any format; null unless it is a web address of a sane length. */

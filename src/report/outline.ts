@@ -1,8 +1,8 @@
 import { type Block, type Detail, prose } from "./blocks.js";
 import { advice } from "./sections/advice.js";
-import { notFaults, proofs, unjudged } from "./sections/aside.js";
 import { failures } from "./sections/failures.js";
 import { grid } from "./sections/grid.js";
+import { notFaults, proofs, unjudged } from "./sections/not-blamed.js";
 import { basesTried, opening, remarks, skippedOwn } from "./sections/opening.js";
 import { plan } from "./sections/plan.js";
 import { notRun, totals } from "./sections/totals.js";

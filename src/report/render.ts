@@ -1,9 +1,9 @@
-import { renderJson } from "./json.js";
-import { renderMail } from "./mail.js";
-import { renderMarkdown } from "./markdown.js";
+import { renderJson } from "./formats/json.js";
+import { renderMail } from "./formats/mail.js";
+import { renderMarkdown } from "./formats/markdown.js";
+import { renderTap } from "./formats/tap.js";
+import { renderText } from "./formats/text.js";
 import type { RenderOptions } from "./options.js";
-import { renderTap } from "./tap.js";
-import { renderText } from "./text.js";
 import type { Report } from "./types.js";
 
 export const FORMATS = ["text", "json", "mail", "markdown", "tap"] as const;

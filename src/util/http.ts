@@ -25,7 +25,7 @@ export interface HttpAnswer {
 
 export class TooLargeError extends BotError {}
 
-const LONGEST_WAIT = 30_000;
+const MAX_WAIT = 30_000;
 
 export function userAgent(): string {
   return `patchtap/${packageVersion()}`;
@@ -109,7 +109,7 @@ export async function httpRequest(url: string, options: HttpOptions = {}): Promi
       const answer = await attempt(undici, url, options, deadline);
       const passing = [408, 429].includes(answer.status) || (answer.status >= 500 && answer.status !== 501);
       wait = askedWait(answer) ?? wait;
-      if (!passing || tried >= retries || wait > LONGEST_WAIT) return answer;
+      if (!passing || tried >= retries || wait > MAX_WAIT) return answer;
     } catch (error) {
       signal?.throwIfAborted();
       if (error instanceof TooLargeError) throw error;

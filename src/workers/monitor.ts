@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { WorkersConfig } from "../config/workers-schema.js";
 import type { Fleet, WorkerView } from "./fleet.js";
+import { commonestToolchain, type Listed, readHeartbeats, whyNone } from "./heartbeats.js";
 import { beatOf, Connection, type RedisServer } from "./redis.js";
-import { commonestToolchain, type Listed, readRoster, whyNone } from "./roster.js";
 
 function describe(roster: readonly Listed[], { timeout }: WorkersConfig): Fleet {
   const present = roster.filter(({ silence }) => silence <= timeout);
@@ -35,7 +35,7 @@ export async function* watchFleet(
   try {
     await connection.tried(signal);
     for (let before = ""; !signal.aborted; ) {
-      const fleet = await readRoster(connection.client).then(
+      const fleet = await readHeartbeats(connection.client).then(
         (roster) => describe(roster, config),
         (error): Fleet => ({ trouble: connection.explain(error), workers: [] }),
       );

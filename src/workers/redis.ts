@@ -8,9 +8,9 @@ import type { Secrets } from "../config/secrets.js";
 import type { WorkersConfig } from "../config/workers-schema.js";
 import { errorCode, InputError, messageOf } from "../util/errors.js";
 
-const LONGEST_PAUSE = 2000;
+const MAX_PAUSE = 2000;
 /** Well over the longest that a command blocks for. */
-const SHORTEST_SILENCE = 15_000;
+const MIN_SILENCE = 15_000;
 
 /** How to reach Redis, secrets included. */
 export interface RedisServer {
@@ -52,7 +52,7 @@ export function redisServer(config: WorkersConfig, configDir: string, secrets: S
     username: decodeURIComponent(url.username) || undefined,
     password: password || undefined,
     tls: url.protocol === "rediss:" ? tlsOptions(config, host, configDir) : undefined,
-    socketTimeout: Math.max(config.timeout, SHORTEST_SILENCE),
+    socketTimeout: Math.max(config.timeout, MIN_SILENCE),
   };
   return { address: `${url.hostname}:${port}`, options, secrets };
 }
@@ -73,7 +73,7 @@ export class Connection {
   ) {
     this.client = new Redis({
       ...server.options,
-      retryStrategy: (attempt) => Math.min(attempt * 100, LONGEST_PAUSE),
+      retryStrategy: (attempt) => Math.min(attempt * 100, MAX_PAUSE),
       maxRetriesPerRequest: patient ? null : 0,
       enableOfflineQueue: patient,
       disconnectTimeout: 100,
@@ -89,7 +89,7 @@ export class Connection {
 
   /** Returns once the first attempt to connect has succeeded or failed. */
   async tried(signal?: AbortSignal): Promise<void> {
-    const signals = [AbortSignal.timeout(SHORTEST_SILENCE), ...(signal ? [signal] : [])];
+    const signals = [AbortSignal.timeout(MIN_SILENCE), ...(signal ? [signal] : [])];
     if (this.client.status === "ready" || this.lastError) return;
     await once(this.client, "ready", { signal: AbortSignal.any(signals) }).catch(() => {});
   }

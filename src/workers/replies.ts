@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { Problem, ScriptResult, TestCase } from "../harness/types.js";
+import type { Problem, ScriptResult, TestCase } from "../run/harness/types.js";
 import { BotError } from "../util/errors.js";
 
-export const LONGEST_REPLY = 128 * 2 ** 20;
-export const LONGEST_REASON = 1000;
+export const MAX_REPLY_LENGTH = 128 * 2 ** 20;
+export const MAX_REASON_LENGTH = 1000;
 
 /** The compiler insists on a schema for each field, so that none is dropped on its way. */
 type Fields<Type> = { [Key in keyof Required<Type>]: z.ZodType<Type[Key]> };
@@ -48,7 +48,7 @@ const replySchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("answer"), index: z.int().min(0), treeId: z.string(), answer: answerSchema }),
   /** The orders that have no answer yet are the coordinator's again. */
   z.object({ kind: z.literal("returned") }),
-  z.object({ kind: z.literal("trouble"), reason: z.string().max(LONGEST_REASON) }),
+  z.object({ kind: z.literal("trouble"), reason: z.string().max(MAX_REASON_LENGTH) }),
 ]);
 export type Reply = z.output<typeof replySchema>;
 
@@ -62,7 +62,7 @@ export function parseJson(text: string): unknown {
 }
 
 export function parseReply(text: string): Reply {
-  if (text.length > LONGEST_REPLY) throw new BotError("its reply is too long");
+  if (text.length > MAX_REPLY_LENGTH) throw new BotError("its reply is too long");
   const { data, error } = replySchema.safeParse(parseJson(text));
   if (data) return data;
   throw new BotError(`its reply is malformed (at ${error.issues[0]?.path.join(".") || "the start"})`);

@@ -6,7 +6,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Store } from "../../src/store/store.js";
+import { Store } from "../../src/daemon/store/store.js";
 import { startBot, writeConfig } from "../support/bot.js";
 import { sign, startNameServer } from "../support/dkim.js";
 import { IMAP_PASSWORD, startDovecot } from "../support/dovecot.js";

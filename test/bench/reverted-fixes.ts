@@ -8,13 +8,13 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { buildIndex } from "../../src/check/indexing/build-index.js";
+import { requireCoverage } from "../../src/check/indexing/instrument.js";
 import { loadSettings } from "../../src/config/settings.js";
-import { chooseScripts } from "../../src/coverage/choose.js";
-import { requireCoverage } from "../../src/coverage/instrument.js";
-import { makeIndex } from "../../src/coverage/make.js";
-import { readIndex, writeIndex } from "../../src/coverage/shelf.js";
-import { spread } from "../../src/coverage/spread.js";
-import { openMirror } from "../../src/repo/open.js";
+import { openMirror } from "../../src/repo/mirror/open-mirror.js";
+import { assignVariants } from "../../src/select/coverage/assign-variants.js";
+import { readIndex, writeIndex } from "../../src/select/coverage/index/index-store.js";
+import { selectByCoverage } from "../../src/select/coverage/select-by-coverage.js";
 
 const EARLY = 0.1;
 const WANTED_EARLY = 0.97;
@@ -51,7 +51,7 @@ async function main() {
   if (indexName.startsWith("build:")) {
     const commit = ask("rev-parse", `${indexName.slice("build:".length)}^{commit}`);
     file = join(dir, "index");
-    await writeIndex(file, (await makeIndex({ settings, mirror: await openMirror(settings) }, commit)).data);
+    await writeIndex(file, (await buildIndex({ settings, mirror: await openMirror(settings) }, commit)).data);
   }
   const times = await readIndex(flags.times ?? file);
   const from = ask("rev-parse", `${flags.base ?? (await readIndex(file)).header.commit}^{commit}`);
@@ -64,9 +64,9 @@ async function main() {
     const input = { profile: settings.profile, trees: await openMirror(settings), from, to };
     const began = performance.now();
     const index = await readIndex(file);
-    const { scripts: chosen } = await chooseScripts(input, requireCoverage(settings.profile), index);
+    const { scripts: chosen } = await selectByCoverage(input, requireCoverage(settings.profile), index);
     const { variants } = index.header;
-    const { scripts } = spread(chosen, index, variants, false);
+    const { scripts } = assignVariants(chosen, index, variants, false);
     const seconds = (performance.now() - began) / 1000;
 
     // The cases fail in the default variant, so the order is measured in that one.

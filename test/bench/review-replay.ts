@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadSettings } from "../../src/config/settings.js";
-import { review } from "../../src/lint/review.js";
-import { openMirror } from "../../src/repo/open.js";
+import { review } from "../../src/lint/review/review.js";
+import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import type { Applied } from "../../src/repo/types.js";
 
 /** Reads a clone, and reviews the step between any two of its commits as a series of one patch. */

@@ -6,13 +6,13 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { parseArgs } from "node:util";
-import { makePlan } from "../../src/check/plan.js";
+import { makePlan } from "../../src/check/plan-tests.js";
 import { Timeline } from "../../src/check/timeline.js";
 import { chooseVariants, resolveVariants } from "../../src/check/variants.js";
+import { loadTargets } from "../../src/cli/targets/load-targets.js";
 import { loadSettings } from "../../src/config/settings.js";
-import { openMirror } from "../../src/repo/open.js";
+import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import type { Report } from "../../src/report/types.js";
-import { loadTargets } from "../../src/sources/targets.js";
 import { applyEdit, type BenchSeries, SERIES } from "./speed-series.js";
 
 const ROOT = join(import.meta.dirname, "../..");

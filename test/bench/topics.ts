@@ -5,10 +5,10 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { loadTargets } from "../../src/cli/targets/load-targets.js";
 import { loadSettings } from "../../src/config/settings.js";
-import { openMirror } from "../../src/repo/open.js";
+import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import type { BaseSummary, Report } from "../../src/report/types.js";
-import { loadTargets } from "../../src/sources/targets.js";
 import { messageOf } from "../../src/util/errors.js";
 import { readTopics, type Topic, writeTopicCase } from "./topic-case.js";
 

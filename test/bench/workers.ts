@@ -5,10 +5,10 @@ import { execFileSync } from "node:child_process";
 import { availableParallelism, loadavg } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { SOURCE } from "../../src/build/recipe.js";
-import { openFacility } from "../../src/check/facility.js";
 import { loadSettings } from "../../src/config/settings.js";
-import { openMirror } from "../../src/repo/open.js";
+import { openMirror } from "../../src/repo/mirror/open-mirror.js";
+import { SOURCE } from "../../src/run/trees/recipe.js";
+import { openExecutor } from "../../src/workers/open-executor.js";
 import { checkJson, demoConfig, demoRepo, testCase } from "../support/demo.js";
 import { startRedis } from "../support/redis.js";
 import { removeScratch } from "../support/scratch.js";
@@ -92,7 +92,7 @@ async function simulation(redis: string) {
   );
   const context = { settings, mirror: await openMirror(settings) };
   const check = async () => {
-    const lab = await openFacility(context, [commit]);
+    const lab = await openExecutor(context, [commit]);
     const task = { commit, env: {}, recipe: SOURCE, start: () => true };
     await Promise.all(times.map((_, at) => lab.run({ ...task, script: `${at}` }))).finally(() => lab.close());
   };

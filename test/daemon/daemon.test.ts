@@ -5,7 +5,7 @@ import type { Check } from "../../src/check/types.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { runDaemon } from "../../src/daemon/daemon.js";
 import type { ExtensionFactory, Finished, Host } from "../../src/daemon/extension.js";
-import { openMirror } from "../../src/repo/open.js";
+import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import { packagePath } from "../../src/util/package.js";
 import { listConfig, listMail, makeMaildir, passes, startDaemon } from "../support/daemon.js";
 import { patchBody } from "../support/mail.js";

@@ -6,8 +6,8 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import type { Letter } from "../../src/deliver/letter.js";
-import { Store } from "../../src/store/store.js";
+import type { OutgoingMail } from "../../src/daemon/outbox/outgoing-mail.js";
+import { Store } from "../../src/daemon/store/store.js";
 import { startBot } from "../support/bot.js";
 import { LIST_ID, listConfig } from "../support/daemon.js";
 import { IMAP_PASSWORD, startDovecot, steadyPort } from "../support/dovecot.js";
@@ -141,7 +141,7 @@ test.each(Array.from({ length: RUNS }, (_, index) => FIRST_SEED + index))(
       await waitFor(smtp.isIdle);
       const unnoted = store.outbox
         .list(["pending"])
-        .map(({ id }) => `<${(store.outbox.payload(id) as Letter).messageId}>`);
+        .map(({ id }) => `<${(store.outbox.payload(id) as OutgoingMail).messageId}>`);
       excused.push(...unnoted.filter((id) => copies(id) > excused.filter((other) => other === id).length));
     }
     const last = launch();

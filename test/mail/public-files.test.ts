@@ -2,8 +2,8 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { assemble } from "../../src/mail/assemble.js";
-import { readFiles } from "../../src/sources/files.js";
+import { readFiles } from "../../src/mail/load/files.js";
+import { assemble } from "../../src/mail/series/assemble.js";
 import { mailinfo } from "../support/mail.js";
 import { scratch } from "../support/scratch.js";
 

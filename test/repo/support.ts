@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { loadSettings } from "../../src/config/settings.js";
 import type { Patch, Series } from "../../src/mail/types.js";
-import { type OpenOptions, openMirror } from "../../src/repo/open.js";
+import { type OpenOptions, openMirror } from "../../src/repo/mirror/open-mirror.js";
 import type { ApplyOutcome, Submission } from "../../src/repo/types.js";
 import { writeConfig } from "../support/bot.js";
 import { type Edits, TestRepo } from "../support/repo.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { plainLine, plainText } from "../../src/report/escape-controls.js";
 import { headline } from "../../src/report/headline.js";
-import { plainLine, plainText } from "../../src/report/plain.js";
 import { FORMATS, render } from "../../src/report/render.js";
 import { hostileReport, hostileText } from "../support/hostile.js";
 import { readMarkdown } from "../support/html.js";

@@ -4,13 +4,13 @@ import { onTestFinished } from "vitest";
 import type { Check } from "../../src/check/types.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { type DaemonOptions, runDaemon } from "../../src/daemon/daemon.js";
+import type { ResolveTxt } from "../../src/daemon/intake/dns-resolver.js";
 import { Intake } from "../../src/daemon/intake/intake.js";
-import type { ResolveTxt } from "../../src/daemon/intake/resolver.js";
+import type { OutgoingMail } from "../../src/daemon/outbox/outgoing-mail.js";
 import { openService, type ServiceOptions } from "../../src/daemon/service.js";
-import type { Letter } from "../../src/deliver/letter.js";
-import { summarize } from "../../src/mail/summary.js";
-import { ITEM_STATES } from "../../src/store/outbox.js";
-import { Store } from "../../src/store/store.js";
+import { ITEM_STATES } from "../../src/daemon/store/outbox.js";
+import { Store } from "../../src/daemon/store/store.js";
+import { summarize } from "../../src/mail/series/summary.js";
 import { writeConfig } from "./bot.js";
 import { type MailSpec, mailText, patchBody } from "./mail.js";
 import { TestRepo } from "./repo.js";
@@ -73,7 +73,7 @@ function views(store: Store) {
     mails: () =>
       store.db.all<{ state: string; reason: string | null }>("SELECT state, reason FROM mails ORDER BY id"),
     items: () => store.outbox.list(ITEM_STATES),
-    letters: () => store.outbox.list(ITEM_STATES).map(({ id }) => store.outbox.payload(id) as Letter),
+    letters: () => store.outbox.list(ITEM_STATES).map(({ id }) => store.outbox.payload(id) as OutgoingMail),
   };
 }
 

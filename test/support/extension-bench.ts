@@ -2,10 +2,10 @@ import { onTestFinished } from "vitest";
 import { loadSettings } from "../../src/config/settings.js";
 import type { ExtensionFactory, Finished } from "../../src/daemon/extension.js";
 import { openService } from "../../src/daemon/service.js";
-import { assemble } from "../../src/mail/assemble.js";
-import { parseMail } from "../../src/mail/parse.js";
+import { ITEM_STATES } from "../../src/daemon/store/outbox.js";
+import { parseMail } from "../../src/mail/parse/parse-mail.js";
+import { assemble } from "../../src/mail/series/assemble.js";
 import type { Submission } from "../../src/repo/types.js";
-import { ITEM_STATES } from "../../src/store/outbox.js";
 import { writeConfig } from "./bot.js";
 import { failingReport } from "./reports.js";
 

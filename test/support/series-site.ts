@@ -3,13 +3,13 @@ import { chmodSync } from "node:fs";
 import { join } from "node:path";
 import type { Profile } from "../../src/config/profile-schema.js";
 import { loadSettings } from "../../src/config/settings.js";
-import { runLinters } from "../../src/lint/project.js";
+import { runLinters } from "../../src/lint/linters/run-linters.js";
 import type { RunInTree } from "../../src/lint/types.js";
-import { openMirror } from "../../src/repo/open.js";
+import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import type { Applied } from "../../src/repo/types.js";
-import { bubblewrap } from "../../src/sandbox/bubblewrap.js";
-import { sandboxOptions } from "../../src/sandbox/probe.js";
-import { selectScripts } from "../../src/select/select.js";
+import { bubblewrap } from "../../src/run/sandbox/bubblewrap.js";
+import { sandboxOptions } from "../../src/run/sandbox/probe.js";
+import { selectByRules } from "../../src/select/select-by-rules.js";
 import { writeConfig } from "./bot.js";
 import type { Edits, TestRepo } from "./repo.js";
 import { scratch } from "./scratch.js";
@@ -35,7 +35,7 @@ export function seriesSite(repo: TestRepo, profile?: Profile) {
   return {
     async select(edits: Edits, onBase?: Edits) {
       const { start, commits, ...input } = await commit([edits], onBase);
-      const selection = await selectScripts({ ...input, from: start, to: commits[0] });
+      const selection = await selectByRules({ ...input, from: start, to: commits[0] });
       const reasons = selection.scripts.map(({ script, reason }) => `${script}: ${reason}`);
       return { ...selection, reasons };
     },

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { afterEach, expect, it, onTestFinished, vi } from "vitest";
-import { fetchThread } from "../../src/sources/archive.js";
+import { fetchThread } from "../../src/mail/load/archive.js";
 import { BotError } from "../../src/util/errors.js";
 import { httpRequest } from "../../src/util/http.js";
 

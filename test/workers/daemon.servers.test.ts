@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { check } from "../../src/check/check.js";
-import { warmBase } from "../../src/check/warm.js";
+import { prebuildBase } from "../../src/check/prebuild-base.js";
 import { bot } from "../support/bot.js";
 import { LIST_ID, startDaemon } from "../support/daemon.js";
 import { addTest, DEMO_PROFILE, demoRepo } from "../support/demo.js";
@@ -16,7 +16,7 @@ test("the daemon waits for workers, shows them, and loses no series when they an
   const redis = await startRedis();
   onTestFinished(() => redis.stop());
   const workers = { redis: redis.url, timeout: "4s", wait: "1s" };
-  const pipeline = { check, idleWork: [{ name: "warm base", run: warmBase }] };
+  const pipeline = { check, idleWork: [{ name: "warm base", run: prebuildBase }] };
   const daemon = await startDaemon({ profile: DEMO_PROFILE, repo: { url: repo.dir }, workers }, { pipeline });
   const { waitFor, jobs, configFile, settings } = daemon;
   const page = async (path: string) => (await fetch(`${daemon.site}${path}`)).text();

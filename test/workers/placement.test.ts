@@ -1,15 +1,15 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { SOURCE } from "../../src/build/recipe.js";
+import { SOURCE } from "../../src/run/trees/recipe.js";
 import { Scheduler } from "../../src/workers/coordinator/scheduler.js";
-import type { Flight, Member, Tree } from "../../src/workers/coordinator/types.js";
+import type { Member, SentShard, Tree } from "../../src/workers/coordinator/types.js";
 import { passing } from "../support/workers.js";
 
 const turn = () => new Promise(setImmediate);
 
 /** A scheduler with workers that have the tree built, and no Redis. */
 function floor(...slots: number[]) {
-  const sent: Flight[] = [];
+  const sent: SentShard[] = [];
   const scheduler = new Scheduler({
     isOpen: () => true,
     send: (flight) => sent.push(flight),
@@ -25,7 +25,7 @@ function floor(...slots: number[]) {
     const order = { kind: "script", script: "t/t1.sh", env: {}, alone, keepLog: false } as const;
     return scheduler.ask({ tree, order, seconds, home: null });
   };
-  const answer = ({ id, wants, member }: Flight) => {
+  const answer = ({ id, wants, member }: SentShard) => {
     for (const index of wants.keys()) {
       scheduler.hear(
         id,
@@ -36,7 +36,7 @@ function floor(...slots: number[]) {
   return { scheduler, sent, members, tree, ask, answer };
 }
 
-const timesOf = ({ wants }: Flight) => wants.map(({ seconds }) => seconds);
+const timesOf = ({ wants }: SentShard) => wants.map(({ seconds }) => seconds);
 
 test("short scripts share a shard, an unknown one has its own, and a very long one goes first", async () => {
   const { ask, sent } = floor(4);

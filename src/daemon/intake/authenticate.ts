@@ -1,17 +1,17 @@
 import type { DKIMResult } from "mailauth";
 import type { Settings } from "../../config/settings.js";
-import { domainOf } from "../../deliver/letter.js";
 import type { Mail } from "../../mail/types.js";
+import { domainOf } from "../outbox/outgoing-mail.js";
 import { vouchedDomains } from "./auth-results.js";
-import type { ResolveTxt } from "./resolver.js";
+import type { ResolveTxt } from "./dns-resolver.js";
 
 /** Each can cost a DNS time-out. */
-const MOST_SIGNATURES = 8;
+const MAX_SIGNATURES = 8;
 const MUST_BE_SIGNED = ["from", "subject", "date"];
 /** A signature covers the last of two such headers, and the bot reads the first. */
 const SINGLE = ["subject", "date", "message-id", "in-reply-to", "content-type", "content-transfer-encoding"];
 
-export interface Proof {
+export interface Authentication {
   /** `sender`: the From address is real. `list`: the mail may be let in, but anyone could have written it. */
   level: "sender" | "list" | "none";
   /** A key could not be looked up, so a later try may prove more. */
@@ -32,7 +32,7 @@ function isWithin(address: string, domain: string): boolean {
 
 async function verify(raw: Buffer, mail: Mail, resolve: ResolveTxt): Promise<Result[]> {
   const { length } = mail.header("dkim-signature");
-  if (length === 0 || length > MOST_SIGNATURES) return [];
+  if (length === 0 || length > MAX_SIGNATURES) return [];
   const { dkimVerify } = await import("mailauth/lib/dkim/verify.js");
   const { results, headerFrom } = await dkimVerify(raw, { resolver: resolve });
   // Two parsers must not each see another sender.
@@ -55,7 +55,7 @@ export async function authenticate(
   { raw, mail }: { raw: Buffer; mail: Mail },
   { list }: Settings["config"],
   resolve: ResolveTxt,
-): Promise<Proof> {
+): Promise<Authentication> {
   if (list.auth === "none") return { level: "sender", unsettled: false };
   const results = list.auth === "dkim" ? await verify(raw, mail, resolve) : [];
   const signers =

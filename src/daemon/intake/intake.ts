@@ -1,27 +1,27 @@
 import { setImmediate as breathe } from "node:timers/promises";
-import { batches } from "../../sources/watch/source.js";
-import type { KeyValues } from "../../store/key-values.js";
-import type { StoredMail } from "../../store/mails.js";
 import { messageOf } from "../../util/errors.js";
 import type { Service } from "../service.js";
-import { triggerTest } from "../trigger.js";
-import { admit } from "./admit.js";
-import { obey } from "./commands.js";
-import { gather, type Whole } from "./gather.js";
-import type { ResolveTxt } from "./resolver.js";
-import { Shelf } from "./shelf.js";
-import { isProven, type Sorted, Sorter } from "./sort.js";
+import { batches } from "../sources/source.js";
+import type { KeyValues } from "../store/key-values.js";
+import type { StoredMail } from "../store/mails.js";
+import { admit } from "./admit-series.js";
+import { runCommand } from "./bot-commands.js";
+import { type ClassifiedMail, isProven, MailClassifier } from "./classify-mail.js";
+import { type CompleteSeries, findCompleteSeries } from "./complete-series.js";
+import type { ResolveTxt } from "./dns-resolver.js";
+import { ParsedMailCache } from "./parsed-mail-cache.js";
+import { triggerTest } from "./trigger-paths.js";
 
 const BATCH = 100;
 /** A mail that was being read at this many crashes is taken to be their cause. */
-const MOST_CRASHES = 5;
+const MAX_CRASHES = 5;
 const DNS_PAUSE = 60 * 1000;
 const ASSEMBLY_PAUSE = 10 * 60 * 1000;
 
 /** Turns stored mail into jobs. Each step is one transaction, so a crash at any moment loses nothing. */
 export class Intake {
-  private readonly sorter: Sorter;
-  private readonly shelf: Shelf;
+  private readonly classifier: MailClassifier;
+  private readonly cache: ParsedMailCache;
   private readonly isTrigger: (path: string) => boolean;
   /** Families that may hold a whole series, each with the time at which to look. */
   private readonly due: KeyValues;
@@ -30,8 +30,8 @@ export class Intake {
     private readonly service: Service,
     resolve: ResolveTxt,
   ) {
-    this.sorter = new Sorter(service, resolve);
-    this.shelf = new Shelf(service.store);
+    this.classifier = new MailClassifier(service, resolve);
+    this.cache = new ParsedMailCache(service.store);
     this.isTrigger = triggerTest(service.settings.triggerPaths);
     this.due = service.store.state("families");
   }
@@ -53,24 +53,24 @@ export class Intake {
     if (batch.length === 0) return;
     const ids = batch.map(({ id }) => id);
     store.mails.countCrash(ids, 1);
-    const sort = (stored: StoredMail): Promise<Sorted> | Sorted =>
-      stored.crashes >= MOST_CRASHES
+    const sort = (stored: StoredMail): Promise<ClassifiedMail> | ClassifiedMail =>
+      stored.crashes >= MAX_CRASHES
         ? {
             kind: "sorted",
             sorting: { state: "unreadable", reason: "the daemon died each time that it read it" },
           }
-        : this.sorter.sort(stored, store.mails.raw(stored.id) ?? Buffer.alloc(0));
+        : this.classifier.sort(stored, store.mails.raw(stored.id) ?? Buffer.alloc(0));
     try {
       const results = await Promise.all(batch.map(sort));
       store.transaction(() => {
-        for (const [index, stored] of batch.entries()) this.record(stored, results[index] as Sorted);
+        for (const [index, stored] of batch.entries()) this.record(stored, results[index] as ClassifiedMail);
       });
     } finally {
       store.mails.countCrash(ids, -1);
     }
   }
 
-  private record({ id, source }: StoredMail, sorted: Sorted): void {
+  private record({ id, source }: StoredMail, sorted: ClassifiedMail): void {
     const { store, log } = this.service;
     if (sorted.kind === "postponed") {
       store.mails.postpone(id, sorted.reason, store.now() + DNS_PAUSE);
@@ -83,10 +83,10 @@ export class Intake {
     if (state !== "ignored" && state !== "unreadable" && store.mails.isDuplicate(sorting)) {
       sorting = { state: "duplicate", messageId, subject };
     } else if (mail && command) {
-      const outcome = obey(this.service, command, { mail, account, proven: isProven(account) });
+      const outcome = runCommand(this.service, command, { mail, account, proven: isProven(account) });
       sorting = { ...sorting, reason: `${command}: ${outcome}` };
     } else if (mail && family) {
-      this.shelf.put(id, mail);
+      this.cache.put(id, mail);
       this.due.set(family, 0);
     }
     store.mails.sort(id, sorting);
@@ -98,11 +98,11 @@ export class Intake {
     const { store } = this.service;
     const families = this.due.keys().filter((family) => (this.due.get<number>(family) ?? 0) <= store.now());
     if (families.length === 0) return;
-    const wholes: Whole[] = [];
+    const wholes: CompleteSeries[] = [];
     const later = new Map<string, number | null>();
     for (const family of families) {
       // One sender's mail must not hold up everybody's. Its parts stay, and expire if this lasts.
-      const found = await gather(this.service, this.shelf, family).catch((error: unknown) => {
+      const found = await findCompleteSeries(this.service, this.cache, family).catch((error: unknown) => {
         this.service.log.error({ family, reason: messageOf(error) }, "cannot assemble");
         return { wholes: [], lookAgain: store.now() + ASSEMBLY_PAUSE };
       });
@@ -117,6 +117,6 @@ export class Intake {
         else this.due.set(family, time);
       }
     });
-    for (const id of wholes.flatMap(({ parts }) => parts)) this.shelf.drop(id);
+    for (const id of wholes.flatMap(({ parts }) => parts)) this.cache.drop(id);
   }
 }

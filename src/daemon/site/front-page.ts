@@ -1,7 +1,7 @@
-import type { Job } from "../../store/jobs.js";
 import type { Health } from "../health.js";
 import type { Service } from "../service.js";
-import { readFleet } from "../workers.js";
+import type { Job } from "../store/jobs.js";
+import { readFleet } from "../worker-status.js";
 import { type Html, html, page, table, time } from "./html.js";
 import { workersSection } from "./workers.js";
 

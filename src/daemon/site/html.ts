@@ -1,4 +1,4 @@
-import { plainText } from "../../report/plain.js";
+import { plainText } from "../../report/escape-controls.js";
 
 /** Markup that is known to be safe. Only `html` makes one. */
 class Markup {

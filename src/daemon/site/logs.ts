@@ -2,7 +2,7 @@ import { constants } from "node:fs";
 import { open } from "node:fs/promises";
 import { resolve } from "node:path";
 import { Readable } from "node:stream";
-import { plainText } from "../../report/plain.js";
+import { plainText } from "../../report/escape-controls.js";
 
 async function* harmless(pieces: AsyncIterable<string>): AsyncGenerator<string> {
   for await (const piece of pieces) yield plainText(piece);

@@ -1,11 +1,11 @@
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
-import { JOB_STATES } from "../../store/jobs.js";
-import { MAIL_STATES } from "../../store/mails.js";
-import { ITEM_STATES } from "../../store/outbox.js";
 import { countJobs, countStates, type WorkerView } from "../../workers/fleet.js";
 import type { Health } from "../health.js";
 import type { Service } from "../service.js";
-import { readFleet } from "../workers.js";
+import { JOB_STATES } from "../store/jobs.js";
+import { MAIL_STATES } from "../store/mails.js";
+import { ITEM_STATES } from "../store/outbox.js";
+import { readFleet } from "../worker-status.js";
 
 /** Every figure is read from the store when it is asked for, so a restart resets none. */
 export function createMetrics({ settings, store }: Service, health: Health): Registry {

@@ -1,9 +1,9 @@
 import type { Block } from "../../report/blocks.js";
-import { distinct, groupBy } from "../../report/collect.js";
 import { FULL_DETAIL, outline } from "../../report/outline.js";
 import { type Outcome, outcomes } from "../../report/sections/grid.js";
 import type { Report, Run } from "../../report/types.js";
-import type { Job } from "../../store/jobs.js";
+import { distinct, groupBy } from "../../util/collections.js";
+import type { Job } from "../store/jobs.js";
 import { jobAuthor, jobState, jobTitle } from "./front-page.js";
 import { type Html, html, page, table, time } from "./html.js";
 

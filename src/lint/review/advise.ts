@@ -1,10 +1,10 @@
 import { finding } from "../../report/finding.js";
 import type { Finding } from "../../report/types.js";
-import { Lines } from "../shell/lines.js";
-import { parseScript } from "../shell/parse.js";
-import type { Script, Site } from "../shell/types.js";
+import { Lines } from "../../shell/lines.js";
+import { parseScript } from "../../shell/parse.js";
+import type { Script, Site } from "../../shell/types.js";
 import { MAX_LINE_LENGTH } from "./limits.js";
-import type { Touched } from "./touched.js";
+import type { Touched } from "./touched-files.js";
 import type { Hit, Project, Rule, Subject } from "./types.js";
 
 export interface ReviewedFile extends Touched {

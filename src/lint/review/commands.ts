@@ -1,7 +1,7 @@
 import type { Word } from "unbash";
-import { decides, isCondition, negationOf, neighbours } from "../shell/status.js";
-import { callsOf } from "../shell/tree.js";
-import type { Call, Scope, Site } from "../shell/types.js";
+import { decides, isCondition, negationOf, neighbours } from "../../shell/status.js";
+import { callsOf } from "../../shell/tree.js";
+import type { Call, Scope, Site } from "../../shell/types.js";
 import type { Project, Subject } from "./types.js";
 
 /** Commands that run their arguments, and pass on what became of them. */

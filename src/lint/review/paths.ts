@@ -1,6 +1,6 @@
 import type { Word } from "unbash";
-import { negationOf } from "../shell/status.js";
-import type { Call } from "../shell/types.js";
+import { negationOf } from "../../shell/status.js";
+import type { Call } from "../../shell/types.js";
 import { testOperands } from "./commands.js";
 
 /**

@@ -1,5 +1,5 @@
 import type { RuleName } from "../../config/review-schema.js";
-import type { Script, Site } from "../shell/types.js";
+import type { Script, Site } from "../../shell/types.js";
 
 /** What the rules know of the tree under test. */
 export interface Project {

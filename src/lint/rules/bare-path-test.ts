@@ -1,7 +1,7 @@
+import { negationOf, neighbours } from "../../shell/status.js";
 import { isAssertion, testOperands } from "../review/commands.js";
 import { isSaidToExist } from "../review/paths.js";
 import type { Rule } from "../review/types.js";
-import { negationOf, neighbours } from "../shell/status.js";
 
 const HELPERS = new Map([
   ["-f", "test_path_is_file"],

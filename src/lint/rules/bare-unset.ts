@@ -1,7 +1,7 @@
+import { isCondition, neighbours } from "../../shell/status.js";
+import { callsOf } from "../../shell/tree.js";
 import { inTest } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { isCondition, neighbours } from "../shell/status.js";
-import { callsOf } from "../shell/tree.js";
 
 export const bareUnset: Rule = {
   name: "bare-unset",

@@ -1,6 +1,6 @@
+import { callsOf, textOf } from "../../shell/tree.js";
+import type { Site } from "../../shell/types.js";
 import type { Edit, Rule, Subject } from "../review/types.js";
-import { callsOf, textOf } from "../shell/tree.js";
-import type { Site } from "../shell/types.js";
 
 function runsUnderBash({ script, project, path }: Subject): boolean {
   if (project.bash || /^#!.{0,80}\bbash\b/.test(script.source) || /bash/.test(path)) return true;

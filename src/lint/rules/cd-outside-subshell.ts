@@ -1,6 +1,6 @@
+import { callsOf, climb } from "../../shell/tree.js";
+import type { Call, Scope } from "../../shell/types.js";
 import type { Rule, Subject } from "../review/types.js";
-import { callsOf, climb } from "../shell/tree.js";
-import type { Call, Scope } from "../shell/types.js";
 
 const SETS_UP = /set.?up|prepar|initiali[sz]/i;
 /** A saved place, or one that only makes sense after an earlier `cd`. */

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Word } from "unbash";
+import { callsOf } from "../../shell/tree.js";
 import type { Rule } from "../review/types.js";
-import { callsOf } from "../shell/tree.js";
 
 /** Whether a file's name is `actual` or `expect`, alone or with a label: `expect.sorted`, `diff_actual`. */
 function sideOf({ value }: Word): string | undefined {

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 import type { Command, Redirect, Redirected } from "unbash";
+import { callsOf, outputFile, sitesOf } from "../../shell/tree.js";
+import type { Site } from "../../shell/types.js";
 import { inTest } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { callsOf, outputFile, sitesOf } from "../shell/tree.js";
-import type { Site } from "../shell/types.js";
 
 /** Checks that any extra line upsets. */
 const EXACT = /^(test_cmp|test_i18ncmp|test_must_be_empty|test_line_count|cmp|diff)$/;

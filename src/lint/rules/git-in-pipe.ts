@@ -1,8 +1,8 @@
+import { decides } from "../../shell/status.js";
+import { callsIn, sitesOf, textOf } from "../../shell/tree.js";
+import type { Call } from "../../shell/types.js";
 import { inTest, programOf, subcommandOf } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { decides } from "../shell/status.js";
-import { callsIn, sitesOf, textOf } from "../shell/tree.js";
-import type { Call } from "../shell/types.js";
 
 /** A generator that is given no size runs until the pipe closes: no file could take its output. */
 function isEndless(call: Call): boolean {

@@ -1,8 +1,8 @@
+import { decides, isCondition } from "../../shell/status.js";
+import { enclosing } from "../../shell/tree.js";
+import type { Call } from "../../shell/types.js";
 import { inTest, programOf, testOperands } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { decides, isCondition } from "../shell/status.js";
-import { enclosing } from "../shell/tree.js";
-import type { Call } from "../shell/types.js";
 
 const FILE_TEST = /^-[defhLprswx]$/;
 

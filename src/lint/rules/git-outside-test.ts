@@ -1,9 +1,9 @@
+import { definesTest } from "../../shell/embedded.js";
+import { isCondition, nextStatement } from "../../shell/status.js";
+import { callsOf, enclosing, outputFile, textOf } from "../../shell/tree.js";
+import type { Call } from "../../shell/types.js";
 import { programOf, subcommandOf } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { definesTest } from "../shell/embedded.js";
-import { isCondition, nextStatement } from "../shell/status.js";
-import { callsOf, enclosing, outputFile, textOf } from "../shell/tree.js";
-import type { Call } from "../shell/types.js";
 
 /** Subcommands whose output depends on what tests have done to the repository. */
 const READS_STATE =

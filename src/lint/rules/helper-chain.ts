@@ -1,10 +1,10 @@
 import type { Statement } from "unbash";
+import { definesTest } from "../../shell/embedded.js";
+import { decides, isCondition, nextStatement } from "../../shell/status.js";
+import { callsIn, enclosing, is, outputFile, sitesOf } from "../../shell/tree.js";
+import type { Call, Scope, Site } from "../../shell/types.js";
 import { inTest, programOf, testOperands } from "../review/commands.js";
 import type { Project, Rule } from "../review/types.js";
-import { definesTest } from "../shell/embedded.js";
-import { decides, isCondition, nextStatement } from "../shell/status.js";
-import { callsIn, enclosing, is, outputFile, sitesOf } from "../shell/tree.js";
-import type { Call, Scope, Site } from "../shell/types.js";
 
 /** Commands whose status says nothing that a test would want to know. */
 const HARMLESS =

@@ -1,7 +1,7 @@
+import { neighbours } from "../../shell/status.js";
+import { callsIn, enclosing, textOf } from "../../shell/tree.js";
 import { inTest, programOf } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { neighbours } from "../shell/status.js";
-import { callsIn, enclosing, textOf } from "../shell/tree.js";
 
 export const ignoredGitStatus: Rule = {
   name: "ignored-git-status",

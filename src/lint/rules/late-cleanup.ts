@@ -1,7 +1,7 @@
+import { neighbours } from "../../shell/status.js";
+import type { Call } from "../../shell/types.js";
 import { programOf, subcommandOf } from "../review/commands.js";
 import type { Project, Rule } from "../review/types.js";
-import { neighbours } from "../shell/status.js";
-import type { Call } from "../shell/types.js";
 
 /** In a test with such a title, the removal is the point. */
 const DELIBERATE = /set.?up|prepar|initiali[sz]|clean.?up|tear.?down|\bunset/i;

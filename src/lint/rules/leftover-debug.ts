@@ -1,6 +1,6 @@
+import type { Call } from "../../shell/types.js";
 import { surroundings, unwrap, wordsOf } from "../review/commands.js";
 import type { Project, Rule } from "../review/types.js";
-import type { Call } from "../shell/types.js";
 
 function debuggingAid(call: Call, { programs }: Project): string | undefined {
   const words = wordsOf(call);

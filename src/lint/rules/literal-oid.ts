@@ -1,8 +1,8 @@
-import { pinsScript, pinsSite } from "../review/pinned.js";
+import { definesTest, embeddedCode } from "../../shell/embedded.js";
+import { enclosing, is, outputFile } from "../../shell/tree.js";
+import type { Call, Site } from "../../shell/types.js";
+import { pinsScript, pinsSite } from "../review/pinned-formats.js";
 import type { Project, Rule } from "../review/types.js";
-import { definesTest, embeddedCode } from "../shell/embedded.js";
-import { enclosing, is, outputFile } from "../shell/tree.js";
-import type { Call, Site } from "../shell/types.js";
 
 /** Digits in an ident, a message or the first line of a mail are text that nothing looks up. */
 const OID = /(?<![\w-]|Id: |From |from commit )(?:[0-9a-f]{64}|[0-9a-f]{40})(?![\w-])/g;

@@ -1,7 +1,7 @@
+import { negationOf } from "../../shell/status.js";
+import { callsOf, is } from "../../shell/tree.js";
 import { unwrap, wordsOf } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { negationOf } from "../shell/status.js";
-import { callsOf, is } from "../shell/tree.js";
 
 /** What is surely not under test, for a harness that does not say what it accepts. */
 const ORDINARY = /^([ef]?grep|test|\[|cmp|diff|ls|cat|rm|sed|test_(cmp|cmp_bin|grep|i18ngrep|path_\w+))$/;

@@ -1,6 +1,6 @@
+import { isCondition, negationOf } from "../../shell/status.js";
 import { inTest, programOf, unwrap, wordsOf } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { isCondition, negationOf } from "../shell/status.js";
 
 export const negatedGit: Rule = {
   name: "negated-git",

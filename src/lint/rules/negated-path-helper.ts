@@ -1,8 +1,8 @@
+import { isCondition, negationOf } from "../../shell/status.js";
+import { callsOf } from "../../shell/tree.js";
 import { inTest } from "../review/commands.js";
 import { isSaidToExist } from "../review/paths.js";
 import type { Rule } from "../review/types.js";
-import { isCondition, negationOf } from "../shell/status.js";
-import { callsOf } from "../shell/tree.js";
 
 const OPPOSITES = new Map([
   ["test_path_is_file", "test_path_is_missing"],

@@ -1,9 +1,9 @@
 import type { Word } from "unbash";
+import { is } from "../../shell/tree.js";
+import type { Call, Site } from "../../shell/types.js";
 import { unwrap, wordsOf } from "../review/commands.js";
-import { pinsScript, pinsSite } from "../review/pinned.js";
+import { pinsScript, pinsSite } from "../review/pinned-formats.js";
 import type { Rule } from "../review/types.js";
-import { is } from "../shell/tree.js";
-import type { Call, Site } from "../shell/types.js";
 
 const REF_FILE = /\.git\/(refs\/|logs(\/|$)|packed-refs$)|(^|\/)packed-refs$/;
 const ONE_FORMAT = /REFFILES|ref.format|refstorage|reftable|test_have_prereq files/i;

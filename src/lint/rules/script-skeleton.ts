@@ -1,7 +1,7 @@
+import { definesTest } from "../../shell/embedded.js";
+import { callsOf, is } from "../../shell/tree.js";
+import type { Call, Site } from "../../shell/types.js";
 import type { Hit, Rule, Subject } from "../review/types.js";
-import { definesTest } from "../shell/embedded.js";
-import { callsOf, is } from "../shell/tree.js";
-import type { Call, Site } from "../shell/types.js";
 
 function isUnconditional({ parent }: Call): boolean {
   return is(parent, "Statement") && parent.parent?.parent === null;

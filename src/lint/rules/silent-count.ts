@@ -1,8 +1,8 @@
 import type { Word } from "unbash";
+import { callsIn, textOf } from "../../shell/tree.js";
+import type { Call } from "../../shell/types.js";
 import { isAssertion, testOperands } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
-import { callsIn, textOf } from "../shell/tree.js";
-import type { Call } from "../shell/types.js";
 
 /** Each comparison, and what it becomes when its sides change places. */
 const MIRRORED = new Map(

@@ -1,6 +1,6 @@
+import { callsOf } from "../../shell/tree.js";
+import type { Call } from "../../shell/types.js";
 import type { Hit, Project, Rule } from "../review/types.js";
-import { callsOf } from "../shell/tree.js";
-import type { Call } from "../shell/types.js";
 
 function judge(site: Call, { helpers }: Project): Hit | null {
   const { name, args, node, region } = site;

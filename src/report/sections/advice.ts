@@ -1,7 +1,7 @@
-import { adviceOf, culprit, placeOf } from "../blame.js";
+import { type Group, groupBy, sum } from "../../util/collections.js";
 import { type Block, type Detail, excerpt, heading, prose, verbatim } from "../blocks.js";
-import { type Group, groupBy, sum } from "../collect.js";
-import { brief } from "../plain.js";
+import { adviceOf, culprit, placeOf } from "../describe-faults.js";
+import { brief } from "../escape-controls.js";
 import type { Finding, Report } from "../types.js";
 import { capital, count, listed } from "../words.js";
 import { repeats } from "./failures.js";

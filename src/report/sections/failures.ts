@@ -1,7 +1,7 @@
-import { condition, culprit, faultsOf, placeOf, shared } from "../blame.js";
+import { distinct, type Group, groupBy } from "../../util/collections.js";
 import { type Block, type Detail, excerpt, heading, list, prose, verbatim } from "../blocks.js";
-import { distinct, type Group, groupBy } from "../collect.js";
-import { brief } from "../plain.js";
+import { condition, culprit, faultsOf, placeOf, shared } from "../describe-faults.js";
+import { brief } from "../escape-controls.js";
 import type { Finding, Report } from "../types.js";
 import { capital, count, listed } from "../words.js";
 import { passesOnBase } from "./opening.js";

@@ -1,15 +1,15 @@
-import { faultsOf } from "../blame.js";
+import { distinct, groupBy } from "../../util/collections.js";
 import type { Block, Detail } from "../blocks.js";
-import { distinct, groupBy } from "../collect.js";
-import { brief } from "../plain.js";
+import { faultsOf } from "../describe-faults.js";
+import { brief } from "../escape-controls.js";
 import type { Finding, Report, Run } from "../types.js";
 import { fileName } from "../words.js";
 
 export type Outcome = "FAIL" | "flaky" | "as base" | "not ok" | "ok" | "skipped";
 
 const WORST_FIRST: Outcome[] = ["FAIL", "flaky", "not ok", "as base", "ok", "skipped"];
-const MOST_QUIET_ROWS = 4;
-const MOST_COLUMNS = 12;
+const MAX_QUIET_ROWS = 4;
+const MAX_COLUMNS = 12;
 
 /** Tells what became of a run. Only what the series is blamed for is a `FAIL`. */
 export function outcomes(report: Report): (run: Run) => Outcome {
@@ -56,13 +56,13 @@ export function grid(report: Report, detail: Detail): Block[] {
   }));
   const troubled = scripts.filter(({ rank }) => rank < WORST_FIRST.indexOf("ok"));
   const quiet = scripts.filter(({ rank, script }) => rank >= WORST_FIRST.indexOf("ok") && own.has(script));
-  const wanted = [...troubled.sort((a, b) => a.rank - b.rank), ...quiet.slice(0, MOST_QUIET_ROWS)];
+  const wanted = [...troubled.sort((a, b) => a.rank - b.rank), ...quiet.slice(0, MAX_QUIET_ROWS)];
   const shown = new Set(wanted.slice(0, detail.items));
   if (scripts.length === shown.size + 1) for (const last of scripts) shown.add(last);
   const rest = scripts.filter((script) => !shown.has(script));
 
   const all = distinct([...report.variants, ...report.runs.map(({ variant }) => variant)]);
-  const variants = all.slice(0, MOST_COLUMNS);
+  const variants = all.slice(0, MAX_COLUMNS);
   const more = all.length > variants.length ? [`(${all.length - variants.length} more)`] : [];
   const rows = [["", ...variants.map((name) => brief(name, 24)), ...more]];
   for (const { script, runs } of shown) {

@@ -1,8 +1,8 @@
-import { faultsOf } from "../blame.js";
+import { groupBy } from "../../util/collections.js";
 import { type Block, type Detail, list, prose, type Tone } from "../blocks.js";
-import { groupBy } from "../collect.js";
+import { faultsOf } from "../describe-faults.js";
+import { brief } from "../escape-controls.js";
 import { headline } from "../headline.js";
-import { brief } from "../plain.js";
 import type { BaseSummary, Report, Verdict } from "../types.js";
 import { count, listed } from "../words.js";
 

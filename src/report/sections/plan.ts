@@ -1,5 +1,5 @@
 import { type Block, type Detail, list, prose } from "../blocks.js";
-import { brief } from "../plain.js";
+import { brief } from "../escape-controls.js";
 import type { Report } from "../types.js";
 import { listed } from "../words.js";
 

@@ -1,7 +1,7 @@
-import { faultsOf, inVariants } from "../blame.js";
+import { distinct, groupBy, sum } from "../../util/collections.js";
 import { type Block, type Detail, list, prose } from "../blocks.js";
-import { distinct, groupBy, sum } from "../collect.js";
-import { brief } from "../plain.js";
+import { faultsOf, inVariants } from "../describe-faults.js";
+import { brief } from "../escape-controls.js";
 import type { Report } from "../types.js";
 import { capital, count, elapsed, fileName, listed } from "../words.js";
 

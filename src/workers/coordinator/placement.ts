@@ -1,7 +1,7 @@
-import { type Flight, type Member, settle, type Tree, type Want } from "./types.js";
+import { type Member, type PendingTask, type SentShard, settle, type Tree } from "./types.js";
 
 /** Seconds of known work in a shard. Small, so that the budget and a worker's death cost little. */
-const LARGEST_SHARD = 2;
+const MAX_SHARD_BYTES = 2;
 /** Shards shrink towards the end, so that all slots finish together. */
 const SHARDS_PER_SLOT = 4;
 const GUESSED_SECONDS = 1;
@@ -11,20 +11,21 @@ const SHORT_SECONDS = 0.5;
 export interface Floor {
   members: readonly Member[];
   /** In the order in which they were asked for. */
-  waiting: readonly Want[];
+  waiting: readonly PendingTask[];
   popular: readonly Tree[];
   homes: Map<string, Member>;
   /** Adds a flight to the member's. */
-  launch(member: Member, tree: Tree, wants: Want[]): void;
+  launch(member: Member, tree: Tree, pendingTasks: PendingTask[]): void;
 }
 
 function load({ flights, slots }: Member): number {
-  const isAlone = ({ wants }: Flight): boolean => wants.some(({ order }) => "alone" in order && order.alone);
+  const isAlone = ({ wants }: SentShard): boolean =>
+    wants.some(({ order }) => "alone" in order && order.alone);
   return [...flights].some(isAlone) ? 1 : flights.size / slots;
 }
 
 function isBuilding({ flights }: Member, tree: Tree): boolean {
-  return [...flights].some((flight) => flight.tree === tree && flight.wants.length === 0);
+  return [...flights].some((sent) => sent.tree === tree && sent.wants.length === 0);
 }
 
 function canBuild(member: Member, tree: Tree): boolean {
@@ -32,8 +33,8 @@ function canBuild(member: Member, tree: Tree): boolean {
 }
 
 /** First what holds up other work, then any script that would end the check late, then the rest in order. */
-function inTurn(waiting: readonly Want[], secondsPerSlot: number): Want[] {
-  const rank = ({ order, home, seconds }: Want): number => {
+function inTurn(waiting: readonly PendingTask[], secondsPerSlot: number): PendingTask[] {
+  const rank = ({ order, home, seconds }: PendingTask): number => {
     if (order.kind === "build" || home !== null) return Number.MAX_VALUE;
     return seconds !== null && seconds > SHORT_SECONDS && 2 * seconds >= secondsPerSlot ? seconds : 0;
   };
@@ -41,15 +42,20 @@ function inTurn(waiting: readonly Want[], secondsPerSlot: number): Want[] {
 }
 
 /** The want at `from`, and those after it on the same tree that are known to fit in `room` seconds. */
-function fill(wants: readonly Want[], from: number, room: number): Want[] {
-  const shard: Want[] = [];
+function fill(pendingTasks: readonly PendingTask[], from: number, room: number): PendingTask[] {
+  const shard: PendingTask[] = [];
   let left = room;
-  for (const want of wants.slice(from)) {
-    if (want.state !== "waiting" || want.tree !== wants[from]?.tree || want.order.kind === "build") continue;
-    left -= want.home === null ? (want.seconds ?? Infinity) : Infinity;
-    if (left < 0 && want !== wants[from]) break;
-    if (want.start?.() === false) settle(want, null);
-    else shard.push(want);
+  for (const pending of pendingTasks.slice(from)) {
+    if (
+      pending.state !== "waiting" ||
+      pending.tree !== pendingTasks[from]?.tree ||
+      pending.order.kind === "build"
+    )
+      continue;
+    left -= pending.home === null ? (pending.seconds ?? Infinity) : Infinity;
+    if (left < 0 && pending !== pendingTasks[from]) break;
+    if (pending.start?.() === false) settle(pending, null);
+    else shard.push(pending);
   }
   return shard;
 }
@@ -65,10 +71,10 @@ export function place({ members, waiting, popular, homes, launch }: Floor): void
   if (free.length === 0) return;
   const slots = members.reduce((sum, { slots }) => sum + slots, 0);
   const perSlot = waiting.reduce((sum, { seconds }) => sum + (seconds ?? GUESSED_SECONDS), 0) / slots;
-  const wants = inTurn(waiting, perSlot);
+  const pendingTasks = inTurn(waiting, perSlot);
   const demand = new Map<Tree, number>();
 
-  for (const [index, want] of wants.entries()) {
+  for (const [index, want] of pendingTasks.entries()) {
     if (free.length === 0) return;
     if (want.state !== "waiting") continue;
     const { tree } = want;
@@ -76,7 +82,7 @@ export function place({ members, waiting, popular, homes, launch }: Floor): void
     const allowed = home ? free.filter((one) => one === home) : free;
     const holder = want.order.kind !== "build" && allowed.find((one) => tree.holders.has(one));
     if (holder) {
-      const shard = fill(wants, index, Math.min(LARGEST_SHARD, perSlot / SHARDS_PER_SLOT));
+      const shard = fill(pendingTasks, index, Math.min(MAX_SHARD_BYTES, perSlot / SHARDS_PER_SLOT));
       if (shard.length === 0) continue;
       if (want.home !== null) homes.set(want.home, holder);
       launch(holder, tree, shard);

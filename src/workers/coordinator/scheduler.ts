@@ -1,21 +1,21 @@
 import { randomUUID } from "node:crypto";
-import type { BuildFailure } from "../../build/recipe.js";
+import type { BuildFailure } from "../../run/trees/recipe.js";
 import { BotError, messageOf } from "../../util/errors.js";
 import { type Answer, parseReply, type Reply } from "../replies.js";
 import { place } from "./placement.js";
-import { type Flight, type Member, settle, type Tree, type Want } from "./types.js";
+import { type Member, type PendingTask, type SentShard, settle, type Tree } from "./types.js";
 
 /** A script that takes its worker down must not go through them all. */
-const MOST_DEATHS = 3;
+const MAX_DEATHS = 3;
 /** A build that fails may be one machine's doing, so a second has a say if there is one. */
 const FAILURES_TO_BELIEVE = 2;
 
-export type Request = Pick<Want, "tree" | "order" | "seconds" | "home" | "start">;
+export type Request = Pick<PendingTask, "tree" | "order" | "seconds" | "home" | "start">;
 
 interface Outlet {
   /** False while nothing can be sent. */
   isOpen(): boolean;
-  send(flight: Flight): void;
+  send(sent: SentShard): void;
   tell(text: string): void;
 }
 
@@ -24,10 +24,10 @@ export class Scheduler {
   /** Those that are at work or ready for it. */
   readonly members = new Map<string, Member>();
   /** Given up ones too, since the first answer counts whoever gives it. */
-  private readonly flights = new Map<string, Flight>();
+  private readonly sentShards = new Map<string, SentShard>();
   private readonly homes = new Map<string, Member>();
   private readonly popular = new Set<Tree>();
-  private unsettled: Want[] = [];
+  private unsettled: PendingTask[] = [];
   private planned: NodeJS.Immediate | undefined;
   private failure: { error: unknown } | undefined;
 
@@ -51,7 +51,7 @@ export class Scheduler {
   /** Fails all that is or will be asked for. */
   fail(error: unknown): void {
     this.failure ??= { error };
-    for (const want of this.unsettled.splice(0)) want.reject(error);
+    for (const pending of this.unsettled.splice(0)) pending.reject(error);
   }
 
   /** Places what is waiting, once all that is being asked for just now is in. */
@@ -59,47 +59,48 @@ export class Scheduler {
     this.planned ??= setImmediate(() => {
       this.planned = undefined;
       if (this.failure || !this.outlet.isOpen()) return;
-      for (const want of this.unsettled) this.settleByBuilds(want);
+      for (const pending of this.unsettled) this.settleByBuilds(pending);
       this.unsettled = this.unsettled.filter(({ state }) => state !== "settled");
       place({
         members: [...this.members.values()],
         waiting: this.unsettled.filter(({ state }) => state === "waiting"),
         popular: [...this.popular],
         homes: this.homes,
-        launch: (member, tree, wants) => this.launch({ id: randomUUID(), member, tree, wants, missed: 0 }),
+        launch: (member, tree, pendingTasks) =>
+          this.launch({ id: randomUUID(), member, tree, wants: pendingTasks, missed: 0 }),
       });
     });
   }
 
-  private settleByBuilds(want: Want): void {
-    const { holders, failures, target } = want.tree;
-    const isBuild = want.order.kind === "build";
-    if (holders.size > 0 && isBuild) settle(want, { kind: "build", failure: null });
+  private settleByBuilds(pending: PendingTask): void {
+    const { holders, failures, target } = pending.tree;
+    const isBuild = pending.order.kind === "build";
+    if (holders.size > 0 && isBuild) settle(pending, { kind: "build", failure: null });
     if (holders.size > 0 || failures.size === 0) return;
     const untried = [...this.members.values()].some((member) => !failures.has(member));
     if (untried && failures.size < FAILURES_TO_BELIEVE) return;
-    if (isBuild) settle(want, { kind: "build", failure: [...failures.values()][0] ?? null });
+    if (isBuild) settle(pending, { kind: "build", failure: [...failures.values()][0] ?? null });
     else this.fail(new BotError(`${target.commit.slice(0, 10)} does not build`));
   }
 
-  private launch(flight: Flight): void {
-    const { member } = flight;
+  private launch(sent: SentShard): void {
+    const { member } = sent;
     if (member.flights.size === 0) member.heardAt = performance.now();
-    member.flights.add(flight);
-    this.flights.set(flight.id, flight);
-    for (const want of flight.wants) want.state = "sent";
-    this.outlet.send(flight);
+    member.flights.add(sent);
+    this.sentShards.set(sent.id, sent);
+    for (const pending of sent.wants) pending.state = "sent";
+    this.outlet.send(sent);
   }
 
   /** Frees the shard's slot; what it has not answered waits for another turn. */
-  recall(flight: Flight): void {
-    if (!flight.member.flights.delete(flight)) return;
-    for (const want of flight.wants) if (want.state === "sent") want.state = "waiting";
+  recall(sent: SentShard): void {
+    if (!sent.member.flights.delete(sent)) return;
+    for (const pending of sent.wants) if (pending.state === "sent") pending.state = "waiting";
     this.dispatch();
   }
 
   private remove(member: Member): void {
-    for (const flight of member.flights) this.recall(flight);
+    for (const sent of member.flights) this.recall(sent);
     if (this.members.get(member.id) === member) this.members.delete(member.id);
     for (const [name, home] of this.homes) if (home === member) this.homes.delete(name);
     this.dispatch();
@@ -110,10 +111,10 @@ export class Scheduler {
     const held = [...member.flights].flatMap(
       ({ wants }) => wants.find(({ state }) => state === "sent") ?? [],
     );
-    for (const want of died ? held : []) {
-      if (++want.deaths < MOST_DEATHS || !("script" in want.order)) continue;
-      const what = want.order.kind === "script" ? want.order.script : "a linter";
-      this.fail(new BotError(`${MOST_DEATHS} workers died while running ${what}`));
+    for (const pending of died ? held : []) {
+      if (++pending.deaths < MAX_DEATHS || !("script" in pending.order)) continue;
+      const what = pending.order.kind === "script" ? pending.order.script : "a linter";
+      this.fail(new BotError(`${MAX_DEATHS} workers died while running ${what}`));
     }
     if (member.flights.size > 0)
       this.outlet.tell(`The worker ${member.name} is gone; its shards run elsewhere`);
@@ -129,32 +130,32 @@ export class Scheduler {
 
   /** Takes a reply as it came from Redis. */
   hear(shard: string, text: string): void {
-    const flight = this.flights.get(shard);
-    if (!flight || flight.member.benched !== undefined) return;
-    flight.member.heardAt = performance.now();
+    const sent = this.sentShards.get(shard);
+    if (!sent || sent.member.benched !== undefined) return;
+    sent.member.heardAt = performance.now();
     try {
-      this.accept(flight, parseReply(text));
+      this.accept(sent, parseReply(text));
     } catch (error) {
-      this.bench(flight.member, messageOf(error));
+      this.bench(sent.member, messageOf(error));
     }
     this.dispatch();
   }
 
-  private accept(flight: Flight, reply: Reply): void {
+  private accept(sent: SentShard, reply: Reply): void {
     if (reply.kind === "trouble") throw new BotError(reply.reason);
-    if (reply.kind === "returned") return void this.recall(flight);
-    const { wants, tree } = flight;
+    if (reply.kind === "returned") return void this.recall(sent);
+    const { wants, tree } = sent;
     const { answer, index, treeId } = reply;
-    const want = wants[index];
-    const asked = wants.length === 0 ? "build" : want?.order.kind;
+    const pending = wants[index];
+    const asked = wants.length === 0 ? "build" : pending?.order.kind;
     if (answer.kind !== asked) throw new BotError("it answered what was not asked");
     if (treeId !== tree.target.treeId) throw new BotError("it worked on another tree");
-    if (answer.kind === "build") this.noteBuild(flight, answer.failure);
-    if (want) settle(want, answer);
-    if (wants.every(({ state }) => state === "settled") || index === wants.length - 1) this.recall(flight);
+    if (answer.kind === "build") this.noteBuild(sent, answer.failure);
+    if (pending) settle(pending, answer);
+    if (wants.every(({ state }) => state === "settled") || index === wants.length - 1) this.recall(sent);
   }
 
-  private noteBuild({ member, tree }: Flight, failure: BuildFailure | null): void {
+  private noteBuild({ member, tree }: SentShard, failure: BuildFailure | null): void {
     if (failure) tree.failures.set(member, failure);
     else tree.holders.add(member);
     if (tree.holders.size === 0) return;

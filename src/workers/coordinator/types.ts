@@ -1,4 +1,4 @@
-import type { BuildFailure } from "../../build/recipe.js";
+import type { BuildFailure } from "../../run/trees/recipe.js";
 import type { Order, Target } from "../protocol.js";
 import type { Answer } from "../replies.js";
 
@@ -8,7 +8,7 @@ export interface Member {
   name: string;
   slots: number;
   /** The shards that it has and has not finished. */
-  flights: Set<Flight>;
+  flights: Set<SentShard>;
   /** When it last answered, or was given work after having none. */
   heardAt: number;
   /** It has had trouble, and gets nothing more from this check. */
@@ -25,7 +25,7 @@ export interface Tree {
 }
 
 /** An order that the check is waiting for. */
-export interface Want {
+export interface PendingTask {
   tree: Tree;
   order: Order;
   /** What it took before; null when that is not known. */
@@ -42,16 +42,16 @@ export interface Want {
 }
 
 /** A shard that was sent. With no wants, it builds its tree. */
-export interface Flight {
+export interface SentShard {
   id: string;
   member: Member;
   tree: Tree;
-  wants: Want[];
+  wants: PendingTask[];
   /** For how many of the worker's beats it has been neither queued nor running. */
   missed: number;
 }
 
-export function settle(want: Want, answer: Answer | null): void {
-  want.state = "settled";
-  want.resolve(answer);
+export function settle(pending: PendingTask, answer: Answer | null): void {
+  pending.state = "settled";
+  pending.resolve(answer);
 }

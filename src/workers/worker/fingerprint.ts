@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync, type Stats } from "node:fs";
 import { join } from "node:path";
-import { searchPath, toolchainId } from "../../sandbox/toolchain.js";
+import { searchPath, toolchainId } from "../../run/sandbox/toolchain.js";
 import { digest } from "../../util/digest.js";
 
 const PLACES = ["/usr/lib", "/usr/lib64", "/usr/include", "/usr/local/lib", "/usr/local/include"];

@@ -1,15 +1,15 @@
 import { setMaxListeners } from "node:events";
 import { hostname } from "node:os";
-import { pruneBuilds } from "../../build/prune.js";
+import { profileOfMainBranch } from "../../check/project/choose-profile.js";
+import { pruneBuilds } from "../../check/prune-caches.js";
 import { Secrets } from "../../config/secrets.js";
 import type { Settings } from "../../config/settings.js";
 import { createLog } from "../../daemon/log.js";
-import { settleProject } from "../../project/settle.js";
-import { openMirror } from "../../repo/open.js";
-import { requireSandbox, sandboxOptions } from "../../sandbox/probe.js";
+import { openMirror } from "../../repo/mirror/open-mirror.js";
+import { requireSandbox, sandboxOptions } from "../../run/sandbox/probe.js";
 import { InputError, messageOf } from "../../util/errors.js";
 import { redisServer } from "../redis.js";
-import { type OpenBench, openBench } from "./bench.js";
+import { type OpenCheckRunner, openCheckRunner } from "./check-runner.js";
 import { watchFingerprint } from "./fingerprint.js";
 import { serve } from "./serve.js";
 
@@ -35,7 +35,7 @@ async function work(settings: Settings, { signal, writeLog }: WorkerOptions): Pr
   const server = redisServer(config.workers, configDir, secrets);
   const log = createLog(config.log.level, secrets, writeLog);
   await requireSandbox(settings, signal);
-  const mirror = await openMirror(withRepository(await settleProject(settings, { signal })), {
+  const mirror = await openMirror(withRepository(await profileOfMainBranch(settings, { signal })), {
     signal,
     progress: (event) => event.kind === "step" && log.info(event.text),
   });
@@ -50,7 +50,7 @@ async function work(settings: Settings, { signal, writeLog }: WorkerOptions): Pr
       .slice(0, 80) ||
       "worker");
   const fingerprint = watchFingerprint(sandboxOptions(settings).toolchain);
-  const open: OpenBench = (assignment) => openBench(settings, mirror, assignment);
+  const open: OpenCheckRunner = (assignment) => openCheckRunner(settings, mirror, assignment);
   const timer = setInterval(tidy, TIDY_EVERY);
   try {
     await serve({ config: config.workers, server, name, jobs, fingerprint, openBench: open, log }, signal);

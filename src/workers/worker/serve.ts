@@ -5,11 +5,11 @@ import type { Logger } from "pino";
 import type { WorkersConfig } from "../../config/workers-schema.js";
 import { BotError, InputError, messageOf } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
+import { writeHeartbeat } from "../heartbeats.js";
 import { envelopeSchema, KEYS, mismatch, ownRelease, type Shard, shardSchema } from "../protocol.js";
 import { beatOf, Connection, type RedisServer } from "../redis.js";
-import { writeCard } from "../roster.js";
-import { strikeOff, sweepRoster } from "../sweep.js";
-import type { OpenBench } from "./bench.js";
+import { removeDeadWorkers, removeWorker } from "../remove-dead-workers.js";
+import type { OpenCheckRunner } from "./check-runner.js";
 import { Session } from "./session.js";
 
 /** How long a worker that is stopping waits for Redis. */
@@ -21,7 +21,7 @@ export interface ServeOptions {
   name: string;
   jobs: number;
   fingerprint(): string;
-  openBench: OpenBench;
+  openBench: OpenCheckRunner;
   log: Logger;
 }
 
@@ -51,7 +51,7 @@ class Post {
   }
 
   private async consume(): Promise<void> {
-    await sweepRoster(this.connection.client);
+    await removeDeadWorkers(this.connection.client);
     const { server, jobs, log } = this.options;
     const connection = new Connection(server, true);
     // A shard that stalls is the coordinator's to place again, so BullMQ keeps and retries none.
@@ -101,7 +101,7 @@ class Post {
   async beat(): Promise<void> {
     const { name, jobs, fingerprint } = this.options;
     if (!this.consumer) await this.consume();
-    await writeCard(this.connection.client, this.id, {
+    await writeHeartbeat(this.connection.client, this.id, {
       ...{ ...this.release, name, jobs, toolchain: this.toolchain(), fingerprint: fingerprint() },
       ...{ shards: [...this.shards], trouble: this.trouble },
     });
@@ -112,7 +112,7 @@ class Post {
     for (const [check, session] of this.sessions) this.end(check, session);
     const signOff = async (): Promise<void> => {
       await this.consumer?.worker.close(true);
-      await strikeOff(this.connection.client, this.id);
+      await removeWorker(this.connection.client, this.id);
     };
     await Promise.all(this.closing);
     await Promise.race([signOff().catch(() => {}), sleep(FAREWELL, null, { ref: false })]);

@@ -3,12 +3,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Redis } from "ioredis";
 import type { z } from "zod";
 import type { WorkersConfig } from "../../config/workers-schema.js";
-import type { Parcel } from "../../repo/types.js";
+import type { CommitPack } from "../../repo/types.js";
 import { BotError, messageOf } from "../../util/errors.js";
 import { BRIEF_FIELD, briefSchema, KEYS, parcelSchema, type Shard } from "../protocol.js";
 import { beatOf } from "../redis.js";
-import { LONGEST_REASON, LONGEST_REPLY, parseJson, type Reply } from "../replies.js";
-import type { Bench, OpenBench } from "./bench.js";
+import { MAX_REASON_LENGTH, MAX_REPLY_LENGTH, parseJson, type Reply } from "../replies.js";
+import type { CheckRunner, OpenCheckRunner } from "./check-runner.js";
 
 /** A shard that runs far over its expected time gives back the rest, so that a hang holds up nothing else. */
 const SLICE = 10_000;
@@ -17,7 +17,7 @@ const REPLIES_LAST = 10 * 60_000;
 export interface SessionOptions {
   redis: Redis;
   config: WorkersConfig;
-  openBench: OpenBench;
+  openBench: OpenCheckRunner;
   toolchain(): string;
   redact(text: string): string;
 }
@@ -29,7 +29,7 @@ class NotNow extends Error {}
 export class Session {
   private readonly stop = new AbortController();
   private readonly running = new Set<Promise<unknown>>();
-  private opened: Promise<{ bench: Bench; toolchain: string }> | undefined;
+  private opened: Promise<{ bench: CheckRunner; toolchain: string }> | undefined;
   private missingSince: number | null = null;
 
   constructor(
@@ -52,7 +52,7 @@ export class Session {
           await sleep(beatOf(this.options.config));
           return send({ kind: "returned" }).then(() => null);
         }
-        const reason = this.options.redact(messageOf(error)).slice(0, LONGEST_REASON);
+        const reason = this.options.redact(messageOf(error)).slice(0, MAX_REASON_LENGTH);
         return send({ kind: "trouble", reason }).then(() => reason);
       }
     };
@@ -75,15 +75,15 @@ export class Session {
     }
   }
 
-  private open(): Promise<{ bench: Bench; toolchain: string }> {
-    const parcel = async (commit: string): Promise<Parcel> => {
+  private open(): Promise<{ bench: CheckRunner; toolchain: string }> {
+    const parcel = async (commit: string): Promise<CommitPack> => {
       const stored = await this.read(commit, parcelSchema);
       return { ...stored, pack: Buffer.from(stored.pack, "base64") };
     };
     this.opened ??= this.read(BRIEF_FIELD, briefSchema)
       .then(async (brief) => {
-        const bench = await this.options.openBench({ brief, parcel, signal: this.stop.signal });
-        return { bench, toolchain: brief.toolchain };
+        const runner = await this.options.openBench({ brief, parcel, signal: this.stop.signal });
+        return { bench: runner, toolchain: brief.toolchain };
       })
       .catch((error) => {
         this.opened = undefined;
@@ -102,7 +102,7 @@ export class Session {
 
   private async send(shard: string, reply: Reply): Promise<void> {
     const text = JSON.stringify(reply);
-    if (text.length > LONGEST_REPLY) throw new BotError("a result is too long to send");
+    if (text.length > MAX_REPLY_LENGTH) throw new BotError("a result is too long to send");
     const key = KEYS.replies(this.check);
     await this.persist((redis) =>
       Promise.all([redis.rpush(key, `${shard} ${text}`), redis.pexpire(key, REPLIES_LAST)]),

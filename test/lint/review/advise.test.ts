@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { RULE_SETS } from "../../../src/config/review-schema.js";
 import { attempt } from "../../../src/lint/review/limits.js";
 import { SCRIPT_RULES } from "../../../src/lint/rules/index.js";
-import { parseScript, Unparsable } from "../../../src/lint/shell/parse.js";
+import { parseScript, Unparsable } from "../../../src/shell/parse.js";
 import { adviceOn, body, helper } from "../../support/review.js";
 
 const QUOTINGS: Record<string, (code: string) => string> = {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { loadSettings } from "../../../src/config/settings.js";
-import { review } from "../../../src/lint/review.js";
-import { openMirror } from "../../../src/repo/open.js";
+import { review } from "../../../src/lint/review/review.js";
+import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import type { Applied } from "../../../src/repo/types.js";
 import { finding } from "../../../src/report/finding.js";
 import { writeConfig } from "../../support/bot.js";

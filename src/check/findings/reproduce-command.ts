@@ -1,0 +1,51 @@
+import type { Profile } from "../../config/profile-schema.js";
+import { invocation, isProgram } from "../../run/harness/run-script.js";
+import { shellQuote } from "../../util/shell.js";
+
+export interface Circumstances {
+  profile: Profile;
+  /** How many patches come after the one at which it fails. */
+  patchesAfter: number;
+  buildEnv: Record<string, string>;
+}
+
+export function assignments(env: Record<string, string>): string[] {
+  return Object.entries(env).map(([name, value]) => `${name}=${shellQuote(value)}`);
+}
+
+function preparation({ patchesAfter, buildEnv }: Circumstances, build: string | undefined): string[] {
+  return [
+    ...(patchesAfter > 0 ? [`git checkout --detach HEAD~${patchesAfter}`] : []),
+    ...(build ? [[...assignments(buildEnv), build].join(" ")] : []),
+  ];
+}
+
+/** A command, for the root of a checkout of the whole series, that shows a build failure. */
+export function reproduceBuild(circumstances: Circumstances): string {
+  const { build } = circumstances.profile;
+  return preparation(circumstances, build?.typedStrict ?? build?.typed).join(" && ");
+}
+
+export interface ScriptToShow {
+  script: string;
+  env: Record<string, string>;
+  /** No test fails before the one to show. */
+  isFirst: boolean;
+  /** The script exits with 0, and only a TAP reader sees what is wrong. */
+  needsProve: boolean;
+}
+
+/** The whole script runs, never one test alone: tests depend on those before them. */
+export function reproduceScript(circumstances: Circumstances, shown: ScriptToShow): string {
+  const { suite, build } = circumstances.profile;
+  const { cwd, path } = invocation(suite, shown.script);
+  const program = isProgram(suite, shown.script);
+  const flags = [...(shown.isFirst && suite.stopFlag ? [suite.stopFlag] : []), ...suite.typedFlags];
+  const words =
+    shown.needsProve && suite.dialect === "tap"
+      ? ["prove", shellQuote(path)]
+      : [shellQuote(path), ...(program ? [] : flags)];
+  const enter = cwd === "." ? [] : [`cd ${shellQuote(cwd)}`];
+  const run = [...assignments(shown.env), ...words].join(" ");
+  return [...preparation(circumstances, build?.typed), ...enter, run].join(" && ");
+}

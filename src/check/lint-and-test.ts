@@ -1,0 +1,79 @@
+import { isEcho, lintSeries } from "../lint/lint-series.js";
+import type { Applied, Submission } from "../repo/types.js";
+import type { Report } from "../report/types.js";
+import type { Executor } from "../run/executor.js";
+import { settleAll } from "../util/promises.js";
+import { openExecutor } from "../workers/open-executor.js";
+import type { Plan } from "./plan-tests.js";
+import { RunCache } from "./testing/run-cache.js";
+import type { TestContext } from "./testing/test-context.js";
+import { type Tested, testSeries } from "./testing/test-series.js";
+import type { Timeline } from "./timeline.js";
+import type { CheckContext, CheckOptions } from "./types.js";
+import { NO_CACHE, openBaseCache } from "./verdict/base-result-cache.js";
+import { openFlakeHistory } from "./verdict/flake-history.js";
+
+interface Subject {
+  submission: Submission;
+  applied: Applied;
+  timeline: Timeline;
+  /** Null when the series is only to be linted. */
+  plan: Plan | null;
+}
+
+async function openTestContext(
+  executor: Executor,
+  timeline: Timeline,
+  plan: Plan,
+  context: CheckContext,
+): Promise<TestContext> {
+  const { settings, mirror, progress = (): void => {} } = context;
+  const { state, profile, config } = settings;
+  const toolchain = executor.sharedToolchain;
+  const scope = [await mirror.treeId(timeline.commit(0)), toolchain, profile.suite, config.limits];
+  const runs = new RunCache(executor, toolchain === null ? NO_CACHE : openBaseCache(state, scope));
+  return {
+    settings: { ...settings, jobs: executor.jobs },
+    timeline,
+    evidence: runs,
+    history: openFlakeHistory(state),
+    variants: plan.variants,
+    progress,
+  };
+}
+
+/** The part of a check that runs patched code: lint beside tests. Nothing of it is left when it returns. */
+export async function lintAndTest(
+  { submission, applied, timeline, plan }: Subject,
+  outer: CheckContext,
+  options: CheckOptions,
+): Promise<Partial<Report> & Pick<Report, "findings">> {
+  // Trouble on one side ends the other.
+  const trouble = new AbortController();
+  const giveUp = (error: unknown): never => {
+    trouble.abort(error);
+    throw trouble.signal.reason;
+  };
+  const context = {
+    ...outer,
+    signal: AbortSignal.any([trouble.signal, ...(outer.signal ? [outer.signal] : [])]),
+  };
+  const commits = applied.patches.map(({ commit }) => commit);
+  const executor = await openExecutor(context, [applied.start, ...commits], options.noSandbox);
+  try {
+    const linting = lintSeries(submission, applied, context, executor.runInTree).catch(giveUp);
+    if (!plan) return await linting;
+    const testing: Promise<Tested> = openTestContext(executor, timeline, plan, context)
+      .then((trial) => testSeries(trial, plan, context.mirror, options))
+      .catch(giveUp);
+    await settleAll<unknown>([linting, testing]);
+    const [linted, tested] = await Promise.all([linting, testing]);
+    const findings = [
+      ...tested.findings.filter((one) => !isEcho(one, linted.findings, context)),
+      ...linted.findings,
+    ];
+    return { ...tested, linters: linted.linters, findings };
+  } finally {
+    await executor.close();
+  }
+}

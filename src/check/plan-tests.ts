@@ -1,0 +1,92 @@
+import { UNTESTED_LINES } from "../config/review-schema.js";
+import type { Finding, Selected } from "../report/types.js";
+import { assignVariants } from "../select/coverage/assign-variants.js";
+import { isTraceable } from "../select/coverage/clues-from-edits.js";
+import type { CoverageIndex } from "../select/coverage/index/coverage-index.js";
+import { findIndex } from "../select/coverage/index/index-store.js";
+import { selectByCoverage } from "../select/coverage/select-by-coverage.js";
+import { testsAmong } from "../select/rules/namesakes.js";
+import { type SelectInput, selectByRules } from "../select/select-by-rules.js";
+import { InputError } from "../util/errors.js";
+import type { Timeline } from "./timeline.js";
+import type { CheckContext, CheckOptions } from "./types.js";
+import { chooseVariants, resolveVariants, type Variant } from "./variants.js";
+
+/** What is to be run at the series' tip. */
+export interface Plan {
+  variants: Variant[];
+  /** In running order. With `variants`, a script runs in those alone. */
+  scripts: (Selected & { variants?: string[] })[];
+  remarks: string[];
+  /** Shown only when nothing fails. */
+  advice?: Finding[];
+}
+
+type Selection = Omit<Plan, "variants">;
+
+const NO_INDEX =
+  "There is no coverage index, so scripts for the changed code were chosen by their names alone.";
+
+/** The static rules, which say so when an index would have done better. */
+async function withoutIndex(input: SelectInput, timeline: Timeline, all = false): Promise<Selection> {
+  const { profile, trees, to } = input;
+  const { scripts, remarks } = await selectByRules(input);
+  const { coverage } = profile;
+  const changes = all || !coverage ? [] : await timeline.changes(0, timeline.tip);
+  const isGuess =
+    changes.some(({ path }) => coverage && isTraceable(coverage, path)) &&
+    scripts.length < testsAmong(profile, await trees.listFiles(to)).length;
+  return { scripts, remarks: isGuess ? [...remarks, NO_INDEX] : remarks };
+}
+
+/** The selected scripts, and then all the others, the longest first so that the cores finish together. */
+async function withTheRest(
+  input: SelectInput,
+  selection: Selection,
+  index: CoverageIndex | null,
+): Promise<Selection> {
+  const selected = new Set(selection.scripts.map(({ script }) => script));
+  const seconds = (script: string): number => index?.scripts.get(script)?.seconds ?? 0;
+  const rest = testsAmong(input.profile, await input.trees.listFiles(input.to))
+    .filter((script) => !selected.has(script))
+    .sort((a, b) => seconds(b) - seconds(a))
+    .map((script) => ({ script, reason: "every script was asked for", own: false }));
+  const remarks = selection.remarks.filter((remark) => !remark.startsWith("No script was found"));
+  return { ...selection, scripts: [...selection.scripts, ...rest], remarks };
+}
+
+export async function makePlan(
+  timeline: Timeline,
+  context: CheckContext,
+  options: CheckOptions,
+): Promise<Plan> {
+  const { settings, mirror } = context;
+  const { profile, config } = settings;
+  const input = { profile, trees: mirror, from: timeline.commit(0), to: timeline.commit(timeline.tip) };
+  const [{ variants, missing }, index] = await Promise.all([
+    resolveVariants(chooseVariants(settings, options.matrix), settings, mirror, input.from),
+    findIndex(settings, mirror, input.from),
+  ]);
+  const lacking = `the base has no support for ${missing.join(", ")}`;
+  if (variants.length === 0) throw new InputError(`no variant can run: ${lacking}`);
+
+  const select = async (): Promise<Selection> => {
+    if (!index || !profile.coverage) return withoutIndex(input, timeline, options.all);
+    const chosen = await selectByCoverage(input, profile.coverage, index);
+    const names = variants.map(({ name }) => name);
+    const { scripts, remarks } = assignVariants(
+      chosen.scripts,
+      index,
+      names,
+      Boolean(options.all || options.matrix),
+    );
+    const advises = config.review.rules[UNTESTED_LINES] ?? profile.review.rules[UNTESTED_LINES] ?? true;
+    // The lines are numbered as at the tip, and only a lone patch is sure to be their source.
+    const patch = timeline.tip === 1 ? timeline.patch(1) : null;
+    const advice = advises ? chosen.advice.map((one) => ({ ...one, patch })) : [];
+    return { scripts, remarks: [...chosen.remarks, ...remarks], advice };
+  };
+  const selection = options.all ? await withTheRest(input, await select(), index) : await select();
+  const notRun = missing.length > 0 ? [`Not run, as ${lacking}.`] : [];
+  return { ...selection, variants, remarks: [...selection.remarks, ...notRun] };
+}

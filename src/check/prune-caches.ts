@@ -1,0 +1,28 @@
+import { execFile } from "node:child_process";
+import { readdir, rm, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import type { Settings } from "../config/settings.js";
+import { evict, listWarm } from "../run/trees/warm-builds.js";
+import { sweepWorkspaces } from "../run/trees/workspace.js";
+import { RESULT_LIFETIME, resultsDirectory } from "./verdict/base-result-cache.js";
+
+async function bytesIn(dir: string): Promise<number> {
+  const { stdout } = await promisify(execFile)("du", ["-sk", dir]).catch(() => ({ stdout: "0" }));
+  return Number.parseInt(stdout, 10) * 1024;
+}
+
+/** Removes dead checks' trees, expired results, and the least recently used warm builds past `maxBytes`. */
+export async function pruneBuilds({ state }: Settings, maxBytes: number): Promise<void> {
+  await sweepWorkspaces(state);
+  const results = resultsDirectory(state);
+  for (const name of await readdir(results).catch(() => [])) {
+    const written = (await stat(join(results, name)).catch(() => null))?.mtimeMs ?? 0;
+    if (Date.now() - written > RESULT_LIFETIME) await rm(join(results, name), { force: true });
+  }
+  let kept = await bytesIn(results);
+  for (const dir of await listWarm(state)) {
+    const bytes = await bytesIn(dir);
+    if (kept + bytes <= maxBytes || !(await evict(dir))) kept += bytes;
+  }
+}

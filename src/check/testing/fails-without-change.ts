@@ -1,0 +1,122 @@
+import type { FileChange, Mirror } from "../../repo/types.js";
+import { finding } from "../../report/finding.js";
+import type { Finding, Proof } from "../../report/types.js";
+import type { ScriptResult } from "../../run/harness/types.js";
+import { matcher } from "../../util/globs.js";
+import { settleAll } from "../../util/promises.js";
+import type { Variant } from "../variants.js";
+import { casesByKey, isRed, type KeyedCase } from "../verdict/symptoms.js";
+import { TouchedTests } from "../verdict/touched-tests.js";
+import { builds, type TestContext, taskAt } from "./test-context.js";
+
+/** Without its fix a test may spin for ever; this many times its time with the fix is long enough. */
+const HANG_FACTOR = 6;
+const MIN_WAIT = 20_000;
+
+export interface WithoutChange {
+  proofs: Proof[];
+  advice: Finding[];
+}
+
+/** What one script's run without the code change showed. */
+interface Sighting {
+  script: string;
+  /** Tests that the patch touches, which pass with the change and not without. */
+  noticed: string[];
+  /** Something fails without the change, though it may not be a test of the patch's. */
+  isRed: boolean;
+  added: { test: KeyedCase; line: number | null; ran: boolean }[];
+  hasUnrun: boolean;
+}
+
+function sight(
+  script: string,
+  touched: TouchedTests,
+  withChange: ScriptResult,
+  without: ScriptResult,
+): Sighting {
+  const tests = [...casesByKey(withChange).values()];
+  const own = tests.filter((test) => touched.touches(test));
+  const failsWithout = ({ key, title }: KeyedCase): boolean =>
+    casesByKey(without).get(key)?.outcome === "fail" || without.problem?.test?.title === title;
+  return {
+    script,
+    noticed: own.filter((test) => test.outcome === "pass" && failsWithout(test)).map(({ title }) => title),
+    isRed: isRed(without) || isRed(withChange),
+    added: own
+      .filter((test) => touched.adds(test) && test.outcome !== "broken")
+      .map((test) => ({
+        test,
+        line: touched.line(test),
+        ran: casesByKey(without).get(test.key)?.outcome === "pass",
+      })),
+    hasUnrun: withChange.skippedRest !== null && touched.touchesBeyond(tests),
+  };
+}
+
+function adviceFrom(sightings: Sighting[], patch: number): Finding[] {
+  const added = sightings.flatMap(({ script, added }) => added.map((one) => ({ script, ...one })));
+  const idOf = ({ script, test }: (typeof added)[number]): string => `${script} ${test.key}`;
+  const ran = new Set(added.filter((one) => one.ran).map(idOf));
+  // A test that was skipped might have been the one to notice.
+  const isUnsure =
+    sightings.some((one) => one.isRed || one.hasUnrun) || added.some((one) => !ran.has(idOf(one)));
+  const [first] = added;
+  if (!first || isUnsure) return [];
+  const tests =
+    ran.size === 1
+      ? "The test that this patch adds passes"
+      : `The ${ran.size} tests that this patch adds pass`;
+  const message = `${tests} without its change to the code too, which is right only if no change in behaviour is meant.`;
+  const place = { file: first.script, script: first.script, line: first.line, title: first.test.title };
+  return [finding({ kind: "advice", rule: "passes-without-change", patch, message, ...place })];
+}
+
+/** When a patch changes both code and test scripts, runs its scripts on the code as it was before. */
+export async function runWithoutChange(
+  context: TestContext,
+  mirror: Pick<Mirror, "graft">,
+  step: number,
+): Promise<WithoutChange> {
+  const { timeline, evidence, variants, settings } = context;
+  const { suite } = settings.profile;
+  const changes = await timeline.changes(step - 1, step);
+  const [isScript, isProse] = [matcher(suite.scripts), matcher(suite.notCode)];
+  const isTest = ({ path }: FileChange): boolean => isScript(path) || path.startsWith(`${suite.directory}/`);
+  const scripts = changes.filter(
+    ({ path, hunks }) => isScript(path) && hunks.some(({ newCount }) => newCount > 0),
+  );
+  const nothing = { proofs: [], advice: [] };
+  if (scripts.length === 0 || changes.every((change) => isTest(change) || isProse(change.path)))
+    return nothing;
+
+  const paths = changes.filter(isTest).flatMap(({ path, oldPath }) => [path, oldPath]);
+  const commit = await mirror.graft(timeline.commit(step - 1), timeline.commit(step), [...new Set(paths)]);
+  const tryScript = async (change: FileChange, variant: Variant): Promise<Sighting> => {
+    const task = taskAt(context, { step, script: change.path, variant });
+    const withChange = await evidence.run(task);
+    const timeout = Math.max(MIN_WAIT, HANG_FACTOR * withChange.seconds * 1000);
+    const without = await evidence.run({ ...task, commit, timeout });
+    return sight(change.path, await TouchedTests.of(timeline, change, step - 1, step), withChange, without);
+  };
+
+  const patch = timeline.patch(step);
+  const sightings: Sighting[] = [];
+  for (const variant of variants) {
+    // Tests that need the change in order to compile prove nothing either way.
+    if (!(await builds(context, step, variant)) || (await evidence.executor.build(commit, variant.recipe)))
+      return nothing;
+    const seen = await settleAll(scripts.map((change) => tryScript(change, variant)));
+    const proofs = seen.filter(({ noticed }) => noticed.length > 0);
+    if (proofs.length > 0) {
+      return {
+        proofs: proofs.map(({ script, noticed }) => ({ patch, script, titles: noticed })),
+        advice: [],
+      };
+    }
+    sightings.push(...seen);
+    // Other variants are tried only to spare the author a wrong piece of advice.
+    if (seen.some((one) => one.isRed) || seen.every(({ added }) => added.length === 0)) return nothing;
+  }
+  return { proofs: [], advice: adviceFrom(sightings, patch) };
+}

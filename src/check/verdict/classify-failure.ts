@@ -1,0 +1,114 @@
+import type { Finding } from "../../report/types.js";
+import type { ScriptResult } from "../../run/harness/types.js";
+import { BotError } from "../../util/errors.js";
+import { mayBeChance, recurs, type Symptom, showing } from "./symptoms.js";
+
+/** With these, a test that fails one time in five is blamed in about one check of a thousand. */
+const RERUNS = { usual: 3, suspect: 8 };
+/** A time-out is costly to repeat, so it is repeated less, with the machine to itself. */
+const TIMEOUT_RERUNS = { usual: 1, suspect: 2 };
+/** A failure is the base's own only if it shows this many times, or a flake there could hide a real break. */
+const BASE_RUNS = 3;
+/** How many runs may end before they can tell, until the bot gives up. */
+const SPARE_RUNS = 2;
+
+/** The runs that can be had about one symptom. Each is made only when asked for. */
+export interface RerunSource {
+  /** The same tree again; attempts count from 1. */
+  rerun(attempt: number): Promise<ScriptResult>;
+  /** Null when the base has no such script. */
+  base: {
+    recall(attempt: number): Promise<ScriptResult>;
+    run(attempt: number): Promise<ScriptResult>;
+  } | null;
+  /** The series added the test, so a base that stops before it says nothing about it. */
+  isAdded(): Promise<boolean>;
+  hasFlaked(): Promise<boolean>;
+  /** The time limit of a script, in seconds. */
+  limit: number;
+}
+
+export interface Classification {
+  status: Finding["status"];
+  onBase?: "passes" | "absent";
+  /** It was seen both to fail and to pass on one tree. */
+  flaked: boolean;
+  /** For a flake, the rerun that did not show it. */
+  cleared?: { result: ScriptResult; attempt: number };
+}
+
+type Baseline = "fails" | "flaky" | "passes" | "absent";
+
+function killedFromOutside(): BotError {
+  return new BotError("a script was killed from outside");
+}
+
+async function baseline(symptom: Symptom, witnesses: RerunSource, how: "recall" | "run"): Promise<Baseline> {
+  if (!witnesses.base) return "absent";
+  let failures = 0;
+  for (let attempt = 0; failures < BASE_RUNS; attempt++) {
+    const result = await witnesses.base[how](attempt);
+    if (result.problem?.kind === "killed") throw killedFromOutside();
+    const seen = showing(symptom, result);
+    if (seen === "passes" || seen === "absent") return failures === 0 ? seen : "flaky";
+    if (seen === "unreached" && (await witnesses.isAdded())) return "absent";
+    if (seen === "fails" && symptom.problem?.kind === "timeout") break;
+    // A base that always dies earlier excuses what comes after; one that timed out says nothing.
+    if (seen === "fails" || !mayBeChance(result)) failures++;
+    else if (attempt - failures + 1 >= SPARE_RUNS) {
+      throw new BotError("a script fails, and on the base it times out before that point");
+    }
+  }
+  return "fails";
+}
+
+/** Whether the base, going by what is known of it, has the symptom too. */
+export async function isPreexisting(symptom: Symptom, witnesses: RerunSource): Promise<boolean> {
+  return (await baseline(symptom, witnesses, "recall")) === "fails";
+}
+
+/** Decides whose a failure is. It is `new` only if it shows every time, and a fresh run of the base is clean. */
+export async function classifyFailure(symptom: Symptom, witnesses: RerunSource): Promise<Classification> {
+  const isTimeout = symptom.problem?.kind === "timeout";
+  const reruns = isTimeout ? TIMEOUT_RERUNS : RERUNS;
+  const repeat = async (times: number, onBase: Baseline): Promise<Classification | null> => {
+    for (let attempt = 1, shown = 0; shown < times; attempt++) {
+      const result = await witnesses.rerun(attempt);
+      const isAgain = recurs(symptom, result);
+      // A kill that does not repeat came from outside.
+      if (symptom.problem?.kind === "killed" && result.problem?.kind !== "killed") throw killedFromOutside();
+      if (isAgain) shown++;
+      if (attempt - shown > SPARE_RUNS)
+        throw new BotError("a test failed, and its reruns ended before they reached it");
+      if (isAgain !== false) continue;
+      return {
+        status: "flaky",
+        onBase: onBase === "absent" ? onBase : undefined,
+        flaked: true,
+        cleared: { result, attempt },
+      };
+    }
+    return null;
+  };
+
+  const known = await baseline(symptom, witnesses, "recall");
+  if (known === "fails") return { status: "preexisting", flaked: false };
+  const isSuspect = known === "flaky" || (await witnesses.hasFlaked());
+  const flake = await repeat(isSuspect ? reruns.suspect : reruns.usual, known);
+  if (flake) return flake;
+
+  // What was known may be days old, and the date or the machine may have broken the test since.
+  const now = await baseline(symptom, witnesses, "run");
+  if (now === "fails") return { status: "preexisting", flaked: false };
+  const lateFlake = now === "flaky" ? await repeat(reruns.suspect, now) : null;
+  if (lateFlake) return lateFlake;
+
+  if (isTimeout && witnesses.base && (await witnesses.base.run(0)).seconds > witnesses.limit / 2) {
+    throw new BotError("a script timed out, but the base needs over half the limit too; raise limits.script");
+  }
+  return {
+    status: "new",
+    onBase: now === "flaky" ? undefined : now,
+    flaked: known === "flaky" || now === "flaky",
+  };
+}

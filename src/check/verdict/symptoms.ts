@@ -1,0 +1,88 @@
+import type { Problem, ScriptResult, TestCase } from "../../run/harness/types.js";
+
+/** A test, known across trees by its title and which of that title it is, since numbers shift. */
+export interface KeyedCase extends TestCase {
+  key: string;
+  occurrence: number;
+}
+
+/** One thing that went wrong in a run: a test, or the script as a whole. */
+export type Symptom = { key: string; test: KeyedCase; problem?: undefined } | ScriptSymptom;
+type ScriptSymptom = { key: string; test?: undefined; problem: Problem; reached: KeyedCase[] };
+
+/** `unreached`: the script ended early, so nobody knows. */
+export type Showing = "fails" | "passes" | "absent" | "unreached";
+
+const keyed = new WeakMap<ScriptResult, Map<string, KeyedCase>>();
+
+export function casesByKey(result: ScriptResult): Map<string, KeyedCase> {
+  let cases = keyed.get(result);
+  if (cases) return cases;
+  cases = new Map();
+  const counts = new Map<string, number>();
+  for (const test of result.cases) {
+    const occurrence = (counts.get(test.title) ?? 0) + 1;
+    counts.set(test.title, occurrence);
+    const key = `${occurrence} ${test.title}`;
+    cases.set(key, { ...test, key, occurrence });
+  }
+  keyed.set(result, cases);
+  return cases;
+}
+
+export function isRed({ cases, problem }: ScriptResult): boolean {
+  return problem !== null || cases.some(({ outcome }) => outcome === "fail");
+}
+
+export function symptomsOf(result: ScriptResult): Symptom[] {
+  if (!isRed(result)) return [];
+  const reached = [...casesByKey(result).values()];
+  const tests = reached.filter(({ outcome }) => outcome === "fail").map((test) => ({ key: test.key, test }));
+  return result.problem ? [...tests, { key: "script", problem: result.problem, reached }] : tests;
+}
+
+/** A script that stops early may do so in different ways from run to run; a time-out is a thing apart. */
+function family({ kind }: Problem): string {
+  return kind === "timeout" || kind === "status" || kind === "vanished" ? kind : "early";
+}
+
+/**
+ * Whether a run of the same tree shows a symptom again; null when it ended before it could tell.
+ * Numbers hold there, even where a title has a time or a process id in it.
+ */
+export function recurs(symptom: Symptom, rerun: ScriptResult): boolean | null {
+  if (!symptom.test) return rerun.problem !== null && family(rerun.problem) === family(symptom.problem);
+  const again = rerun.cases[symptom.test.number - 1];
+  return !again && rerun.problem ? null : again?.outcome === "fail";
+}
+
+function showsProblem({ problem, reached }: ScriptSymptom, other: ScriptResult): boolean {
+  if (!other.problem || family(problem) !== family(other.problem)) return false;
+  const theirs = casesByKey(other);
+  if (problem.kind === "vanished") {
+    return reached.every(({ key, outcome }) => outcome !== "fixed" || theirs.get(key)?.outcome === "fixed");
+  }
+  if (problem.kind === "status") return true;
+  if (problem.test && problem.test.title === other.problem.test?.title) return true;
+  // Stopping earlier than the other does is a fault of its own.
+  const last = [...theirs.keys()].at(-1);
+  return reached.length >= other.cases.length || reached.some(({ key }) => key === last);
+}
+
+/** Whether a run was cut short by something that may have been the machine's doing. */
+export function mayBeChance({ problem }: ScriptResult): boolean {
+  return problem?.kind === "timeout" || problem?.kind === "killed";
+}
+
+/** What a run on another tree shows of a symptom. */
+export function showing(symptom: Symptom, other: ScriptResult): Showing {
+  if (!symptom.test) {
+    if (showsProblem(symptom, other)) return "fails";
+    if (mayBeChance(other)) return "unreached";
+    return other.cases.length === 0 || other.problem ? "absent" : "passes";
+  }
+  const outcome = casesByKey(other).get(symptom.key)?.outcome;
+  if (outcome === undefined) return other.problem ? "unreached" : "absent";
+  if (outcome === "fail") return "fails";
+  return outcome === "pass" || outcome === "fixed" ? "passes" : "absent";
+}

@@ -1,0 +1,17 @@
+import type { Command } from "commander";
+import { loadSettings } from "../../config/settings.js";
+import { addPipelineFlags, type PipelineFlags, runPipeline } from "../run-check.js";
+
+export function define(command: Command): void {
+  addPipelineFlags(command)
+    .description("apply a series, then build, lint and test it")
+    .option("--logs <dir>", "keep the log of each run in this directory")
+    .option("--send", "also reply, as the configuration's reply.mode allows")
+    .action(async (targets: string[], flags: PipelineFlags & { send?: boolean }) => {
+      const settings = loadSettings(flags);
+      const sender = flags.send ? await import("../../daemon/outbox/send-report.js") : null;
+      sender?.requireReplySettings(settings);
+      const checked = await runPipeline("check", targets, flags, settings);
+      if (sender) process.stderr.write(`${await sender.sendReport(checked)}\n`);
+    });
+}

@@ -1,0 +1,58 @@
+import { setFlagsFromString } from "node:v8";
+import { type Command, InvalidArgumentError } from "commander";
+import { parseDuration } from "../../config/units.js";
+import { watchForShutdown } from "../terminal/shutdown.js";
+
+interface Flags {
+  config: string;
+  state?: string;
+  since?: number;
+}
+
+function asTime(text: string): number {
+  const ago = parseDuration(text);
+  const date = /^\d{4}-\d\d-\d\d(T|$)/.test(text) ? Date.parse(text) : Number.NaN;
+  const time = ago === null ? date : Date.now() - ago;
+  if (Number.isNaN(time))
+    throw new InvalidArgumentError("Write a date such as 2026-01-31, or an age such as 2d.");
+  return time;
+}
+
+async function run(flags: Flags): Promise<void> {
+  // On a machine with memory to spare, V8 lets garbage grow to four times the live heap. The checks need it more.
+  setFlagsFromString("--heap-growing-percent=30");
+  const stop = watchForShutdown();
+  try {
+    const { loadSettings } = await import("../../config/settings.js");
+    const { profileOfMainBranch } = await import("../../check/project/choose-profile.js");
+    const settings = await profileOfMainBranch(loadSettings(flags), { signal: stop.signal });
+    const [{ runDaemon }, { destination }] = await Promise.all([
+      import("../../daemon/daemon.js"),
+      import("pino"),
+    ]);
+    const stderr = destination({ fd: 2, sync: true });
+    await runDaemon(settings, {
+      signal: stop.signal,
+      since: flags.since,
+      startedAt: Math.floor(performance.timeOrigin),
+      writeLog: (line) => void stderr.write(line),
+    });
+  } catch (error) {
+    if (error !== stop.signal.reason) throw error;
+  } finally {
+    stop.forget();
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .description("watch the list, check each series, and reply")
+    .requiredOption("--config <file>", "the configuration file")
+    .option("--state <dir>", "the state directory, in place of the configuration's")
+    .option(
+      "--since <date|age>",
+      "also answer mail that was there before the first start, back to then",
+      asTime,
+    )
+    .action(run);
+}

@@ -1,0 +1,30 @@
+import { type Command, Option } from "commander";
+import { loadSettings, type SettingFlags } from "../../config/settings.js";
+import type { Diagnostic } from "../doctor/check-machine.js";
+import { addSettingFlags } from "../run-check.js";
+
+function table(heading: string, items: Diagnostic[]): string {
+  const rows = items.map(({ name, state, detail }) => `  ${state.padEnd(8)} ${name.padEnd(14)} ${detail}\n`);
+  return items.length === 0 ? "" : `${heading}\n${rows.join("")}\n`;
+}
+
+export function define(command: Command): void {
+  addSettingFlags(command)
+    .description("check the tools and the sandbox, and show the limits in force")
+    .addOption(new Option("--format <format>", "how to print it").choices(["text", "json"]).default("text"))
+    .action(async (flags: SettingFlags & { format: string }) => {
+      const { checkMachine } = await import("../doctor/check-machine.js");
+      const { projectAtHand } = await import("../../check/project/choose-profile.js");
+      const given = loadSettings(flags);
+      // What stops recognition, such as a missing git, is among the things that the doctor reports.
+      const { tools, limits } = await checkMachine(await projectAtHand(given).catch(() => given));
+      const ready = tools.every(({ state }) => state !== "problem");
+      const verdict = ready ? "Ready to check patches." : "Not ready: mend each problem above.";
+      process.stdout.write(
+        flags.format === "json"
+          ? `${JSON.stringify({ ready, tools, limits }, null, 2)}\n`
+          : `${table("Tools", tools)}${table("Limits in force", limits)}${verdict}\n`,
+      );
+      process.exitCode = ready ? 0 : 3;
+    });
+}

@@ -1,0 +1,111 @@
+import { resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
+import { type Command, Option } from "commander";
+import type { CheckContext } from "../../check/types.js";
+import { loadSettings, type SettingFlags } from "../../config/settings.js";
+import { plainLine } from "../../report/escape-controls.js";
+import { count, listed } from "../../report/words.js";
+import type { CoverageIndex } from "../../select/coverage/index/coverage-index.js";
+import { BotError, errorCode, InputError, messageOf } from "../../util/errors.js";
+import { addSettingFlags, withProgressAndAbort } from "../run-check.js";
+
+interface IndexFlags extends SettingFlags {
+  base?: string;
+  force?: boolean;
+  import?: string;
+  export?: string;
+}
+
+function describe({ header, scripts, suiteSeconds }: CoverageIndex): string {
+  const having = (wanted: string): string[] =>
+    [...scripts.values()].filter(({ outcome }) => outcome === wanted).map(({ script }) => plainLine(script));
+  const [failed, skipped] = [having("failed"), having("skipped")];
+  const lines = header.files.reduce((sum, [, amount]) => sum + amount, 0);
+  const others = header.variants.slice(1);
+  return [
+    `The index of ${header.commit.slice(0, 10)} has ${count(lines, "line")} of ${count(header.files.length, "file")}, ` +
+      `and ${count(scripts.size, "script")} taking ${Math.ceil(suiteSeconds)} s of processor time.`,
+    others.length > 0 && `Of these, ${header.sample.length} also ran in ${listed(others)}.`,
+    skipped.length > 0 && `Skipped whole: ${count(skipped.length, "script")}.`,
+    failed.length > 0 && `Failed, and so may reach more than it knows: ${listed(failed, 5)}.`,
+  ]
+    .filter(Boolean)
+    .join("\n");
+}
+
+async function importIndex(file: string, context: CheckContext): Promise<CoverageIndex> {
+  const { readIndex, storeIndex } = await import("../../select/coverage/index/index-store.js");
+  const { isUpstream } = await import("../../check/indexing/build-index.js");
+  const { settings } = context;
+  const index = await readIndex(file);
+  const { commit, profile } = index.header;
+  if (profile !== settings.profile.name) {
+    throw new InputError(`${file} was made with the profile ${profile}, not ${settings.profile.name}`);
+  }
+  if (!(await isUpstream(context, commit))) {
+    const branches = settings.branches.join(", ");
+    throw new InputError(
+      `${file} is of ${commit.slice(0, 10)}, which is on none of ${branches}; fetch first`,
+    );
+  }
+  await storeIndex(settings, index.data);
+  return index;
+}
+
+async function obtain(flags: IndexFlags, given: CheckContext): Promise<CoverageIndex> {
+  const [{ settingsFor }, { requireCoverage }, { findIndex }, { buildIndex, unfinishedCommit }] =
+    await Promise.all([
+      import("../../check/project/choose-profile.js"),
+      import("../../check/indexing/instrument.js"),
+      import("../../select/coverage/index/index-store.js"),
+      import("../../check/indexing/build-index.js"),
+    ]);
+  const { mirror, progress } = given;
+  const wanted = await (flags.base === undefined ? mirror.mainTip() : mirror.resolve(flags.base));
+  const context = { ...given, settings: await settingsFor(given, wanted) };
+  requireCoverage(context.settings.profile);
+  if (flags.import !== undefined) return importIndex(flags.import, context);
+
+  const stored = flags.force ? null : await findIndex(context.settings, mirror, wanted);
+  const anyWillDo = flags.export !== undefined && flags.base === undefined;
+  if (stored && (anyWillDo || stored.header.commit === wanted)) return stored;
+  const begun = await unfinishedCommit(context);
+  const commit = flags.base === undefined ? (begun ?? wanted) : wanted;
+  if (commit === begun) progress?.({ kind: "step", text: `Resuming the index of ${commit.slice(0, 10)}` });
+  return buildIndex(context, commit);
+}
+
+async function run(flags: IndexFlags): Promise<void> {
+  // Each binary's tables are garbage soon, and V8 would let them pile up.
+  setFlagsFromString("--heap-growing-percent=20");
+  const given = loadSettings(flags);
+  const { guessProject } = await import("../../check/project/choose-profile.js");
+  const { openMirror } = await import("../../repo/mirror/open-mirror.js");
+  const { writeIndex } = await import("../../select/coverage/index/index-store.js");
+  const seen: { signal?: AbortSignal } = {};
+  const index = await withProgressAndAbort(async (attention) => {
+    seen.signal = attention.signal;
+    const settings = await guessProject(given, attention);
+    return obtain(flags, { settings, mirror: await openMirror(settings, attention), ...attention });
+  }).catch((error: unknown) => {
+    throw seen.signal?.aborted ? new BotError("interrupted; run bot index again to go on from here") : error;
+  });
+  process.stdout.write(`${describe(index)}\n`);
+  if (flags.export === undefined) return;
+  await writeIndex(resolve(flags.export), index.data).catch((error: unknown) => {
+    const why = errorCode(error) === "ENOENT" ? "its directory does not exist" : messageOf(error);
+    throw new InputError(`cannot write ${flags.export}: ${why}`);
+  });
+}
+
+export function define(command: Command): void {
+  addSettingFlags(command)
+    .description("find out which scripts reach which lines, for choosing scripts when code changes")
+    .option("--base <rev>", "index this commit of a configured branch (default: the main branch)")
+    .option("--force", "build the index even if this commit has one")
+    .option("--export <file>", "write the latest index to this file, building one if there is none")
+    .addOption(
+      new Option("--import <file>", "take an exported index, and build none").conflicts(["base", "force"]),
+    )
+    .action(run);
+}

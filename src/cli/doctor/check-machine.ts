@@ -1,0 +1,177 @@
+import { execFile } from "node:child_process";
+import { access, constants, mkdir, statfs } from "node:fs/promises";
+import { release } from "node:os";
+import { promisify } from "node:util";
+import { Secrets } from "../../config/secrets.js";
+import type { Settings } from "../../config/settings.js";
+import { formatDuration, formatSize } from "../../config/units.js";
+import type { WorkersConfig } from "../../config/workers-schema.js";
+import { requireSandbox } from "../../run/sandbox/probe.js";
+import type { Sandbox } from "../../run/sandbox/types.js";
+import { messageOf } from "../../util/errors.js";
+import type { Fleet } from "../../workers/fleet.js";
+
+export interface Diagnostic {
+  name: string;
+  /** A `warning` weakens the bot; a `problem` stops it. */
+  state: "ok" | "warning" | "problem";
+  detail: string;
+}
+
+const OLDEST_GIT = "2.32";
+/** From this kernel on, a limit on processes counts one user namespace and not the whole user. */
+const OLDEST_KERNEL = "5.14";
+const MIN_FREE = 2 * 2 ** 30;
+
+function isAtLeast(version: string, wanted: string): boolean {
+  return version.localeCompare(wanted, "en", { numeric: true }) >= 0;
+}
+
+async function hostTool(name: string, debianPackage: string, oldest = "0"): Promise<Diagnostic> {
+  const mend = `apt-get install ${debianPackage}`;
+  try {
+    const { stdout } = await promisify(execFile)(name, ["--version"]);
+    const version = /\d+(\.\d+)+/.exec(stdout)?.[0] ?? "";
+    if (isAtLeast(version, oldest)) return { name, state: "ok", detail: version };
+    return { name, state: "problem", detail: `${version} is older than ${oldest}; ${mend}` };
+  } catch {
+    return { name, state: "problem", detail: `missing; ${mend}` };
+  }
+}
+
+async function stateDirectory(state: string): Promise<Diagnostic> {
+  try {
+    await mkdir(state, { recursive: true, mode: 0o700 });
+    await access(state, constants.W_OK);
+    const { bavail, bsize } = await statfs(state);
+    const isLow = bavail * bsize < MIN_FREE;
+    const detail = `${state}, ${formatSize(bavail * bsize)} free${isLow ? "; free some, or use --state" : ""}`;
+    return { name: "state", state: isLow ? "warning" : "ok", detail };
+  } catch (error) {
+    return {
+      name: "state",
+      state: "problem",
+      detail: `${messageOf(error)}; name a writable one with --state`,
+    };
+  }
+}
+
+/** Looked for inside the sandbox, where a tool in someone's home directory is not to be had. */
+async function buildNeeds({ profile }: Settings, sandbox: Sandbox): Promise<Diagnostic[]> {
+  const look = async (script: string, [name, debianPackage]: [string, string]): Promise<Diagnostic> => {
+    const { status } = await sandbox.run({ script, args: [name], timeout: 60_000 });
+    if (status === 0) return { name, state: "ok", detail: `for building ${profile.name}` };
+    return { name, state: "problem", detail: `missing in the sandbox; apt-get install ${debianPackage}` };
+  };
+  const { tools = {}, headers = {} } = profile.build ?? {};
+  const forIndex = async (): Promise<Diagnostic> => {
+    const { name, state, detail } = await look('command -v "$1"', ["readelf", "binutils"]);
+    return state === "ok"
+      ? { name, state, detail: "for bot index" }
+      : { name, state: "warning", detail: `only bot index needs it: ${detail}` };
+  };
+  return Promise.all([
+    ...Object.entries(tools).map((tool) => look('command -v "$1"', tool)),
+    ...Object.entries(headers).map((header) => look('echo "#include <$1>" | cc -E - >/dev/null', header)),
+    ...(profile.coverage ? [forIndex()] : []),
+  ]);
+}
+
+/** The kernel's limits are read back from inside a sandbox. */
+async function limitsInForce({ config: { limits } }: Settings, sandbox: Sandbox): Promise<Diagnostic[]> {
+  const script = `cat /proc/self/limits /proc/self/status; stat -f -c 'Disk %b %S' "$TMPDIR"`;
+  const { output } = await sandbox.run({ script, timeout: 60_000 });
+  const read = (label: string): number[] =>
+    (new RegExp(`^${label}\\s+(.*)`, "m").exec(output)?.[1] ?? "").split(/\s+/).map(Number);
+  const [[memory = 0], [processes = 0], [blocks = 0, blockSize = 0], [seccomp]] = [
+    read("Max data size"),
+    read("Max processes"),
+    read("Disk"),
+    read("Seccomp:"),
+  ];
+  const item = (name: string, holds: boolean, detail: string, otherwise: string): Diagnostic =>
+    holds ? { name, state: "ok", detail } : { name, state: "warning", detail: otherwise };
+  const [perScript, build, series] = [limits.script, limits.build, limits.series].map(formatDuration);
+  return [
+    { name: "time", state: "ok", detail: `${perScript} a script, ${build} a build, ${series} a series` },
+    item(
+      "memory",
+      memory > 0,
+      `${formatSize(memory)} for each process, and watched in total`,
+      "only watched",
+    ),
+    item(
+      "processes",
+      processes > 0 && isAtLeast(release(), OLDEST_KERNEL),
+      `${processes} a run`,
+      `the limit counts all of the user's processes; use Linux ${OLDEST_KERNEL} or later`,
+    ),
+    item(
+      "disk",
+      blocks > 0,
+      `${formatSize(blocks * blockSize)} of scratch space a run, in memory`,
+      "not limited",
+    ),
+    { name: "output", state: "ok", detail: `${formatSize(limits.output)} a run` },
+    item("system calls", seccomp === 2, "filtered", `not filtered: there is no list for ${process.arch}`),
+  ];
+}
+
+async function fleet(workers: WorkersConfig, { configDir }: Settings): Promise<Diagnostic> {
+  const [{ watchFleet }, { redisServer }] = await Promise.all([
+    import("../../workers/monitor.js"),
+    import("../../workers/redis.js"),
+  ]);
+  const watch = watchFleet(
+    workers,
+    redisServer(workers, configDir, new Secrets(configDir)),
+    new AbortController().signal,
+  );
+  const { trouble, workers: present }: Fleet = (await watch.next()).value;
+  await watch.return(null);
+  return {
+    name: "workers",
+    state: trouble ? "problem" : "ok",
+    detail: trouble ?? `${present.length} known to Redis`,
+  };
+}
+
+export async function checkMachine(
+  settings: Settings,
+): Promise<{ tools: Diagnostic[]; limits: Diagnostic[] }> {
+  const { workers } = settings.config;
+  const [host, local] = await Promise.all([
+    Promise.all([
+      hostTool("git", "git", OLDEST_GIT),
+      hostTool("flock", "util-linux"),
+      stateDirectory(settings.state),
+      ...(workers ? [fleet(workers, settings)] : []),
+    ]),
+    examineSandbox(settings),
+  ]);
+  // With workers this may be the coordinator, which runs no patched code.
+  const forWorkers = (item: Diagnostic): Diagnostic =>
+    workers && item.state === "problem"
+      ? { ...item, state: "warning", detail: `only a worker needs it: ${item.detail}` }
+      : item;
+  return { tools: [...host, ...local.tools.map(forWorkers)], limits: local.limits };
+}
+
+async function examineSandbox(settings: Settings): Promise<{ tools: Diagnostic[]; limits: Diagnostic[] }> {
+  const host = [await hostTool("bwrap", "bubblewrap", "0.8")];
+  let sandbox: Sandbox;
+  try {
+    sandbox = await requireSandbox(settings);
+  } catch (error) {
+    return { tools: [...host, { name: "sandbox", state: "problem", detail: messageOf(error) }], limits: [] };
+  }
+  const works: Diagnostic = {
+    name: "sandbox",
+    state: "ok",
+    detail: "starts, with no network and not as root",
+  };
+  return {
+    tools: [...host, works, ...(await buildNeeds(settings, sandbox))],
+    limits: await limitsInForce(settings, sandbox),
+  };
+}

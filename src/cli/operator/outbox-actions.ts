@@ -1,0 +1,88 @@
+import { daemonOf } from "../../daemon/lock.js";
+import { describeState } from "../../daemon/outbox/describe-state.js";
+import type { Service } from "../../daemon/service.js";
+import { ITEM_STATES, type Item, UNSENT_STATES } from "../../daemon/store/outbox.js";
+import { plainText } from "../../report/escape-controls.js";
+import { BotError, InputError } from "../../util/errors.js";
+import { asJson, columns, isoTime } from "./open-state.js";
+
+export interface OutboxFlags {
+  all?: boolean;
+  format?: string;
+}
+
+function itemOf({ store }: Service, id: string): Item {
+  const item = /^\d{1,15}$/.test(id) ? store.outbox.get(Number(id)) : undefined;
+  if (!item) throw new InputError(`the outbox has no item "${id}"; "bot outbox list" has the numbers`);
+  return item;
+}
+
+/** Changes all of the items, or none. */
+function change(service: Service, ids: string[], all: boolean, apply: (id: number) => boolean): number[] {
+  if (all === ids.length > 0) throw new InputError("give either the numbers of items, or --all");
+  return service.store.transaction(() => {
+    const items = all
+      ? service.store.outbox.list(["held"])
+      : [...new Set(ids)].map((id) => itemOf(service, id));
+    for (const { id, state } of items) {
+      if (apply(id)) continue;
+      throw new InputError(
+        `item ${id} ${UNSENT_STATES.includes(state) ? "is no longer kept" : `was ${state} already`}`,
+      );
+    }
+    return items.map(({ id }) => id);
+  });
+}
+
+function sentences(lines: string[]): string {
+  return `${lines.join("\n") || "Nothing is held."}\n`;
+}
+
+export function list({ store }: Service, _ids: string[], { all, format }: OutboxFlags): string {
+  const items = store.outbox.list(all ? ITEM_STATES : UNSENT_STATES);
+  if (format === "json") {
+    return asJson(
+      items.map(({ id, channel, state, summary, attempts, note, createdAt }) => {
+        return { id, channel, state, summary, attempts, note, queuedAt: isoTime(createdAt) };
+      }),
+    );
+  }
+  const rows = items.map(({ id, state, channel, summary, note }) => {
+    return [id, state, channel, summary + (note === null || state === "sent" ? "" : ` (${note})`)];
+  });
+  return `${columns(rows).join("\n") || (all ? "The outbox is empty." : "Nothing is unsent.")}\n`;
+}
+
+export function show(service: Service, [id = ""]: string[]): string {
+  const item = itemOf(service, id);
+  const payload = service.store.outbox.payload(item.id);
+  if (payload === undefined) throw new InputError(`item ${item.id} is no longer kept`);
+  const shown = service.outbox.channels.get(item.channel)?.show(payload) ?? asJson(payload);
+  return `${plainText(shown).trimEnd()}\n`;
+}
+
+export function drop(service: Service, ids: string[], { all = false }: OutboxFlags): string {
+  const dropped = change(service, ids, all, (id) => service.store.outbox.drop(id));
+  return sentences(dropped.map((id) => `Item ${id} was dropped.`));
+}
+
+/** A running daemon does the sending, since it has the secrets. */
+export async function approve(
+  service: Service,
+  ids: string[],
+  { all = false }: OutboxFlags,
+): Promise<string> {
+  const { settings, store, outbox } = service;
+  const { running, last } = await daemonOf(service);
+  if ((running ? last?.mode : settings.config.reply.mode) === "dry-run") {
+    throw new InputError("reply.mode is dry-run, in which nothing is sent; set it to moderate first");
+  }
+  const approved = change(service, ids, all, (id) => store.outbox.approve(id));
+  if (running) return sentences(approved.map((id) => `Item ${id} is approved, and the daemon sends it.`));
+  for (const name of outbox.channels.keys())
+    await outbox.deliver(name, new AbortController().signal, approved);
+  const items = approved.flatMap((id) => store.outbox.get(id) ?? []);
+  const said = sentences(items.map((item) => `Item ${item.id} ${describeState(item)}.`));
+  if (items.some(({ state }) => state !== "sent")) throw new BotError(said.trimEnd());
+  return said;
+}

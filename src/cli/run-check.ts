@@ -1,0 +1,157 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { CheckOptions } from "../check/types.js";
+import { loadSettings, type SettingFlags, type Settings } from "../config/settings.js";
+import { parseDuration } from "../config/units.js";
+import type { Submission } from "../repo/types.js";
+import { FORMATS, type Format, render } from "../report/render.js";
+import type { Report, Verdict } from "../report/types.js";
+import { BotError, InputError } from "../util/errors.js";
+import type { Progress } from "../util/progress.js";
+import { createProgress } from "./terminal/progress.js";
+
+const EXIT_CODES: Record<Verdict, number> = { pass: 0, skipped: 0, fail: 1, error: 3 };
+
+export interface PipelineFlags extends SettingFlags {
+  mbox?: string;
+  latest?: boolean;
+  base?: string;
+  matrix?: string[];
+  budget?: number;
+  all?: boolean;
+  format: Format;
+  logs?: string;
+  sandbox: boolean;
+}
+
+function asDuration(text: string): number {
+  const milliseconds = parseDuration(text);
+  if (milliseconds === null) throw new InvalidArgumentError("Write a duration such as 90s or 10m.");
+  return milliseconds;
+}
+
+function asCount(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Write a whole number, 1 or more.");
+  return Number(text);
+}
+
+export function addSettingFlags(command: Command): Command {
+  return command
+    .option(
+      "--repo <dir|url>",
+      "the repository (default: the clone you stand in, else the profile's upstream)",
+    )
+    .option("--config <file>", "a configuration file")
+    .option("--profile <name|file>", "the project's profile (default: recognised from the base tree)")
+    .option("--state <dir>", "where the mirror and warm builds are kept (default: ~/.local/state/patchtap)")
+    .option("--jobs <n>", "how many scripts run at once (default: one for each processor)", asCount);
+}
+
+export function formatOption(): Option {
+  return new Option("--format <format>", "how to print the report").choices(FORMATS).default("text");
+}
+
+/** What `check`, `plan` and `lint` all take. */
+export function addPipelineFlags(command: Command): Command {
+  return addSettingFlags(command)
+    .argument(
+      "<target...>",
+      "a Message-ID, an archive or pull request URL, mail files, a directory, -, or a range",
+    )
+    .option("--mbox <file>", "look the Message-ID up in this file, not in the archive")
+    .option("--latest", "take the newest version of the series")
+    .option("--base <rev>", "apply on this commit")
+    .option("--matrix <a,b>", "the variants to run", (text) => text.split(",").map((name) => name.trim()))
+    .option("--budget <time>", "after this long, start only the series' own scripts", asDuration)
+    .option("--all", "run every script, not only those that the series affects")
+    .option("--no-sandbox", "run your own commits with no protection at all")
+    .addOption(formatOption());
+}
+
+interface Attention {
+  signal: AbortSignal;
+  progress: Progress;
+}
+
+/** Runs `action` with live progress, and a signal that Ctrl-C aborts so that it can clean up. */
+export async function withProgressAndAbort<T>(action: (attention: Attention) => Promise<T>): Promise<T> {
+  const stop = new AbortController();
+  const abort = (): void => stop.abort(new BotError("the check was cancelled"));
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+  for (const name of signals) process.on(name, abort);
+  const { progress, close } = createProgress(process.stderr);
+  try {
+    return await action({ signal: stop.signal, progress });
+  } catch (error) {
+    throw stop.signal.reason ?? error;
+  } finally {
+    close();
+    for (const name of signals) process.off(name, abort);
+  }
+}
+
+export function printReport(report: Report, format: Format): void {
+  const colour = process.stdout.isTTY === true && process.stdout.hasColors();
+  process.stdout.write(render(report, format, { colour }));
+}
+
+interface Lookup extends Attention {
+  settings: Settings;
+  mbox?: string;
+  latest?: boolean;
+}
+
+export interface Checked {
+  settings: Settings;
+  submission: Submission;
+  report: Report;
+}
+
+async function loadSubmission(
+  targets: string[],
+  lookup: Lookup,
+): Promise<{ submission: Submission; local: boolean }> {
+  const { isPullRequestUrl, loadPullRequest } = await import("../forges/github/target.js");
+  const url = targets.find(isPullRequestUrl);
+  if (url === undefined) return (await import("./targets/load-targets.js")).loadTargets(targets, lookup);
+  if (targets.length > 1) throw new InputError("a pull request URL must be the only target");
+  return { submission: await loadPullRequest(url, lookup), local: false };
+}
+
+export async function checkTargets(
+  targets: string[],
+  lookup: Lookup,
+  options: CheckOptions,
+): Promise<Checked> {
+  const { signal, progress } = lookup;
+  const { checkProject, guessProject } = await import("../check/project/choose-profile.js");
+  const place = { cwd: process.cwd(), signal, progress };
+  const settings = await guessProject(lookup.settings, place);
+  const { submission, local } = await loadSubmission(targets, { ...lookup, settings });
+  if (options.noSandbox && !local) {
+    throw new InputError("--no-sandbox is for your own commits and files, not for what others have sent");
+  }
+  const { openMirror } = await import("../repo/mirror/open-mirror.js");
+  const mirror = await openMirror(settings, place);
+  return {
+    settings,
+    submission,
+    report: await checkProject(submission, { settings, mirror, signal, progress }, options),
+  };
+}
+
+/** Takes targets to a printed report and an exit code. */
+export async function runPipeline(
+  command: Report["command"],
+  targets: string[],
+  flags: PipelineFlags,
+  settings = loadSettings(flags),
+): Promise<Checked> {
+  const { mbox, latest, base, matrix, budget, all, logs: logDir } = flags;
+  const options: CheckOptions = { command, base, matrix, budget, all, logDir, noSandbox: !flags.sandbox };
+  const checked = await withProgressAndAbort((attention) =>
+    checkTargets(targets, { settings, mbox, latest, ...attention }, options),
+  );
+  printReport(checked.report, flags.format);
+  process.exitCode = EXIT_CODES[checked.report.verdict];
+  return checked;
+}

@@ -1,0 +1,38 @@
+import type { Settings } from "../../config/settings.js";
+import type { Submission } from "../../repo/types.js";
+import { InputError } from "../../util/errors.js";
+import type { Progress } from "../../util/progress.js";
+import { classifyTarget } from "./target-kind.js";
+
+export interface TargetOptions {
+  settings: Settings;
+  /** Look the Message-ID up in this file or directory, not in the archive. */
+  mbox?: string;
+  latest?: boolean;
+  signal?: AbortSignal;
+  progress?: Progress;
+}
+
+export interface Loaded {
+  submission: Submission;
+  /** False when any of its patches came from the archive. */
+  local: boolean;
+}
+
+/** Turns the command line's targets into the one thing to check. */
+export async function loadTargets(words: string[], options: TargetOptions): Promise<Loaded> {
+  const targets = words.map(classifyTarget);
+  const [first] = targets;
+  if (!first) throw new InputError("nothing to check: give a Message-ID, files or a revision range");
+  const single = targets.findIndex(({ kind }) => kind !== "file");
+  if (single >= 0 && targets.length > 1) {
+    throw new InputError(`${words[single]} must be the only target: only files can be given together`);
+  }
+  if (options.mbox !== undefined && first.kind !== "id") {
+    throw new InputError(`--mbox is where a Message-ID is looked up, and ${words[0]} is none`);
+  }
+  if (first.kind === "range")
+    return { submission: { kind: "range", range: first.range, remarks: [] }, local: true };
+  const { loadById, loadFiles } = await import("../../mail/load/load-mail.js");
+  return first.kind === "id" ? loadById(first.id, first.inbox, options) : loadFiles(words, options);
+}

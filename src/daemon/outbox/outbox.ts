@@ -1,0 +1,117 @@
+import { join } from "node:path";
+import type { Logger } from "pino";
+import type { Secrets } from "../../config/secrets.js";
+import type { Settings } from "../../config/settings.js";
+import { formatDuration } from "../../config/units.js";
+import { BotError, messageOf } from "../../util/errors.js";
+import { withLock } from "../../util/lock.js";
+import type { Item, ItemState } from "../store/outbox.js";
+import type { Store } from "../store/store.js";
+import { type Channel, type Outgoing, PermanentFailure, RetryAfter } from "./channel.js";
+
+const FIRST_STATE: Record<string, ItemState> = { "dry-run": "dry-run", moderate: "held", live: "pending" };
+const MAX_PAUSE = 60 * 60 * 1000;
+/** How long a shutdown waits for an item on its way: cutting it short risks sending it twice. */
+const GRACE = 20_000;
+
+interface Parts {
+  settings: Settings;
+  store: Store;
+  secrets: Secrets;
+  log: Logger;
+  changed(what: "outbox"): void;
+}
+
+/** Everything that leaves the bot goes through here, and so obeys `reply.mode`. */
+export class Outbox {
+  readonly channels = new Map<string, Channel>();
+
+  constructor(private readonly parts: Parts) {}
+
+  register(name: string, channel: Channel): void {
+    if (this.channels.has(name) || !/^[\w.-]+$/.test(name)) {
+      throw new BotError(`"${name}" cannot be the name of another channel`);
+    }
+    this.channels.set(name, channel);
+  }
+
+  enqueue(item: Outgoing): boolean {
+    const { settings, store, secrets } = this.parts;
+    const state = FIRST_STATE[settings.config.reply.mode] ?? "dry-run";
+    this.parts.changed("outbox");
+    return store.outbox.add({ ...item, summary: secrets.redact(item.summary) }, state);
+  }
+
+  /** Makes one attempt at each of the channel's items that is due, or at those with the given ids. */
+  async deliver(name: string, signal: AbortSignal, only?: number[]): Promise<void> {
+    const channel = this.channels.get(name);
+    if (!channel || !this.nextDue(name, only)) return;
+    const lock = join(this.parts.settings.state, `outbox-${name}.lock`);
+    const untried = only && new Set(only);
+    const drain = async (): Promise<void> => {
+      while (!signal.aborted) {
+        const item = this.nextDue(name, untried && [...untried]);
+        if (!item) return;
+        untried?.delete(item.id);
+        await this.attempt(item, channel, signal);
+      }
+    };
+    await withLock(lock, drain, signal);
+  }
+
+  private nextDue(name: string, only: number[] | undefined): Item | undefined {
+    const { settings, store } = this.parts;
+    const { mode } = settings.config.reply;
+    const pausedUntil = store.state("pauses").get<number>(name) ?? 0;
+    if (mode === "dry-run" || pausedUntil > store.now()) return undefined;
+    return store.outbox.nextDue(name, { approvedOnly: mode === "moderate", ids: only });
+  }
+
+  private async attempt(item: Item, channel: Channel, shutdown: AbortSignal): Promise<void> {
+    const { store, secrets, log } = this.parts;
+    if (!store.outbox.begin(item.id)) return;
+    const patience = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    const countDown = (): void => {
+      timer = setTimeout(() => patience.abort(), GRACE);
+    };
+    shutdown.addEventListener("abort", countDown);
+    let note: string | undefined;
+    try {
+      note = await channel.send(store.outbox.payload(item.id), {
+        key: item.key,
+        number: item.attempts + 1,
+        signal: patience.signal,
+        keep: (payload) => store.outbox.setPayload(item.id, payload),
+      });
+    } catch (error) {
+      this.recordFailure(item, error);
+      return;
+    } finally {
+      shutdown.removeEventListener("abort", countDown);
+      clearTimeout(timer);
+    }
+    store.outbox.sent(item.id, note === undefined ? null : secrets.redact(note));
+    log.info({ item: item.id, channel: item.channel, summary: item.summary }, "sent");
+  }
+
+  private recordFailure(item: Item, error: unknown): void {
+    const { settings, store, secrets, log } = this.parts;
+    const { retry, giveUp } = settings.config.reply;
+    const now = store.now();
+    const tooLong = now - (item.failingSince ?? now) >= giveUp;
+    const note =
+      secrets.redact(messageOf(error)) + (tooLong ? ` (given up after ${formatDuration(giveUp)})` : "");
+    const fields = { item: item.id, channel: item.channel, error: note };
+    if (error instanceof PermanentFailure || tooLong) {
+      store.outbox.failed(item.id, note, null);
+      log.error(fields, "could not be sent");
+      return;
+    }
+    const backOff = Math.min(retry * 2 ** item.attempts, Math.max(retry, MAX_PAUSE));
+    const nextAt = now + Math.max(1, Math.ceil(error instanceof RetryAfter ? error.milliseconds : backOff));
+    if (error instanceof RetryAfter) store.state("pauses").set(item.channel, nextAt);
+    store.outbox.failed(item.id, note, nextAt);
+    log.warn({ ...fields, nextAttempt: new Date(nextAt) }, "not sent yet");
+  }
+}

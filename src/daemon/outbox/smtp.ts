@@ -1,0 +1,82 @@
+import { Socket } from "node:net";
+import { createTransport } from "nodemailer";
+import { type MailServer, mailServer } from "../../config/mail-server.js";
+import type { Secrets } from "../../config/secrets.js";
+import type { Settings } from "../../config/settings.js";
+import { InputError, messageOf } from "../../util/errors.js";
+import { type Attempt, type Channel, PermanentFailure } from "./channel.js";
+import { compose, type OutgoingMail, showMail } from "./outgoing-mail.js";
+
+export const MAIL_CHANNEL = "mail";
+
+interface SmtpError {
+  code?: string;
+  responseCode?: number;
+  response?: string;
+  recipient?: string;
+}
+
+/** A refused login, or a demand for one, is about the configuration: the mail waits for that to be mended. */
+function isPermanent({ code, responseCode = 0 }: SmtpError): boolean {
+  return (code === "EENVELOPE" || code === "EMESSAGE") && responseCode >= 500 && responseCode !== 530;
+}
+
+function transportFor({ host, port, secure, startTls, tls, login }: MailServer, socket: Socket) {
+  const auth = login && "accessToken" in login ? { type: "OAuth2" as const, ...login } : (login ?? undefined);
+  return createTransport({
+    ...{ host, port, secure, tls, auth, socket },
+    requireTLS: startTls,
+    ignoreTLS: !startTls,
+    connectionTimeout: 30_000,
+    greetingTimeout: 30_000,
+    // RFC 5321 gives a server ten minutes to accept a mail; giving up sooner risks sending it twice.
+    socketTimeout: 600_000,
+  });
+}
+
+async function submit(
+  outgoing: OutgoingMail,
+  server: MailServer,
+  { signal, keep }: Attempt,
+): Promise<string> {
+  const everyone = [...outgoing.to, ...outgoing.cc].map(({ address }) => address);
+  const to = everyone.filter((address) => !outgoing.delivered.includes(address));
+  if (to.length === 0) return "accepted on an earlier attempt";
+  const raw = await compose(outgoing);
+  const socket = new Socket();
+  const abort = (): void => void socket.destroy(new Error("interrupted by a shutdown"));
+  socket.on("error", () => {});
+  signal.throwIfAborted();
+  signal.addEventListener("abort", abort);
+  try {
+    const result = await transportFor(server, socket).sendMail({
+      envelope: { from: outgoing.from.address, to },
+      raw,
+    });
+    const refusals: SmtpError[] = result.rejectedErrors ?? [];
+    if (refusals.length === 0) return result.response ?? "accepted";
+    const refused = new Set(refusals.map(({ recipient }) => recipient?.toLowerCase()));
+    const delivered = everyone.filter((address) => !refused.has(address.toLowerCase()));
+    keep?.({ ...outgoing, delivered });
+    const reasons = refusals.map(({ recipient, response }) => `${recipient} (${response})`).join(", ");
+    const Failure = refusals.every(isPermanent) ? PermanentFailure : Error;
+    throw new Failure(`delivered to ${delivered.join(", ")}; refused for ${reasons}`);
+  } catch (error) {
+    throw isPermanent(error as SmtpError) ? new PermanentFailure(messageOf(error)) : error;
+  } finally {
+    signal.removeEventListener("abort", abort);
+    socket.destroySoon();
+  }
+}
+
+export function smtpServer({ config, configDir }: Settings, secrets: Secrets): MailServer {
+  if (!config.reply.smtp) throw new InputError("sending mail needs reply.smtp in the configuration");
+  return mailServer("reply.smtp", config.reply.smtp, { secrets, configDir });
+}
+
+export function mailChannel(settings: Settings, secrets: Secrets): Channel<OutgoingMail> {
+  return {
+    send: async (outgoing, attempt) => submit(outgoing, smtpServer(settings, secrets), attempt),
+    show: showMail,
+  };
+}

@@ -1,0 +1,123 @@
+import { pruneBuilds } from "../../check/prune-caches.js";
+import type { Check, CheckContext } from "../../check/types.js";
+import type { Mirror } from "../../repo/types.js";
+import { WorkersGone } from "../../run/executor.js";
+import { messageOf } from "../../util/errors.js";
+import type { Health } from "../health.js";
+import { pruneLogs } from "../housekeeping.js";
+import type { Service } from "../service.js";
+import type { Job } from "../store/jobs.js";
+import { WORKERS } from "../worker-status.js";
+import type { IdleWork } from "./idle-work.js";
+import { runJob } from "./run-job.js";
+
+/** A quota frees up with time alone, which nothing announces. */
+const LOOK_AGAIN = 30_000;
+
+export interface Pipeline {
+  check: Check;
+  /** Returns the mirror, freshly fetched. */
+  openMirror(signal: AbortSignal): Promise<Mirror>;
+  idleWork: readonly IdleWork[];
+}
+
+/** Checks one job at a time, as each uses all the cores, and prepares for the next while there is none. */
+export class JobQueue {
+  private refreshAt = 0;
+
+  constructor(
+    private readonly service: Service,
+    private readonly health: Health,
+    private readonly pipeline: Pipeline,
+  ) {}
+
+  private next(): Job | undefined {
+    return this.service.store.jobs.next(this.service.settings.config.queue);
+  }
+
+  private lacksWorkers(): boolean {
+    return this.service.settings.config.workers !== undefined && this.health.okFor(WORKERS) < 0;
+  }
+
+  /** Returns when there is nothing to do for now. */
+  async run(shutdown: AbortSignal): Promise<void> {
+    const { settings, store } = this.service;
+    while (!shutdown.aborted && !this.lacksWorkers() && (this.next() || store.now() >= this.refreshAt)) {
+      // If this fails the queue waits: on stale branches, a good series may not apply.
+      const mirror = await this.pipeline.openMirror(shutdown);
+      const job = this.next();
+      if (job) {
+        await this.checkJob(job, mirror, shutdown);
+      } else {
+        const wanted = (): boolean => this.next() !== undefined || this.lacksWorkers();
+        await this.until(wanted, shutdown, (signal) => this.idle({ settings, mirror, signal }));
+      }
+      this.health.ok("checks");
+      if (!shutdown.aborted) await this.prune();
+    }
+  }
+
+  /** A job whose workers go away is no `error`: it is queued again. */
+  private async checkJob(job: Job, mirror: Mirror, shutdown: AbortSignal): Promise<void> {
+    const { settings, store } = this.service;
+    const gone = new AbortController();
+    const onWorkersGone = (): void => gone.abort(new WorkersGone(`series ${job.id} lost its workers`));
+    const cancelled = (): boolean => store.jobs.get(job.id)?.state !== "running";
+    store.jobs.start(job.id);
+    await this.until(cancelled, shutdown, (stop) => {
+      const signal = AbortSignal.any([stop, gone.signal]);
+      const context = { settings, mirror, signal, onWorkersGone };
+      return runJob(this.service, { job, check: this.pipeline.check }, context);
+    });
+    gone.signal.throwIfAborted();
+  }
+
+  /** Runs `action`, and aborts it on a shutdown or once `condition` holds of the queue. */
+  private async until(
+    condition: () => boolean,
+    shutdown: AbortSignal,
+    action: (signal: AbortSignal) => Promise<void>,
+  ): Promise<void> {
+    const stop = new AbortController();
+    const look = (): void => {
+      if (stop.signal.aborted || shutdown.aborted || condition()) stop.abort();
+    };
+    const timer = setInterval(look, LOOK_AGAIN);
+    this.service.events.on("queue", look);
+    shutdown.addEventListener("abort", look);
+    try {
+      look();
+      await action(stop.signal);
+    } finally {
+      clearInterval(timer);
+      this.service.events.off("queue", look);
+      shutdown.removeEventListener("abort", look);
+    }
+  }
+
+  private async idle(context: CheckContext): Promise<void> {
+    const { settings, store } = this.service;
+    for (const work of this.pipeline.idleWork) {
+      try {
+        await work.run(context);
+        this.health.ok(work.name);
+      } catch (error) {
+        if (!context.signal?.aborted) this.health.failed(work.name, messageOf(error));
+      }
+      if (context.signal?.aborted) return;
+    }
+    this.refreshAt = store.now() + settings.config.queue.refresh;
+  }
+
+  /** Trouble here is shown, and holds up no check. */
+  private async prune(): Promise<void> {
+    const { settings } = this.service;
+    try {
+      await pruneLogs(this.service);
+      await pruneBuilds(settings, settings.config.storage.builds);
+      this.health.ok("disk");
+    } catch (error) {
+      this.health.failed("disk", messageOf(error));
+    }
+  }
+}

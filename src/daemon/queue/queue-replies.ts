@@ -1,0 +1,35 @@
+import type { Person } from "../../mail/types.js";
+import { messageOf } from "../../util/errors.js";
+import type { Finished } from "../extension.js";
+import { answer, type Decision, reportError } from "../outbox/reply-policy.js";
+import { MAIL_CHANNEL } from "../outbox/smtp.js";
+import type { Service } from "../service.js";
+
+type Outcome = Omit<Finished, "listReply">;
+
+function mail(service: Service, outcome: Outcome, recipient: Person | null): Decision {
+  const { id, submission, report, reportUrl, retest } = outcome;
+  if (report.verdict === "error") return reportError(service, id, report, reportUrl);
+  if (submission.kind !== "mail") return { key: null, why: "the commits did not come by mail" };
+  return answer(service, { series: submission.series, report, recipient, reportUrl }, retest ? id : null);
+}
+
+/** Queues whatever a report gives rise to. To be called within the transaction that stores the report. */
+export function queueReplies(service: Service, outcome: Outcome, recipient: Person | null): Decision {
+  const { settings, store, log } = service;
+  const decision = mail(service, outcome, recipient);
+  const item = decision.key === null ? undefined : store.outbox.find(MAIL_CHANNEL, decision.key);
+  const listReply =
+    outcome.report.verdict !== "error" &&
+    settings.config.list.address !== undefined &&
+    item !== undefined &&
+    item.state !== "dropped";
+  for (const [name, extension] of service.extensions) {
+    try {
+      store.transaction(() => extension.finished?.({ ...outcome, listReply }));
+    } catch (error) {
+      log.error({ extension: name, error: messageOf(error) }, "an extension failed on a report");
+    }
+  }
+  return decision;
+}

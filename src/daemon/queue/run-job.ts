@@ -1,0 +1,116 @@
+import { cp, rm } from "node:fs/promises";
+import { blankReport } from "../../check/blank-report.js";
+import { REUSED } from "../../check/reuse-report.js";
+import type { Check, CheckContext } from "../../check/types.js";
+import type { Settings } from "../../config/settings.js";
+import type { Submission } from "../../repo/types.js";
+import type { Report } from "../../report/types.js";
+import { messageOf } from "../../util/errors.js";
+import { logDirectory } from "../housekeeping.js";
+import { REPLIES } from "../intake/bot-commands.js";
+import { maskReport } from "../outbox/mask-secrets.js";
+import type { OutgoingMail } from "../outbox/outgoing-mail.js";
+import { MAIL_CHANNEL } from "../outbox/smtp.js";
+import type { Service } from "../service.js";
+import type { Job } from "../store/jobs.js";
+import { submissionOf, withPrerequisites } from "./job-submission.js";
+import { queueReplies } from "./queue-replies.js";
+
+/** A series that was being checked at this many crashes is taken to be their cause. */
+const MAX_CRASHES = 5;
+
+interface Checked {
+  report: Report;
+  /** The tree below the first patch, once it is known. */
+  baseTree: string | null;
+}
+
+export function reportUrl({ config }: Settings, jobId: number): string | null {
+  const { publicUrl } = config.http;
+  return publicUrl === undefined ? null : `${publicUrl.replace(/\/+$/, "")}/reports/${jobId}`;
+}
+
+async function examine(
+  service: Service,
+  { job, submission, check }: { job: Job; submission: Submission; check: Check },
+  context: CheckContext & { signal: AbortSignal },
+): Promise<Checked> {
+  const { settings, store, log } = service;
+  const logDir = logDirectory(settings, job.id);
+  const seen: { baseTree: string | null; reused?: number | undefined } = { baseTree: null };
+  const reuse = (trees: { base: string; tree: string }): Report | null => {
+    const reused =
+      job.retest || job.input.kind !== "mail" ? undefined : store.reports.reusable(trees.base, trees.tree);
+    Object.assign(seen, { baseTree: trees.base, reused });
+    return reused === undefined ? null : (store.reports.get(reused) ?? null);
+  };
+  try {
+    if (job.crashes >= MAX_CRASHES) throw new Error(`the daemon died ${job.crashes} times while checking it`);
+    await rm(logDir, { recursive: true, force: true });
+    const whole = await withPrerequisites(service, { job, submission }, context.signal);
+    const report = await check(whole, context, { logDir, reuse, budget: settings.config.budget });
+    // `check` may turn the offer down.
+    if (seen.reused !== undefined && report.remarks.includes(REUSED)) {
+      log.info({ job: job.id, from: seen.reused }, "reused a report");
+      // They may have been pruned.
+      await cp(logDirectory(settings, seen.reused), logDir, { recursive: true }).catch(() => {});
+    }
+    return { report, baseTree: seen.baseTree };
+  } catch (error) {
+    return { report: { ...blankReport(submission, settings), reason: messageOf(error) }, baseTree: null };
+  }
+}
+
+/** The report and all that it gives rise to are stored together, or the job runs again. */
+function finish(service: Service, job: Job, submission: Submission, { report, baseTree }: Checked): void {
+  const { settings, store, log } = service;
+  const { input, origin, retest } = job;
+  if (!store.jobs.end(job.id, "done", report.reason, report.verdict)) return;
+  const reusable = report.verdict === "pass" || report.verdict === "fail";
+  store.reports.add(job.id, report, reusable ? baseTree : null);
+  const data = input.kind === "remote" ? input.data : null;
+  const outcome = {
+    id: job.key,
+    origin,
+    submission,
+    data,
+    retest,
+    report,
+    reportUrl: reportUrl(settings, job.id),
+  };
+  const decision = queueReplies(service, outcome, input.kind === "mail" ? input.recipient : null);
+  const item = decision.key === null ? undefined : store.outbox.find(MAIL_CHANNEL, decision.key);
+  const outgoing = item && (store.outbox.payload(item.id) as OutgoingMail | undefined);
+  if (outgoing) store.state(REPLIES).set(outgoing.messageId, job.id);
+  const { verdict, reason, seconds } = report;
+  const mail = decision.key === null ? `none: ${decision.why}` : item?.state;
+  const fields = { job: job.id, title: job.title, verdict, reason: reason ?? undefined, seconds, mail };
+  log[verdict === "error" ? "error" : "info"](fields, "checked");
+}
+
+/** Checks a job that is marked as running. After an abort, it is queued again unless it was cancelled. */
+export async function runJob(
+  service: Service,
+  { job, check }: { job: Job; check: Check },
+  context: CheckContext & { signal: AbortSignal },
+): Promise<void> {
+  const { store, secrets, log } = service;
+  log.info({ job: job.id, title: job.title, version: job.version }, "checking");
+  try {
+    const submission = await submissionOf(service, job);
+    if (submission === null) {
+      store.jobs.end(job.id, "skipped", "its mail is no longer kept");
+      return;
+    }
+    const { report, baseTree } = await examine(service, { job, submission, check }, context);
+    if (context.signal.aborted) return;
+    store.transaction(() =>
+      finish(service, job, submission, { report: maskReport(report, secrets), baseTree }),
+    );
+  } catch (error) {
+    store.jobs.recover(job.id);
+    throw error;
+  } finally {
+    store.jobs.requeue(job.id);
+  }
+}

@@ -1,0 +1,39 @@
+import { messageOf } from "../util/errors.js";
+import { Wakeup } from "../util/wakeup.js";
+import type { PeriodicTask } from "./extension.js";
+import type { Health } from "./health.js";
+import { RetryAfter } from "./outbox/channel.js";
+import type { Change, Service } from "./service.js";
+
+const FIRST_PAUSE = 500;
+const MAX_PAUSE = 5 * 60 * 1000;
+
+export interface Loop extends PeriodicTask {
+  /** Cuts the pause between runs short. */
+  wakeOn?: Change;
+}
+
+/** Runs a part of the daemon again and again until shutdown. No error ends it: it pauses ever longer. */
+export async function repeat(
+  loop: Loop,
+  service: Service,
+  health: Health,
+  signal: AbortSignal,
+): Promise<void> {
+  const wakeup = new Wakeup();
+  const ring = (): void => wakeup.ring();
+  if (loop.wakeOn) service.events.on(loop.wakeOn, ring);
+  while (!signal.aborted) {
+    try {
+      await loop.run(signal);
+      health.ok(loop.name);
+      await wakeup.wait(loop.every, signal);
+    } catch (error) {
+      if (signal.aborted) break;
+      const failures = health.failed(loop.name, messageOf(error));
+      const backOff = Math.min(FIRST_PAUSE * 2 ** (failures - 1), MAX_PAUSE);
+      await new Wakeup().wait(error instanceof RetryAfter ? error.milliseconds : backOff, signal);
+    }
+  }
+  if (loop.wakeOn) service.events.off(loop.wakeOn, ring);
+}

@@ -1,0 +1,101 @@
+import { join } from "node:path";
+import { type Entry, Epoch } from "./public-inbox-epoch.js";
+import type { Inbox, MailSource } from "./source.js";
+
+const FIRST_DEPTH = 64;
+/** A commit's time comes from the mail's headers, so one old time does not mean that the rest are old. */
+const OLD_RUN = 16;
+const CLOCK_SLACK = 2 * 24 * 60 * 60 * 1000;
+/** The local copy starts afresh after this many fetches, which keeps it small. */
+const FETCHES_PER_COPY = 200;
+
+interface Cursor {
+  /** Null for a version 1 inbox, which is one repository. */
+  epoch: number | null;
+  /** The last commit that is stored; null at the start of an epoch. */
+  commit: string | null;
+  /** When that was. */
+  time: number;
+  /** Still passing over what was there at the first start. */
+  starting: boolean;
+}
+
+/** Fetches ever deeper, until `enough` or the whole epoch. */
+async function history(epoch: Epoch, enough: (entries: Entry[]) => boolean): Promise<Entry[]> {
+  for (let depth = FIRST_DEPTH; ; depth *= 8) {
+    const entries = await epoch.fetch(depth);
+    if (entries.length < depth || enough(entries)) return entries;
+  }
+}
+
+function startsBefore(entries: Entry[], floor: number): boolean {
+  return entries.slice(0, OLD_RUN).every(({ time }) => time < floor);
+}
+
+async function takeEpoch(epoch: Epoch, inbox: Inbox, cursor: Cursor): Promise<void> {
+  const position = (entries: Entry[]): number => entries.findIndex(({ commit }) => commit === cursor.commit);
+  const entries = await history(epoch, (fetched) =>
+    cursor.commit === null ? cursor.starting && startsBefore(fetched, inbox.floor) : position(fetched) >= 0,
+  );
+  const index = position(entries);
+  let floor = cursor.starting ? inbox.floor : Number.NEGATIVE_INFINITY;
+  // A purge rewrites history. Mail that is read again is known by its Message-ID.
+  if (cursor.commit !== null && index < 0) floor = Math.max(inbox.floor, cursor.time - CLOCK_SLACK);
+  const fresh = entries
+    .slice(index + 1)
+    .map((entry) => (entry.time < floor ? { ...entry, blob: null } : entry));
+  for await (const { arrivals, last } of epoch.read(fresh)) {
+    const moved = { ...cursor, commit: last.commit, time: Date.now() };
+    inbox.store(arrivals, () => inbox.state.set("cursor", moved));
+    Object.assign(cursor, moved);
+  }
+}
+
+/** Follows a public-inbox through its Git repositories, which keep mail whole and in order of arrival. */
+export function publicInboxSource(config: { url: string; poll: number }, directory: string): MailSource {
+  const url = config.url.replace(/\/+$/, "");
+  let fetches = 0;
+
+  async function read(inbox: Inbox, signal: AbortSignal): Promise<void> {
+    const epochAt = (number: number | null): Epoch =>
+      new Epoch(number === null ? url : `${url}/${number}`, join(directory, `${number ?? "v1"}.git`), signal);
+
+    /** The newest epoch that began before the floor. */
+    async function firstEpoch(): Promise<number | null> {
+      let count = 0;
+      while ((await epochAt(count).tip()) !== null) count++;
+      if (count === 0) return null;
+      for (let number = count - 1; number > 0; number--) {
+        if (!(await epochAt(number).tip())) continue;
+        const isOld = (entries: Entry[]): boolean => startsBefore(entries, inbox.floor);
+        if (isOld(await history(epochAt(number), isOld))) return number;
+      }
+      return 0;
+    }
+
+    const stored = inbox.state.get<Cursor>("cursor");
+    const cursor = stored ?? { epoch: await firstEpoch(), commit: null, time: 0, starting: true };
+    for (;;) {
+      const epoch = epochAt(cursor.epoch);
+      // Asked first: once the next epoch exists, this one gets no more mail.
+      const closed = cursor.epoch !== null && (await epochAt(cursor.epoch + 1).tip()) !== null;
+      const tip = await epoch.tip();
+      if (tip === null) throw new Error(`${url} serves no public-inbox that can be cloned`);
+      if (tip !== "" && tip !== cursor.commit) {
+        if (++fetches % FETCHES_PER_COPY === 0) epoch.remove();
+        await takeEpoch(epoch, inbox, cursor).catch((error: unknown) => {
+          // A crash may have left it with a stale lock or half a pack.
+          epoch.remove();
+          throw error;
+        });
+      }
+      if (!closed) break;
+      epoch.remove();
+      Object.assign(cursor, { epoch: (cursor.epoch ?? 0) + 1, commit: null });
+      inbox.state.set("cursor", cursor);
+    }
+    if (cursor.starting) inbox.state.set("cursor", { ...cursor, starting: false });
+  }
+
+  return { name: "public-inbox", identity: url, poll: config.poll, read };
+}

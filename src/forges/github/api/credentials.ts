@@ -1,0 +1,95 @@
+import { App, type Octokit } from "octokit";
+import type { GitHubConfig } from "../../../config/forge-schema.js";
+import type { Secrets } from "../../../config/secrets.js";
+import { InputError } from "../../../util/errors.js";
+import { inRepo } from "../pull-address.js";
+import { clientClass } from "./client.js";
+import { explain, refusal } from "./errors.js";
+
+/** An installation's token lasts an hour. */
+const TOKEN_LIFE = 50 * 60_000;
+
+/** The API, as the bot, for one repository. */
+export interface Session {
+  rest: Octokit["rest"];
+  repo: { owner: string; repo: string };
+  /** Null with a token. */
+  appId: number | null;
+  /** The account whose name is on the bot's comments. */
+  login(): Promise<string>;
+}
+
+interface Grant {
+  token: string;
+  login: string | undefined;
+  until: number;
+}
+
+/** Holds the credentials: a token, or an App's key and the tokens that it earns. */
+export class Credentials {
+  private readonly grants = new Map<string, Grant>();
+
+  constructor(
+    private readonly config: GitHubConfig,
+    private readonly secrets: Secrets,
+  ) {}
+
+  /** `action` must bear being run again: it is, when a token that was kept turns out to have expired. */
+  async use<Result>(
+    repo: string,
+    signal: AbortSignal,
+    action: (session: Session) => Promise<Result>,
+  ): Promise<Result> {
+    const kept = this.grants.get(repo);
+    try {
+      return await action(await this.open(repo, signal));
+    } catch (error) {
+      if (refusal(error) !== 401) throw explain(error);
+      this.grants.delete(repo);
+      if (kept && this.config.app) return this.use(repo, signal, action);
+      throw explain(error);
+    }
+  }
+
+  private async open(repo: string, signal: AbortSignal): Promise<Session> {
+    const Client = clientClass({ apiUrl: this.config.apiUrl, signal });
+    const grant = this.config.app ? await this.installation(repo, this.config.app, Client) : this.token(repo);
+    this.grants.set(repo, grant);
+    const { rest } = new Client({ auth: grant.token });
+    const login = async (): Promise<string> => {
+      grant.login ??= (await rest.users.getAuthenticated()).data.login;
+      return grant.login;
+    };
+    return { rest, repo: inRepo(repo), appId: this.config.app?.id ?? null, login };
+  }
+
+  private token(repo: string): Grant {
+    const { tokenEnv, tokenFile, login } = this.config;
+    const token = this.secrets.read({ env: tokenEnv, file: tokenFile }, "github.token");
+    if (token === null)
+      throw new InputError("github.repos needs github.tokenEnv, github.tokenFile or github.app");
+    const kept = this.grants.get(repo);
+    return kept?.token === token ? kept : { token, login, until: Number.POSITIVE_INFINITY };
+  }
+
+  private async installation(
+    repo: string,
+    app: NonNullable<GitHubConfig["app"]>,
+    Client: typeof Octokit,
+  ): Promise<Grant> {
+    const kept = this.grants.get(repo);
+    if (kept && kept.until > Date.now()) return kept;
+    const privateKey = this.secrets.read({ env: app.keyEnv, file: app.keyFile }, "github.app.key") ?? "";
+    if (!/-----BEGIN (RSA )?PRIVATE KEY-----/.test(privateKey)) {
+      throw new InputError("the key of github.app is not a private key in PEM form");
+    }
+    const { apps } = new App({ appId: app.id, privateKey, Octokit: Client }).octokit.rest;
+    const { data: installation } = await apps.getRepoInstallation(inRepo(repo));
+    const { data } = await apps.createInstallationAccessToken({
+      installation_id: installation.id,
+      repositories: [inRepo(repo).repo],
+    });
+    const token = this.secrets.remember(data.token);
+    return { token, login: `${installation.app_slug}[bot]`, until: Date.now() + TOKEN_LIFE };
+  }
+}

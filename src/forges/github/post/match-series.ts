@@ -1,0 +1,61 @@
+import type { Series } from "../../../mail/types.js";
+import type { Report } from "../../../report/types.js";
+import { configured, inRepo, type PullAddress, parsePullUrl, sameName } from "../pull-address.js";
+
+/** GitGitGadget's id for a cover or lone patch: pull.<number>[.v<n>].[<owner>.]<name>.<time>.<its address>. */
+const GADGET_ID = /^pull\.(\d+)\.(?:v\d+\.)?(.+?)\.\d{9,}\.[^@]+@/;
+
+/** What was tested, in terms that can be held against a pull request's commits. */
+export interface Tested {
+  base: string;
+  patches: { title: string; tree: string }[];
+}
+
+export interface PullCommit {
+  parents: { sha: string }[];
+  commit: { message: string; tree: { sha: string } };
+}
+
+/** The pull request that the series says it came from, if its Message-ID and its footer agree on a configured one. */
+export function claimedPull(series: Series, repos: readonly string[]): PullAddress | null {
+  const footer = parsePullUrl(series.pullRequestUrl ?? "");
+  const repo = configured(repos, footer?.repo);
+  const [, number, infix] = GADGET_ID.exec((series.cover ?? series.patches[0])?.messageId ?? "") ?? [];
+  if (footer === null || repo === null || Number(number) !== footer.number) return null;
+  const { owner, repo: name } = inRepo(repo);
+  return sameName(infix, name) || sameName(infix, `${owner}.${name}`)
+    ? { repo, number: footer.number }
+    : null;
+}
+
+/** Null when the series was not applied, patch by patch, right on its base. */
+export function whatWasTested(series: Series, { base, patchTrees: trees = [] }: Report): Tested | null {
+  if (base === null || base.prerequisites.length > 0 || trees.length !== series.patches.length) return null;
+  return {
+    base: base.commit,
+    patches: series.patches.map(({ title }, index) => ({ title, tree: trees[index] ?? "" })),
+  };
+}
+
+/** As a subject carries it: the first paragraph, on one line, without the brackets that `git am` drops. */
+function titleOf(message: string): string {
+  const [paragraph = ""] = message.trim().split(/\n\s*\n/);
+  return paragraph
+    .replace(/^(\s*\[[^\]]*\])+/, "")
+    .replace(/\s+/g, " ")
+    .trim();
+}
+
+/**
+ * Why the commits are not the series, as a clause; null when they are. A mail can claim any id, but not
+ * the trees that its patches gave. Each one counts: a forger could break a patch and mend it in the next.
+ */
+export function mismatch(tested: Tested, commits: readonly PullCommit[]): string | null {
+  if (commits.length !== tested.patches.length) return "it has another number of commits";
+  if (commits[0]?.parents[0]?.sha !== tested.base) return "it starts from another base";
+  const index = tested.patches.findIndex(({ title, tree }, at) => {
+    const commit = commits[at]?.commit;
+    return commit?.tree.sha !== tree || titleOf(commit.message) !== titleOf(title);
+  });
+  return index < 0 ? null : `its commit ${index + 1} is not patch ${index + 1}`;
+}

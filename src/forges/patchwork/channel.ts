@@ -1,0 +1,32 @@
+import type { PatchworkConfig } from "../../config/forge-schema.js";
+import type { Secrets } from "../../config/secrets.js";
+import { type Channel, PermanentFailure } from "../../daemon/outbox/channel.js";
+import { plainLine } from "../../report/escape-controls.js";
+import { BotError } from "../../util/errors.js";
+import type { PatchCheck } from "./checks.js";
+
+export function patchworkChannel(config: PatchworkConfig, secrets: Secrets): Channel<PatchCheck> {
+  return {
+    async send({ version, messageId, senders, check }, { signal }) {
+      if (version !== 1) throw new PermanentFailure("a newer version of the bot wrote this item");
+      const token = secrets.read({ env: config.tokenEnv, file: config.tokenFile }, "patchwork.token") ?? "";
+      const client = new (await import("./client.js")).PatchworkClient(config.url, token, signal);
+      const patch = await client.findPatch(config.project, messageId);
+      // Patchwork gets its own copy of the mail, sometimes later than the bot.
+      if (!patch) throw new BotError(`Patchwork's project ${config.project} does not have the patch yet`);
+      // Anyone can reuse a Message-ID, and Patchwork keeps the mail that had it first.
+      if (!senders.includes(patch.submitter.email.toLowerCase())) {
+        return `nothing posted: patch ${patch.id} has this Message-ID, but another sender`;
+      }
+      const newest = await client.newestCheck(patch.id, check.context);
+      const same = newest?.state === check.state && newest.description === check.description;
+      if (same && (newest.target_url || null) === check.target_url) return `already on patch ${patch.id}`;
+      await client.addCheck(patch.id, check);
+      return `posted on patch ${patch.id}`;
+    },
+    show({ messageId, check }) {
+      const title = `The check "${check.context}" on <${plainLine(messageId)}>: ${check.state}`;
+      return `${[title, check.description, check.target_url].filter(Boolean).join("\n")}\n`;
+    },
+  };
+}

@@ -1,0 +1,86 @@
+import { finding } from "../../report/finding.js";
+import type { Finding } from "../../report/types.js";
+import { BotError } from "../../util/errors.js";
+import type { LintInput, RunInTree } from "../types.js";
+import { lintBase } from "./baseline.js";
+import { type Step, walkPatches } from "./lint-each-patch.js";
+import { type Linter, type Outcome, reproduceCommand } from "./linter.js";
+import { track } from "./track-problems.js";
+
+const MAX_FILES_TYPED = 10;
+
+/**
+ * Runs the tree's own linters after each patch, and on the base when they find something.
+ * Throws BotError when a linter cannot judge the series because it breaks down on the base too.
+ */
+export async function runLinters(
+  input: LintInput,
+  run: RunInTree,
+): Promise<{ linters: string[]; findings: Finding[] }> {
+  const steps = await walkPatches(input, run);
+  const base = await lintBase(input, run, steps);
+  const ran = [...new Set(steps.flatMap(({ outcomes }) => outcomes.map(({ linter }) => linter)))];
+  const findings = ran.flatMap((linter) => {
+    const onBase = base.find((outcome) => outcome.linter === linter);
+    return [...breakdowns(linter, onBase, steps), ...problems(linter, onBase, steps)];
+  });
+  return { linters: ran.map(({ name }) => name), findings: findings.sort(inReadingOrder) };
+}
+
+function inReadingOrder(a: Finding, b: Finding): number {
+  const last = Number.MAX_SAFE_INTEGER;
+  const [fileA, fileB] = [a.file ?? "", b.file ?? ""];
+  const byFile = Number(fileA > fileB) - Number(fileA < fileB);
+  return (a.patch ?? last) - (b.patch ?? last) || byFile || (a.line ?? 0) - (b.line ?? 0);
+}
+
+function problems(linter: Linter, onBase: Outcome | undefined, steps: readonly Step[]): Finding[] {
+  return track(linter, onBase, steps).flatMap(({ patch, first, last, mended }) => {
+    if (patch === null && mended) return [];
+    const problem = mended ? first : last;
+    const files = linter.wholeTree || problem.file === null ? [] : [problem.file];
+    return finding({
+      kind: "lint",
+      status: patch === null ? "preexisting" : "new",
+      patch,
+      rule: linter.name,
+      ...problem,
+      reproduce: reproduceCommand(linter, files),
+      ...(mended && { mended }),
+    });
+  });
+}
+
+/** A finding for the first patch after which the linter gave no verdict. */
+function breakdowns(linter: Linter, onBase: Outcome | undefined, steps: readonly Step[]): Finding[] {
+  const runs = steps.flatMap(({ patch, outcomes }) =>
+    outcomes.filter((outcome) => outcome.linter === linter).map((outcome) => ({ patch, ...outcome })),
+  );
+  const lasts = Boolean(runs.at(-1)?.failure && steps.at(-1)?.present.includes(linter));
+  if (onBase?.failure) {
+    // Unless the series repairs the linter, there is no telling what is its doing.
+    const touched = steps.some(({ changes }) => changes.some(({ path }) => linter.watches(path)));
+    if (!lasts && (touched || runs.every(({ problems }) => problems.length === 0))) return [];
+    const [said] = onBase.failure.output.split("\n");
+    throw new BotError(
+      `the linter ${linter.name} ${onBase.failure.how} on the base${said ? `: ${said}` : ""}`,
+    );
+  }
+  // When it lasts, the patch at fault is the one since which it has not worked.
+  const since = lasts ? runs.findLastIndex(({ failure }) => !failure) + 1 : 0;
+  const broken = runs.slice(since).find(({ failure }) => failure);
+  if (!broken?.failure) return [];
+  const { patch, files, failure } = broken;
+  return [
+    finding({
+      kind: "lint",
+      patch,
+      rule: linter.name,
+      file: files.length === 1 ? (files[0] ?? null) : null,
+      message: `The linter ${linter.name} ${failure.how} and gave no verdict. It does not do so on the base.`,
+      excerpt: failure.output || null,
+      reproduce: reproduceCommand(linter, files.slice(0, MAX_FILES_TYPED)),
+      ...(!lasts && { mended: true }),
+    }),
+  ];
+}

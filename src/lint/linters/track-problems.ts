@@ -1,0 +1,103 @@
+import type { FileChange, Hunk } from "../../repo/types.js";
+import type { Step } from "./lint-each-patch.js";
+import type { Linter, Outcome, Problem } from "./linter.js";
+
+/** One problem over its life in the series. */
+export interface Tracked {
+  /** Null when the base has it. */
+  patch: number | null;
+  /** As it was when it appeared. */
+  first: Problem;
+  /** As it is after the last patch that has it. */
+  last: Problem;
+  mended: boolean;
+}
+
+/** Where a line is after the hunks, and whether it is as it was. A rewritten line gets its hunk's start. */
+function follow(line: number, hunks: readonly Hunk[]): { line: number; intact: boolean } {
+  let shift = 0;
+  for (const { oldStart, oldCount, newStart, newCount } of hunks) {
+    if (line < oldStart + (oldCount === 0 ? 1 : 0)) break;
+    if (line < oldStart + oldCount) return { line: newStart, intact: false };
+    shift += newCount - oldCount;
+  }
+  return { line: line + shift, intact: true };
+}
+
+interface Carried {
+  tracked: Tracked;
+  intact: boolean;
+}
+
+/** Moves a problem along with its file and line; null when the file is gone. */
+function carry(tracked: Tracked, changes: Map<string | null, FileChange>): Carried | null {
+  const { file, line } = tracked.last;
+  const change = changes.get(file);
+  if (!change) return { tracked, intact: true };
+  if (change.status === "deleted") return null;
+  const moved = line === null ? { line, intact: true } : follow(line, change.hunks);
+  tracked.last = { ...tracked.last, file: change.path, line: moved.line };
+  return { tracked, intact: moved.intact };
+}
+
+/** Pairs problems with those known: first by their line, and then, for code that moved, by their text. */
+function pair(problems: readonly Problem[], known: readonly Carried[]): Map<Problem, Tracked> {
+  const pairs = new Map<Problem, Tracked>();
+  const byLine = ({ file, line, message }: Problem): string => JSON.stringify([file, line, message]);
+  // Without a file, the excerpt is the linter's output, whose numbers shift.
+  const byText = ({ file, excerpt, message }: Problem): string =>
+    JSON.stringify([file, excerpt?.replace(file === null ? /[\s\d]+/g : /\s+/g, " "), message]);
+  for (const keyOf of [byLine, byText]) {
+    const taken = new Set(pairs.values());
+    const free = new Map<string, Tracked[]>();
+    for (const { tracked, intact } of known) {
+      if (taken.has(tracked) || (keyOf === byLine && (!intact || tracked.last.file === null))) continue;
+      const key = keyOf(tracked.last);
+      free.set(key, [...(free.get(key) ?? []), tracked]);
+    }
+    for (const problem of problems) {
+      const match = pairs.has(problem) ? undefined : free.get(keyOf(problem))?.shift();
+      if (match) pairs.set(problem, match);
+    }
+  }
+  return pairs;
+}
+
+/** Follows one linter's problems from the base through the patches. */
+export function track(linter: Linter, base: Outcome | undefined, steps: readonly Step[]): Tracked[] {
+  const born = (problem: Problem, patch: number | null): Tracked => ({
+    patch,
+    first: problem,
+    last: problem,
+    mended: false,
+  });
+  const all = (base?.problems ?? []).map((problem) => born(problem, null));
+  let open = [...all];
+  /** The last patch to change each file since the linter last gave a verdict. */
+  const changedBy = new Map<string | null, number>();
+  for (const { patch, changes, present, outcomes } of steps) {
+    const byOldPath = new Map<string | null, FileChange>(
+      changes.filter(({ status }) => status !== "added").map((change) => [change.oldPath, change]),
+    );
+    const carried = (present.includes(linter) ? open : [])
+      .flatMap((tracked) => carry(tracked, byOldPath) ?? [])
+      .filter(({ tracked: { last } }) => linter.wholeTree || last.file === null || linter.checks(last.file));
+    const outcome = outcomes.find((each) => each.linter === linter && !each.failure);
+    const linted = new Set<string | null>(outcome?.files);
+    const isJudged = ({ file }: Problem): boolean =>
+      outcome !== undefined && (linter.wholeTree || file === null || linted.has(file));
+
+    open = carried.map(({ tracked }) => tracked).filter(({ last }) => !isJudged(last));
+    for (const { path } of changes) if (linter.checks(path)) changedBy.set(path, patch);
+    const pairs = pair(outcome?.problems ?? [], carried);
+    for (const problem of outcome?.problems ?? []) {
+      const tracked = pairs.get(problem) ?? born(problem, changedBy.get(problem.file) ?? patch);
+      if (!pairs.has(problem)) all.push(tracked);
+      tracked.last = problem;
+      open.push(tracked);
+    }
+    if (outcome || !present.includes(linter)) changedBy.clear();
+  }
+  const lasting = new Set(open);
+  return all.map((tracked) => ({ ...tracked, mended: !lasting.has(tracked) }));
+}

@@ -1,0 +1,60 @@
+import type { Loaded, TargetOptions } from "../../cli/targets/load-targets.js";
+import { InputError } from "../../util/errors.js";
+import { assemble } from "../series/assemble.js";
+import type { Series } from "../types.js";
+import { lookUp } from "./archive-lookup.js";
+import { type Choice, chooseById, chooseNewest, noPatch, requireComplete } from "./choose-series.js";
+import type { Collection } from "./collection.js";
+import { describeFiles, readFiles } from "./files.js";
+import { findPrerequisites } from "./prerequisites.js";
+
+async function submit(
+  choice: Choice,
+  all: Series[],
+  collection: Collection,
+  options: TargetOptions,
+): Promise<Loaded> {
+  const { series, remarks } = choice;
+  requireComplete(series, collection);
+  const prerequisites = await findPrerequisites(series, all, {
+    archive: options.settings.archive,
+    signal: options.signal,
+  });
+  const [unread, ...more] = collection.unreadable;
+  if (unread) remarks.push(`Left out ${unread}${more.length > 0 ? ` (and ${more.length} more)` : ""}.`);
+  const local = prerequisites.every((one) => all.includes(one));
+  return { submission: { kind: "mail", series, prerequisites, remarks }, local };
+}
+
+export async function loadFiles(paths: string[], options: TargetOptions): Promise<Loaded> {
+  const collection = await readFiles(paths, { signal: options.signal });
+  const all = assemble(collection.mails);
+  if (all.length === 0) throw noPatch(collection, describeFiles(paths));
+  return submit(chooseNewest(all, describeFiles(paths)), all, collection, options);
+}
+
+async function findMail(id: string, inbox: string | null, options: TargetOptions): Promise<Collection> {
+  const { mbox, signal } = options;
+  if (mbox === undefined) {
+    const archive = options.settings.archive ?? inbox;
+    if (archive === null) {
+      throw new InputError(
+        `there is no archive in which to look up <${id}>: set list.archive, or give --mbox`,
+      );
+    }
+    options.progress?.({ kind: "step", text: `Fetching the thread of <${id}>` });
+    return lookUp(id, archive, signal);
+  }
+  const collection = await readFiles([mbox], { signal });
+  if (collection.mails.some(({ messageId }) => messageId === id)) return collection;
+  const hint = collection.unreadable[0] ? ` (cannot read ${collection.unreadable[0]})` : "";
+  throw new InputError(`${describeFiles([mbox])} has no mail with the Message-ID <${id}>${hint}`);
+}
+
+export async function loadById(id: string, inbox: string | null, options: TargetOptions): Promise<Loaded> {
+  const collection = await findMail(id, inbox, options);
+  const all = assemble(collection.mails);
+  const choice = chooseById(id, collection, all, options.latest ?? false);
+  const { submission, local } = await submit(choice, all, collection, options);
+  return { submission, local: local && options.mbox !== undefined };
+}

@@ -1,0 +1,100 @@
+import { type DiffHunk, type FileDiff, pathOf } from "../../mail/parse/diff.js";
+import { findWhitespaceDamage } from "../../mail/parse/whitespace-damage.js";
+import { finding } from "../../report/finding.js";
+import type { Finding } from "../../report/types.js";
+import type { Git } from "../git/git.js";
+import { listEntries, readObjects, SUBMODULE_MODE } from "../git/objects.js";
+import { corruptLine, firstError, locate } from "./apply-errors.js";
+import type { Failure } from "./try-apply.js";
+
+const EXCERPT_LINES = 24;
+const QUOTED_CHARACTERS = 80;
+const SEND_PROPERLY = "Send it again with git send-email, which leaves a patch as git format-patch wrote it.";
+const ALTERED = `The file is the one that the diff names, so the diff was altered after git wrote it. ${SEND_PROPERLY}`;
+const REBASE = "Rebase the series, or name its base with git format-patch --base.";
+
+function readable(latin1: string): string {
+  return Buffer.from(latin1, "latin1").toString();
+}
+
+function excerptOf(lines: string[]): string {
+  const more = lines.length - EXCERPT_LINES;
+  return readable(
+    [...lines.slice(0, EXCERPT_LINES), ...(more > 0 ? [`[${more} more lines]`] : [])].join("\n"),
+  );
+}
+
+/** Why a hunk does not fit its file, with what to do about it. */
+async function explainHunk(
+  git: Git,
+  failure: Failure,
+  { file, hunk, lead }: { file: FileDiff; hunk: DiffHunk; lead: string },
+): Promise<string> {
+  const path = file.oldPath ?? pathOf(file);
+  const entry = (await listEntries(git, failure.tree)).get(path);
+  const [blob] = await readObjects(git, entry && entry.mode !== SUBMODULE_MODE ? [entry.id] : []);
+  const content = blob?.toString("latin1") ?? "";
+  const damage = findWhitespaceDamage(hunk.lines.slice(1), content);
+  if (damage !== null) return damaged(failure, damage);
+  const present = new Set(content.split("\n"));
+  const absent = hunk.lines.find((line) => /^[- ]/.test(line) && !present.has(line.slice(1)));
+  const quoted = readable(absent?.slice(1) ?? "")
+    .trim()
+    .slice(0, QUOTED_CHARACTERS);
+  const mismatch = quoted
+    ? `expects the line "${quoted}", which is not there as written`
+    : "does not match the file";
+  const isOriginal = file.oldBlob !== null && entry?.id.startsWith(file.oldBlob);
+  return `${lead}: hunk ${file.hunks.indexOf(hunk) + 1} of ${path} ${mismatch}. ${isOriginal ? ALTERED : REBASE}`;
+}
+
+function damaged({ change }: Failure, damage: string): string {
+  return `Patch ${change.number} was damaged in the mail: ${damage}. ${SEND_PROPERLY}`;
+}
+
+/** What is wrong with the patch itself, wherever it is applied. */
+function explainForm(failure: Failure): string | null {
+  const { number, damage, diff } = failure.change;
+  const error = firstError(failure);
+  if (damage !== null) return damaged(failure, damage);
+  if (error.startsWith("invalid path"))
+    return `Patch ${number} names a file that Git does not allow: ${error}.`;
+  if (/^diff --git (\S+) \1$/m.test(diff.toString("latin1"))) {
+    return `Patch ${number} has no a/ and b/ before its file names, so git am cannot apply it. Write it with diff.noprefix unset.`;
+  }
+  if (error.includes("without full index line")) {
+    return `Patch ${number} changes a binary file and lacks its content. Write it with git format-patch --binary.`;
+  }
+  return failure.cause === "malformed"
+    ? `Patch ${number} is not a valid diff: ${error}. ${SEND_PROPERLY}`
+    : null;
+}
+
+async function explainMisfit(git: Git, failure: Failure, place: string): Promise<string> {
+  const { file, hunk } = locate(failure);
+  const error = firstError(failure);
+  const lead = `Patch ${failure.change.number} does not apply to ${place}`;
+  if (failure.cause === "redundant") return `${lead}: its change is there already. ${REBASE}`;
+  if (file && hunk) return explainHunk(git, failure, { file, hunk, lead });
+  if (file && error.endsWith("does not exist in index"))
+    return `${lead}: there is no ${file.oldPath}. ${REBASE}`;
+  if (file && error.endsWith("already exists in index"))
+    return `${lead}: ${file.newPath} exists already. ${REBASE}`;
+  return `${lead}: ${error}. ${REBASE}`;
+}
+
+/** `place` names the commit on which it failed. */
+export async function rejection(git: Git, failure: Failure, place: string): Promise<Finding> {
+  const { file, hunk } = locate(failure);
+  const corrupt = corruptLine(failure);
+  const lines = corrupt === null ? [] : failure.change.diff.toString("latin1").split("\n");
+  const shown = corrupt === null ? hunk?.lines : lines.slice(Math.max(0, corrupt - 4), corrupt + 1);
+  return finding({
+    kind: "apply",
+    patch: failure.change.number,
+    file: file ? (file.oldPath ?? pathOf(file)) : null,
+    line: hunk?.oldStart || null,
+    message: explainForm(failure) ?? (await explainMisfit(git, failure, place)),
+    excerpt: shown ? excerptOf(shown) : null,
+  });
+}

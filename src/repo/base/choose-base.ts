@@ -1,0 +1,138 @@
+import type { BaseSummary, SeriesSummary } from "../../report/types.js";
+import { shortId } from "../../util/git-names.js";
+import { describeFailure } from "../apply/apply-errors.js";
+import type { Change } from "../apply/change.js";
+import { rejection } from "../apply/does-not-apply.js";
+import { commitAll, type Failure, type Success, tryApply } from "../apply/try-apply.js";
+import type { Worktree } from "../apply/worktree.js";
+import type { Git } from "../git/git.js";
+import type { ApplyOutcome } from "../types.js";
+import { findAlreadyMerged } from "./already-merged.js";
+import type { BranchHistory } from "./branch-history.js";
+import type { Candidate } from "./candidates.js";
+import type { Prerequisite } from "./prerequisites.js";
+
+export interface ApplyContext {
+  worktree: Worktree;
+  history: BranchHistory;
+  /** The commit that `--base` names. */
+  given: string | null;
+}
+
+export interface BaseChoice {
+  git: Git;
+  series: SeriesSummary;
+  prerequisites: readonly Prerequisite[];
+  /** The changes to apply on a candidate. */
+  changesFor(candidate: Candidate): readonly Change[];
+  remarks: string[];
+  tried: string[];
+}
+
+/** One candidate, tried. */
+interface Trial<Result> {
+  candidate: Candidate;
+  /** The prerequisites that it lacks. */
+  first: Prerequisite[];
+  changes: readonly Change[];
+  result: Result;
+}
+
+export function patchNumbers(changes: readonly Change[]): string {
+  return `${changes.length === 1 ? "patch" : "patches"} ${changes.map(({ number }) => number).join(", ")}`;
+}
+
+function label({ commit, branch }: Candidate): string {
+  return branch === null ? shortId(commit) : `${shortId(commit)} (${branch})`;
+}
+
+function summary({ candidate, first }: Trial<unknown>, tried: string[]): BaseSummary {
+  const { threeWay: _, ...base } = candidate;
+  return { ...base, prerequisites: [...new Set(first.map(({ title }) => title))], tried };
+}
+
+async function tryOn(placing: BaseChoice, candidate: Candidate): Promise<Trial<Success | Failure>> {
+  const { git, prerequisites } = placing;
+  const needed = prerequisites.map(({ change }) => change);
+  const landed = await findAlreadyMerged(git, candidate.commit, needed);
+  const first = prerequisites.filter(({ change }) => !landed.has(change));
+  const changes = placing.changesFor(candidate);
+  const chain = [...first.map(({ change }) => change), ...changes];
+  const result = await tryApply(git, candidate.commit, chain, { threeWay: candidate.threeWay });
+  return { candidate, first, changes, result };
+}
+
+async function accept(
+  { git, series, remarks, tried }: BaseChoice,
+  context: Trial<Success>,
+): Promise<ApplyOutcome> {
+  const { candidate, first, changes, result } = context;
+  const chain = [...first.map(({ change }) => change), ...changes];
+  const commits = await commitAll(git, candidate.commit, chain, result.trees);
+  const base = summary(context, tried);
+  if (result.merged.length > 0) {
+    const own = result.merged.filter((change) => changes.includes(change));
+    const what = own.length > 0 ? patchNumbers(own) : "a prerequisite";
+    base.why += `; ${what} needed a three-way merge`;
+    remarks.push(
+      `The series was not written on ${label(candidate)}, so a failure may come from the merge and not from the patches.`,
+    );
+  }
+  const start = commits[first.length - 1]?.commit ?? candidate.commit;
+  return { kind: "applied", series, remarks, base, start, patches: commits.slice(first.length) };
+}
+
+async function refuse(
+  { git, series, remarks, tried }: BaseChoice,
+  context: Trial<Failure>,
+): Promise<ApplyOutcome> {
+  const base = summary(context, tried);
+  const blocker = context.first[context.result.done];
+  if (blocker) {
+    const reason = `"${blocker.title}", which the series needs, does not apply to ${label(context.candidate)}`;
+    return { kind: "skipped", series, remarks, base, reason };
+  }
+  return {
+    kind: "rejected",
+    series,
+    remarks,
+    base,
+    finding: await rejection(git, context.result, label(context.candidate)),
+  };
+}
+
+/** The failure to show is on the author's own base, else where the series got furthest. */
+function isMoreTelling(context: Trial<Failure>, best: Trial<Failure>): boolean {
+  const reach = ({ first, result }: Trial<Failure>): number =>
+    first[result.done] ? -1 : result.change.number;
+  return best.candidate.method !== "declared" && reach(context) > reach(best);
+}
+
+/** Applies the series on the first candidate that takes all of it. There is at least one. */
+export async function chooseBase(
+  placing: BaseChoice,
+  candidates: AsyncIterable<Candidate> | Iterable<Candidate>,
+): Promise<ApplyOutcome> {
+  const seen = new Set<string>();
+  let best: Trial<Failure> | undefined;
+  for await (const candidate of candidates) {
+    const key = `${candidate.commit} ${candidate.threeWay}`;
+    if (seen.has(key)) continue;
+    seen.add(key);
+    const { result, ...trial } = await tryOn(placing, candidate);
+    if (result.ok) {
+      if (best?.candidate.method === "declared" && best.candidate.commit !== candidate.commit) {
+        placing.remarks.push(`The series does not apply to its base-commit, ${label(best.candidate)}.`);
+      }
+      return accept(placing, { ...trial, result });
+    }
+    const who = trial.first[result.done] ? "a prerequisite" : `patch ${result.change.number}`;
+    const line = `${label(candidate)}: ${who} ${describeFailure(result)}`;
+    if (!placing.tried.includes(line)) placing.tried.push(line);
+    const failed = { ...trial, result };
+    if (!best || result.cause === "malformed" || isMoreTelling(failed, best)) best = failed;
+    if (result.cause === "malformed") break;
+  }
+  if (!best) throw new Error("there was no candidate for a base");
+  return refuse(placing, best);
+}

@@ -1,0 +1,112 @@
+import type { Series } from "../../mail/types.js";
+import { shortId } from "../../util/git-names.js";
+import {
+  type Change,
+  changesOfCommits,
+  changesOfPatches,
+  diffsOfCommits,
+  readCommits,
+} from "../apply/change.js";
+import type { Worktree } from "../apply/worktree.js";
+import type { Git } from "../git/git.js";
+
+const SEARCHED_COMMITS = 1000;
+
+export interface Prerequisite {
+  /** Of the series or commit that it is from. */
+  title: string;
+  change: Change;
+}
+
+export interface Prerequisites {
+  /** In the order in which they apply. */
+  found: Prerequisite[];
+  /** What was named and is not to be had, as noun phrases. */
+  missing: string[];
+}
+
+function hasMail(series: Series, messageId: string): boolean {
+  return [series.cover, ...series.patches].some((part) => part?.messageId === messageId);
+}
+
+/** The series that `Based-on:` lines lead to, each after those that it is based on. */
+function namedSeries(series: Series, known: readonly Series[], missing: string[]): Series[] {
+  const ordered: Series[] = [];
+  const seen = new Set<Series>();
+  const visit = (dependent: Series): void => {
+    for (const id of dependent.dependsOn.filter((named) => !hasMail(series, named))) {
+      const needed = known.find((other) => other.complete && hasMail(other, id));
+      // What a prerequisite itself needs may have been merged long ago.
+      if (!needed && dependent === series) missing.push(`the series <${id}>`);
+      if (!needed || seen.has(needed)) continue;
+      seen.add(needed);
+      visit(needed);
+      ordered.push(needed);
+    }
+  };
+  visit(series);
+  return ordered;
+}
+
+/** Patch id to commit id, for diffs that each stand below a line "commit ID". */
+async function patchIds(git: Git, input: Buffer): Promise<Map<string, string>> {
+  const lines = await git.lines(["patch-id", "--stable"], { input });
+  return new Map(lines.map((line) => [line.split(" ")[0] ?? "", line.split(" ")[1] ?? ""]));
+}
+
+/** Prerequisites are often in the repository already: as a topic in flight, or else merged. */
+async function fromCommits(
+  git: Git,
+  ids: string[],
+  [main, ...others]: string[],
+): Promise<Map<string, Prerequisite>> {
+  const found = new Map<string, Prerequisite>();
+  for (const revisions of main === undefined ? [] : [[...others, `^${main}`], [main]]) {
+    const wanted = ids.filter((id) => !found.has(id));
+    if (wanted.length === 0) break;
+    const recent = await git.lines([
+      "rev-list",
+      "--no-merges",
+      `--max-count=${SEARCHED_COMMITS}`,
+      ...revisions,
+    ]);
+    const commits = await patchIds(git, await diffsOfCommits(git, recent));
+    for (const id of wanted) {
+      const commit = commits.get(id);
+      const [change] = commit ? await changesOfCommits(git, await readCommits(git, ["-1", commit])) : [];
+      if (change) found.set(id, { title: change.title, change });
+    }
+  }
+  return found;
+}
+
+/** Finds what the series says it needs, among the `known` series and on the branches at `tips`. */
+export async function gatherPrerequisites(
+  worktree: Worktree,
+  { series, known, tips }: { series: Series; known: readonly Series[]; tips: string[] },
+): Promise<Prerequisites> {
+  const missing: string[] = [];
+  const named = namedSeries(series, known, missing);
+  const ids = [...new Set(series.prerequisitePatchIds)];
+  const whole: Prerequisite[] = [];
+  const byId = new Map<string, Prerequisite>();
+  for (const other of new Set([...named, ...(ids.length > 0 ? known : [])])) {
+    for (const change of await changesOfPatches(worktree, other.patches)) {
+      const prerequisite = { title: other.title, change };
+      if (named.includes(other)) whole.push(prerequisite);
+      const [id] = ids.length > 0 ? (await patchIds(worktree.git, change.diff)).keys() : [];
+      if (id !== undefined && !byId.has(id)) byId.set(id, prerequisite);
+    }
+  }
+  const unmailed = ids.filter((id) => !byId.has(id));
+  const committed = await fromCommits(worktree.git, unmailed, tips);
+  const listed = ids.flatMap((id) => byId.get(id) ?? committed.get(id) ?? []);
+  const lost = unmailed.filter((id) => !committed.has(id));
+  // Patch ids list everything between the base and the series, so when all are found they are enough.
+  if (ids.length > 0 && lost.length === 0) return { found: listed, missing: [] };
+  if (lost[0] !== undefined && named.length === 0) {
+    const more = lost.length > 1 ? ` and ${lost.length - 1} more` : "";
+    missing.push(`the patch with prerequisite-patch-id ${shortId(lost[0])}${more}`);
+  }
+  return { found: [...listed.filter((prerequisite) => !whole.includes(prerequisite)), ...whole], missing };
+}

@@ -1,0 +1,111 @@
+import { existsSync } from "node:fs";
+import { mkdir, readdir, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { InputError } from "../../util/errors.js";
+import { withLock } from "../../util/lock.js";
+import type { Progress } from "../../util/progress.js";
+import { userEnv } from "../git/environment.js";
+import { Git, type GitResult, gitFailure, withoutCredentials } from "../git/git.js";
+import type { Branch } from "./branches.js";
+import type { MirrorDir } from "./mirror-dir.js";
+
+const NO_REPOSITORY =
+  /does not appear to be a git repository|repository .*not found|is this a git repository/i;
+const SHA256_LENGTH = 64;
+
+export const FETCH = [
+  "fetch",
+  "--progress",
+  "--no-auto-gc",
+  "--no-recurse-submodules",
+  "--no-write-fetch-head",
+];
+/** Gives up on a connection that has stalled for a minute. */
+export const STALL = ["http.lowSpeedLimit=1", "http.lowSpeedTime=60"];
+
+export function fetchFailure(url: string, result: GitResult): Error {
+  const shown = withoutCredentials(url);
+  return NO_REPOSITORY.test(result.stderr)
+    ? new InputError(`${shown} is not a Git repository`)
+    : gitFailure(`fetch from ${shown}`, result);
+}
+
+/** Turns git's meter into a step for each quarter of the way. */
+function meter(title: string, progress: Progress | undefined): (text: string) => void {
+  let last = "";
+  return (text) => {
+    const [, stage, percent] =
+      [...text.matchAll(/(Receiving objects|Resolving deltas): +(\d+)%/g)].at(-1) ?? [];
+    if (stage === undefined) return;
+    const step = `${title}: ${stage.toLowerCase()}, ${Math.floor(Number(percent) / 25) * 25}%`;
+    if (step !== last) progress?.({ kind: "step", text: step });
+    last = step;
+  };
+}
+
+async function listBranches(store: MirrorDir, url: string, names: readonly string[]): Promise<Branch[]> {
+  const git = new Git("/", userEnv(), store.signal);
+  const result = await git.attempt(["ls-remote", "--heads", "--", url], { config: STALL });
+  if (result.code !== 0) throw fetchFailure(url, result);
+  return pick(result.stdout.toString().split("\n"), names);
+}
+
+function pick(refs: string[], names: readonly string[]): Branch[] {
+  return names.flatMap((name) => {
+    const tip = refs.find((line) => line.endsWith(`\trefs/heads/${name}`))?.split("\t")[0];
+    return tip === undefined ? [] : [{ name, configured: name, tip }];
+  });
+}
+
+/** Only the holder of the mirror's lock writes to it, so git's locks and half packs are from a killed one. */
+async function removeLeftovers(store: MirrorDir): Promise<void> {
+  const below = async (folder: string): Promise<string[]> =>
+    (await readdir(join(store.dir, folder), { recursive: true })).map((name) => `${folder}/${name}`);
+  const names = [
+    ...(await below("refs")),
+    ...(await below("objects/pack")),
+    "packed-refs.lock",
+    "shallow.lock",
+  ];
+  for (const name of names) {
+    if (/\.lock$|^objects\/pack\/tmp_/.test(name)) await rm(join(store.dir, name), { force: true });
+  }
+}
+
+/** Brings those of the branches that `url` has into the mirror, with the tags on them. */
+export async function fetchBranches(
+  store: MirrorDir,
+  url: string,
+  { names, progress }: { names: readonly string[]; progress: Progress | undefined },
+): Promise<Branch[]> {
+  const wanted = await listBranches(store, url, names);
+  if (!wanted[0]) {
+    throw new InputError(
+      `${withoutCredentials(url)} has none of the branches ${names.join(", ")}; name its own in repo.branches`,
+    );
+  }
+  const title = `${existsSync(store.dir) ? "Fetching" : "Mirroring"} ${withoutCredentials(url)}`;
+  await mkdir(store.network.cwd, { recursive: true });
+  await store.create(wanted[0].tip.length === SHA256_LENGTH ? "sha256" : "sha1");
+  const present = wanted.map(({ name }) => name);
+  const mirrored = async (): Promise<Branch[]> =>
+    pick(
+      await store.upstream.lines(["for-each-ref", "--format=%(objectname)%09%(refname)", "refs/heads"]),
+      present,
+    );
+  const known = await mirrored();
+  if (wanted.every(({ tip }, index) => tip === known[index]?.tip)) return known;
+
+  progress?.({ kind: "step", text: title });
+  const update = async (): Promise<Branch[]> => {
+    await removeLeftovers(store);
+    const refspecs = present.map((name) => `+refs/heads/${name}:refs/heads/${name}`);
+    const result = await store.network.attempt([...FETCH, "--update-shallow", "--", url, ...refspecs], {
+      config: STALL,
+      onStderr: meter(title, progress),
+    });
+    if (result.code !== 0) throw fetchFailure(url, result);
+    return mirrored();
+  };
+  return withLock(`${store.dir}.lock`, update, store.signal);
+}

@@ -1,0 +1,35 @@
+import { readdir, rm, stat, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { tryLock } from "../../util/lock.js";
+import type { MirrorDir } from "./mirror-dir.js";
+
+const DAY = 24 * 60 * 60_000;
+
+async function isOlder(path: string, milliseconds: number): Promise<boolean> {
+  const entry = await stat(path).catch(() => null);
+  return entry === null || entry.mtimeMs < Date.now() - milliseconds;
+}
+
+/** Every check writes all its objects anew, so age alone says which are done with. */
+export async function dropAppliedObjects(store: MirrorDir, longestCheck: number): Promise<void> {
+  await writeFile(join(store.dir, "tidied"), "");
+  for (const folder of await readdir(store.applied)) {
+    if (folder === "info") continue;
+    for (const name of await readdir(join(store.applied, folder))) {
+      // Git renews the time of a pack, and not of its index.
+      const dated = join(store.applied, folder, name.replace(/\.(idx|rev)$/, ".pack"));
+      if (await isOlder(dated, DAY + longestCheck))
+        await rm(join(store.applied, folder, name), { force: true });
+    }
+  }
+}
+
+export function needsRepack(store: MirrorDir): Promise<boolean> {
+  return isOlder(join(store.dir, "tidied"), DAY);
+}
+
+/** Packs what many fetches brought, if git thinks it due and nobody is fetching. */
+export async function repack(store: MirrorDir): Promise<void> {
+  const release = await tryLock(`${store.dir}.lock`);
+  if (release) await store.upstream.bytes(["gc", "--auto", "--quiet"]).finally(release);
+}

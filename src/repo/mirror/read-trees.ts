@@ -1,0 +1,152 @@
+import { resolve } from "node:path";
+import { parseDiff, pathOf } from "../../mail/parse/diff.js";
+import { decodeName, encodeName, isPlainName } from "../../util/git-names.js";
+import { withWorktree } from "../apply/worktree.js";
+import type { Git } from "../git/git.js";
+import {
+  commitTime,
+  type Entry,
+  listEntries,
+  readObjects,
+  SUBMODULE_MODE,
+  writeCommit,
+} from "../git/objects.js";
+import type { ChangedFile, FileChange, Trees } from "../types.js";
+import type { MirrorDir } from "./mirror-dir.js";
+
+const CACHED_LISTINGS = 8;
+/** What a command line holds with room to spare. */
+const MAX_PATH_BYTES = 64_000;
+const STATUSES: Record<string, ChangedFile["status"]> = { A: "added", D: "deleted", R: "renamed" };
+
+/** The entries that the paths name, or that lie below one. */
+function within(entries: Map<string, Entry>, paths: readonly string[]): [string, Entry][] {
+  const wanted = new Set(paths.map((path) => path.replace(/\/+$/, "")));
+  const isWanted = (path: string): boolean =>
+    wanted.has(path) || (path.includes("/") && isWanted(path.slice(0, path.lastIndexOf("/"))));
+  return [...entries].filter(([path]) => isWanted(path));
+}
+
+/** The files' names as arguments; none, which stands for all files, when arguments cannot hold them. */
+function pathspec(files: readonly ChangedFile[]): string[] {
+  const paths = [...new Set(files.flatMap(({ path, oldPath }) => [oldPath, path]))];
+  return paths.every(isPlainName) && Buffer.byteLength(paths.join(" ")) <= MAX_PATH_BYTES ? paths : [];
+}
+
+/** Puts entries in the index, where mode 0 removes one, and returns the tree. */
+async function writeTree(git: Git, entries: [string, Entry][]): Promise<string> {
+  const input = Buffer.concat(
+    entries.flatMap(([path, { mode, id }]) => [Buffer.from(`${mode} ${id}\t`), encodeName(`${path}\0`)]),
+  );
+  await git.bytes(["update-index", "-z", "--index-info"], { input });
+  return git.text(["write-tree"]);
+}
+
+export class StoredTrees implements Trees {
+  private readonly listings = new Map<string, Promise<Map<string, Entry>>>();
+
+  constructor(protected readonly store: MirrorDir) {}
+
+  treeId(commit: string): Promise<string> {
+    return this.store.all.text(["rev-parse", "--verify", "--end-of-options", `${commit}^{tree}`]);
+  }
+
+  async listFiles(commit: string, directory = ""): Promise<string[]> {
+    const prefix = directory === "" || directory === "." ? "" : directory.replace(/\/*$/, "/");
+    return [...(await this.entries(commit))]
+      .filter(([path, { mode }]) => path.startsWith(prefix) && mode !== SUBMODULE_MODE)
+      .map(([path]) => path);
+  }
+
+  async readFiles(commit: string, paths: readonly string[]): Promise<Map<string, Buffer>> {
+    const entries = await this.entries(commit);
+    const files = [...new Set(paths)].flatMap((path) => {
+      const entry = entries.get(path);
+      return entry && entry.mode !== SUBMODULE_MODE ? [{ path, id: entry.id }] : [];
+    });
+    const contents = await readObjects(
+      this.store.all,
+      files.map(({ id }) => id),
+    );
+    return new Map(contents.map((content, index) => [files[index]?.path ?? "", content]));
+  }
+
+  private diff(format: string[], from: string, to: string, paths: string[] = []): Promise<Buffer> {
+    return this.store.all.bytes([
+      "diff-tree",
+      "-r",
+      "-M",
+      ...format,
+      "--end-of-options",
+      from,
+      to,
+      "--",
+      ...paths,
+    ]);
+  }
+
+  async changedFiles(from: string, to: string): Promise<ChangedFile[]> {
+    const fields = (await this.diff(["--name-status", "-z"], from, to)).toString("latin1").split("\0");
+    const files: ChangedFile[] = [];
+    for (let at = 0; at < fields.length - 1; ) {
+      const status = STATUSES[fields[at++]?.[0] ?? ""] ?? "modified";
+      const oldPath = decodeName(fields[at++] ?? "");
+      files.push({ status, oldPath, path: status === "renamed" ? decodeName(fields[at++] ?? "") : oldPath });
+    }
+    return files;
+  }
+
+  async changes(from: string, to: string, only?: readonly ChangedFile[]): Promise<FileChange[]> {
+    if (only?.length === 0) return [];
+    const diff = await this.diff(["-U0"], from, to, only && pathspec(only));
+    const changes = new Map<string, FileChange>();
+    for (const file of parseDiff(diff.toString("latin1"))) {
+      const path = pathOf(file);
+      const oldPath = file.oldPath ?? path;
+      const hunks = file.hunks.map(({ lines: _, ...hunk }) => hunk);
+      const change: FileChange = { status: oldPath === path ? "modified" : "renamed", path, oldPath, hunks };
+      // A file that becomes a link, or the reverse, is shown as a deletion and then an addition.
+      const deletion = changes.get(path);
+      if (deletion) change.hunks = [...deletion.hunks, ...hunks];
+      else if (file.oldPath === null) change.status = "added";
+      else if (file.newPath === null) change.status = "deleted";
+      changes.set(path, change);
+    }
+    return only ? only.flatMap(({ path }) => changes.get(path) ?? []) : [...changes.values()];
+  }
+
+  async writeArchive(commit: string, file: string, paths?: readonly string[]): Promise<void> {
+    const archive = async (git: Git, tree: string): Promise<void> => {
+      await git.bytes(["archive", "--format=tar", `--output=${resolve(file)}`, tree]);
+    };
+    if (!paths) return archive(this.store.all, await this.treeId(commit));
+    // A tree of just these files: arguments could hold neither so many names nor all bytes.
+    const entries = within(await this.entries(commit), paths);
+    await withWorktree(this.store, "applied", async ({ git }) => archive(git, await writeTree(git, entries)));
+  }
+
+  async graft(onto: string, from: string, paths: readonly string[]): Promise<string> {
+    const removed = within(await this.entries(onto), paths).map(([path, { id }]): [string, Entry] => [
+      path,
+      { mode: "0", id },
+    ]);
+    const added = within(await this.entries(from), paths);
+    return withWorktree(this.store, "applied", async ({ git, keepObjects }) => {
+      await git.bytes(["read-tree", onto]);
+      const tree = await writeTree(git, [...removed, ...added]);
+      const time = await commitTime(git, onto);
+      const commit = await writeCommit(git, { tree, parent: onto, time, message: `Files of ${from}` });
+      await keepObjects();
+      return commit;
+    });
+  }
+
+  private entries(commit: string): Promise<Map<string, Entry>> {
+    const listing = this.listings.get(commit) ?? listEntries(this.store.all, commit);
+    this.listings.delete(commit);
+    this.listings.set(commit, listing);
+    listing.catch(() => this.listings.delete(commit));
+    for (const oldest of [...this.listings.keys()].slice(0, -CACHED_LISTINGS)) this.listings.delete(oldest);
+    return listing;
+  }
+}

@@ -1,0 +1,130 @@
+import { readFileSync } from "node:fs";
+import { rm, writeFile } from "node:fs/promises";
+import { posix } from "node:path";
+import type { Profile } from "../../config/profile-schema.js";
+import { matcher } from "../../util/globs.js";
+import { shellQuote } from "../../util/shell.js";
+import type { Sandbox, SandboxCommand } from "../sandbox/types.js";
+import { DIALECTS } from "./dialects/index.js";
+import { COUNT_PREFIX } from "./dialects/notmuch.js";
+import { readResult } from "./result.js";
+import type { ScriptResult } from "./types.js";
+
+/** Each costs a search of the output. */
+const MAX_EXPLAINED = 50;
+
+export interface ScriptRequest {
+  suite: Profile["suite"];
+  /** The built tree, on the host. */
+  dir: string;
+  script: string;
+  env: Record<string, string>;
+  sanitizer: boolean;
+  timeout: number;
+  /** A free path on the host for the log. */
+  logFile: string;
+  keepLog: boolean;
+}
+
+export function isProgram(suite: Profile["suite"], script: string): boolean {
+  return matcher(suite.programs)(script);
+}
+
+/** Where a script is started, and its path from there. */
+export function invocation(suite: Profile["suite"], script: string): { cwd: string; path: string } {
+  const cwd = isProgram(suite, script) ? suite.directory : posix.dirname(script);
+  return { cwd, path: `./${posix.relative(cwd, script)}` };
+}
+
+/** Shell text that runs the script, and then prints the counts that its harness left in a file. */
+function scriptCommand({ env, shell, command, flags, counts }: Profile["suite"], more: string): string {
+  const plumbing = Object.entries(env).map(([variable, value]) => `export ${variable}="${value}"`);
+  const start = [...plumbing, `set -- ${flags.trim()} ${more}`, command ?? `${shell} "./$SCRIPT" "$@"`].join(
+    "\n",
+  );
+  if (counts === undefined) return start;
+  const print = `echo; sed 's/^/${COUNT_PREFIX}/' "${counts}" 2>/dev/null`;
+  return `rm -f "${counts}"\n(\n${start}\n)\nstatus=$?; ${print}; exit $status`;
+}
+
+function jobFor(
+  { suite, dir, script, env, sanitizer, timeout, logFile }: ScriptRequest,
+  moreFlags = "",
+): SandboxCommand {
+  const { cwd, path } = invocation(suite, script);
+  const names = `NAME=${shellQuote(posix.parse(script).name)} SCRIPT=${shellQuote(posix.basename(script))}`;
+  const enter = `cd ${shellQuote(`./${cwd}`)}`;
+  const job = {
+    env,
+    sanitizer,
+    timeout,
+    tree: { dir, access: suite.writesInTree ? "copy" : "read" },
+  } as const;
+  if (isProgram(suite, script)) {
+    const ifBuilt = `if test -e "$1"; then "$1"; else echo "1..0 # SKIP the build does not make it"; fi`;
+    return { ...job, script: `${enter} && ${ifBuilt}`, args: [path] };
+  }
+  return {
+    ...job,
+    script: `${names}; ${enter} || exit\n${scriptCommand(suite, moreFlags)}`,
+    attachment: suite.log
+      ? { script: `${names}; ${enter} && cat "${suite.log}"`, file: logFile, limit: "output" }
+      : undefined,
+  };
+}
+
+/**
+ * Verbose output can look like results, and tracing can make a test fail. So the quiet run gives the
+ * verdict, and a second run only the excerpts. Returns its output; null when there was no need for it.
+ */
+async function addExcerpts(
+  result: ScriptResult,
+  quiet: string,
+  request: ScriptRequest,
+  sandbox: Sandbox,
+): Promise<string | null> {
+  const { suite, script } = request;
+  const { explain } = DIALECTS[suite.dialect];
+  if (!explain || suite.verboseFlags === undefined || isProgram(suite, script)) return null;
+  const { cases, problem } = result;
+  const bare = cases.filter(({ outcome, excerpt }) => outcome === "fail" && !excerpt).slice(0, MAX_EXPLAINED);
+  const endedEarly = problem?.kind === "incomplete" || problem?.kind === "signal";
+  if (bare.length === 0 && !endedEarly) return null;
+  // A hang is not waited out twice.
+  const rerun =
+    problem?.kind === "timeout" || problem?.kind === "limit"
+      ? null
+      : await sandbox.run({ ...jobFor(request, suite.verboseFlags), attachment: undefined });
+  const verbose = rerun?.output ?? "";
+  for (const test of bare) test.excerpt = explain(verbose, test) ?? explain(quiet, test) ?? "";
+  if (problem && endedEarly && rerun?.status !== 0) problem.excerpt = explain(verbose) || problem.excerpt;
+  return rerun && verbose;
+}
+
+/** Runs one test script in the sandbox, and reads its results. */
+export async function runScript(request: ScriptRequest, sandbox: Sandbox): Promise<ScriptResult> {
+  const { suite, script, logFile, keepLog } = request;
+  const job = jobFor(request);
+  try {
+    const outcome = await sandbox.run(job);
+    let log: string | undefined;
+    const transcript = {
+      output: outcome.output,
+      program: isProgram(suite, script),
+      log: (): string => {
+        log ??= job.attachment ? readFileSync(logFile, "utf8") : "";
+        return log;
+      },
+    };
+    const result = readResult(outcome, transcript, DIALECTS[transcript.program ? "tap" : suite.dialect]);
+    const verbose = await addExcerpts(result, outcome.output, request, sandbox);
+    if (keepLog && transcript.log() === "") {
+      const again = verbose === null ? "" : `\n# The script again, verbosely:\n${verbose}`;
+      await writeFile(logFile, outcome.output + again);
+    }
+    // A clone holds no slice of the output, which can then be freed.
+    return structuredClone(result);
+  } finally {
+    if (!keepLog) await rm(logFile, { force: true });
+  }
+}

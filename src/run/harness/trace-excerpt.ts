@@ -1,0 +1,118 @@
+import { clip, EXCERPT_LINES } from "../../util/lines.js";
+
+/** One traced command, with what was printed before the next. */
+interface Step {
+  command: string;
+  output: string[];
+}
+
+/** A command of the test's body: its literal text, cut where the shell expands something. */
+interface Statement {
+  pieces: string[];
+  negated: boolean;
+}
+
+const MAX_STATEMENTS = 400;
+const MAX_STEPS = 300;
+const MAX_LINE_LENGTH = 500;
+/** These end a failure that has happened already. */
+const AFTERMATH = /^(return|exit|false)\b/;
+
+function squeeze(text: string): string {
+  return text.replace(/["'\\\s]/g, "");
+}
+
+function stepsOf(lines: readonly string[]): Step[] {
+  const steps: Step[] = [{ command: "", output: [] }];
+  // In a diff, an added line that starts with a space looks like a traced command.
+  let linesOfHunk = 0;
+  for (const line of lines) {
+    const isDiff =
+      linesOfHunk > 0 || (line.startsWith("+++ ") && steps.at(-1)?.output.at(-1)?.startsWith("--- "));
+    const command = isDiff ? undefined : /^\++ (.*)/s.exec(line)?.[1];
+    if (command !== undefined) {
+      steps.push({ command, output: [] });
+      continue;
+    }
+    const hunk = /^@@ -[\d,]+ \+\d+(?:,(\d+))? @@/.exec(line);
+    if (hunk) linesOfHunk = Number(hunk[1] ?? 1);
+    else if (linesOfHunk > 0 && /^[ +]/.test(line)) linesOfHunk--;
+    else if (!/^[-\\]/.test(line)) linesOfHunk = 0;
+    steps.at(-1)?.output.push(line.replace(/^((?:---|\+\+\+) [^\t]*)\t\d{4}-.*/, "$1"));
+  }
+  return steps;
+}
+
+function statementsOf(body: string): Statement[] {
+  const texts = body.replaceAll("\\\n", " ").split(/&&|[|;\n]/, MAX_STATEMENTS);
+  return texts.flatMap((whole) => {
+    const text = whole.slice(0, MAX_LINE_LENGTH).replace(/^(\s|[({]|(if|then|else|do|while)\s)*/, "");
+    const bare = text
+      .replace(/^! /, "")
+      .replace(/\d?(>>?|<<?-?)&? ?("[^"]*"|[^\s)]+)/g, "")
+      .replace(/\$\([^)]*\)?|\$\{[^}]*\}|\$[\w@*#?]+|\*/g, "\0")
+      .replace(/^(\w+=\S* +)+(?=\S)/, "")
+      .trimEnd()
+      .replace(/ [)}]$|(?<=^[^(]*)\)$/, "");
+    const pieces = squeeze(bare).split("\0");
+    return pieces[0] ? [{ pieces, negated: text.startsWith("! ") }] : [];
+  });
+}
+
+function isTraceOf(command: string, { pieces }: Statement): boolean {
+  const [first = "", ...rest] = pieces;
+  if (!command.startsWith(first)) return false;
+  if (rest.length === 0) return command === first;
+  let at = first.length;
+  for (const piece of rest) {
+    const found = command.indexOf(piece, at);
+    if (found < 0) return false;
+    at = found + piece.length;
+  }
+  return command.endsWith(rest.at(-1) ?? "");
+}
+
+/** The last steps' output, as many as fit, without the trace of the helpers that printed it. */
+function finalOutput(steps: readonly Step[]): string[] {
+  let lines: string[] = [];
+  for (const { command, output } of steps.toReversed()) {
+    // An argument with line breaks is traced over several lines, and then printed.
+    const printed = /^echo\b/.test(command) ? withoutEcho(command, output) : output;
+    if (lines.length > 0 && lines.length + printed.length >= EXCERPT_LINES) break;
+    lines = [...printed, ...lines];
+  }
+  return lines;
+}
+
+function withoutEcho(command: string, output: string[]): string[] {
+  const start = output.lastIndexOf(command.slice("echo ".length));
+  return start > 0 ? output.slice(start) : output;
+}
+
+/**
+ * From a test's body and its `set -x` trace: the command of the body at which the trace ends, and its output.
+ * The trace does not show depth, so a command is known for the body's own by its text.
+ */
+export function traceExcerpt(body: string, lines: readonly string[]): string {
+  const steps = stepsOf(lines).slice(-MAX_STEPS);
+  const statements = statementsOf(body);
+  const sources = ({ command }: Step): Statement[] => {
+    if (AFTERMATH.test(command)) return [];
+    const squeezed = squeeze(command.slice(0, MAX_LINE_LENGTH));
+    return statements.filter((statement) => isTraceOf(squeezed, statement));
+  };
+  const last = Math.max(
+    0,
+    steps.findLastIndex(({ command }) => !AFTERMATH.test(command)),
+  );
+  const own = steps.findLastIndex((step) => sources(step).length > 0);
+  const at = own < 0 ? last : own;
+  const step = steps[at] as Step;
+  const negated = own >= 0 && sources(step).every((statement) => statement.negated);
+  const head = step.command ? [`+ ${negated ? "! " : ""}${step.command}`] : [];
+  const output = finalOutput(steps.slice(at));
+  // A helper that fails silently is explained by its own last command.
+  const isSilent = steps.slice(last).every((later) => later.output.length === 0);
+  const inner = at < last && isSilent && output.length === 0 ? [`+ ${steps[last]?.command}`] : [];
+  return clip([...head, ...inner, ...output]);
+}

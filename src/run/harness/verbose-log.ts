@@ -1,0 +1,56 @@
+import { clip, EXCERPT_LINES, linesOf } from "../../util/lines.js";
+import { traceExcerpt } from "./trace-excerpt.js";
+
+const HEADER = /^(?:expecting success|checking known breakage) of [^\s.]{1,40}\.(\d+) '/gm;
+/** With `-x`, the clean-up's output follows this line. */
+const ANCHOR = "error: last command exited with $?=";
+/** Results reach the log through `tee`, so they land anywhere. */
+const RESULT_LINE = /^(not )?ok \d+ |^#\t|^# (failed|passed|still have) |^1\.\.\d+$/;
+/** How much of a test's log is looked at, from its start and from where it failed. */
+const WINDOW = 1 << 16;
+
+/** The log that `--verbose-log -x` writes: for each test a header, its body, and its trace. */
+export class VerboseLog {
+  private readonly sections = new Map<number, { start: number; end: number }>();
+
+  constructor(private readonly text: string) {
+    let last = { start: 0, end: 0 };
+    let highest = 0;
+    for (const match of text.matchAll(HEADER)) {
+      const number = Number(match[1]);
+      // A lower number is the output of a test that runs the harness itself.
+      if (number <= highest) continue;
+      highest = number;
+      last.end = match.index;
+      last = { start: match.index + match[0].length, end: text.length };
+      this.sections.set(number, last);
+    }
+  }
+
+  private section(number: number): string | null {
+    const found = this.sections.get(number);
+    return found ? this.text.slice(found.start, found.end) : null;
+  }
+
+  title(number: number): string | null {
+    const [header] = this.section(number)?.slice(0, 2000).split("\n", 1) ?? [];
+    if (header === undefined) return null;
+    const end = header.indexOf("': ");
+    return end < 0 ? header : header.slice(0, end);
+  }
+
+  /** The command at which the test failed or stopped, and what it printed. */
+  excerpt(number: number): string | null {
+    const section = this.section(number);
+    if (section === null) return null;
+    const anchor = section.indexOf(ANCHOR);
+    const end = anchor < 0 ? section.length : anchor;
+    const firstTrace = section.slice(0, Math.min(end, WINDOW)).search(/^\++ /m);
+    let trace = section.slice(firstTrace < 0 ? section.indexOf("\n") + 1 : firstTrace, end);
+    if (trace.length > 2 * WINDOW) trace = `${trace.slice(0, WINDOW)}\n${trace.slice(-WINDOW)}`;
+    const lines = [...linesOf(trace)].filter((line) => !RESULT_LINE.test(line));
+    // Some scripts turn tracing off, and then nothing marks where the body ends.
+    if (firstTrace < 0) return clip(lines.filter((line) => line.trim() !== "").slice(-EXCERPT_LINES));
+    return traceExcerpt(section.slice(section.indexOf("': ") + 3, firstTrace), lines);
+  }
+}

@@ -1,0 +1,130 @@
+import PQueue from "p-queue";
+import type { CheckContext } from "../check/types.js";
+import type { RunInTree } from "../lint/types.js";
+import { BotError } from "../util/errors.js";
+import { remember } from "../util/promises.js";
+import type { Executor, Task } from "./executor.js";
+import { runScript } from "./harness/run-script.js";
+import type { ScriptResult } from "./harness/types.js";
+import { requireSandbox, sandboxOptions } from "./sandbox/probe.js";
+import { toolchainId } from "./sandbox/toolchain.js";
+import { unconfined } from "./sandbox/unconfined.js";
+import { BuildTrees, type BuildTreesOptions } from "./trees/build-trees.js";
+import { type BuildFailure, type Recipe, SOURCE } from "./trees/recipe.js";
+import { WarmBuilds } from "./trees/warm-builds.js";
+import { openWorkspace } from "./trees/workspace.js";
+
+/** Builds and runs on this machine, for one check. */
+export class LocalExecutor implements Executor {
+  private readonly treesByRecipe = new Map<string, BuildTrees>();
+  /** Whether a commit builds is still known when its tree has been given up. */
+  private readonly outcomes = new Map<string, Promise<BuildFailure | null>>();
+  private readonly queue: PQueue;
+
+  private constructor(private readonly options: BuildTreesOptions) {
+    this.queue = new PQueue({ concurrency: options.profile.suite.parallel ? options.jobs : 1 });
+  }
+
+  /** `start` is the commit before the first patch. */
+  static async open(context: CheckContext, start: string, noSandbox = false): Promise<LocalExecutor> {
+    const { settings, mirror, signal, progress } = context;
+    const { profile, jobs, state, config } = settings;
+    const options = sandboxOptions(settings, signal);
+    const [sandbox, upstream] = await Promise.all([
+      noSandbox ? unconfined(options) : requireSandbox(settings, signal),
+      // Unconfined code could write to what it shares, so it shares nothing with other checks.
+      noSandbox ? null : mirror.upstreamAncestor(start),
+    ]);
+    const warm = new WarmBuilds(state, config.limits.warmBuilds, signal);
+    const root =
+      upstream === null ? null : { commit: upstream, warm, toolchain: toolchainId(options.toolchain) };
+    const workspace = await openWorkspace(state);
+    return new LocalExecutor({
+      sandbox,
+      mirror,
+      workspace,
+      limits: config.limits,
+      jobs,
+      profile,
+      start,
+      root,
+      progress,
+    });
+  }
+
+  get jobs(): number {
+    return this.options.jobs;
+  }
+
+  get sharedToolchain(): string | null {
+    const { root, start } = this.options;
+    return root?.commit === start ? root.toolchain : null;
+  }
+
+  private trees(recipe: Recipe): BuildTrees {
+    return remember(this.treesByRecipe, JSON.stringify(recipe), () => new BuildTrees(recipe, this.options));
+  }
+
+  private inTree<T>(commit: string, recipe: Recipe, action: (dir: string) => Promise<T>): Promise<T> {
+    return this.trees(recipe).use(commit, (built) => {
+      if ("dir" in built) return action(built.dir);
+      throw new BotError(`${commit.slice(0, 10)} built once and then did not`);
+    });
+  }
+
+  build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
+    return remember(this.outcomes, JSON.stringify([commit, recipe]), () =>
+      this.trees(recipe).use(commit, async (built) => ("dir" in built ? null : built.failure)),
+    );
+  }
+
+  run(task: Task): Promise<ScriptResult | null> {
+    const { sandbox, profile, limits, workspace } = this.options;
+    return this.inTree(task.commit, task.recipe, (dir) =>
+      this.takeTurn(task.alone ?? false, async () => {
+        if (task.start?.() === false) return null;
+        if (task.alone) await this.finishBuilds();
+        const request = {
+          suite: profile.suite,
+          dir,
+          script: task.script,
+          env: task.env,
+          sanitizer: task.recipe.sanitizer,
+          timeout: Math.min(task.timeout ?? limits.script, limits.script),
+          logFile: task.logFile ?? workspace.newPath(),
+          keepLog: task.logFile !== undefined,
+        };
+        return runScript(request, sandbox);
+      }),
+    );
+  }
+
+  /** To be alone, a task takes every slot of the queue. */
+  private takeTurn<T>(alone: boolean, action: () => Promise<T>): Promise<T> {
+    let finish = (): void => {};
+    const finished = new Promise<void>((resolve) => {
+      finish = resolve;
+    });
+    for (let slot = 1; alone && slot < this.queue.concurrency; slot++) void this.queue.add(() => finished);
+    return this.queue.add(action).finally(finish);
+  }
+
+  readonly runInTree: RunInTree = (commit, script, args) =>
+    this.inTree(commit, SOURCE, async (dir) => {
+      const { sandbox, limits } = this.options;
+      const job = { script, args, tree: { dir, access: "read" }, timeout: limits.script } as const;
+      const { status, output, stopped } = await sandbox.run(job);
+      return { status, output, stopped: stopped?.text ?? null };
+    });
+
+  async finishBuilds(): Promise<void> {
+    await Promise.all([...this.treesByRecipe.values()].map((trees) => trees.idle()));
+  }
+
+  async close(): Promise<void> {
+    await this.finishBuilds();
+    await this.queue.onIdle();
+    await this.options.root?.warm.close();
+    await this.options.workspace.close();
+  }
+}

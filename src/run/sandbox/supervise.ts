@@ -1,0 +1,138 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { once, setMaxListeners } from "node:events";
+import { closeSync, openSync, writeFileSync } from "node:fs";
+import type { Duplex } from "node:stream";
+import type { Limits } from "../../config/schema.js";
+import { formatDuration, formatSize } from "../../config/units.js";
+import { BotError, messageOf } from "../../util/errors.js";
+import type { Limit, Outcome, SandboxCommand } from "./types.js";
+import { type Places, wrap } from "./wrapper.js";
+
+const WATCH_INTERVAL = 200;
+/** How long a stopped job has to hand over its log. */
+const GRACE = 3000;
+
+/** A way to start a job's command line. */
+export interface Launch {
+  /** What goes before the command line. */
+  prefix: string[];
+  env: Record<string, string>;
+  places: Places;
+  /** How many descriptors after the attachment's the prefix uses. */
+  extraPipes: number;
+  control(child: ChildProcess): { kill(): void; reachedLimit(): Limit | null };
+}
+
+function describeStop(limit: Limit, job: SandboxCommand, limits: Limits): string {
+  return {
+    time: `timed out after ${formatDuration(job.timeout)}`,
+    memory: `used more than its ${formatSize(limits.memory)} of memory`,
+    processes: `reached its limit of ${limits.processes} processes`,
+    disk: `filled its ${formatSize(limits.disk)} of disk`,
+    output: `printed more than ${formatSize(limits.output)}`,
+  }[limit];
+}
+
+/** Runs a job to its end or to a limit, and returns only when its processes are gone. */
+export async function supervise(
+  launch: Launch,
+  job: SandboxCommand,
+  limits: Limits,
+  signal?: AbortSignal,
+): Promise<Outcome> {
+  signal?.throwIfAborted();
+  const began = performance.now();
+  const token = randomUUID();
+  const lastLine = new RegExp(`\n${token} (\\d+)\n`);
+  const [program = "", ...args] = [...launch.prefix, ...wrap(job, launch.places, token)];
+  const { attachment } = job;
+  const saved = attachment ? openSync(attachment.file, "w", 0o644) : null;
+  const child = spawn(program, args, {
+    env: launch.env,
+    cwd: "/",
+    stdio: Array.from({ length: 4 + launch.extraPipes }, () => "pipe" as const),
+    // Its own process group: Ctrl-C reaches the bot alone, which then ends the job in order.
+    detached: true,
+  });
+  // A job that has died resets its pipes; how it ended is read from its output.
+  for (const pipe of child.stdio ?? []) pipe?.on("error", () => {});
+  const { kill, reachedLimit } = launch.control(child);
+
+  const chunks: Buffer[] = [];
+  const seen = { printed: 0, attached: 0, tail: "", complaint: "" };
+  const end: { status?: number; limit?: Limit; trouble?: unknown; grace?: NodeJS.Timeout } = {};
+  const stop = (limit: Limit | null): void => {
+    if (!limit || end.limit) return;
+    end.limit = limit;
+    child.stdin?.end();
+    end.grace = setTimeout(kill, GRACE);
+  };
+
+  child.stdout?.on("data", (chunk: Buffer) => {
+    seen.printed += chunk.length;
+    if (seen.printed > limits.output) return stop("output");
+    chunks.push(chunk);
+    seen.tail = seen.tail.slice(-64) + chunk.toString("latin1");
+    const status = lastLine.exec(seen.tail)?.[1];
+    if (status === undefined) return;
+    end.status ??= Number(status);
+    kill();
+  });
+  child.stderr?.on("data", (chunk: Buffer) => {
+    seen.complaint = (seen.complaint + chunk.toString()).slice(0, 500);
+  });
+  (child.stdio?.[3] as Duplex | undefined)?.on("data", (chunk: Buffer) => {
+    if (!attachment || saved === null) return;
+    const room = Math.max(0, limits[attachment.limit] - seen.attached);
+    seen.attached += chunk.length;
+    try {
+      writeFileSync(saved, chunk.subarray(0, room));
+    } catch (error) {
+      end.trouble ??= error;
+      kill();
+    }
+    if (chunk.length >= room) stop(attachment.limit);
+  });
+
+  const deadline = setTimeout(() => end.status === undefined && stop("time"), job.timeout);
+  const watchdog = setInterval(() => {
+    if (seen.printed > 0 && end.status === undefined) stop(reachedLimit());
+  }, WATCH_INTERVAL);
+  if (signal) setMaxListeners(0, signal);
+  signal?.addEventListener("abort", kill);
+  // Whatever outlives the first process must not keep the pipes open.
+  child.on("exit", () => child.stdin?.destroy());
+  try {
+    await once(child, "close");
+  } catch (error) {
+    end.trouble ??= error;
+  } finally {
+    for (const timer of [deadline, watchdog, end.grace]) clearTimeout(timer);
+    signal?.removeEventListener("abort", kill);
+    if (saved !== null) closeSync(saved);
+  }
+
+  signal?.throwIfAborted();
+  if (end.trouble) throw new BotError(`cannot run the sandbox: ${messageOf(end.trouble)}`);
+  if (seen.printed === 0)
+    throw new BotError(`the sandbox did not start: ${seen.complaint.trim() || "it said nothing"}`);
+  if (end.status === undefined && !end.limit)
+    throw new BotError("the sandbox was killed in the middle of a run");
+  const output = Buffer.concat(chunks).toString("utf8", 1);
+  return {
+    status: end.limit ? -1 : (end.status ?? -1),
+    output: output.slice(0, lastLine.exec(output)?.index),
+    stopped: end.limit ? { limit: end.limit, text: describeStop(end.limit, job, limits) } : null,
+    seconds: (performance.now() - began) / 1000,
+  };
+}
+
+/** Sends SIGKILL; a process that is gone already is no error. */
+export function killIfAlive(pid: number): void {
+  try {
+    process.kill(pid, "SIGKILL");
+  } catch {
+    // It ended by itself.
+  }
+}

@@ -1,0 +1,52 @@
+import { clip } from "../../util/lines.js";
+import type { BuildFailure } from "./recipe.js";
+
+export interface BuildExplanation {
+  file: string | null;
+  line: number | null;
+  /** The first error in a few words. */
+  summary: string;
+  excerpt: string;
+}
+
+const COMPILER_ERROR = /^([^\s:]+):(\d+):(?:\d+:)? (?:fatal )?error: (.*)/;
+const OTHER_ERROR = /undefined reference|multiple definition|^error\b|: error\b|\*\*\* (?!\[|Waiting)/;
+const MAKE_NOISE =
+  /^make(\[\d+\])?: (\*\*\* (\[|Waiting)|Entering|Leaving)|^cc1: all warnings|^compilation terminated/;
+/** The source line, the caret and the notes that follow an error. */
+const DETAIL = /^\s|: note: /;
+const MAX_LINE_LENGTH = 1000;
+
+/** Whether a compiler was killed from outside, as the kernel does when the machine runs out of memory. */
+export function wasKilled(output: string): boolean {
+  return /Killed signal terminated program|\*\*\* \[.{0,200}\] (Killed|Terminated)/.test(output);
+}
+
+export function hasCompileError(output: string): boolean {
+  return /:\d+: (fatal )?error: |undefined reference|multiple definition/.test(output);
+}
+
+/** Finds the first error in a build's output. */
+export function explainBuildFailure({ output, stopped }: BuildFailure): BuildExplanation {
+  const lines = output
+    .slice(0, 1 << 20)
+    .split("\n")
+    .map((line) => line.slice(0, MAX_LINE_LENGTH))
+    .filter((line) => line.trim() !== "");
+  const useful = lines.filter((line) => !MAKE_NOISE.test(line));
+  const first = useful.findIndex((line) => COMPILER_ERROR.test(line) || OTHER_ERROR.test(line));
+  if (first < 0 || stopped) {
+    const summary = stopped ? `it ${stopped}` : (lines.at(-1) ?? "it printed nothing");
+    return { file: null, line: null, summary: clip([summary]), excerpt: clip(lines.slice(-8)) };
+  }
+  const [, file, line, message] = COMPILER_ERROR.exec(useful[first] ?? "") ?? [];
+  const rest = useful.slice(first + 1);
+  const end = rest.findIndex((text) => !DETAIL.test(text) && (file !== undefined || !OTHER_ERROR.test(text)));
+  const context = /: in function /i.test(useful[first - 1] ?? "") ? 1 : 0;
+  return {
+    file: file?.replace(/^\.\//, "") ?? null,
+    line: line ? Number(line) : null,
+    summary: clip([message ?? useful[first] ?? ""]),
+    excerpt: clip(useful.slice(first - context, first + 1 + (end < 0 ? rest.length : end))),
+  };
+}

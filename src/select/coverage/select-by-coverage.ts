@@ -1,0 +1,134 @@
+import type { CoverageSpec } from "../../config/coverage-schema.js";
+import type { FileChange } from "../../repo/types.js";
+import type { Finding } from "../../report/types.js";
+import { matcher } from "../../util/globs.js";
+import { CSources } from "../c/sources.js";
+import { testsAmong } from "../rules/namesakes.js";
+import { findReasons, inRunningOrder, remarksOn, type SelectInput } from "../select-by-rules.js";
+import type { Candidate } from "../types.js";
+import { type Clue, WEIGHTS, wholeFile } from "./clues.js";
+import { cluesFromEdits, type EditedFile, isTraceable, sampleClue } from "./clues-from-edits.js";
+import type { CoverageIndex } from "./index/coverage-index.js";
+import { isEmpty, union } from "./index/run-set.js";
+import { Ranking } from "./ranking.js";
+import { untestedLines } from "./untested-lines.js";
+
+export interface Chosen {
+  script: string;
+  reason: string;
+  own: boolean;
+  seconds: number;
+  /** The variants in which the index gives it a reason to run; null when the reason holds in all. */
+  variants: string[] | null;
+}
+
+export interface Choices {
+  /** The series' own scripts, the longest first; then the likeliest to fail for the time spent. */
+  scripts: Chosen[];
+  remarks: string[];
+  advice: Finding[];
+}
+
+const selects = ({ selects, set }: Clue): boolean => selects !== "none" && !isEmpty(set);
+
+/** Changed code with no clue at all, such as a new `#include`, still gets a few scripts. */
+function lastResorts(index: CoverageIndex, edited: EditedFile[], clues: Clue[]): Clue[] {
+  const isBare = ({ file, edits }: EditedFile): boolean =>
+    edits.length > 0 && !clues.some((clue) => clue.path === file.path && selects(clue));
+  const bare = edited.filter(isBare);
+  const inFiles = bare.map(({ file }) => wholeFile(file, "few"));
+  const [first] = bare;
+  if (!first || [...clues, ...inFiles].some(selects)) return inFiles;
+  return [{ ...sampleClue(index, first.file.path), selects: "few" }];
+}
+
+/** Scripts that may reach more than the index says: they are new or changed since, or failed then. */
+function addStale(ranking: Ranking, { index, drift }: CSources, tests: string[], edited: EditedFile[]): void {
+  const files = edited.filter(({ edits }) => edits.length > 0).map(({ file }) => file);
+  if (files.length === 0) return;
+  const unseen = tests.filter((script) => !index.scripts.has(drift.get(script)?.oldPath ?? script));
+  // A change to the code since then makes it likelier that a newer test is about it.
+  const weight = files.some((file) => file.drift) ? WEIGHTS.wider : WEIGHTS.file;
+  ranking.credit(unseen, weight, "not in the index");
+  const isStale = (script: string): boolean =>
+    drift.has(script) || index.scripts.get(script)?.outcome === "failed";
+  for (const file of files) {
+    const stale = ranking.scriptsIn(union(file.sets)).filter(isStale);
+    ranking.credit(stale, WEIGHTS.file, `enters ${file.path}, and the index is unsure how far`);
+  }
+}
+
+/** The scripts that a change affects, by the text of the tree and an index of a commit near `from`. */
+export async function selectByCoverage(
+  input: SelectInput,
+  spec: CoverageSpec,
+  index: CoverageIndex,
+): Promise<Choices> {
+  const { profile, trees, from, to } = input;
+  const changes = await trees.changes(from, to);
+  const traceable = changes.filter(({ oldPath }) => isTraceable(spec, oldPath));
+  const isExact = index.header.commit === from || traceable.length === 0;
+  const drift = isExact ? [] : await trees.changedFiles(index.header.commit, from);
+  const sources = new CSources(index, trees, from, drift);
+  const isIndexed = (path: string): boolean => sources.isIndexed(path);
+  const [reasons, { clues, edited }, files] = await Promise.all([
+    findReasons(input, changes, isIndexed),
+    cluesFromEdits(input, spec, sources, traceable),
+    trees.listFiles(to),
+  ]);
+
+  const tests = testsAmong(profile, files);
+  const renames = [...drift, ...changes].filter(({ status }) => status === "renamed");
+  const ranking = new Ranking(
+    index,
+    new Set(tests),
+    new Map(renames.map(({ oldPath, path }) => [oldPath, path])),
+  );
+  const traced = new Set(edited.filter(({ file }) => isIndexed(file.path)).map(({ change }) => change.path));
+  const isKnown = (script: string): boolean =>
+    index.scripts.get(script)?.outcome === "passed" && !sources.drift.has(script);
+  // A name is a guess, which the index overrules where it knows both the file and the script.
+  const isNeeded = ({ cause, script, path = "" }: Candidate): boolean =>
+    cause !== "name" || !traced.has(path) || !isKnown(script);
+  ranking.addCandidates(reasons.candidates, isNeeded);
+  ranking.addClues([...clues, ...lastResorts(index, edited, clues)]);
+  addStale(ranking, sources, tests, edited);
+
+  const firm = new Map(
+    inRunningOrder(reasons.candidates.filter(({ cause }) => cause !== "name")).map((one) => [
+      one.script,
+      one,
+    ]),
+  );
+  const isProgram = matcher(profile.suite.programs);
+  const all = ranking.ordered().map(({ script, reason, variants }): Chosen => {
+    const choice = firm.get(script);
+    const seconds = ranking.seconds(script);
+    if (choice) return { script, reason: choice.reason, own: choice.own, seconds, variants: null };
+    // A compiled test runs once for each build, whatever the variables.
+    return {
+      script,
+      reason: reason ?? "",
+      own: false,
+      seconds,
+      variants: isProgram(script) ? null : [...variants],
+    };
+  });
+  const own = all.filter((one) => one.own).sort((a, b) => b.seconds - a.seconds);
+
+  // A header, a new file and a change of comments need no script of their own.
+  const isAccounted = ({ path, oldPath, status }: FileChange): boolean =>
+    clues.some((clue) => clue.path === oldPath && selects(clue)) ||
+    edited.some(
+      ({ change, file, edits }) =>
+        change.path === path &&
+        (edits.length === 0 ||
+          !isEmpty(union(file.sets)) ||
+          ((status === "added" || path.endsWith(".h")) && clues.some(selects))),
+    );
+  return {
+    scripts: [...own, ...all.filter((one) => !one.own)],
+    remarks: remarksOn({ ...reasons, untested: reasons.untested.filter((change) => !isAccounted(change)) }),
+    advice: untestedLines(profile, sources, changes, edited),
+  };
+}

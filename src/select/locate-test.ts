@@ -1,0 +1,112 @@
+import type { Command, CommandArgument, WordPart } from "unbash";
+import { remember } from "../util/promises.js";
+import { lineFinder, readSyntax } from "./rules/shell-syntax.js";
+
+/** With less fixed text than this, a title such as "$1 $2" fits too much to be evidence. */
+const MIN_FIXED = 4;
+/** Bounds the work of one look-up in a stranger's script. */
+const MAX_ALIKE = 500;
+
+/** The fixed texts of a word, between which stand values that only running it would tell. */
+type Template = string[];
+
+function templateOf(word: CommandArgument): Template {
+  const pieces = [""];
+  const add = (part: WordPart): void => {
+    if (part.type === "DoubleQuoted") part.parts.forEach(add);
+    else if ("value" in part) pieces.push(`${pieces.pop()}${part.value}`);
+    else pieces.push("");
+  };
+  if (word.type !== "Word") return [word.text];
+  if (!word.parts) return [word.value];
+  word.parts.forEach(add);
+  return pieces;
+}
+
+function titleOf({ name, args }: Command): CommandArgument | undefined {
+  if (name?.value === "test_begin_subtest") return args[0];
+  if (!/^test_expect_(success|failure|unstable)$/.test(name?.value ?? "")) return undefined;
+  // The body is last, and prerequisites come before the title.
+  return args.at(-2);
+}
+
+/** Harnesses and their readers differ in white space, and in whether `#` is escaped. */
+function plain(text: string): string {
+  return text.replaceAll("\\#", "#").replace(/\s+/g, " ");
+}
+
+/** The titles that a word without expansions can be printed as. TAP keeps only the first line of one. */
+function exactForms([text = "", ...rest]: Template): Set<string> {
+  const forms = rest.length > 0 ? [] : [text, text.split("\n", 1)[0] ?? ""];
+  return new Set(forms.map((form) => plain(form).trim()));
+}
+
+function isTelling(template: Template): boolean {
+  return template.length > 1 && template.join("").replace(/\s/g, "").length >= MIN_FIXED;
+}
+
+function fits([first = "", ...middle]: Template, title: string): boolean {
+  const last = middle.pop() ?? "";
+  if (!title.startsWith(first)) return false;
+  let at = first.length;
+  for (const piece of middle) {
+    at = title.indexOf(piece, at);
+    if (at < 0) return false;
+    at += piece.length;
+  }
+  return title.slice(at).endsWith(last);
+}
+
+interface Definition {
+  line: number;
+  once: boolean;
+  exact: boolean;
+}
+
+/** Gives the line at which a test is defined, or null when unsure. `occurrence` counts from 1. */
+export type Locator = (title: string, occurrence: number) => number | null;
+
+function choose(tests: readonly Definition[], calls: readonly number[], occurrence: number): number | null {
+  const exact = tests.filter((test) => test.exact);
+  const upToIt = tests.slice(0, occurrence);
+  if (upToIt.length === occurrence && upToIt.every((test) => test.exact && test.once)) {
+    return upToIt.at(-1)?.line ?? null;
+  }
+  if (exact.length === 1 && occurrence === 1) return exact[0]?.line ?? null;
+  const [only] = tests;
+  if (only) return tests.length === 1 && (occurrence === 1 || !only.once) ? only.line : null;
+  return calls.length === 1 && occurrence === 1 ? (calls[0] ?? null) : null;
+}
+
+/** Reads a script once, for any number of look-ups. */
+export function testLocator(source: string): Locator {
+  const lineAt = lineFinder(source);
+  const byTitle = new Map<string, Definition[]>();
+  const templated: (Definition & { template: Template })[] = [];
+  /** A function of the script's own may define a test, with the title among its arguments. */
+  const calls = new Map<string, number[]>();
+  for (const { node, once } of readSyntax(source)?.commands ?? []) {
+    const [word, line] = [titleOf(node), lineAt(node.pos)];
+    if (word) {
+      const template = templateOf(word);
+      for (const form of exactForms(template))
+        remember(byTitle, form, () => []).push({ line, once, exact: true });
+      if (!isTelling(template)) continue;
+      templated.push({ line, once, exact: false, template: template.map((piece) => plain(piece).trim()) });
+    } else if (once && /test|check|expect/.test(node.name?.value ?? "")) {
+      const forms = node.args.slice(0, 2).flatMap((argument) => [...exactForms(templateOf(argument))]);
+      for (const form of new Set(forms)) remember(calls, form, () => []).push(line);
+    }
+  }
+  return (title, occurrence) => {
+    const wanted = plain(title).trim();
+    const exact = byTitle.get(wanted) ?? [];
+    if (wanted === "" || exact.length > MAX_ALIKE || templated.length > MAX_ALIKE) return null;
+    const tests = [...exact, ...templated.filter(({ template }) => fits(template, wanted))];
+    return choose(
+      tests.sort((a, b) => a.line - b.line),
+      calls.get(wanted) ?? [],
+      occurrence,
+    );
+  };
+}

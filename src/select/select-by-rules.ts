@@ -1,0 +1,131 @@
+import type { Profile } from "../config/profile-schema.js";
+import type { FileChange, Trees } from "../repo/types.js";
+import { matcher } from "../util/globs.js";
+import { type RuleInputs, ruleFor } from "./rules/rules.js";
+import { readSuite, readTexts, type Suite } from "./rules/suite.js";
+import { CAUSES, type Candidate, type Choice, type Selection } from "./types.js";
+
+export type { Cause, Choice, Selection } from "./types.js";
+
+export interface SelectInput {
+  profile: Profile;
+  trees: Trees;
+  from: string;
+  to: string;
+}
+
+/** Every reason that the text of the tree gives to run a script. */
+export interface Reasons {
+  candidates: Candidate[];
+  /** Changes to tests that are never run. */
+  unrun: FileChange[];
+  /** Changes that need a test, and for which none was found. */
+  untested: FileChange[];
+}
+
+const MAX_LISTED = 3;
+
+/** The scripts of `to` that the change since `from` affects, each with its best reason. */
+export async function selectByRules(input: SelectInput): Promise<Selection> {
+  const reasons = await findReasons(input, await input.trees.changes(input.from, input.to));
+  return { scripts: inRunningOrder(reasons.candidates), remarks: remarksOn(reasons) };
+}
+
+export async function findReasons(
+  input: SelectInput,
+  changed: readonly FileChange[],
+  isTraced: (path: string) => boolean = () => false,
+): Promise<Reasons> {
+  const { profile, trees, to } = input;
+  const isScript = matcher(profile.suite.scripts);
+  const isIgnored = matcher(profile.select.ignore);
+  const isUnrun = matcher(profile.select.unrun);
+  const all = changed.flatMap(withOldName);
+  const heeded = all.filter(({ path }) => isScript(path) || !isIgnored(path));
+  const unrun = heeded.filter(({ path }) => isUnrun(path) && !isScript(path));
+  const changes = heeded.filter((change) => !unrun.includes(change));
+
+  const read = await findReaders(input, all);
+  const found = [...read.values()];
+  const untested: FileChange[] = [];
+  if (changes.length > 0) {
+    const suite = await readSuite(profile, trees, to);
+    const rule = ruleFor(suite, await readSources(input, suite, changes), isTraced);
+    for (const change of changes) {
+      const candidates = rule(change);
+      if (candidates?.length === 0 && !read.has(change.path)) untested.push(change);
+      found.push(candidates ?? []);
+    }
+  }
+  return { candidates: found.flat(), unrun, untested };
+}
+
+export function remarksOn({ unrun, untested }: Pick<Reasons, "unrun" | "untested">): string[] {
+  return [
+    ...remark(unrun, (files) => `The change to ${files} is not run: tests of that kind are only linted.`),
+    ...remark(untested, (files) => `No script was found for the change to ${files}, so it may go untested.`),
+  ];
+}
+
+/** The scripts that the profile says read a changed file, by that file. */
+async function findReaders(
+  { profile, trees, to }: SelectInput,
+  changes: FileChange[],
+): Promise<Map<string, Candidate[]>> {
+  const readers = new Map<string, Candidate[]>();
+  for (const rule of profile.select.readers) {
+    const paths = changes.map(({ path }) => path).filter(matcher(rule.files));
+    if (paths.length === 0) continue;
+    const files = await trees.listFiles(to);
+    const scripts = files.filter(matcher(rule.scripts)).filter(matcher(profile.suite.scripts));
+    for (const path of scripts.length > 0 ? paths : []) {
+      const how = { cause: "reader", reason: `depends on ${path}`, distance: 0 } as const;
+      readers.set(path, [...(readers.get(path) ?? []), ...scripts.map((script) => ({ script, ...how }))]);
+    }
+  }
+  return readers;
+}
+
+/** What still refers to a renamed file by its old name is affected as by a deletion. */
+function withOldName(change: FileChange): FileChange[] {
+  if (change.status !== "renamed") return [change];
+  return [change, { ...change, status: "deleted", path: change.oldPath }];
+}
+
+async function readSources(
+  { profile, trees, from, to }: SelectInput,
+  suite: Suite,
+  changes: FileChange[],
+): Promise<RuleInputs> {
+  const { harness, helpers } = profile.select;
+  const tables = helpers.map(({ table }) => table);
+  const isHelper = matcher([...tables, ...helpers.flatMap(({ sources }) => sources)]);
+  const paths = changes.map(({ path }) => path);
+  const ofHelpers = paths.some(isHelper) ? [...new Set([...tables, ...paths.filter(isHelper)])] : [];
+  const [before, after] = await Promise.all([
+    readTexts(trees, from, [...paths.filter(matcher(harness)), ...ofHelpers]),
+    readTexts(trees, to, ofHelpers.length > 0 ? suite.files.filter(isHelper) : []),
+  ]);
+  return { before, helpers: after };
+}
+
+export function inRunningOrder(candidates: Candidate[]): Choice[] {
+  const compare = (a: Candidate, b: Candidate): number =>
+    CAUSES.indexOf(a.cause) - CAUSES.indexOf(b.cause) || a.distance - b.distance;
+  const best = new Map<string, Candidate>();
+  for (const candidate of candidates) {
+    const rival = best.get(candidate.script);
+    if (!rival || compare(candidate, rival) < 0) best.set(candidate.script, candidate);
+  }
+  return [...best.values()]
+    .sort((a, b) => compare(a, b) || (a.script < b.script ? -1 : 1))
+    .map(({ script, reason, cause }) => ({ script, reason, own: cause === "own", cause }));
+}
+
+function remark(changes: FileChange[], sentence: (files: string) => string): string[] {
+  const paths = changes.filter(({ status }) => status !== "deleted").map(({ path }) => path);
+  if (paths.length === 0) return [];
+  const more = paths.length - MAX_LISTED;
+  const items = more > 1 ? [...paths.slice(0, MAX_LISTED), `${more} more files`] : paths;
+  return [sentence(new Intl.ListFormat("en-GB").format(items))];
+}

@@ -1,0 +1,29 @@
+/** Wakes a loop early. A ring while nobody waits is kept for the next wait, so none is missed. */
+export class Wakeup {
+  private rung = false;
+  private wake: (() => void) | null = null;
+
+  ring(): void {
+    this.rung = true;
+    this.wake?.();
+  }
+
+  /** Returns on a ring, on an abort, or when the time is up. One waiter at a time. */
+  async wait(milliseconds: number, signal: AbortSignal): Promise<void> {
+    if (!this.rung && !signal.aborted) {
+      await new Promise<void>((resolve) => {
+        const wake = (): void => {
+          clearTimeout(timer);
+          signal.removeEventListener("abort", wake);
+          this.wake = null;
+          resolve();
+        };
+        // A longer time would overflow the timer, which then fires at once.
+        const timer = setTimeout(wake, Math.min(milliseconds, 2 ** 31 - 1));
+        signal.addEventListener("abort", wake);
+        this.wake = wake;
+      });
+    }
+    this.rung = false;
+  }
+}

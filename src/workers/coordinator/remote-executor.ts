@@ -1,0 +1,202 @@
+import { writeFile } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { CheckContext } from "../../check/types.js";
+import { Secrets } from "../../config/secrets.js";
+import { formatSize } from "../../config/units.js";
+import type { WorkersConfig } from "../../config/workers-schema.js";
+import type { RunInTree } from "../../lint/types.js";
+import { type Executor, type Task, WorkersGone } from "../../run/executor.js";
+import type { ScriptResult } from "../../run/harness/types.js";
+import { type BuildFailure, type Recipe, SOURCE } from "../../run/trees/recipe.js";
+import { BotError } from "../../util/errors.js";
+import { remember } from "../../util/promises.js";
+import { unpackLog } from "../logs.js";
+import type { CommitLine } from "../open-executor.js";
+import { BRIEF_FIELD, type Brief, type Order } from "../protocol.js";
+import { beatOf, redisServer } from "../redis.js";
+import type { Answer } from "../replies.js";
+import { RedisLink } from "./redis-link.js";
+import { type Request, Scheduler } from "./scheduler.js";
+import { openScriptTimes, type ScriptTimes } from "./script-times.js";
+import type { Tree } from "./types.js";
+import { WorkerPool } from "./worker-pool.js";
+
+const MAX_PARCEL_BYTES = 64 * 2 ** 20;
+
+type AnswerTo<Kind> = Extract<Answer, { kind: Kind }>;
+
+/** Builds and runs on workers, for one check. Nothing of the series runs on this machine. */
+export class RemoteExecutor implements Executor {
+  sharedToolchain: string | null = null;
+  private readonly link: RedisLink;
+  private readonly scheduler: Scheduler;
+  private readonly pool: WorkerPool;
+  private readonly treeIds = new Map<string, Promise<string>>();
+  private readonly trees = new Map<string, Promise<Tree>>();
+  private readonly closing = new AbortController();
+  private readonly signal: AbortSignal;
+
+  private constructor(
+    private readonly context: CheckContext,
+    private readonly config: WorkersConfig,
+    private readonly line: CommitLine,
+    private readonly times: ScriptTimes,
+  ) {
+    const { settings, signal, progress } = context;
+    const tell = (text: string): void => progress?.({ kind: "step", text });
+    const link = new RedisLink(
+      redisServer(config, settings.configDir, new Secrets(settings.configDir)),
+      config,
+    );
+    this.link = link;
+    this.scheduler = new Scheduler({
+      isOpen: () => this.pool.isConnected,
+      send: (one) => link.send(one),
+      tell,
+    });
+    this.pool = new WorkerPool({ settings, config, link, scheduler: this.scheduler, tell });
+    this.signal = AbortSignal.any([this.closing.signal, ...(signal ? [signal] : [])]);
+  }
+
+  /** Returns once there are workers to use. */
+  static async open(context: CheckContext, config: WorkersConfig, line: CommitLine): Promise<RemoteExecutor> {
+    const executor = new RemoteExecutor(context, config, line, await openScriptTimes(context.settings));
+    try {
+      await executor.begin();
+      return executor;
+    } catch (error) {
+      await executor.close();
+      throw error;
+    }
+  }
+
+  private get tip(): string {
+    return this.line.at(-1) ?? this.line[0];
+  }
+
+  private async begin(): Promise<void> {
+    const { settings, mirror } = this.context;
+    const [start] = this.line;
+    const [upstream] = await Promise.all([
+      mirror.upstreamAncestor(start),
+      this.link.connection.tried(this.signal),
+    ]);
+    await this.look();
+    while (!this.pool.toolchain) await this.pause().then(() => this.look());
+    const { name: toolchain, installed } = this.pool.toolchain;
+    if (upstream === start) this.sharedToolchain = installed;
+    const { suite, build } = settings.profile;
+    const { limits } = settings.config;
+    const commits = { start, tip: this.tip, upstream };
+    const brief: Brief = {
+      ...commits,
+      toolchain,
+      profile: { suite, build },
+      limits,
+      logBytes: this.config.logs,
+    };
+    await this.link.publish(BRIEF_FIELD, brief);
+    void this.link.listen((shard, reply) => this.scheduler.hear(shard, reply));
+    void this.watch().catch((error) => this.scheduler.fail(error));
+    // Not left to the watch, which may be waiting for Redis.
+    this.signal.addEventListener("abort", () => this.scheduler.fail(this.signal.reason));
+    await this.ship(this.tip, []);
+  }
+
+  private async pause(): Promise<void> {
+    await sleep(beatOf(this.config), null, { signal: this.signal }).catch(() => this.signal.throwIfAborted());
+  }
+
+  private async look(): Promise<void> {
+    try {
+      await this.pool.look();
+    } catch (error) {
+      if (error instanceof WorkersGone && !this.signal.aborted) this.context.onWorkersGone?.();
+      throw error;
+    }
+  }
+
+  private async watch(): Promise<never> {
+    for (;;) await this.pause().then(() => this.look());
+  }
+
+  private async ship(commit: string, known: string[]): Promise<void> {
+    const parcel = await this.context.mirror.pack(commit, known);
+    if (parcel.pack.length > MAX_PARCEL_BYTES) {
+      const size = formatSize(parcel.pack.length);
+      throw new BotError(`the commits that the main branch lacks take ${size}, too much to send to workers`);
+    }
+    await this.link.publish(commit, { ...parcel, pack: parcel.pack.toString("base64") });
+  }
+
+  private tree(commit: string, recipe: Recipe): Promise<Tree> {
+    const grafted = !this.line.includes(commit);
+    const identify = async (): Promise<string> => {
+      if (grafted) await this.ship(commit, [this.tip]);
+      return this.context.mirror.treeId(commit);
+    };
+    return remember(
+      this.trees,
+      JSON.stringify([commit, recipe]),
+      async (): Promise<Tree> => ({
+        target: { commit, treeId: await remember(this.treeIds, commit, identify), grafted, recipe },
+        holders: new Set(),
+        failures: new Map(),
+        popular: false,
+      }),
+    );
+  }
+
+  private async ask<Kind extends Order["kind"]>(
+    request: Omit<Request, "order"> & { order: Order & { kind: Kind } },
+  ): Promise<AnswerTo<Kind> | null> {
+    // The scheduler accepts no answer of another kind.
+    return (await this.scheduler.ask(request)) as AnswerTo<Kind> | null;
+  }
+
+  get jobs(): number {
+    return Math.max(
+      1,
+      [...this.scheduler.members.values()].reduce((sum, { slots }) => sum + slots, 0),
+    );
+  }
+
+  async build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
+    const tree = await this.tree(commit, recipe);
+    tree.popular = commit === this.line[0] || commit === this.tip;
+    return (await this.ask({ tree, order: { kind: "build" }, seconds: null, home: null }))?.failure ?? null;
+  }
+
+  async run(task: Task): Promise<ScriptResult | null> {
+    const { commit, recipe, script, env, timeout, alone = false, logFile, start } = task;
+    const answer = await this.ask({
+      tree: await this.tree(commit, recipe),
+      order: { kind: "script", script, env, timeout, alone, keepLog: logFile !== undefined },
+      seconds: this.times.get(task),
+      // Only first runs are open to the budget. The others are the judge's: reruns, baselines, bisection.
+      home: start ? null : `script ${script}`,
+      start,
+    });
+    if (!answer) return null;
+    this.times.record(task, answer.result);
+    if (logFile) await writeFile(logFile, await unpackLog(answer.log ?? "", this.config.logs));
+    return answer.result;
+  }
+
+  readonly runInTree: RunInTree = async (commit, script, args) => {
+    const tree = await this.tree(commit, SOURCE);
+    const order = { kind: "command" as const, script, args: [...args] };
+    const answer = await this.ask({ tree, order, seconds: null, home: "linters" });
+    if (!answer) throw new BotError("a linter was not run");
+    return answer.ran;
+  };
+
+  async finishBuilds(): Promise<void> {
+    while (this.scheduler.isBusy()) await this.pause();
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort(new BotError("the check is over"));
+    await Promise.all([this.link.close(), this.times.save()]);
+  }
+}

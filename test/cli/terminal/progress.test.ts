@@ -1,0 +1,42 @@
+import { afterEach, expect, test, vi } from "vitest";
+import { createProgress } from "../../../src/cli/terminal/progress.js";
+
+function display(isTTY: boolean, term = "xterm") {
+  vi.stubEnv("TERM", term);
+  const writes: string[] = [];
+  const stream = { isTTY, columns: 40, write: (text: string) => writes.push(text) };
+  return { writes, ...createProgress(stream as unknown as NodeJS.WriteStream) };
+}
+
+afterEach(() => {
+  vi.unstubAllEnvs();
+  vi.useRealTimers();
+});
+
+test.each([
+  ["a pipe", false, "xterm"],
+  ["a dumb terminal", true, "dumb"],
+])("%s gets a few plain lines", (_, isTTY, term) => {
+  const { writes, progress, close } = display(isTTY, term);
+  progress({ kind: "step", text: "building\n\x1b[2J" });
+  for (let done = 0; done <= 400; done++) progress({ kind: "runs", done, total: 400, running: ["t/t1.sh"] });
+  for (let test = 0; test < 50; test++) progress({ kind: "failure", text: `test ${test}` });
+  close();
+  const lines = writes.join("").trimEnd().split("\n");
+  expect(lines.slice(0, 2)).toEqual(["building ^[[2J", "100/400 runs done"]);
+  expect(lines).toHaveLength(11);
+});
+
+test("a terminal gets one line that fits, keeps time, and is gone at the end", () => {
+  vi.useFakeTimers();
+  const { writes, progress, close } = display(true);
+  progress({ kind: "runs", done: 1, total: 8, running: ["t/t1-漢.sh", "t/t2-with-a-long-name.sh"] });
+  vi.advanceTimersByTime(2000);
+  expect(writes.at(-1)).toBe("\r\x1b[K[2s] 1/8 runs  t1-?.sh, t2-with-a-lo...");
+  progress({ kind: "failure", text: "t1 test 3" });
+  expect(writes.slice(-3, -1)).toEqual(["\r\x1b[K", "looking into: t1 test 3\n"]);
+  close();
+  progress({ kind: "step", text: "late" });
+  vi.advanceTimersByTime(2000);
+  expect(writes.at(-1)).toBe("\r\x1b[K");
+});

@@ -1,0 +1,41 @@
+import { join } from "node:path";
+import type { Finished } from "../../../src/daemon/extension.js";
+import { githubExtension } from "../../../src/forges/github/extension.js";
+import { extensionBench, NEVER } from "../../support/extension-bench.js";
+import { APP_ID, GitHubDouble, REPO, TOKEN } from "../../support/github.js";
+import { TestRepo } from "../../support/repo.js";
+import { scratch, writeFiles } from "../../support/scratch.js";
+
+export async function setUp({ app = false, github: keys = {}, reply = {} } = {}) {
+  const repo = TestRepo.create({ README: "hello\n", "t/t1.sh": "true\n" });
+  const github = await new GitHubDouble(repo).start();
+  const secretFile = join(writeFiles(scratch(), { secret: app ? github.installApp() : TOKEN }), "secret");
+  const credentials = app ? { app: { id: APP_ID, keyFile: secretFile } } : { tokenFile: secretFile };
+  const config = {
+    github: { apiUrl: github.url, repos: [REPO], poll: "1ms", ...credentials, ...keys },
+    reply,
+  };
+  const bench = extensionBench("github", githubExtension, config);
+  let pushes = 0;
+  return {
+    ...bench,
+    repo,
+    github,
+    secretFile,
+    /** A new head for the pull request. */
+    push(number = 1, path = "t/t1.sh") {
+      repo.git("checkout", "-q", "--detach", "master");
+      repo.commit("a change", { [path]: `push ${++pushes}\n` });
+      return github.push(number);
+    },
+    poll: () => bench.extension()?.tasks?.[0].run(NEVER),
+    queued: () => bench.store().jobs.queue(1000),
+    /** As if the daemon had checked that head of pull request 1. */
+    checked(head: string, event: Partial<Finished> = {}) {
+      const refs = { headRef: "refs/pull/1/head", baseRef: "refs/heads/master" };
+      const url = `https://github.example.org/${REPO}.git`;
+      const submission = { kind: "remote" as const, url, head, ...refs, title: "", remarks: [] };
+      bench.finish({ origin: "github", data: { repo: REPO, number: 1 }, submission, ...event });
+    },
+  };
+}

@@ -1,0 +1,74 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { VerboseLog } from "../../../src/run/harness/verbose-log.js";
+
+function excerpt(body: string, ...trace: string[]) {
+  const log = [
+    "expecting success of 0001.1 'first': \n\ttrue\n\n+ true\nok 1 - first\n",
+    `expecting success of 0001.2 'second': \n\t${body}\n`,
+    ...trace,
+    "error: last command exited with $?=1",
+    "+ rm -rf cleanup",
+    "not ok 2 - second",
+  ];
+  return new VerboseLog(log.join("\n")).excerpt(2)?.split("\n");
+}
+
+it("shows the body's command and its output, without helpers' insides or the clean-up", () => {
+  const lines = excerpt(
+    'git log >actual &&\n\ttest_cmp "$dir/expect" actual',
+    "+ git log",
+    "noise",
+    "+ test_cmp sub/expect actual",
+    "+ test 2 -ne 2",
+    "ok 1 - first",
+    "+ diff -u sub/expect actual",
+    "--- sub/expect\t2026-01-01 00:00:00 +0000",
+    "+++ actual\t2026-01-01 00:00:00 +0000",
+    "@@ -1 +1,2 @@",
+    "-one",
+    "+ git log",
+    "+two",
+    "+ return 1",
+  );
+  expect(lines).toEqual([
+    "+ test_cmp sub/expect actual",
+    "--- sub/expect",
+    "+++ actual",
+    "@@ -1 +1,2 @@",
+    "-one",
+    "+ git log",
+    "+two",
+  ]);
+});
+
+it("shows that a command was negated", () => {
+  expect(excerpt("! grep x file", "+ grep x file", "x")).toEqual(["+ ! grep x file", "x"]);
+});
+
+it("explains a silent helper by its last command", () => {
+  expect(excerpt("check_count 3", "+ check_count 3", "+ n=2", "+ test 2 = 3", "+ return 1")).toEqual([
+    "+ check_count 3",
+    "+ test 2 = 3",
+  ]);
+});
+
+it("keeps the start of long output, and counts the rest", () => {
+  const lines = excerpt("git show", "+ git show", ...Array.from({ length: 100 }, (_, n) => `line ${n}`));
+  expect(lines?.slice(0, 2)).toEqual(["+ git show", "line 0"]);
+  expect(lines?.at(-1)).toBe("[88 more lines]");
+});
+
+it("shows the last lines of a test that is not traced", () => {
+  expect(excerpt("git frob", "fatal: no frob")).toEqual(["\tgit frob", "fatal: no frob"]);
+});
+
+it("gives a short excerpt for any log", () => {
+  const text = fc.string({
+    unit: fc.constantFrom("+ ", "a", "\n", "$(", ")", "'", "@@ -1 +1,9 @@", "&&", "x".repeat(300)),
+  });
+  const property = fc.property(text, text, (body, trace) => {
+    expect(excerpt(body, trace)?.join("\n").length).toBeLessThan(3000);
+  });
+  fc.assert(property, { seed: 3 });
+});

@@ -1,0 +1,25 @@
+import { expect, it } from "vitest";
+import { explainBuildFailure, wasKilled } from "../../../src/run/trees/build-errors.js";
+
+const failure = (...lines: string[]) => ({ output: lines.join("\n"), stopped: null });
+
+it("shows the compiler's first error alone", () => {
+  const error = ["a.c: In function 'f':", "a.c:3:9: error: 'x' undeclared", "    3 |  x++;", "      |  ^"];
+  const found = explainBuildFailure(
+    failure("CC b.o", ...error, "a.c:9:1: error: later", "make: *** [a.o] Error 1"),
+  );
+  expect(found).toEqual({ file: "a.c", line: 3, summary: "'x' undeclared", excerpt: error.join("\n") });
+});
+
+it.each([
+  "a.c:(.text+0x5): undefined reference to `g'",
+  "make: *** No rule to make target 'gone.o'.  Stop.",
+  "Makefile:3: *** missing separator.  Stop.",
+])("finds %j", (line) => {
+  expect(explainBuildFailure(failure("CC a.o", line, "make: *** [all] Error 1")).summary).toBe(line);
+});
+
+it("tells a killed compiler from a compile error", () => {
+  expect(wasKilled("cc: fatal error: Killed signal terminated program cc1")).toBe(true);
+  expect(wasKilled("a.c:1:1: error: no")).toBe(false);
+});

@@ -1,70 +1,70 @@
-import { mkdir } from "node:fs/promises";
 import { formatDuration } from "../config/units.js";
-import type { Applied, Submission } from "../repo/types.js";
+import type { Submission } from "../repo/types.js";
 import { isFault } from "../report/finding.js";
-import type { Report } from "../report/types.js";
 import { BotError, InputError, messageOf } from "../util/errors.js";
-import { blankReport } from "./blank-report.js";
-import { makePlan } from "./plan-tests.js";
-import { carryOver, mayStandIn } from "./reuse-report.js";
+import { planTests } from "./plan-tests.js";
+import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
+import { ReportDraft } from "./report-draft.js";
+import { reuseReport } from "./reuse-report.js";
 import { Timeline } from "./timeline.js";
 import type { Check, CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants } from "./variants.js";
 
-/** Yields what is known as it becomes known, so that an `error` still says how far the check got. */
-async function* stages(
+/** The pipeline. Each stage adds to `report` as it ends, so that an `error` still says how far it got. */
+async function runStages(
   submission: Submission,
   given: CheckContext,
   options: CheckOptions,
-): AsyncGenerator<Partial<Report>> {
-  const { command = "check", base, logDir } = options;
-  const outcome = await given.mirror.apply(submission, { base });
-  yield { series: outcome.series, base: outcome.base, remarks: outcome.remarks };
-  const context =
-    outcome.base && options.settle
-      ? { ...given, settings: await options.settle(outcome.base.commit) }
-      : given;
-  const { settings, mirror } = context;
-  chooseVariants(settings, options.matrix);
-  yield { profile: settings.profile.name };
-  if (outcome.kind === "skipped") return yield { verdict: "skipped", reason: outcome.reason };
-  if (outcome.kind === "rejected") return yield { verdict: "fail", findings: [outcome.finding] };
+  report: ReportDraft,
+): Promise<void> {
+  const { mirror } = given;
 
-  const applied: Applied = outcome;
+  // Find the base, and apply the patches to it.
+  const applied = await mirror.apply(submission, { base: options.base });
+  report.add({ series: applied.series, base: applied.base });
+  report.remark("apply", applied.remarks);
+
+  // The base tells which project this is.
+  const settings = applied.base ? await settingsFor(given, applied.base.commit) : given.settings;
+  const context = { ...given, settings };
+  chooseVariants(settings, options.matrix);
+  report.add({ profile: settings.profile.name });
+  if (applied.base && given.settings.profileIsGuess) {
+    report.remark("profile", [`The profile is ${settings.profile.name}, recognised from the base tree.`]);
+  }
+  if (applied.kind === "skipped") return report.add({ verdict: "skipped", reason: applied.reason });
+  if (applied.kind === "rejected") return report.add({ verdict: "fail", findings: [applied.finding] });
+
   const timeline = new Timeline(applied, mirror, settings.profile.suite);
   const patchTrees: string[] = [];
   for (const { commit } of applied.patches) patchTrees.push(await mirror.treeId(commit));
-  const tree = patchTrees.at(-1) ?? "";
-  yield { tree, patchTrees };
+  report.add({ tree: patchTrees.at(-1) ?? "", patchTrees });
 
-  const plan = command === "lint" ? null : await makePlan(timeline, context, options);
-  const remarks = [...applied.remarks, ...(plan?.remarks ?? [])];
-  const planned = {
+  // Select the scripts and their variants.
+  const plan = options.command === "lint" ? null : await planTests(timeline, context, options);
+  report.add({
     variants: plan?.variants.map(({ name }) => name) ?? [],
     selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
-    remarks,
-  };
-  yield planned;
-  if (command === "plan") return yield { verdict: "pass" };
+  });
+  report.remark("plan", plan?.remarks ?? []);
+  if (options.command === "plan") return report.add({ verdict: "pass" });
 
-  const earlier = options.reuse?.({ base: await mirror.treeId(applied.start), tree });
-  if (earlier && mayStandIn(earlier, { ...planned, series: applied.series, patchTrees })) {
-    return yield await carryOver(earlier, { submission, applied, remarks }, context);
-  }
+  const series = { submission, applied, timeline, plan };
+  if (await reuseReport(series, context, options, report)) return;
 
-  if (logDir) await mkdir(logDir, { recursive: true });
+  // Build, lint, test, and judge what fails.
   const { lintAndTest } = await import("./lint-and-test.js");
-  const found = await lintAndTest({ submission, applied, timeline, plan }, context, options);
-  const verdict = found.findings.some(isFault) ? "fail" : "pass";
-  yield { ...found, verdict, remarks: [...remarks, ...(found.remarks ?? [])] };
+  const { remarks = [], ...results } = await lintAndTest(series, context, options);
+  report.add({ ...results, verdict: results.findings.some(isFault) ? "fail" : "pass" });
+  report.remark("runs", remarks);
 }
 
-/** The whole pipeline, for every caller. */
+/** The one entry for every caller: the pipeline, within the time limit, with any trouble as an `error`. */
 export const check: Check = async (submission, context, options = {}) => {
-  const began = performance.now();
-  const { series: limit } = context.settings.config.limits;
+  const { settings } = context;
+  const { series: limit } = settings.config.limits;
   // A misspelt variant is refused as soon as the profile is known.
-  if (!options.settle) chooseVariants(context.settings, options.matrix);
+  if (!needsBaseForProfile(settings)) chooseVariants(settings, options.matrix);
   const stop = new AbortController();
   const cancel = (): void => stop.abort(new BotError("the check was cancelled"));
   const overrun = (): void =>
@@ -73,19 +73,16 @@ export const check: Check = async (submission, context, options = {}) => {
   if (context.signal?.aborted) cancel();
   context.signal?.addEventListener("abort", cancel);
 
-  const report = blankReport(submission, context.settings, options.command);
+  const report = new ReportDraft(submission, settings, options.command, stop.signal);
   try {
-    for await (const known of stages(submission, { ...context, signal: stop.signal }, options)) {
-      stop.signal.throwIfAborted();
-      Object.assign(report, known);
-    }
+    await runStages(submission, { ...context, signal: stop.signal }, options, report);
+    return report.finish();
   } catch (error) {
     if (error instanceof InputError && !stop.signal.aborted) throw error;
     if (process.env.PATCHTAP_DEBUG) console.error(error);
-    Object.assign(report, { verdict: "error", reason: messageOf(stop.signal.reason ?? error) });
+    return report.finishWithError(messageOf(stop.signal.reason ?? error));
   } finally {
     clearTimeout(timer);
     context.signal?.removeEventListener("abort", cancel);
   }
-  return { ...report, seconds: Math.round((performance.now() - began) / 100) / 10 };
 };

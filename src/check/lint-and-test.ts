@@ -1,10 +1,9 @@
+import { mkdir } from "node:fs/promises";
 import { isEcho, lintSeries } from "../lint/lint-series.js";
-import type { Applied, Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
 import type { Executor } from "../run/executor.js";
 import { settleAll } from "../util/promises.js";
-import { openExecutor } from "../workers/open-executor.js";
-import type { Plan } from "./plan-tests.js";
+import type { Plan, PlannedSeries } from "./plan-tests.js";
 import { RunCache } from "./testing/run-cache.js";
 import type { TestContext } from "./testing/test-context.js";
 import { type Tested, testSeries } from "./testing/test-series.js";
@@ -12,14 +11,6 @@ import type { Timeline } from "./timeline.js";
 import type { CheckContext, CheckOptions } from "./types.js";
 import { NO_CACHE, openBaseCache } from "./verdict/base-result-cache.js";
 import { openFlakeHistory } from "./verdict/flake-history.js";
-
-interface Subject {
-  submission: Submission;
-  applied: Applied;
-  timeline: Timeline;
-  /** Null when the series is only to be linted. */
-  plan: Plan | null;
-}
 
 async function openTestContext(
   executor: Executor,
@@ -31,11 +22,12 @@ async function openTestContext(
   const { state, profile, config } = settings;
   const toolchain = executor.sharedToolchain;
   const scope = [await mirror.treeId(timeline.commit(0)), toolchain, profile.suite, config.limits];
-  const runs = new RunCache(executor, toolchain === null ? NO_CACHE : openBaseCache(state, scope));
+  const runCache = new RunCache(executor, toolchain === null ? NO_CACHE : openBaseCache(state, scope));
   return {
     settings: { ...settings, jobs: executor.jobs },
     timeline,
-    evidence: runs,
+    executor,
+    runCache,
     history: openFlakeHistory(state),
     variants: plan.variants,
     progress,
@@ -44,7 +36,7 @@ async function openTestContext(
 
 /** The part of a check that runs patched code: lint beside tests. Nothing of it is left when it returns. */
 export async function lintAndTest(
-  { submission, applied, timeline, plan }: Subject,
+  { submission, applied, timeline, plan }: PlannedSeries,
   outer: CheckContext,
   options: CheckOptions,
 ): Promise<Partial<Report> & Pick<Report, "findings">> {
@@ -58,13 +50,14 @@ export async function lintAndTest(
     ...outer,
     signal: AbortSignal.any([trouble.signal, ...(outer.signal ? [outer.signal] : [])]),
   };
+  if (options.logDir) await mkdir(options.logDir, { recursive: true });
   const commits = applied.patches.map(({ commit }) => commit);
-  const executor = await openExecutor(context, [applied.start, ...commits], options.noSandbox);
+  const executor = await context.openExecutor(context, [applied.start, ...commits], options.noSandbox);
   try {
     const linting = lintSeries(submission, applied, context, executor.runInTree).catch(giveUp);
     if (!plan) return await linting;
     const testing: Promise<Tested> = openTestContext(executor, timeline, plan, context)
-      .then((trial) => testSeries(trial, plan, context.mirror, options))
+      .then((testContext) => testSeries(testContext, plan, context.mirror, options))
       .catch(giveUp);
     await settleAll<unknown>([linting, testing]);
     const [linted, tested] = await Promise.all([linting, testing]);

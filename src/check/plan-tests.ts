@@ -1,4 +1,5 @@
 import { UNTESTED_LINES } from "../config/review-schema.js";
+import type { Applied, Submission } from "../repo/types.js";
 import type { Finding, Selected } from "../report/types.js";
 import { assignVariants } from "../select/coverage/assign-variants.js";
 import { isTraceable } from "../select/coverage/clues-from-edits.js";
@@ -22,17 +23,26 @@ export interface Plan {
   advice?: Finding[];
 }
 
+/** A series that is applied, with what is to be run on it. */
+export interface PlannedSeries {
+  submission: Submission;
+  applied: Applied;
+  timeline: Timeline;
+  /** Null when the series is only to be linted. */
+  plan: Plan | null;
+}
+
 type Selection = Omit<Plan, "variants">;
 
 const NO_INDEX =
   "There is no coverage index, so scripts for the changed code were chosen by their names alone.";
 
 /** The static rules, which say so when an index would have done better. */
-async function withoutIndex(input: SelectInput, timeline: Timeline, all = false): Promise<Selection> {
+async function withoutIndex(input: SelectInput, timeline: Timeline): Promise<Selection> {
   const { profile, trees, to } = input;
   const { scripts, remarks } = await selectByRules(input);
   const { coverage } = profile;
-  const changes = all || !coverage ? [] : await timeline.changes(0, timeline.tip);
+  const changes = input.everyScriptRuns || !coverage ? [] : await timeline.changes(0, timeline.tip);
   const isGuess =
     changes.some(({ path }) => coverage && isTraceable(coverage, path)) &&
     scripts.length < testsAmong(profile, await trees.listFiles(to)).length;
@@ -51,18 +61,23 @@ async function withTheRest(
     .filter((script) => !selected.has(script))
     .sort((a, b) => seconds(b) - seconds(a))
     .map((script) => ({ script, reason: "every script was asked for", own: false }));
-  const remarks = selection.remarks.filter((remark) => !remark.startsWith("No script was found"));
-  return { ...selection, scripts: [...selection.scripts, ...rest], remarks };
+  return { ...selection, scripts: [...selection.scripts, ...rest] };
 }
 
-export async function makePlan(
+export async function planTests(
   timeline: Timeline,
   context: CheckContext,
   options: CheckOptions,
 ): Promise<Plan> {
   const { settings, mirror } = context;
   const { profile, config } = settings;
-  const input = { profile, trees: mirror, from: timeline.commit(0), to: timeline.commit(timeline.tip) };
+  const input = {
+    profile,
+    trees: mirror,
+    from: timeline.commit(0),
+    to: timeline.commit(timeline.tip),
+    everyScriptRuns: options.all,
+  };
   const [{ variants, missing }, index] = await Promise.all([
     resolveVariants(chooseVariants(settings, options.matrix), settings, mirror, input.from),
     findIndex(settings, mirror, input.from),
@@ -71,7 +86,7 @@ export async function makePlan(
   if (variants.length === 0) throw new InputError(`no variant can run: ${lacking}`);
 
   const select = async (): Promise<Selection> => {
-    if (!index || !profile.coverage) return withoutIndex(input, timeline, options.all);
+    if (!index || !profile.coverage) return withoutIndex(input, timeline);
     const chosen = await selectByCoverage(input, profile.coverage, index);
     const names = variants.map(({ name }) => name);
     const { scripts, remarks } = assignVariants(

@@ -1,7 +1,6 @@
 import { explainBuildFailure } from "../run/trees/build-errors.js";
 import { SOURCE } from "../run/trees/recipe.js";
 import { BotError } from "../util/errors.js";
-import { openExecutor } from "../workers/open-executor.js";
 import type { CheckContext } from "./types.js";
 import { chooseVariants, oneForEachBuild, resolveVariants } from "./variants.js";
 
@@ -10,7 +9,7 @@ export async function prebuildBase(context: CheckContext): Promise<void> {
   const { settings, mirror } = context;
   const tip = await mirror.mainTip();
   const { variants } = await resolveVariants(chooseVariants(settings), settings, mirror, tip);
-  const executor = await openExecutor(context, [tip]);
+  const executor = await context.openExecutor(context, [tip]);
   try {
     for (const recipe of [SOURCE, ...oneForEachBuild(variants).map((variant) => variant.recipe)]) {
       const failure = await executor.build(tip, recipe);

@@ -1,16 +1,9 @@
-import type { Settings } from "../config/settings.js";
-import type { Mirror, Submission } from "../repo/types.js";
+import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
-import type { Progress } from "../util/progress.js";
+import type { ExecutorContext, OpenExecutor } from "../run/executor.js";
 
-export interface CheckContext {
-  settings: Settings;
-  mirror: Mirror;
-  /** Aborting it ends every process; the report's verdict is then `error`. */
-  signal?: AbortSignal;
-  progress?: Progress;
-  /** Told just before a check ends for want of workers, for a caller that would rather try again later. */
-  onWorkersGone?: () => void;
+export interface CheckContext extends ExecutorContext {
+  openExecutor: OpenExecutor;
 }
 
 export interface CheckOptions {
@@ -26,8 +19,6 @@ export interface CheckOptions {
   logDir?: string;
   /** For a person checking their own commits. */
   noSandbox?: boolean;
-  /** Asked once the base is known: the settings for the rest of the check. */
-  settle?: (base: string) => Promise<Settings>;
   /** Asked once the series is applied: a report that it returns stands in for building and running. */
   reuse?: (applied: { base: string; tree: string }) => Report | null;
 }

@@ -7,6 +7,7 @@ import { FORMATS, type Format, render } from "../report/render.js";
 import type { Report, Verdict } from "../report/types.js";
 import { BotError, InputError } from "../util/errors.js";
 import type { Progress } from "../util/progress.js";
+import { openExecutor } from "../workers/open-executor.js";
 import { createProgress } from "./terminal/progress.js";
 
 const EXIT_CODES: Record<Verdict, number> = { pass: 0, skipped: 0, fail: 1, error: 3 };
@@ -123,7 +124,8 @@ export async function checkTargets(
   options: CheckOptions,
 ): Promise<Checked> {
   const { signal, progress } = lookup;
-  const { checkProject, guessProject } = await import("../check/project/choose-profile.js");
+  const { check } = await import("../check/check.js");
+  const { guessProject } = await import("../check/project/choose-profile.js");
   const place = { cwd: process.cwd(), signal, progress };
   const settings = await guessProject(lookup.settings, place);
   const { submission, local } = await loadSubmission(targets, { ...lookup, settings });
@@ -135,7 +137,7 @@ export async function checkTargets(
   return {
     settings,
     submission,
-    report: await checkProject(submission, { settings, mirror, signal, progress }, options),
+    report: await check(submission, { settings, mirror, signal, progress, openExecutor }, options),
   };
 }
 

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { checkProject } from "../check/project/choose-profile.js";
+import { check } from "../check/check.js";
 import type { Settings } from "../config/settings.js";
 import { findRepository } from "../repo/mirror/find-repository.js";
 import { openMirror } from "../repo/mirror/open-mirror.js";
@@ -47,7 +47,7 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
   const sources = sourceLoops(service, health, options);
   const intake = new Intake(service, createResolver(list.nameservers));
   const jobQueue = new JobQueue(service, health, {
-    check: checkProject,
+    check,
     openMirror: (signal) => openMirror(settings, { signal }),
     idleWork: IDLE_WORK,
     ...options.pipeline,

@@ -1,10 +1,9 @@
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
+import { createLog } from "../config/logger.js";
 import { Secrets } from "../config/secrets.js";
 import type { Settings } from "../config/settings.js";
-import { EXTENSIONS } from "../forges/extensions.js";
 import type { Extension, ExtensionFactory, Host, JobRequest } from "./extension.js";
-import { createLog } from "./log.js";
 import { Outbox } from "./outbox/outbox.js";
 import { MAIL_CHANNEL, mailChannel } from "./outbox/smtp.js";
 import { Store } from "./store/store.js";
@@ -25,6 +24,7 @@ export interface Service {
 }
 
 export interface ServiceOptions {
+  /** The command line hands in the forges. */
   extensions?: Readonly<Record<string, ExtensionFactory>>;
   /** Gets each line of the log; without it there is none. */
   writeLog?: (line: string) => void;
@@ -72,7 +72,7 @@ function hostFor(name: string, service: Service): Host {
 
 /** The caller closes `store`. */
 export function openService(settings: Settings, options: ServiceOptions = {}): Service {
-  const { extensions = EXTENSIONS, writeLog, now } = options;
+  const { extensions = {}, writeLog, now } = options;
   const secrets = secretsOf(settings);
   const log = createLog(writeLog ? settings.config.log.level : "silent", secrets, writeLog ?? (() => {}));
   const store = new Store(settings.state, now);

@@ -100,3 +100,12 @@ export interface Mail extends MailFacts {
   /** The decoded plain text, without attachments. Not for applying: see `Patch.raw`. */
   text: string;
 }
+
+/** A mailed series as something to check. */
+export interface MailSubmission {
+  kind: "mail";
+  series: Series;
+  /** The series that it names, and others that may hold its prerequisite patch ids. */
+  prerequisites: Series[];
+  remarks: string[];
+}

@@ -1,13 +1,8 @@
-import type { Series } from "../mail/types.js";
+import type { Hunk } from "../mail/parse/diff.js";
+import type { MailSubmission } from "../mail/types.js";
 import type { BaseSummary, Finding, SeriesSummary } from "../report/types.js";
 
-/** Line numbers of one hunk without context. With a count of 0, `start` is the line before. */
-export interface Hunk {
-  oldStart: number;
-  oldCount: number;
-  newStart: number;
-  newCount: number;
-}
+export type { Hunk };
 
 export interface ChangedFile {
   status: "added" | "modified" | "deleted" | "renamed";
@@ -68,8 +63,7 @@ export interface Mirror extends Trees {
 
 /** What is to be checked. `remarks` go into the report as they are. */
 export type Submission =
-  /** `prerequisites` are the series that it names, and others that may hold its prerequisite patch ids. */
-  | { kind: "mail"; series: Series; prerequisites: Series[]; remarks: string[] }
+  | MailSubmission
   /** A revision range of the source repository. */
   | { kind: "range"; range: string; remarks: string[] }
   /** Commits to fetch: those of `headRef` at `url` that `baseRef` there lacks. It must be at `head`. */

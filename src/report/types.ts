@@ -100,6 +100,9 @@ export interface Proof {
   titles: string[];
 }
 
+/** The stage that a remark comes from. Code goes by this, never by a remark's words. */
+export type RemarkKind = "apply" | "plan" | "runs" | "reused" | "profile";
+
 /** Plain data: every renderer is a pure function of it. Any string may be the sender's text. */
 export interface Report {
   schema: 1;
@@ -125,5 +128,7 @@ export interface Report {
   proofs: Proof[];
   /** Whole sentences on anything else that the reader should know. */
   remarks: string[];
+  /** The kind of each remark. Reports that older releases stored lack it. */
+  remarkKinds?: RemarkKind[];
   seconds: number;
 }

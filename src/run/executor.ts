@@ -1,5 +1,7 @@
-import type { RunInTree } from "../lint/types.js";
+import type { Settings } from "../config/settings.js";
+import type { Mirror } from "../repo/types.js";
 import { BotError } from "../util/errors.js";
+import type { Progress } from "../util/progress.js";
 import type { ScriptResult } from "./harness/types.js";
 import type { BuildFailure, Recipe } from "./trees/recipe.js";
 
@@ -19,16 +21,23 @@ export interface Task {
   start?: () => boolean;
 }
 
-/** Builds and runs; judges nothing. Its own trouble is thrown. */
-export interface ScriptExecutor {
+/**
+ * Runs shell text in the sandbox, at the root of a read-only, unbuilt copy of the commit's files that is
+ * no repository. `$TMPDIR` is writable, and `args` are its "$@". `output` is both streams. `stopped` is a
+ * clause, "timed out after 5m", when a limit ended it. The bot's own trouble is thrown.
+ */
+export type RunInTree = (
+  commit: string,
+  script: string,
+  args: readonly string[],
+) => Promise<{ status: number; output: string; stopped: string | null }>;
+
+/** All the running of patched code in one check, here or on workers. It judges nothing, and throws its own trouble. */
+export interface Executor {
   /** Null when the commit builds. */
   build(commit: string, recipe: Recipe): Promise<BuildFailure | null>;
   /** Tasks start in the order in which they were given. Null when `start` declined. */
   run(task: Task): Promise<ScriptResult | null>;
-}
-
-/** All the running of patched code that one check needs, on this machine or on workers. */
-export interface Executor extends ScriptExecutor {
   readonly runInTree: RunInTree;
   /** How many scripts can run at once. */
   readonly jobs: number;
@@ -39,6 +48,25 @@ export interface Executor extends ScriptExecutor {
   /** Waits for what is still running here, so abort the context's signal first when giving up. */
   close(): Promise<void>;
 }
+
+export interface ExecutorContext {
+  settings: Settings;
+  mirror: Mirror;
+  /** Aborting it ends every process; the report's verdict is then `error`. */
+  signal?: AbortSignal;
+  progress?: Progress;
+  /** Told just before a check ends for want of workers, for a caller that would rather try again later. */
+  onWorkersGone?: () => void;
+}
+
+/** The commit before the first patch, and then each patch. */
+export type CommitLine = readonly [start: string, ...patches: string[]];
+
+export type OpenExecutor = (
+  context: ExecutorContext,
+  line: CommitLine,
+  noSandbox?: boolean,
+) => Promise<Executor>;
 
 /** There is no Redis, or no worker. The same check may well succeed later. */
 export class WorkersGone extends BotError {}

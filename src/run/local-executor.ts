@@ -1,9 +1,7 @@
 import PQueue from "p-queue";
-import type { CheckContext } from "../check/types.js";
-import type { RunInTree } from "../lint/types.js";
 import { BotError } from "../util/errors.js";
 import { remember } from "../util/promises.js";
-import type { Executor, Task } from "./executor.js";
+import type { Executor, ExecutorContext, RunInTree, Task } from "./executor.js";
 import { runScript } from "./harness/run-script.js";
 import type { ScriptResult } from "./harness/types.js";
 import { requireSandbox, sandboxOptions } from "./sandbox/probe.js";
@@ -26,7 +24,7 @@ export class LocalExecutor implements Executor {
   }
 
   /** `start` is the commit before the first patch. */
-  static async open(context: CheckContext, start: string, noSandbox = false): Promise<LocalExecutor> {
+  static async open(context: ExecutorContext, start: string, noSandbox = false): Promise<LocalExecutor> {
     const { settings, mirror, signal, progress } = context;
     const { profile, jobs, state, config } = settings;
     const options = sandboxOptions(settings, signal);

@@ -12,6 +12,8 @@ export interface SelectInput {
   trees: Trees;
   from: string;
   to: string;
+  /** The caller runs the whole suite anyway, so no change goes untested for want of a script. */
+  everyScriptRuns?: boolean;
 }
 
 /** Every reason that the text of the tree gives to run a script. */
@@ -57,7 +59,7 @@ export async function findReasons(
       found.push(candidates ?? []);
     }
   }
-  return { candidates: found.flat(), unrun, untested };
+  return { candidates: found.flat(), unrun, untested: input.everyScriptRuns ? [] : untested };
 }
 
 export function remarksOn({ unrun, untested }: Pick<Reasons, "unrun" | "untested">): string[] {

@@ -6,7 +6,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { parseArgs } from "node:util";
-import { makePlan } from "../../src/check/plan-tests.js";
+import { planTests } from "../../src/check/plan-tests.js";
 import { Timeline } from "../../src/check/timeline.js";
 import { chooseVariants, resolveVariants } from "../../src/check/variants.js";
 import { loadTargets } from "../../src/cli/targets/load-targets.js";
@@ -99,7 +99,7 @@ async function timeSelection(mbox: string) {
   if (applied.kind !== "applied") throw new Error(`${mbox} does not apply`);
   const mirror = await openMirror(settings);
   const began = performance.now();
-  await makePlan(new Timeline(applied, mirror, settings.profile.suite), { settings, mirror }, {});
+  await planTests(new Timeline(applied, mirror, settings.profile.suite), { settings, mirror }, {});
   return (performance.now() - began) / 1000;
 }
 

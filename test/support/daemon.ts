@@ -10,6 +10,7 @@ import type { OutgoingMail } from "../../src/daemon/outbox/outgoing-mail.js";
 import { openService, type ServiceOptions } from "../../src/daemon/service.js";
 import { ITEM_STATES } from "../../src/daemon/store/outbox.js";
 import { Store } from "../../src/daemon/store/store.js";
+import { EXTENSIONS } from "../../src/forges/extensions.js";
 import { summarize } from "../../src/mail/series/summary.js";
 import { writeConfig } from "./bot.js";
 import { type MailSpec, mailText, patchBody } from "./mail.js";
@@ -88,6 +89,7 @@ export function openRig(
   const service = openService(loadSettings({ config: configFile }), {
     now: () => clock.time,
     writeLog: (line) => lines.push(line),
+    extensions: EXTENSIONS,
     ...options,
   });
   onTestFinished(() => service.store.close());
@@ -131,6 +133,7 @@ export async function startDaemon(config: Config | string = {}, options: Partial
   const done = runDaemon(settings, {
     signal: shutdown.signal,
     writeLog: (line) => lines.push(line),
+    extensions: EXTENSIONS,
     ...options,
     pipeline: { check: passes, idleWork: [], ...options.pipeline },
   });

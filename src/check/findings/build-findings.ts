@@ -8,9 +8,9 @@ import { oneForEachBuild } from "../variants.js";
 import { reproduceBuild } from "./reproduce-command.js";
 
 /** Nothing can be laid at a series' door unless its base builds. */
-export async function requireBase({ evidence, timeline, variants }: TestContext): Promise<void> {
+export async function requireBase({ executor, timeline, variants }: TestContext): Promise<void> {
   for (const { name, recipe, buildEnv } of oneForEachBuild(variants)) {
-    const failure = await evidence.executor.build(timeline.commit(0), recipe);
+    const failure = await executor.build(timeline.commit(0), recipe);
     if (!failure) continue;
     const { file, line, summary } = explainBuildFailure(failure);
     const which = Object.keys(buildEnv).length > 0 ? ` for ${name}` : "";
@@ -21,7 +21,7 @@ export async function requireBase({ evidence, timeline, variants }: TestContext)
 
 /** One finding for each stretch of patches that does not build, against the first of them. */
 export async function buildFindings({
-  evidence,
+  executor,
   timeline,
   variants,
   settings,
@@ -31,8 +31,7 @@ export async function buildFindings({
     const sharing = variants.filter((other) => JSON.stringify(other.recipe) === JSON.stringify(recipe));
     const names = sharing.map(({ name }) => name);
     const failures: (BuildFailure | null)[] = [];
-    for (const step of timeline.steps())
-      failures[step] = await evidence.executor.build(timeline.commit(step), recipe);
+    for (const step of timeline.steps()) failures[step] = await executor.build(timeline.commit(step), recipe);
     for (const step of timeline.steps()) {
       const failure = failures[step];
       if (!failure || failures[step - 1]) continue;

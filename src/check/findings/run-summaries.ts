@@ -4,7 +4,7 @@ import { remember } from "../../util/promises.js";
 import { logName, type ScriptRunner, type SkipReason } from "../testing/script-runner.js";
 import type { Observation } from "../testing/test-context.js";
 
-const EXCUSES: Record<SkipReason, string> = {
+const SKIP_REASONS: Record<SkipReason, string> = {
   budget: "the time budget ran out",
   hung: "the script timed out in another variant",
   unbuilt: "the series does not build",
@@ -35,11 +35,11 @@ export function runOf(seen: Observation, hasLog: boolean): Run {
 
 export function unrunOf(skipped: ScriptRunner["skipped"]): Report["unrun"] {
   const rows = new Map<string, Report["unrun"][number]>();
-  for (const { script, variant, excuse } of skipped) {
-    const row = remember(rows, `${excuse} ${script}`, () => ({
+  for (const { script, variant, reason } of skipped) {
+    const row = remember(rows, `${reason} ${script}`, () => ({
       script,
       variants: [],
-      reason: EXCUSES[excuse],
+      reason: SKIP_REASONS[reason],
     }));
     row.variants.push(variant.name);
   }

@@ -1,6 +1,7 @@
 import { mkdir, readdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { Settings } from "../../config/settings.js";
+import type { ExecutorContext } from "../../run/executor.js";
 import { requireSandbox } from "../../run/sandbox/probe.js";
 import { openWorkspace } from "../../run/trees/workspace.js";
 import { CoverageIndex } from "../../select/coverage/index/coverage-index.js";
@@ -12,7 +13,6 @@ import { digest } from "../../util/digest.js";
 import { BotError, InputError } from "../../util/errors.js";
 import { tryLock } from "../../util/lock.js";
 import { removeTree } from "../../util/remove.js";
-import type { CheckContext } from "../types.js";
 import { chooseVariants, resolveVariants } from "../variants.js";
 import { instrumented } from "./instrument.js";
 import { Packer } from "./pack-traces.js";
@@ -28,12 +28,12 @@ function recordingName({ profile }: Settings, commit: string): string {
 }
 
 /** Every later check trusts an index, so no stranger's commit may have a part in one. */
-export async function isUpstream({ mirror }: CheckContext, commit: string): Promise<boolean> {
+export async function isUpstream({ mirror }: ExecutorContext, commit: string): Promise<boolean> {
   return (await hasCommit(mirror, commit)) && (await mirror.upstreamAncestor(commit)) === commit;
 }
 
 /** The commit of an index that was begun and can be finished. */
-export async function unfinishedCommit(context: CheckContext): Promise<string | null> {
+export async function unfinishedCommit(context: ExecutorContext): Promise<string | null> {
   for (const name of await readdir(recordingsDirectory(context.settings)).catch(() => [])) {
     const [commit = ""] = name.split("-");
     if (name === recordingName(context.settings, commit) && (await isUpstream(context, commit)))
@@ -78,7 +78,7 @@ export async function recordIndex(dir: string, commit: string, tools: RecordingT
 }
 
 /** Builds and stores the index of `commit`, going on from where an earlier attempt was stopped. */
-export async function buildIndex(context: CheckContext, commit: string): Promise<CoverageIndex> {
+export async function buildIndex(context: ExecutorContext, commit: string): Promise<CoverageIndex> {
   const { settings, signal } = context;
   const name = recordingName(settings, commit);
   if (!(await isUpstream(context, commit))) {

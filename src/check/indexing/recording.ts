@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join, posix } from "node:path";
 import PQueue from "p-queue";
+import type { ExecutorContext } from "../../run/executor.js";
 import type { Sandbox } from "../../run/sandbox/types.js";
 import { explainBuildFailure } from "../../run/trees/build-errors.js";
 import { buildTree } from "../../run/trees/build-tree.js";
@@ -9,13 +10,12 @@ import type { Workspace } from "../../run/trees/workspace.js";
 import { digest } from "../../util/digest.js";
 import { BotError } from "../../util/errors.js";
 import { settleAll } from "../../util/promises.js";
-import type { CheckContext } from "../types.js";
 import { instrumented } from "./instrument.js";
 import { type Trace, type TraceRequest, traceScript } from "./trace-script.js";
 
 export type RecordingRequest = Pick<TraceRequest, "script" | "variant">;
 
-export interface RecordingTools extends CheckContext {
+export interface RecordingTools extends ExecutorContext {
   sandbox: Sandbox;
   workspace: Workspace;
 }

@@ -1,10 +1,10 @@
+import type { ExecutorContext } from "../../run/executor.js";
 import { findIndex } from "../../select/coverage/index/index-store.js";
 import { settingsFor } from "../project/choose-profile.js";
-import type { CheckContext } from "../types.js";
 import { buildIndex, unfinishedCommit } from "./build-index.js";
 
 /** The daemon's idle work. What it has done when a series interrupts it is kept for the next time. */
-export async function renewIndex(given: CheckContext): Promise<void> {
+export async function renewIndex(given: ExecutorContext): Promise<void> {
   const { mirror } = given;
   const { index: policy, workers } = given.settings.config;
   // A coordinator runs nothing itself, and may have no sandbox: its index is imported.

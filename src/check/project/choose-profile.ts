@@ -6,8 +6,6 @@ import { type OpenOptions, openMirror } from "../../repo/mirror/open-mirror.js";
 import type { Mirror } from "../../repo/types.js";
 import { InputError } from "../../util/errors.js";
 import { packagePath } from "../../util/package.js";
-import { check } from "../check.js";
-import type { Check, CheckContext } from "../types.js";
 import { dependsOnTree, fit, recognise, treeAt } from "./recognise-profile.js";
 
 function noneFits(what: string): InputError {
@@ -57,8 +55,16 @@ export async function profileOfMainBranch(settings: Settings, options: OpenOptio
   return { ...withProfile(settings, profile), profileIsGuess: false };
 }
 
+export function needsBaseForProfile({ profile, profileIsGuess }: Settings): boolean {
+  return profileIsGuess || dependsOnTree(profile);
+}
+
 /** The settings that hold for one base. No patched tree has a say in them. */
-export async function settingsFor({ settings, mirror }: CheckContext, base: string): Promise<Settings> {
+export async function settingsFor(
+  { settings, mirror }: { settings: Settings; mirror: Mirror },
+  base: string,
+): Promise<Settings> {
+  if (!needsBaseForProfile(settings)) return settings;
   const tree = await treeAt(mirror, base);
   const profile = settings.profileIsGuess ? await recognise(tree, settings.profile) : settings.profile;
   if (!profile) throw noneFits(`the base, ${base.slice(0, 10)}`);
@@ -67,25 +73,9 @@ export async function settingsFor({ settings, mirror }: CheckContext, base: stri
 
 /** The settings for the main branch of a clone on this machine. Nothing is fetched, so a URL changes nothing. */
 export async function projectAtHand(given: Settings): Promise<Settings> {
-  if (!given.profileIsGuess && !dependsOnTree(given.profile)) return given;
+  if (!needsBaseForProfile(given)) return given;
   if ((await findRepository(given, process.cwd())).kind === "url") return given;
   const settings = await guessProject(given);
   const mirror = await openMirror(settings);
   return settingsFor({ settings, mirror }, await mirror.mainTip());
 }
-
-/** `check`, with the profile that the series' base calls for. */
-export const checkProject: Check = async (submission, context, options = {}) => {
-  const { profile, profileIsGuess } = context.settings;
-  if (!profileIsGuess && !dependsOnTree(profile)) return check(submission, context, options);
-
-  const remarks: string[] = [];
-  const settle = async (base: string): Promise<Settings> => {
-    const settings = await settingsFor(context, base);
-    if (profileIsGuess)
-      remarks.push(`The profile is ${settings.profile.name}, recognised from the base tree.`);
-    return settings;
-  };
-  const report = await check(submission, context, { ...options, settle });
-  return { ...report, remarks: [...report.remarks, ...remarks] };
-};

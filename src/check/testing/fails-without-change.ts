@@ -78,7 +78,7 @@ export async function runWithoutChange(
   mirror: Pick<Mirror, "graft">,
   step: number,
 ): Promise<WithoutChange> {
-  const { timeline, evidence, variants, settings } = context;
+  const { timeline, executor, runCache, variants, settings } = context;
   const { suite } = settings.profile;
   const changes = await timeline.changes(step - 1, step);
   const [isScript, isProse] = [matcher(suite.scripts), matcher(suite.notCode)];
@@ -94,9 +94,9 @@ export async function runWithoutChange(
   const commit = await mirror.graft(timeline.commit(step - 1), timeline.commit(step), [...new Set(paths)]);
   const tryScript = async (change: FileChange, variant: Variant): Promise<Sighting> => {
     const task = taskAt(context, { step, script: change.path, variant });
-    const withChange = await evidence.run(task);
+    const withChange = await runCache.run(task);
     const timeout = Math.max(MIN_WAIT, HANG_FACTOR * withChange.seconds * 1000);
-    const without = await evidence.run({ ...task, commit, timeout });
+    const without = await runCache.run({ ...task, commit, timeout });
     return sight(change.path, await TouchedTests.of(timeline, change, step - 1, step), withChange, without);
   };
 
@@ -104,7 +104,7 @@ export async function runWithoutChange(
   const sightings: Sighting[] = [];
   for (const variant of variants) {
     // Tests that need the change in order to compile prove nothing either way.
-    if (!(await builds(context, step, variant)) || (await evidence.executor.build(commit, variant.recipe)))
+    if (!(await builds(context, step, variant)) || (await executor.build(commit, variant.recipe)))
       return nothing;
     const seen = await settleAll(scripts.map((change) => tryScript(change, variant)));
     const proofs = seen.filter(({ noticed }) => noticed.length > 0);

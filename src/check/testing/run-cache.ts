@@ -1,4 +1,4 @@
-import type { ScriptExecutor, Task } from "../../run/executor.js";
+import type { Executor, Task } from "../../run/executor.js";
 import type { ScriptResult, TestCase } from "../../run/harness/types.js";
 import { BotError } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
@@ -23,7 +23,7 @@ export class RunCache {
   private bytes = 0;
 
   constructor(
-    readonly executor: ScriptExecutor,
+    private readonly executor: Pick<Executor, "run">,
     private readonly cache: BaseCache,
   ) {}
 

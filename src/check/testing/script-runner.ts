@@ -20,7 +20,7 @@ export function logName({ script, variant }: Position): string {
 export class ScriptRunner {
   /** In the order in which they were asked for, so that a report does not depend on which ended first. */
   private readonly slots: (Observation | null)[] = [];
-  readonly skipped: (Position & { excuse: SkipReason })[] = [];
+  readonly skipped: (Position & { reason: SkipReason })[] = [];
   /** Waiting out one hang in every variant and at every patch would take hours. */
   readonly hung = new Set<string>();
   private readonly running = new Set<string>();
@@ -47,21 +47,21 @@ export class ScriptRunner {
 
   /** The budget does not cut a `required` run. */
   async run(position: Position, required: boolean): Promise<void> {
-    const { timeline, evidence, progress } = this.context;
+    const { timeline, runCache, progress } = this.context;
     const { step, script, variant } = position;
     const atTip = step === timeline.tip;
     const label = `${posix.basename(script)} (${variant.name}${atTip ? "" : `, patch ${timeline.patch(step)}`})`;
     const start = (): boolean => {
       const isLate = !required && performance.now() > this.deadline;
-      const excuse = this.hung.has(script) ? "hung" : isLate && "budget";
-      if (excuse) this.skipped.push({ ...position, excuse });
+      const reason = this.hung.has(script) ? "hung" : isLate && "budget";
+      if (reason) this.skipped.push({ ...position, reason });
       else this.tell(() => this.running.add(label));
-      return !excuse;
+      return !reason;
     };
     const logFile = atTip && this.logDir ? join(this.logDir, logName(position)) : undefined;
     this.counts.total++;
     const slot = this.slots.push(null) - 1;
-    const result = await evidence.offer({ ...taskAt(this.context, position), logFile, start });
+    const result = await runCache.offer({ ...taskAt(this.context, position), logFile, start });
     this.counts.done++;
     if (this.running.has(label)) this.tell(() => this.running.delete(label));
     if (!result) return;

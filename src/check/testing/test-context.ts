@@ -1,5 +1,5 @@
 import type { Settings } from "../../config/settings.js";
-import type { Task } from "../../run/executor.js";
+import type { Executor, Task } from "../../run/executor.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import type { Progress } from "../../util/progress.js";
 import type { Timeline } from "../timeline.js";
@@ -11,7 +11,8 @@ import type { RunCache } from "./run-cache.js";
 export interface TestContext {
   settings: Settings;
   timeline: Timeline;
-  evidence: RunCache;
+  executor: Pick<Executor, "build" | "runInTree">;
+  runCache: RunCache;
   history: FlakeHistory;
   variants: Variant[];
   progress: Progress;
@@ -35,9 +36,9 @@ export function taskAt({ timeline }: TestContext, { step, script, variant }: Pos
 }
 
 export async function builds(
-  { evidence, timeline }: TestContext,
+  { executor, timeline }: TestContext,
   step: number,
   { recipe }: Variant,
 ): Promise<boolean> {
-  return (await evidence.executor.build(timeline.commit(step), recipe)) === null;
+  return (await executor.build(timeline.commit(step), recipe)) === null;
 }

@@ -5,7 +5,6 @@ import type { Report } from "../../report/types.js";
 import { BotError } from "../../util/errors.js";
 import { settleAll } from "../../util/promises.js";
 import { buildFindings, requireBase } from "../findings/build-findings.js";
-import { remarksOnRuns } from "../findings/run-remarks.js";
 import { runOf, unrunOf } from "../findings/run-summaries.js";
 import { skippedOwn } from "../findings/skipped-new-tests.js";
 import type { Plan } from "../plan-tests.js";
@@ -53,8 +52,8 @@ async function runEachPatch(
 async function judgeAndMakeUp(context: TestContext, runner: ScriptRunner): Promise<Verdicts> {
   const first = await judgeRuns(context, runner.observations);
   const cleared = new Set(first.replacements.map(({ script }) => script));
-  const isOwed = ({ script, excuse }: ScriptRunner["skipped"][number]): boolean =>
-    excuse === "hung" && cleared.has(script);
+  const isOwed = ({ script, reason }: ScriptRunner["skipped"][number]): boolean =>
+    reason === "hung" && cleared.has(script);
   const owed = runner.skipped.filter(isOwed);
   if (owed.length === 0) return first;
   runner.skipped.splice(0, Infinity, ...runner.skipped.filter((run) => !isOwed(run)));
@@ -85,7 +84,7 @@ export async function testSeries(
   const planned = tipRuns(context, runner, plan);
   await settleAll(
     planned.map(async ({ own, ...position }) => {
-      if (unbuilt.has(position.variant.name)) runner.skipped.push({ ...position, excuse: "unbuilt" });
+      if (unbuilt.has(position.variant.name)) runner.skipped.push({ ...position, reason: "unbuilt" });
       else await runner.run(position, own);
     }),
   );
@@ -111,7 +110,7 @@ export async function testSeries(
         faults.some((fault) => fault.script === script),
       );
     });
-  const cutEarlier = runner.skipped.filter(({ step, excuse }) => step < timeline.tip && excuse === "budget");
+  const cutEarlier = runner.skipped.filter(({ step, reason }) => step < timeline.tip && reason === "budget");
   const advice = [...proved.flatMap((one) => one.advice), ...(plan.advice ?? [])];
   return {
     runs: atTip.map((seen) => runOf(seen, options.logDir !== undefined)),
@@ -119,6 +118,11 @@ export async function testSeries(
     findings: [...broken, ...findings, ...(faults.length > 0 ? [] : advice)],
     skippedOwn: (await settleAll(skipped)).flat(),
     proofs: proved.flatMap(({ proofs }) => proofs),
-    remarks: remarksOnRuns({ unjudged: unjudged.length, cutEarlier: cutEarlier.length }),
+    remarks: [
+      ...(unjudged.length > 0 ? [`Other scripts that fail were not looked into: ${unjudged.length}.`] : []),
+      ...(cutEarlier.length > 0
+        ? [`The time budget also cut runs on earlier patches: ${cutEarlier.length}.`]
+        : []),
+    ],
   };
 }

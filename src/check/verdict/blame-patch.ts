@@ -23,17 +23,17 @@ async function runPatiently(
   attempt: number,
   symptom: Symptom,
 ): Promise<ScriptResult> {
-  const result = await context.evidence.run(task, attempt);
+  const result = await context.runCache.run(task, attempt);
   const hangsIn = symptom.problem?.test?.title;
   const isElsewhere = hangsIn === undefined || result.problem?.test?.title !== hangsIn;
   if (task.timeout === undefined || result.problem?.kind !== "timeout" || !isElsewhere) return result;
-  return context.evidence.run({ ...task, timeout: undefined }, attempt);
+  return context.runCache.run({ ...task, timeout: undefined }, attempt);
 }
 
 /** The last step before `seen` at which a run that was made anyway is free of the symptom. */
 async function lastKnownGood(context: TestContext, seen: Observation, symptom: Symptom): Promise<number> {
   for (const step of context.timeline.steps(0, seen.step - 1).reverse()) {
-    const result = await context.evidence.known(taskAt(context, { ...seen, step }));
+    const result = await context.runCache.known(taskAt(context, { ...seen, step }));
     if (result && showing(symptom, result) === "passes") return step;
   }
   return 0;
@@ -67,7 +67,7 @@ export async function isMended(context: TestContext, seen: Observation, symptom:
   const script = await context.timeline.follow(seen.script, seen.step, step);
   if (script === null) return true;
   if (!(await builds(context, step, seen.variant))) return false;
-  const atTip = showing(symptom, await context.evidence.run(taskAt(context, { ...seen, step, script })));
+  const atTip = showing(symptom, await context.runCache.run(taskAt(context, { ...seen, step, script })));
   return atTip === "passes" || atTip === "absent";
 }
 

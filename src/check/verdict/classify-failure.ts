@@ -53,7 +53,7 @@ async function baseline(symptom: Symptom, witnesses: RerunSource, how: "recall" 
     if (seen === "passes" || seen === "absent") return failures === 0 ? seen : "flaky";
     if (seen === "unreached" && (await witnesses.isAdded())) return "absent";
     if (seen === "fails" && symptom.problem?.kind === "timeout") break;
-    // A base that always dies earlier excuses what comes after; one that timed out says nothing.
+    // A base that always dies earlier reasons what comes after; one that timed out says nothing.
     if (seen === "fails" || !mayBeChance(result)) failures++;
     else if (attempt - failures + 1 >= SPARE_RUNS) {
       throw new BotError("a script fails, and on the base it times out before that point");

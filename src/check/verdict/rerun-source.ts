@@ -9,7 +9,7 @@ export async function rerunSourceFor(
   seen: Observation,
   symptom: Symptom,
 ): Promise<RerunSource> {
-  const { timeline, evidence, history, settings } = context;
+  const { timeline, runCache, history, settings } = context;
   const alone = symptom.problem?.kind === "timeout";
   const here: Task = { ...taskAt(context, seen), alone };
   const baseScript = await timeline.follow(seen.script, seen.step, 0);
@@ -19,13 +19,13 @@ export async function rerunSourceFor(
     return (await timeline.locator(step, script))(title, occurrence) !== null;
   };
   return {
-    rerun: (attempt) => evidence.run(here, seen.attempt + attempt),
+    rerun: (attempt) => runCache.run(here, seen.attempt + attempt),
     base:
       baseScript === null
         ? null
         : {
-            recall: (attempt) => evidence.recall(onBase, attempt),
-            run: (attempt) => evidence.runOnBase(onBase, attempt),
+            recall: (attempt) => runCache.recall(onBase, attempt),
+            run: (attempt) => runCache.runOnBase(onBase, attempt),
           },
     isAdded: async () => (await defines(seen.step, seen.script)) && !(await defines(0, onBase.script)),
     hasFlaked: () => history.hasFlaked(onBase.script, symptom.key),

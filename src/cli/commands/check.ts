@@ -12,6 +12,8 @@ export function define(command: Command): void {
       const sender = flags.send ? await import("../../daemon/outbox/send-report.js") : null;
       sender?.requireReplySettings(settings);
       const checked = await runPipeline("check", targets, flags, settings);
-      if (sender) process.stderr.write(`${await sender.sendReport(checked)}\n`);
+      if (!sender) return;
+      const { EXTENSIONS } = await import("../../forges/extensions.js");
+      process.stderr.write(`${await sender.sendReport(checked, { extensions: EXTENSIONS })}\n`);
     });
 }

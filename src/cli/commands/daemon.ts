@@ -26,13 +26,15 @@ async function run(flags: Flags): Promise<void> {
     const { loadSettings } = await import("../../config/settings.js");
     const { profileOfMainBranch } = await import("../../check/project/choose-profile.js");
     const settings = await profileOfMainBranch(loadSettings(flags), { signal: stop.signal });
-    const [{ runDaemon }, { destination }] = await Promise.all([
+    const [{ runDaemon }, { EXTENSIONS }, { destination }] = await Promise.all([
       import("../../daemon/daemon.js"),
+      import("../../forges/extensions.js"),
       import("pino"),
     ]);
     const stderr = destination({ fd: 2, sync: true });
     await runDaemon(settings, {
       signal: stop.signal,
+      extensions: EXTENSIONS,
       since: flags.since,
       startedAt: Math.floor(performance.timeOrigin),
       writeLog: (line) => void stderr.write(line),

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
-import type { CheckContext } from "../../check/types.js";
 import { loadSettings, type SettingFlags } from "../../config/settings.js";
 import { plainLine } from "../../report/escape-controls.js";
 import { count, listed } from "../../report/words.js";
+import type { ExecutorContext } from "../../run/executor.js";
 import type { CoverageIndex } from "../../select/coverage/index/coverage-index.js";
 import { BotError, errorCode, InputError, messageOf } from "../../util/errors.js";
 import { addSettingFlags, withProgressAndAbort } from "../run-check.js";
@@ -33,7 +33,7 @@ function describe({ header, scripts, suiteSeconds }: CoverageIndex): string {
     .join("\n");
 }
 
-async function importIndex(file: string, context: CheckContext): Promise<CoverageIndex> {
+async function importIndex(file: string, context: ExecutorContext): Promise<CoverageIndex> {
   const { readIndex, storeIndex } = await import("../../select/coverage/index/index-store.js");
   const { isUpstream } = await import("../../check/indexing/build-index.js");
   const { settings } = context;
@@ -52,7 +52,7 @@ async function importIndex(file: string, context: CheckContext): Promise<Coverag
   return index;
 }
 
-async function obtain(flags: IndexFlags, given: CheckContext): Promise<CoverageIndex> {
+async function obtain(flags: IndexFlags, given: ExecutorContext): Promise<CoverageIndex> {
   const [{ settingsFor }, { requireCoverage }, { findIndex }, { buildIndex, unfinishedCommit }] =
     await Promise.all([
       import("../../check/project/choose-profile.js"),

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
+import { escapeControls } from "../../config/logger.js";
 import { loadSettings, type SettingFlags } from "../../config/settings.js";
-import { escapeControls } from "../../daemon/log.js";
 import { openService, type Service } from "../../daemon/service.js";
 import { databaseFile } from "../../daemon/store/store.js";
+import { EXTENSIONS } from "../../forges/extensions.js";
 import { plainLine } from "../../report/escape-controls.js";
 import { InputError } from "../../util/errors.js";
 
@@ -15,7 +16,7 @@ export async function withState<Result>(
   if (!existsSync(databaseFile(settings.state))) {
     throw new InputError(`no daemon has run on ${settings.state}; name its state with --config or --state`);
   }
-  const service = openService(settings);
+  const service = openService(settings, { extensions: EXTENSIONS });
   try {
     return await action(service);
   } finally {

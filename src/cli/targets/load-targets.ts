@@ -1,26 +1,13 @@
-import type { Settings } from "../../config/settings.js";
+import type { TargetOptions } from "../../mail/load/load-mail.js";
 import type { Submission } from "../../repo/types.js";
 import { InputError } from "../../util/errors.js";
-import type { Progress } from "../../util/progress.js";
 import { classifyTarget } from "./target-kind.js";
 
-export interface TargetOptions {
-  settings: Settings;
-  /** Look the Message-ID up in this file or directory, not in the archive. */
-  mbox?: string;
-  latest?: boolean;
-  signal?: AbortSignal;
-  progress?: Progress;
-}
-
-export interface Loaded {
-  submission: Submission;
-  /** False when any of its patches came from the archive. */
-  local: boolean;
-}
-
 /** Turns the command line's targets into the one thing to check. */
-export async function loadTargets(words: string[], options: TargetOptions): Promise<Loaded> {
+export async function loadTargets(
+  words: string[],
+  options: TargetOptions,
+): Promise<{ submission: Submission; local: boolean }> {
   const targets = words.map(classifyTarget);
   const [first] = targets;
   if (!first) throw new InputError("nothing to check: give a Message-ID, files or a revision range");

@@ -4,7 +4,7 @@ import type { Submission } from "../../repo/types.js";
 import type { Report } from "../../report/types.js";
 import { BotError, InputError } from "../../util/errors.js";
 import { queueReplies } from "../queue/queue-replies.js";
-import { openService } from "../service.js";
+import { openService, type ServiceOptions } from "../service.js";
 import { describeState } from "./describe-state.js";
 import { maskReport } from "./mask-secrets.js";
 import { recipientOf } from "./recipients.js";
@@ -24,14 +24,17 @@ export function requireReplySettings({ config }: Settings): void {
  * Hands a report to the daemon's outbox, makes one attempt at what the mode lets out, and says what became
  * of it. Throws BotError when something that should have gone out did not; it then stays in the outbox.
  */
-export async function sendReport(input: {
-  settings: Settings;
-  report: Report;
-  submission: Submission;
-}): Promise<string> {
+export async function sendReport(
+  input: {
+    settings: Settings;
+    report: Report;
+    submission: Submission;
+  },
+  options: ServiceOptions = {},
+): Promise<string> {
   const { settings, report, submission } = input;
   if (submission.kind === "mail") requireReplySettings(settings);
-  const service = openService(settings);
+  const service = openService(settings, options);
   const { store, outbox, secrets } = service;
   try {
     // Whoever runs the command vouches for the mail.

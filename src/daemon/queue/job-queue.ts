@@ -3,6 +3,7 @@ import type { Check, CheckContext } from "../../check/types.js";
 import type { Mirror } from "../../repo/types.js";
 import { WorkersGone } from "../../run/executor.js";
 import { messageOf } from "../../util/errors.js";
+import { openExecutor } from "../../workers/open-executor.js";
 import type { Health } from "../health.js";
 import { pruneLogs } from "../housekeeping.js";
 import type { Service } from "../service.js";
@@ -50,7 +51,7 @@ export class JobQueue {
         await this.checkJob(job, mirror, shutdown);
       } else {
         const wanted = (): boolean => this.next() !== undefined || this.lacksWorkers();
-        await this.until(wanted, shutdown, (signal) => this.idle({ settings, mirror, signal }));
+        await this.until(wanted, shutdown, (signal) => this.idle({ settings, mirror, signal, openExecutor }));
       }
       this.health.ok("checks");
       if (!shutdown.aborted) await this.prune();
@@ -66,7 +67,7 @@ export class JobQueue {
     store.jobs.start(job.id);
     await this.until(cancelled, shutdown, (stop) => {
       const signal = AbortSignal.any([stop, gone.signal]);
-      const context = { settings, mirror, signal, onWorkersGone };
+      const context = { settings, mirror, signal, openExecutor, onWorkersGone };
       return runJob(this.service, { job, check: this.pipeline.check }, context);
     });
     gone.signal.throwIfAborted();

@@ -1,6 +1,5 @@
 import { cp, rm } from "node:fs/promises";
-import { blankReport } from "../../check/blank-report.js";
-import { REUSED } from "../../check/reuse-report.js";
+import { ReportDraft } from "../../check/report-draft.js";
 import type { Check, CheckContext } from "../../check/types.js";
 import type { Settings } from "../../config/settings.js";
 import type { Submission } from "../../repo/types.js";
@@ -30,7 +29,7 @@ export function reportUrl({ config }: Settings, jobId: number): string | null {
   return publicUrl === undefined ? null : `${publicUrl.replace(/\/+$/, "")}/reports/${jobId}`;
 }
 
-async function examine(
+async function checkSubmission(
   service: Service,
   { job, submission, check }: { job: Job; submission: Submission; check: Check },
   context: CheckContext & { signal: AbortSignal },
@@ -50,14 +49,17 @@ async function examine(
     const whole = await withPrerequisites(service, { job, submission }, context.signal);
     const report = await check(whole, context, { logDir, reuse, budget: settings.config.budget });
     // `check` may turn the offer down.
-    if (seen.reused !== undefined && report.remarks.includes(REUSED)) {
+    if (seen.reused !== undefined && report.remarkKinds?.includes("reused")) {
       log.info({ job: job.id, from: seen.reused }, "reused a report");
       // They may have been pruned.
       await cp(logDirectory(settings, seen.reused), logDir, { recursive: true }).catch(() => {});
     }
     return { report, baseTree: seen.baseTree };
   } catch (error) {
-    return { report: { ...blankReport(submission, settings), reason: messageOf(error) }, baseTree: null };
+    return {
+      report: new ReportDraft(submission, settings).finishWithError(messageOf(error)),
+      baseTree: null,
+    };
   }
 }
 
@@ -102,7 +104,7 @@ export async function runJob(
       store.jobs.end(job.id, "skipped", "its mail is no longer kept");
       return;
     }
-    const { report, baseTree } = await examine(service, { job, submission, check }, context);
+    const { report, baseTree } = await checkSubmission(service, { job, submission, check }, context);
     if (context.signal.aborted) return;
     store.transaction(() =>
       finish(service, job, submission, { report: maskReport(report, secrets), baseTree }),

@@ -1,4 +1,5 @@
-import type { LintInput, RunInTree } from "../types.js";
+import type { RunInTree } from "../../run/executor.js";
+import type { LintInput } from "../types.js";
 import { execute } from "./execute.js";
 import type { Step } from "./lint-each-patch.js";
 import { type Linter, type Outcome, presentAt } from "./linter.js";

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
+import type { RunInTree } from "../../run/executor.js";
 import { shellQuote } from "../../util/shell.js";
-import type { RunInTree } from "../types.js";
 
 export interface Invocation {
   directory: string;

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Trees } from "../../repo/types.js";
-import type { RunInTree } from "../types.js";
+import type { RunInTree } from "../../run/executor.js";
 import { type Invocation, type Ran, runBatch } from "./batch.js";
 import { argumentFor, type LinterRun, type Outcome, type Problem } from "./linter.js";
 import { locateComplaint } from "./locate-complaint.js";

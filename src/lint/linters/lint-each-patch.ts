@@ -1,5 +1,6 @@
 import type { FileChange } from "../../repo/types.js";
-import type { LintInput, RunInTree } from "../types.js";
+import type { RunInTree } from "../../run/executor.js";
+import type { LintInput } from "../types.js";
 import { execute } from "./execute.js";
 import { type Linter, type LinterRun, lintersOf, type Outcome, presentAt } from "./linter.js";
 

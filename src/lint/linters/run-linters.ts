@@ -1,7 +1,8 @@
 import { finding } from "../../report/finding.js";
 import type { Finding } from "../../report/types.js";
+import type { RunInTree } from "../../run/executor.js";
 import { BotError } from "../../util/errors.js";
-import type { LintInput, RunInTree } from "../types.js";
+import type { LintInput } from "../types.js";
 import { lintBase } from "./baseline.js";
 import { type Step, walkPatches } from "./lint-each-patch.js";
 import { type Linter, type Outcome, reproduceCommand } from "./linter.js";

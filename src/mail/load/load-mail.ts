@@ -1,12 +1,28 @@
-import type { Loaded, TargetOptions } from "../../cli/targets/load-targets.js";
+import type { Settings } from "../../config/settings.js";
 import { InputError } from "../../util/errors.js";
+import type { Progress } from "../../util/progress.js";
 import { assemble } from "../series/assemble.js";
-import type { Series } from "../types.js";
+import type { MailSubmission, Series } from "../types.js";
 import { lookUp } from "./archive-lookup.js";
 import { type Choice, chooseById, chooseNewest, noPatch, requireComplete } from "./choose-series.js";
 import type { Collection } from "./collection.js";
 import { describeFiles, readFiles } from "./files.js";
 import { findPrerequisites } from "./prerequisites.js";
+
+export interface TargetOptions {
+  settings: Settings;
+  /** Look the Message-ID up in this file or directory, not in the archive. */
+  mbox?: string;
+  latest?: boolean;
+  signal?: AbortSignal;
+  progress?: Progress;
+}
+
+export interface Loaded {
+  submission: MailSubmission;
+  /** False when any of its patches came from the archive. */
+  local: boolean;
+}
 
 async function submit(
   choice: Choice,

@@ -1,5 +1,12 @@
-import type { Hunk } from "../../repo/types.js";
 import { decodeName, unquote } from "../../util/git-names.js";
+
+/** Line numbers of one hunk without context. With a count of 0, `start` is the line before. */
+export interface Hunk {
+  oldStart: number;
+  oldCount: number;
+  newStart: number;
+  newCount: number;
+}
 
 export interface DiffHunk extends Hunk {
   /** The `@@` line and those below it, a byte to a character. */

@@ -1,17 +1,21 @@
 import { writeFile } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { CheckContext } from "../../check/types.js";
 import { Secrets } from "../../config/secrets.js";
 import { formatSize } from "../../config/units.js";
 import type { WorkersConfig } from "../../config/workers-schema.js";
-import type { RunInTree } from "../../lint/types.js";
-import { type Executor, type Task, WorkersGone } from "../../run/executor.js";
+import {
+  type CommitLine,
+  type Executor,
+  type ExecutorContext,
+  type RunInTree,
+  type Task,
+  WorkersGone,
+} from "../../run/executor.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import { type BuildFailure, type Recipe, SOURCE } from "../../run/trees/recipe.js";
 import { BotError } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
 import { unpackLog } from "../logs.js";
-import type { CommitLine } from "../open-executor.js";
 import { BRIEF_FIELD, type Brief, type Order } from "../protocol.js";
 import { beatOf, redisServer } from "../redis.js";
 import type { Answer } from "../replies.js";
@@ -37,7 +41,7 @@ export class RemoteExecutor implements Executor {
   private readonly signal: AbortSignal;
 
   private constructor(
-    private readonly context: CheckContext,
+    private readonly context: ExecutorContext,
     private readonly config: WorkersConfig,
     private readonly line: CommitLine,
     private readonly times: ScriptTimes,
@@ -59,7 +63,11 @@ export class RemoteExecutor implements Executor {
   }
 
   /** Returns once there are workers to use. */
-  static async open(context: CheckContext, config: WorkersConfig, line: CommitLine): Promise<RemoteExecutor> {
+  static async open(
+    context: ExecutorContext,
+    config: WorkersConfig,
+    line: CommitLine,
+  ): Promise<RemoteExecutor> {
     const executor = new RemoteExecutor(context, config, line, await openScriptTimes(context.settings));
     try {
       await executor.begin();

@@ -7,6 +7,7 @@ import { renewIndex } from "../../../src/check/indexing/renew-index.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { indexDirectory, listIndexes } from "../../../src/select/coverage/index/index-store.js";
+import { openExecutor } from "../../../src/workers/open-executor.js";
 import { bot } from "../../support/bot.js";
 import { calcConfig, calcRepo } from "../../support/coverage-project.js";
 import { checkJson, demoConfig, demoRepo } from "../../support/demo.js";
@@ -103,7 +104,7 @@ test("a reroll of the messages alone runs nothing, and is reviewed afresh", asyn
     const progress = ({ kind }) => {
       runs += Number(kind === "runs");
     };
-    const context = { settings, mirror: await openMirror(settings), progress };
+    const context = { settings, mirror: await openMirror(settings), progress, openExecutor };
     const report = await check({ kind: "range", range: "master..HEAD", remarks }, context, options);
     return { report, ran: runs > 0 };
   }

@@ -49,10 +49,11 @@ async function scripted() {
       previous = turn.then(() => new Promise(setImmediate));
       return turn;
     };
-    const evidence = new RunCache({ build: async () => null, run }, cache);
+    const executor = { build: async () => null, run };
+    const runCache = new RunCache(executor, cache);
     const timeline = new Timeline(applied, mirror, settings.profile.suite);
     const plan = { variants, scripts: [{ script: SCRIPT, reason: "changed", own: true }], remarks: [] };
-    const trial = { settings, timeline, evidence, history, variants, progress: () => {} };
+    const trial = { settings, timeline, executor, runCache, history, variants, progress: () => {} };
     return { ...(await testSeries(trial, plan, mirror, {})), tasks };
   };
   return { check, history, settings };

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { buildIndex } from "../../../src/check/indexing/build-index.js";
-import { makePlan } from "../../../src/check/plan-tests.js";
+import { planTests } from "../../../src/check/plan-tests.js";
 import { Timeline } from "../../../src/check/timeline.js";
 import type { CheckOptions } from "../../../src/check/types.js";
 import { loadSettings, type Settings } from "../../../src/config/settings.js";
@@ -27,7 +27,7 @@ async function plan(edits: Edits, more: { drift?: Edits; options?: CheckOptions;
   const patches = [{ number: 1, commit: repo.commit("patch", edits) }];
   const mirror = await openMirror(using);
   const timeline = new Timeline({ start, patches } as Applied, mirror, using.profile.suite);
-  const made = await makePlan(timeline, { settings: using, mirror }, options);
+  const made = await planTests(timeline, { settings: using, mirror }, options);
   const order = made.scripts.map(({ script }) => Number(/\d+/.exec(script)));
   return { ...made, order, numbers: [...order].sort() };
 }

@@ -1,5 +1,5 @@
 import { type Logger, pino } from "pino";
-import type { Secrets } from "../config/secrets.js";
+import type { Secrets } from "./secrets.js";
 
 /** What JSON leaves as it is and a terminal acts on: C1 controls, line separators, marks that reorder text. */
 const UNESCAPED = /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;

@@ -1,4 +1,5 @@
 import { isRelay } from "../../mail/parse/addresses.js";
+import { parseGitGitGadgetId } from "../../mail/parse/gitgitgadget.js";
 import { ownParts } from "../../mail/series/summary.js";
 import type { Series } from "../../mail/types.js";
 import { digest } from "../../util/digest.js";
@@ -15,11 +16,8 @@ import type { CompleteSeries } from "./complete-series.js";
  */
 function pullRequestOf(series: Series): string | null {
   const [first] = ownParts(series);
-  for (const id of [first?.messageId, first?.references.at(-1)]) {
-    const [, number, repository] = /^pull\.(\d+)\.(?:v\d+\.)?(.+)\.\d+\.[^.@]+@/.exec(id ?? "") ?? [];
-    if (number !== undefined) return `${repository}#${number}`;
-  }
-  return null;
+  const id = parseGitGitGadgetId(first?.messageId) ?? parseGitGitGadgetId(first?.references.at(-1));
+  return id && `${id.repository}#${id.number}`;
 }
 
 function jobFor({ store }: Service, { series, account: sender, mails }: CompleteSeries): NewJob {

@@ -1,9 +1,7 @@
+import { parseGitGitGadgetId } from "../../../mail/parse/gitgitgadget.js";
 import type { Series } from "../../../mail/types.js";
 import type { Report } from "../../../report/types.js";
 import { configured, inRepo, type PullAddress, parsePullUrl, sameName } from "../pull-address.js";
-
-/** GitGitGadget's id for a cover or lone patch: pull.<number>[.v<n>].[<owner>.]<name>.<time>.<its address>. */
-const GADGET_ID = /^pull\.(\d+)\.(?:v\d+\.)?(.+?)\.\d{9,}\.[^@]+@/;
 
 /** What was tested, in terms that can be held against a pull request's commits. */
 export interface Tested {
@@ -20,10 +18,10 @@ export interface PullCommit {
 export function claimedPull(series: Series, repos: readonly string[]): PullAddress | null {
   const footer = parsePullUrl(series.pullRequestUrl ?? "");
   const repo = configured(repos, footer?.repo);
-  const [, number, infix] = GADGET_ID.exec((series.cover ?? series.patches[0])?.messageId ?? "") ?? [];
-  if (footer === null || repo === null || Number(number) !== footer.number) return null;
+  const id = parseGitGitGadgetId((series.cover ?? series.patches[0])?.messageId);
+  if (footer === null || repo === null || id?.number !== footer.number) return null;
   const { owner, repo: name } = inRepo(repo);
-  return sameName(infix, name) || sameName(infix, `${owner}.${name}`)
+  return sameName(id.repository, name) || sameName(id.repository, `${owner}.${name}`)
     ? { repo, number: footer.number }
     : null;
 }
@@ -48,7 +46,7 @@ function titleOf(message: string): string {
 
 /**
  * Why the commits are not the series, as a clause; null when they are. A mail can claim any id, but not
- * the trees that its patches gave. Each one counts: a forger could break a patch and mend it in the next.
+ * the trees that its patches gave. Each one counts: a forger could break a patch and fix it in the next.
  */
 export function mismatch(tested: Tested, commits: readonly PullCommit[]): string | null {
   if (commits.length !== tested.patches.length) return "it has another number of commits";

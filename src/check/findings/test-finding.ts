@@ -12,7 +12,7 @@ export interface Judged {
   symptom: Symptom;
   /** The run in which it was weighed. */
   seen: Observation;
-  weight: Classification;
+  classification: Classification;
   variants: string[];
   /** For a new one, the steps that may have brought it. */
   steps: number[];
@@ -28,16 +28,18 @@ function whatHappened({ symptom: { problem } }: Judged): string {
 }
 
 function messageFor(judged: Judged, env: Record<string, string>, ending?: Problem): string {
-  const { symptom, seen, weight } = judged;
-  if (weight.status === "preexisting") return `${whatHappened(judged)}, and the base does the same.`;
-  if (weight.status === "flaky") return `${whatHappened(judged)} in some runs and not in others.`;
+  const { symptom, seen, classification } = judged;
+  if (classification.status === "preexisting") return `${whatHappened(judged)}, and the base does the same.`;
+  if (classification.status === "flaky") return `${whatHappened(judged)} in some runs and not in others.`;
   const settings = assignments({ ...seen.variant.buildEnv, ...env }).join(" ");
   const isVanished = symptom.problem?.kind === "vanished";
   return [
     whatHappened(judged),
     settings && ` with ${settings}`,
     isVanished && "; write test_expect_success for it",
-    !isVanished && weight.onBase === "passes" && `; ${symptom.test ? "it" : "the script"} passes on the base`,
+    !isVanished &&
+      classification.onBase === "passes" &&
+      `; ${symptom.test ? "it" : "the script"} passes on the base`,
     ".",
     ending && ` After it, the script ${ending.text}.`,
   ]
@@ -72,7 +74,7 @@ export async function testFinding(
   followers: Judged[],
 ): Promise<Finding> {
   const { timeline, settings } = context;
-  const { symptom, seen, weight, steps } = judged;
+  const { symptom, seen, classification, steps } = judged;
   const firstFailure = seen.result.cases.find(({ outcome }) => outcome === "fail");
   const reproduce = reproduceScript(
     { profile: settings.profile, patchesAfter: timeline.tip - seen.step, buildEnv: seen.variant.buildEnv },
@@ -89,10 +91,10 @@ export async function testFinding(
   );
   const ending = followers.find((follower) => follower.symptom.problem)?.symptom.problem;
   const excerpt = [(symptom.test ?? symptom.problem).excerpt, ending && `[later, the script ${ending.text}]`];
-  const isNew = weight.status === "new";
+  const isNew = classification.status === "new";
   return finding({
     kind: "test",
-    status: weight.status,
+    status: classification.status,
     patch: patches.length === 1 ? patches[0] : null,
     ...(await placeOf(context, judged)),
     script: seen.script,
@@ -103,10 +105,10 @@ export async function testFinding(
     message: messageFor(judged, env, ending),
     excerpt: excerpt.filter(Boolean).join("\n") || null,
     reproduce,
-    ...(isNew && { environment: env, onBase: weight.onBase }),
+    ...(isNew && { environment: env, onBase: classification.onBase }),
     ...(patches.length > 1 && { suspects: patches }),
     ...(judged.mended && { mended: true }),
     ...(followingTests.length > 0 && { followers: followingTests }),
-    ...(weight.status === "flaky" && weight.onBase === "absent" && { addedBySeries: true }),
+    ...(classification.status === "flaky" && classification.onBase === "absent" && { addedBySeries: true }),
   });
 }

@@ -19,7 +19,7 @@ export interface WithoutChange {
 }
 
 /** What one script's run without the code change showed. */
-interface Sighting {
+interface Comparison {
   script: string;
   /** Tests that the patch touches, which pass with the change and not without. */
   noticed: string[];
@@ -29,12 +29,12 @@ interface Sighting {
   hasUnrun: boolean;
 }
 
-function sight(
+function compare(
   script: string,
   touched: TouchedTests,
   withChange: ScriptResult,
   without: ScriptResult,
-): Sighting {
+): Comparison {
   const tests = [...casesByKey(withChange).values()];
   const own = tests.filter((test) => touched.touches(test));
   const failsWithout = ({ key, title }: KeyedCase): boolean =>
@@ -54,13 +54,13 @@ function sight(
   };
 }
 
-function adviceFrom(sightings: Sighting[], patch: number): Finding[] {
-  const added = sightings.flatMap(({ script, added }) => added.map((one) => ({ script, ...one })));
+function adviceFrom(comparisons: Comparison[], patch: number): Finding[] {
+  const added = comparisons.flatMap(({ script, added }) => added.map((one) => ({ script, ...one })));
   const idOf = ({ script, test }: (typeof added)[number]): string => `${script} ${test.key}`;
   const ran = new Set(added.filter((one) => one.ran).map(idOf));
   // A test that was skipped might have been the one to notice.
   const isUnsure =
-    sightings.some((one) => one.isRed || one.hasUnrun) || added.some((one) => !ran.has(idOf(one)));
+    comparisons.some((one) => one.isRed || one.hasUnrun) || added.some((one) => !ran.has(idOf(one)));
   const [first] = added;
   if (!first || isUnsure) return [];
   const tests =
@@ -92,16 +92,16 @@ export async function runWithoutChange(
 
   const paths = changes.filter(isTest).flatMap(({ path, oldPath }) => [path, oldPath]);
   const commit = await mirror.graft(timeline.commit(step - 1), timeline.commit(step), [...new Set(paths)]);
-  const tryScript = async (change: FileChange, variant: Variant): Promise<Sighting> => {
+  const tryScript = async (change: FileChange, variant: Variant): Promise<Comparison> => {
     const task = taskAt(context, { step, script: change.path, variant });
     const withChange = await runCache.run(task);
     const timeout = Math.max(MIN_WAIT, HANG_FACTOR * withChange.seconds * 1000);
     const without = await runCache.run({ ...task, commit, timeout });
-    return sight(change.path, await TouchedTests.of(timeline, change, step - 1, step), withChange, without);
+    return compare(change.path, await TouchedTests.of(timeline, change, step - 1, step), withChange, without);
   };
 
   const patch = timeline.patch(step);
-  const sightings: Sighting[] = [];
+  const comparisons: Comparison[] = [];
   for (const variant of variants) {
     // Tests that need the change in order to compile prove nothing either way.
     if (!(await builds(context, step, variant)) || (await executor.build(commit, variant.recipe)))
@@ -114,9 +114,9 @@ export async function runWithoutChange(
         advice: [],
       };
     }
-    sightings.push(...seen);
+    comparisons.push(...seen);
     // Other variants are tried only to spare the author a wrong piece of advice.
     if (seen.some((one) => one.isRed) || seen.every(({ added }) => added.length === 0)) return nothing;
   }
-  return { proofs: [], advice: adviceFrom(sightings, patch) };
+  return { proofs: [], advice: adviceFrom(comparisons, patch) };
 }

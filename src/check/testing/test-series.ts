@@ -42,14 +42,14 @@ async function runEachPatch(
       progress({ kind: "step", text: `Trying patch ${timeline.patch(step)} on its own` });
       await runPatch(context, runner, mirror, step);
     }
-    const isBadlyOff = runner.observations.some(({ result }) => isRed(result) && result.problem);
-    return isBadlyOff ? { proofs: [], advice: [] } : runWithoutChange(context, mirror, step);
+    const hasBrokenScript = runner.observations.some(({ result }) => isRed(result) && result.problem);
+    return hasBrokenScript ? { proofs: [], advice: [] } : runWithoutChange(context, mirror, step);
   };
   return settleAll(timeline.steps().map((step) => queue.add(() => visit(step))));
 }
 
 /** Judges the runs, and makes up for those that were held back by a time-out that proves to be chance. */
-async function judgeAndMakeUp(context: TestContext, runner: ScriptRunner): Promise<Verdicts> {
+async function judgeAndRunHeldBack(context: TestContext, runner: ScriptRunner): Promise<Verdicts> {
   const first = await judgeRuns(context, runner.observations);
   const cleared = new Set(first.replacements.map(({ script }) => script));
   const isOwed = ({ script, reason }: ScriptRunner["skipped"][number]): boolean =>
@@ -90,7 +90,7 @@ export async function testSeries(
   );
   const proved = await runEachPatch(context, runner, mirror);
   const broken = await buildFindings(context);
-  const { findings, replacements, unjudged } = await judgeAndMakeUp(context, runner);
+  const { findings, replacements, unjudged } = await judgeAndRunHeldBack(context, runner);
 
   const idOf = ({ step, script, variant }: Position): string => JSON.stringify([step, script, variant.name]);
   const latest = new Map([...runner.observations, ...replacements].map((seen) => [idOf(seen), seen]));

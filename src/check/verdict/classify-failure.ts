@@ -1,7 +1,7 @@
 import type { Finding } from "../../report/types.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import { BotError } from "../../util/errors.js";
-import { mayBeChance, recurs, type Symptom, showing } from "./symptoms.js";
+import { mayBeChance, recurs, type Symptom, symptomIn } from "./symptoms.js";
 
 /** With these, a test that fails one time in five is blamed in about one check of a thousand. */
 const RERUNS = { usual: 3, suspect: 8 };
@@ -43,17 +43,17 @@ function killedFromOutside(): BotError {
   return new BotError("a script was killed from outside");
 }
 
-async function baseline(symptom: Symptom, witnesses: RerunSource, how: "recall" | "run"): Promise<Baseline> {
-  if (!witnesses.base) return "absent";
+async function baseline(symptom: Symptom, source: RerunSource, how: "recall" | "run"): Promise<Baseline> {
+  if (!source.base) return "absent";
   let failures = 0;
   for (let attempt = 0; failures < BASE_RUNS; attempt++) {
-    const result = await witnesses.base[how](attempt);
+    const result = await source.base[how](attempt);
     if (result.problem?.kind === "killed") throw killedFromOutside();
-    const seen = showing(symptom, result);
+    const seen = symptomIn(symptom, result);
     if (seen === "passes" || seen === "absent") return failures === 0 ? seen : "flaky";
-    if (seen === "unreached" && (await witnesses.isAdded())) return "absent";
+    if (seen === "unreached" && (await source.isAdded())) return "absent";
     if (seen === "fails" && symptom.problem?.kind === "timeout") break;
-    // A base that always dies earlier reasons what comes after; one that timed out says nothing.
+    // A base that always dies earlier excuses what comes after; one that timed out says nothing.
     if (seen === "fails" || !mayBeChance(result)) failures++;
     else if (attempt - failures + 1 >= SPARE_RUNS) {
       throw new BotError("a script fails, and on the base it times out before that point");
@@ -63,17 +63,17 @@ async function baseline(symptom: Symptom, witnesses: RerunSource, how: "recall" 
 }
 
 /** Whether the base, going by what is known of it, has the symptom too. */
-export async function isPreexisting(symptom: Symptom, witnesses: RerunSource): Promise<boolean> {
-  return (await baseline(symptom, witnesses, "recall")) === "fails";
+export async function isPreexisting(symptom: Symptom, source: RerunSource): Promise<boolean> {
+  return (await baseline(symptom, source, "recall")) === "fails";
 }
 
 /** Decides whose a failure is. It is `new` only if it shows every time, and a fresh run of the base is clean. */
-export async function classifyFailure(symptom: Symptom, witnesses: RerunSource): Promise<Classification> {
+export async function classifyFailure(symptom: Symptom, source: RerunSource): Promise<Classification> {
   const isTimeout = symptom.problem?.kind === "timeout";
   const reruns = isTimeout ? TIMEOUT_RERUNS : RERUNS;
   const repeat = async (times: number, onBase: Baseline): Promise<Classification | null> => {
     for (let attempt = 1, shown = 0; shown < times; attempt++) {
-      const result = await witnesses.rerun(attempt);
+      const result = await source.rerun(attempt);
       const isAgain = recurs(symptom, result);
       // A kill that does not repeat came from outside.
       if (symptom.problem?.kind === "killed" && result.problem?.kind !== "killed") throw killedFromOutside();
@@ -91,19 +91,19 @@ export async function classifyFailure(symptom: Symptom, witnesses: RerunSource):
     return null;
   };
 
-  const known = await baseline(symptom, witnesses, "recall");
+  const known = await baseline(symptom, source, "recall");
   if (known === "fails") return { status: "preexisting", flaked: false };
-  const isSuspect = known === "flaky" || (await witnesses.hasFlaked());
+  const isSuspect = known === "flaky" || (await source.hasFlaked());
   const flake = await repeat(isSuspect ? reruns.suspect : reruns.usual, known);
   if (flake) return flake;
 
   // What was known may be days old, and the date or the machine may have broken the test since.
-  const now = await baseline(symptom, witnesses, "run");
+  const now = await baseline(symptom, source, "run");
   if (now === "fails") return { status: "preexisting", flaked: false };
   const lateFlake = now === "flaky" ? await repeat(reruns.suspect, now) : null;
   if (lateFlake) return lateFlake;
 
-  if (isTimeout && witnesses.base && (await witnesses.base.run(0)).seconds > witnesses.limit / 2) {
+  if (isTimeout && source.base && (await source.base.run(0)).seconds > source.limit / 2) {
     throw new BotError("a script timed out, but the base needs over half the limit too; raise limits.script");
   }
   return {

@@ -11,12 +11,12 @@ const SETS_UP = /\b(set[ -]?up|prepar\w*|initiali[sz]\w*)\b/i;
  */
 export function followOnFailures<T extends { symptom: Symptom }>(inOrder: readonly T[]): [T, ...T[]][] {
   const groups: [T, ...T[]][] = [];
-  let isSwept = false;
+  let takesTheRest = false;
   for (const item of inOrder) {
     const last = groups.at(-1);
-    if (last && (isSwept || !item.symptom.test)) last.push(item);
+    if (last && (takesTheRest || !item.symptom.test)) last.push(item);
     else groups.push([item]);
-    isSwept ||= inOrder.length > FEW || SETS_UP.test(item.symptom.test?.title ?? "");
+    takesTheRest ||= inOrder.length > FEW || SETS_UP.test(item.symptom.test?.title ?? "");
   }
   return groups;
 }

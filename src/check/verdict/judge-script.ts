@@ -3,14 +3,14 @@ import { BotError } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
 import { type Judged, testFinding } from "../findings/test-finding.js";
 import type { Observation, TestContext } from "../testing/test-context.js";
-import { fewestVariables, firstBadSteps, isMended } from "./blame-patch.js";
+import { fewestVariables, firstBadSteps, isFixedLater } from "./blame-patch.js";
 import { classifyFailure, isPreexisting } from "./classify-failure.js";
 import { followOnFailures } from "./follow-on-failures.js";
 import { rerunSourceFor } from "./rerun-source.js";
 import { symptomsOf } from "./symptoms.js";
 
 const MAX_ATTEMPTS = 16;
-const GRAVITY: Record<Finding["status"], number> = { preexisting: 0, flaky: 1, new: 2 };
+const SEVERITY: Record<Finding["status"], number> = { preexisting: 0, flaky: 1, new: 2 };
 
 export interface Judgement {
   findings: Finding[];
@@ -18,7 +18,7 @@ export interface Judgement {
   replacements: Observation[];
 }
 
-async function weighAll(
+async function classifyAll(
   context: TestContext,
   observations: readonly Observation[],
 ): Promise<[Judged[], Observation[]]> {
@@ -32,26 +32,26 @@ async function weighAll(
       const earlier = judged.get(symptom.key);
       const { name } = seen.variant;
       const isSameStep = earlier?.seen.step === seen.step && !earlier.variants.includes(name);
-      if (earlier?.weight.status === "new") {
+      if (earlier?.classification.status === "new") {
         // Confirmed in one variant, it needs no reruns in the others.
         if (isSameStep && !(await isPreexisting(symptom, reruns))) earlier.variants.push(name);
         continue;
       }
-      const weight = await classifyFailure(symptom, reruns);
-      if (weight.flaked && weight.onBase !== "absent") flakes.set(symptom.key, seen);
-      if (symptom.problem && weight.cleared) {
+      const classification = await classifyFailure(symptom, reruns);
+      if (classification.flaked && classification.onBase !== "absent") flakes.set(symptom.key, seen);
+      if (symptom.problem && classification.cleared) {
         const whole = {
           ...seen,
-          result: weight.cleared.result,
-          attempt: seen.attempt + weight.cleared.attempt,
+          result: classification.cleared.result,
+          attempt: seen.attempt + classification.cleared.attempt,
         };
         if (whole.attempt > MAX_ATTEMPTS) throw new BotError(`${seen.script} ends differently in every run`);
         replacements.push(whole);
         queue.unshift(whole);
       }
-      if (!earlier || GRAVITY[weight.status] > GRAVITY[earlier.weight.status]) {
-        judged.set(symptom.key, { symptom, seen, weight, variants: [name], steps: [] });
-      } else if (isSameStep && weight.status === earlier.weight.status) {
+      if (!earlier || SEVERITY[classification.status] > SEVERITY[earlier.classification.status]) {
+        judged.set(symptom.key, { symptom, seen, classification, variants: [name], steps: [] });
+      } else if (isSameStep && classification.status === earlier.classification.status) {
         earlier.variants.push(name);
       }
     }
@@ -67,24 +67,25 @@ export async function judgeScript(
   context: TestContext,
   observations: readonly Observation[],
 ): Promise<Judgement> {
-  const [all, replacements] = await weighAll(context, observations);
+  const [all, replacements] = await classifyAll(context, observations);
   const causes = new Map<string, Judged[]>();
   for (const judged of all) {
-    const { weight, seen, symptom } = judged;
+    const { classification, seen, symptom } = judged;
     // What is not the series' doing matters only at its tip.
-    if (weight.status !== "new" && seen.step < context.timeline.tip) continue;
-    if (weight.status === "new") {
+    if (classification.status !== "new" && seen.step < context.timeline.tip) continue;
+    if (classification.status === "new") {
       judged.steps = await firstBadSteps(context, seen, symptom);
-      judged.mended = await isMended(context, seen, symptom);
+      judged.mended = await isFixedLater(context, seen, symptom);
     }
-    const cause = JSON.stringify([weight.status, judged.steps, seen.step, seen.variant.name]);
+    const cause = JSON.stringify([classification.status, judged.steps, seen.step, seen.variant.name]);
     remember(causes, cause, () => []).push(judged);
   }
 
   const findings: Finding[] = [];
   for (const [first, ...followers] of [...causes.values()].flatMap(followOnFailures)) {
-    const { weight, seen, symptom } = first;
-    const env = weight.status === "new" ? await fewestVariables(context, seen, symptom) : seen.variant.env;
+    const { classification, seen, symptom } = first;
+    const env =
+      classification.status === "new" ? await fewestVariables(context, seen, symptom) : seen.variant.env;
     findings.push(await testFinding(context, first, env, followers));
   }
   return { findings, replacements };

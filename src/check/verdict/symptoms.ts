@@ -11,7 +11,7 @@ export type Symptom = { key: string; test: KeyedCase; problem?: undefined } | Sc
 type ScriptSymptom = { key: string; test?: undefined; problem: Problem; reached: KeyedCase[] };
 
 /** `unreached`: the script ended early, so nobody knows. */
-export type Showing = "fails" | "passes" | "absent" | "unreached";
+export type SymptomState = "fails" | "passes" | "absent" | "unreached";
 
 const keyed = new WeakMap<ScriptResult, Map<string, KeyedCase>>();
 
@@ -75,7 +75,7 @@ export function mayBeChance({ problem }: ScriptResult): boolean {
 }
 
 /** What a run on another tree shows of a symptom. */
-export function showing(symptom: Symptom, other: ScriptResult): Showing {
+export function symptomIn(symptom: Symptom, other: ScriptResult): SymptomState {
   if (!symptom.test) {
     if (showsProblem(symptom, other)) return "fails";
     if (mayBeChance(other)) return "unreached";

@@ -27,7 +27,7 @@ export interface SandboxOptions {
 }
 
 /** The host's user and group for sandboxed code, when that cannot be the bot's own. */
-export function guestId(): number | null {
+export function sandboxUserId(): number | null {
   return process.getuid?.() === 0 ? NOBODY : null;
 }
 
@@ -46,7 +46,7 @@ function dropPrivileges(id: number, sources: string[]): string[] {
 }
 
 function launch(job: SandboxCommand, { limits, toolchain }: SandboxOptions): Launch {
-  const guest = guestId();
+  const guest = sandboxUserId();
   const sources: string[] = [];
   const bind = (flag: string, dir: string, at: string): string[] => [
     flag,

@@ -7,7 +7,7 @@ import type { FileChange, Mirror } from "../../repo/types.js";
 import { BotError } from "../../util/errors.js";
 import { removeTree } from "../../util/remove.js";
 import { shellQuote } from "../../util/shell.js";
-import { guestId } from "../sandbox/bubblewrap.js";
+import { sandboxUserId } from "../sandbox/bubblewrap.js";
 import type { Outcome, Sandbox, SandboxCommand } from "../sandbox/types.js";
 import { hasCompileError, wasKilled } from "./build-errors.js";
 import type { BuildFailure, Recipe } from "./recipe.js";
@@ -69,13 +69,13 @@ async function writeInputs(commit: string, seed: Seed | null, tools: BuildTools)
 
 async function emptyTree({ workspace, sandbox }: BuildTools): Promise<string> {
   const dir = await makeReadable(workspace.newPath());
-  const guest = sandbox.confined ? guestId() : null;
-  if (guest !== null) await chown(dir, guest, guest);
+  const sandboxUser = sandbox.confined ? sandboxUserId() : null;
+  if (sandboxUser !== null) await chown(dir, sandboxUser, sandboxUser);
   return dir;
 }
 
 /** Runs the bot's own commands on a tree. They too are sandboxed, since the tree holds strangers' links. */
-async function arrange(dir: string, inputs: string, script: string, tools: BuildTools): Promise<Built> {
+async function runOnTree(dir: string, inputs: string, script: string, tools: BuildTools): Promise<Built> {
   const tree = { dir, access: "write" } as const;
   const { status, output, stopped } = await tools.sandbox.run({
     script,
@@ -120,7 +120,7 @@ async function buildConfined(
     const dir = await emptyTree(tools);
     // Hard links are safe to share: only the bot's own commands ever see a tree writable.
     if (seed) await run("cp", ["-alT", seed.dir, dir]);
-    return arrange(dir, inputs, UPDATE, tools);
+    return runOnTree(dir, inputs, UPDATE, tools);
   }
   const file = join(inputs, "built.tar");
   const outcome = await tools.sandbox.run({
@@ -132,7 +132,7 @@ async function buildConfined(
   if (failure) return failure;
   await chmod(file, 0o644);
   const unpack = 'tar -xf "$IN/built.tar" --no-same-owner --no-same-permissions && chmod -R u+rwX .';
-  return arrange(await emptyTree(tools), inputs, unpack, tools);
+  return runOnTree(await emptyTree(tools), inputs, unpack, tools);
 }
 
 /** With no sandbox each tree has its own path, so a copy's scripts must be pointed at the copy. */

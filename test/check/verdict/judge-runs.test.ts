@@ -53,8 +53,8 @@ async function scripted() {
     const runCache = new RunCache(executor, cache);
     const timeline = new Timeline(applied, mirror, settings.profile.suite);
     const plan = { variants, scripts: [{ script: SCRIPT, reason: "changed", own: true }], remarks: [] };
-    const trial = { settings, timeline, executor, runCache, history, variants, progress: () => {} };
-    return { ...(await testSeries(trial, plan, mirror, {})), tasks };
+    const context = { settings, timeline, executor, runCache, history, variants, progress: () => {} };
+    return { ...(await testSeries(context, plan, mirror, {})), tasks };
   };
   return { check, history, settings };
 }

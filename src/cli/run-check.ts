@@ -68,15 +68,18 @@ export function addPipelineFlags(command: Command): Command {
     .addOption(formatOption());
 }
 
-interface Attention {
+interface RunControls {
   signal: AbortSignal;
   progress: Progress;
 }
 
 /** Runs `action` with live progress, and a signal that Ctrl-C aborts so that it can clean up. */
-export async function withProgressAndAbort<T>(action: (attention: Attention) => Promise<T>): Promise<T> {
+export async function withProgressAndAbort<T>(
+  action: (controls: RunControls) => Promise<T>,
+  whenAborted = "the check was cancelled",
+): Promise<T> {
   const stop = new AbortController();
-  const abort = (): void => stop.abort(new BotError("the check was cancelled"));
+  const abort = (): void => stop.abort(new BotError(whenAborted));
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
   for (const name of signals) process.on(name, abort);
   const { progress, close } = createProgress(process.stderr);
@@ -95,7 +98,7 @@ export function printReport(report: Report, format: Format): void {
   process.stdout.write(render(report, format, { colour }));
 }
 
-interface Lookup extends Attention {
+interface Lookup extends RunControls {
   settings: Settings;
   mbox?: string;
   latest?: boolean;
@@ -107,17 +110,6 @@ export interface Checked {
   report: Report;
 }
 
-async function loadSubmission(
-  targets: string[],
-  lookup: Lookup,
-): Promise<{ submission: Submission; local: boolean }> {
-  const { isPullRequestUrl, loadPullRequest } = await import("../forges/github/target.js");
-  const url = targets.find(isPullRequestUrl);
-  if (url === undefined) return (await import("./targets/load-targets.js")).loadTargets(targets, lookup);
-  if (targets.length > 1) throw new InputError("a pull request URL must be the only target");
-  return { submission: await loadPullRequest(url, lookup), local: false };
-}
-
 export async function checkTargets(
   targets: string[],
   lookup: Lookup,
@@ -126,19 +118,17 @@ export async function checkTargets(
   const { signal, progress } = lookup;
   const { check } = await import("../check/check.js");
   const { guessProject } = await import("../check/project/choose-profile.js");
+  const { loadTargets } = await import("./targets/load-targets.js");
   const place = { cwd: process.cwd(), signal, progress };
   const settings = await guessProject(lookup.settings, place);
-  const { submission, local } = await loadSubmission(targets, { ...lookup, settings });
+  const { submission, local } = await loadTargets(targets, { ...lookup, settings });
   if (options.noSandbox && !local) {
     throw new InputError("--no-sandbox is for your own commits and files, not for what others have sent");
   }
   const { openMirror } = await import("../repo/mirror/open-mirror.js");
   const mirror = await openMirror(settings, place);
-  return {
-    settings,
-    submission,
-    report: await check(submission, { settings, mirror, signal, progress, openExecutor }, options),
-  };
+  const report = await check(submission, { settings, mirror, signal, progress, openExecutor }, options);
+  return { settings, submission, report };
 }
 
 /** Takes targets to a printed report and an exit code. */
@@ -150,8 +140,8 @@ export async function runPipeline(
 ): Promise<Checked> {
   const { mbox, latest, base, matrix, budget, all, logs: logDir } = flags;
   const options: CheckOptions = { command, base, matrix, budget, all, logDir, noSandbox: !flags.sandbox };
-  const checked = await withProgressAndAbort((attention) =>
-    checkTargets(targets, { settings, mbox, latest, ...attention }, options),
+  const checked = await withProgressAndAbort((controls) =>
+    checkTargets(targets, { settings, mbox, latest, ...controls }, options),
   );
   printReport(checked.report, flags.format);
   process.exitCode = EXIT_CODES[checked.report.verdict];

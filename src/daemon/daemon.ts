@@ -8,10 +8,9 @@ import { Health } from "./health.js";
 import { expire, forgetOld } from "./housekeeping.js";
 import { createResolver } from "./intake/dns-resolver.js";
 import { Intake } from "./intake/intake.js";
-import { becomeTheDaemon, recordStart } from "./lock.js";
+import { lockDaemon, recordStart } from "./lock.js";
 import { requireDaemonSettings, withRepository } from "./preflight.js";
-import { IDLE_WORK } from "./queue/idle-work.js";
-import { JobQueue, type Pipeline } from "./queue/job-queue.js";
+import { IDLE_WORK, JobQueue, type Pipeline } from "./queue/job-queue.js";
 import { type Loop, repeat } from "./retry-loop.js";
 import { openService, type Service, type ServiceOptions } from "./service.js";
 import { startSite } from "./site/server.js";
@@ -60,7 +59,7 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
   };
   return [
     ...sources,
-    ...[...service.extensions.values()].flatMap(({ tasks = [] }) => tasks),
+    ...[...service.extensions.values()].flatMap(({ pollers = [] }) => pollers),
     { name: "intake", every: SECOND, wakeOn: "mail", run: sortMail },
     {
       name: "checks",
@@ -71,12 +70,8 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
     { name: "retention", every: 3600 * SECOND, run: async () => forgetOld(service) },
     // Each channel has its own, so that one server's trouble holds up no other.
     ...[...outbox.channels.keys()].map((channel): Loop => {
-      return {
-        name: `outbox ${channel}`,
-        every: SECOND,
-        wakeOn: "outbox",
-        run: (signal) => outbox.deliver(channel, signal),
-      };
+      const run = (signal: AbortSignal): Promise<void> => outbox.deliver(channel, signal);
+      return { name: `outbox ${channel}`, every: SECOND, wakeOn: "outbox", run };
     }),
   ];
 }
@@ -109,14 +104,10 @@ async function serve(service: Service, options: DaemonOptions): Promise<void> {
 
 /** Returns after a clean shutdown. Once it has started, no trouble with a server or a series ends it. */
 export async function runDaemon(settings: Settings, options: DaemonOptions): Promise<void> {
-  const release = await becomeTheDaemon(settings.state);
+  const release = await lockDaemon(settings.state);
   try {
     const service = openService(withRepository(settings), options);
-    try {
-      await serve(service, options);
-    } finally {
-      service.store.close();
-    }
+    await serve(service, options).finally(() => service.store.close());
   } finally {
     await release();
   }

@@ -6,8 +6,6 @@ import type { Report } from "../report/types.js";
 import type { Channel, Outgoing } from "./outbox/channel.js";
 import type { KeyValues } from "./store/key-values.js";
 
-export type { KeyValues };
-
 export interface JobRequest {
   /** Each key is taken once, so asking again is harmless. A retest needs a key of its own. */
   key: string;
@@ -22,7 +20,7 @@ export interface JobRequest {
 }
 
 /** What an extension may use. Every write is synchronous, and durable when it returns. */
-export interface Host {
+export interface DaemonApi {
   settings: Settings;
   /** Masks every secret that `secrets` has seen. So do the outbox's errors, and a report's reason. */
   log: Logger;
@@ -31,8 +29,6 @@ export interface Host {
   state: KeyValues;
   /** Follows `reply.mode`. False when the key was taken before. */
   enqueue(item: Outgoing): boolean;
-  /** Drops the unsent items of a slot. */
-  withdraw(channel: string, slot: string): void;
   /** False when the key was taken before. */
   submit(job: JobRequest): boolean;
   /** Ends the topic's unfinished jobs. A cancelled job is never `Finished`. */
@@ -69,7 +65,7 @@ export interface Route {
   }): Promise<{ status: number; text: string }>;
 }
 
-export interface PeriodicTask {
+export interface Poller {
   name: string;
   /** Milliseconds from the end of one run to the start of the next. The first starts with the daemon. */
   every: number;
@@ -80,9 +76,9 @@ export interface PeriodicTask {
 export interface Extension {
   /** By the name that `Outgoing.channel` gives. "mail" is taken. */
   channels?: Record<string, Channel>;
-  /** Only the daemon serves routes and runs tasks. */
+  /** Only the daemon serves routes and runs pollers. */
   routes?: Route[];
-  tasks?: PeriodicTask[];
+  pollers?: Poller[];
   /**
    * Told of every report, whatever its origin, within the transaction that stores it. So it cannot
    * wait: it enqueues, and leaves look-ups to its channel. If it throws, only its own writes are undone.
@@ -94,4 +90,4 @@ export interface Extension {
  * Null when the configuration does not ask for the extension. `bot outbox` and `bot check --send` call
  * it too, perhaps without the daemon's environment: start nothing here, and read secrets on first use.
  */
-export type ExtensionFactory = (host: Host) => Extension | null;
+export type ExtensionFactory = (daemon: DaemonApi) => Extension | null;

@@ -3,7 +3,7 @@ import type { Store } from "./store/store.js";
 
 const HEALTH = "health";
 /** A server that restarts is no reason to wake anyone. */
-const PATIENCE = 10 * 60 * 1000;
+const FAILING_GRACE = 10 * 60 * 1000;
 
 export interface PartHealth {
   name: string;
@@ -63,7 +63,7 @@ export class Health {
 
   summary(): { status: PartHealth["state"]; parts: Record<string, PartHealth["state"]> } {
     const parts = [...this.parts.values()];
-    const longAgo = this.service.store.now() - PATIENCE;
+    const longAgo = this.service.store.now() - FAILING_GRACE;
     const failing = parts.some(({ state, since }) => state === "failing" && since < longAgo);
     const starting = parts.some(({ state }) => state === "starting");
     return {

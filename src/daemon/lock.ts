@@ -26,7 +26,7 @@ export async function daemonOf({ settings, store }: Service): Promise<{ running:
   return { running: release === null, last: store.state("daemon").get<Start>("last") };
 }
 
-export async function becomeTheDaemon(stateDir: string): Promise<Release> {
+export async function lockDaemon(stateDir: string): Promise<Release> {
   // More than one try, as `daemonOf` holds the lock for a moment.
   for (let tries = 0; tries < 5; tries++) {
     const release = await tryLock(lockFile(stateDir));

@@ -15,7 +15,10 @@ export function withRepository(settings: Settings): Settings {
 export function requireDaemonSettings({ settings, secrets, extensions }: Service): void {
   const { sources, list, reply } = settings.config;
   const readsMail = Object.values(sources).some(Boolean);
-  if (!readsMail && ![...extensions.values()].some(({ tasks, routes }) => tasks?.length || routes?.length)) {
+  if (
+    !readsMail &&
+    ![...extensions.values()].some(({ pollers, routes }) => pollers?.length || routes?.length)
+  ) {
     throw new InputError(
       "the daemon has nothing to watch; give sources.imap, sources.publicInbox or sources.maildir",
     );

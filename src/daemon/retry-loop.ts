@@ -1,6 +1,6 @@
 import { messageOf } from "../util/errors.js";
 import { Wakeup } from "../util/wakeup.js";
-import type { PeriodicTask } from "./extension.js";
+import type { Poller } from "./extension.js";
 import type { Health } from "./health.js";
 import { RetryAfter } from "./outbox/channel.js";
 import type { Change, Service } from "./service.js";
@@ -8,7 +8,7 @@ import type { Change, Service } from "./service.js";
 const FIRST_PAUSE = 500;
 const MAX_PAUSE = 5 * 60 * 1000;
 
-export interface Loop extends PeriodicTask {
+export interface Loop extends Poller {
   /** Cuts the pause between runs short. */
   wakeOn?: Change;
 }
@@ -21,8 +21,8 @@ export async function repeat(
   signal: AbortSignal,
 ): Promise<void> {
   const wakeup = new Wakeup();
-  const ring = (): void => wakeup.ring();
-  if (loop.wakeOn) service.events.on(loop.wakeOn, ring);
+  const wake = (): void => wakeup.ring();
+  if (loop.wakeOn) service.events.on(loop.wakeOn, wake);
   while (!signal.aborted) {
     try {
       await loop.run(signal);
@@ -35,5 +35,5 @@ export async function repeat(
       await new Wakeup().wait(error instanceof RetryAfter ? error.milliseconds : backOff, signal);
     }
   }
-  if (loop.wakeOn) service.events.off(loop.wakeOn, ring);
+  if (loop.wakeOn) service.events.off(loop.wakeOn, wake);
 }

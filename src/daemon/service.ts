@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import { createLog } from "../config/logger.js";
 import { Secrets } from "../config/secrets.js";
 import type { Settings } from "../config/settings.js";
-import type { Extension, ExtensionFactory, Host, JobRequest } from "./extension.js";
+import type { DaemonApi, Extension, ExtensionFactory, JobRequest } from "./extension.js";
 import { Outbox } from "./outbox/outbox.js";
 import { MAIL_CHANNEL, mailChannel } from "./outbox/smtp.js";
 import { Store } from "./store/store.js";
@@ -41,7 +41,7 @@ function secretsOf({ configDir, repo, archive, config }: Settings): Secrets {
   return secrets;
 }
 
-function hostFor(name: string, service: Service): Host {
+function daemonApiFor(name: string, service: Service): DaemonApi {
   const { settings, store, secrets, log, outbox } = service;
   const cancel = (topic: string, reason: string): void => {
     for (const job of store.jobs.unfinished(`${name}/${topic}`)) store.jobs.end(job.id, "cancelled", reason);
@@ -63,7 +63,6 @@ function hostFor(name: string, service: Service): Host {
     log: log.child({ extension: name }),
     state: store.state(`extension/${name}`),
     enqueue: (item) => outbox.enqueue(item),
-    withdraw: (channel, slot) => store.outbox.withdraw(channel, slot, "dropped"),
     submit: (job) => store.transaction(() => submit(job)),
     cancel,
     transaction: (action) => store.transaction(action),
@@ -87,7 +86,7 @@ export function openService(settings: Settings, options: ServiceOptions = {}): S
   try {
     service.outbox.register(MAIL_CHANNEL, mailChannel(settings, secrets));
     for (const [name, create] of Object.entries(extensions)) {
-      const extension = create(hostFor(name, service));
+      const extension = create(daemonApiFor(name, service));
       if (extension) service.extensions.set(name, extension);
       for (const entry of Object.entries(extension?.channels ?? {})) service.outbox.register(...entry);
     }

@@ -1,4 +1,4 @@
-import type { Fleet } from "../workers/fleet.js";
+import type { PoolStatus } from "../workers/pool-status.js";
 import type { Health } from "./health.js";
 import type { Loop } from "./retry-loop.js";
 import type { Service } from "./service.js";
@@ -8,27 +8,27 @@ import type { Store } from "./store/store.js";
 export const WORKERS = "workers";
 
 /** As the daemon last saw it; null when it uses no workers. */
-export function readFleet(store: Store): Fleet | null {
-  return store.state(WORKERS).get<Fleet>("fleet") ?? null;
+export function readPoolStatus(store: Store): PoolStatus | null {
+  return store.state(WORKERS).get<PoolStatus>("fleet") ?? null;
 }
 
-/** The loop that keeps an eye on the workers, when there are to be any. */
+/** The loop that watches the workers, when there are to be any. */
 export async function workerLoops(service: Service, health: Health): Promise<Loop[]> {
   const { settings, store, secrets } = service;
   const config = settings.config.workers;
   store.state(WORKERS).clear();
   if (!config) return [];
-  const [{ watchFleet }, { redisServer }] = await Promise.all([
-    import("../workers/monitor.js"),
+  const [{ watchPoolStatus }, { redisServer }] = await Promise.all([
+    import("../workers/pool-status.js"),
     import("../workers/redis.js"),
   ]);
   const server = redisServer(config, settings.configDir, secrets);
   health.starting(WORKERS);
   const run = async (signal: AbortSignal): Promise<void> => {
-    for await (const fleet of watchFleet(config, server, signal)) {
-      store.state(WORKERS).set("fleet", fleet);
-      if (fleet.trouble === null) health.ok(WORKERS);
-      else health.failed(WORKERS, `checks wait, as ${fleet.trouble}`);
+    for await (const pool of watchPoolStatus(config, server, signal)) {
+      store.state(WORKERS).set("fleet", pool);
+      if (pool.trouble === null) health.ok(WORKERS);
+      else health.failed(WORKERS, `checks wait, as ${pool.trouble}`);
       service.changed("queue");
     }
   };

@@ -85,9 +85,12 @@ async function attempt(
   }
 }
 
-function askedWait(answer: HttpAnswer): number | null {
-  const value = answer.headers.get("retry-after") ?? "";
-  const wait = /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();
+/** The milliseconds that a `Retry-After` header asks for, in seconds or by a date. Null if it says neither. */
+export function parseRetryAfter(header: string | number | null | undefined): number | null {
+  const value = String(header ?? "");
+  if (/^\d+(\.\d+)?$/.test(value)) return Number(value) * 1000;
+  // Without a time of day it is no HTTP date, though Date.parse takes even "-1".
+  const wait = value.includes(":") ? Date.parse(value) - Date.now() : Number.NaN;
   return Number.isNaN(wait) ? null : Math.max(0, wait);
 }
 
@@ -107,9 +110,9 @@ export async function httpRequest(url: string, options: HttpOptions = {}): Promi
     let wait = backoff * 2 ** tried;
     try {
       const answer = await attempt(undici, url, options, deadline);
-      const passing = [408, 429].includes(answer.status) || (answer.status >= 500 && answer.status !== 501);
-      wait = askedWait(answer) ?? wait;
-      if (!passing || tried >= retries || wait > MAX_WAIT) return answer;
+      const transient = [408, 429].includes(answer.status) || (answer.status >= 500 && answer.status !== 501);
+      wait = parseRetryAfter(answer.headers.get("retry-after")) ?? wait;
+      if (!transient || tried >= retries || wait > MAX_WAIT) return answer;
     } catch (error) {
       signal?.throwIfAborted();
       if (error instanceof TooLargeError) throw error;

@@ -1,4 +1,4 @@
-/** What a long job tells whoever is watching. The text may hold a sender's words. */
+/** What long work tells whoever is watching. The text may hold a sender's words. */
 export type ProgressEvent =
   | { kind: "step"; text: string }
   | { kind: "runs"; done: number; total: number; running: string[] }

@@ -1,16 +1,16 @@
-/** Wakes a loop early. A ring while nobody waits is kept for the next wait, so none is missed. */
+/** Wakes a loop early. A call while nobody waits is kept for the next wait, so none is missed. */
 export class Wakeup {
-  private rung = false;
+  private isDue = false;
   private wake: (() => void) | null = null;
 
   ring(): void {
-    this.rung = true;
+    this.isDue = true;
     this.wake?.();
   }
 
-  /** Returns on a ring, on an abort, or when the time is up. One waiter at a time. */
+  /** Returns when woken, on an abort, or when the time is up. One waiter at a time. */
   async wait(milliseconds: number, signal: AbortSignal): Promise<void> {
-    if (!this.rung && !signal.aborted) {
+    if (!this.isDue && !signal.aborted) {
       await new Promise<void>((resolve) => {
         const wake = (): void => {
           clearTimeout(timer);
@@ -24,6 +24,6 @@ export class Wakeup {
         this.wake = wake;
       });
     }
-    this.rung = false;
+    this.isDue = false;
   }
 }

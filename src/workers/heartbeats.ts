@@ -4,28 +4,28 @@ import { plainName } from "../config/workers-schema.js";
 import { KEYS, mismatch, ownRelease, releaseSchema } from "./protocol.js";
 import { MAX_REASON_LENGTH, parseJson } from "./replies.js";
 
-const MAX_JOBS = 4096;
+const MAX_SLOTS = 4096;
 
 /** What can be read of a worker of any version. `seenAt` is by Redis's clock, which all share. */
 const identitySchema = releaseSchema.extend({ name: plainName, seenAt: z.number() });
 
-const cardSchema = identitySchema.extend({
-  jobs: z.int().min(1).max(MAX_JOBS),
+const heartbeatSchema = identitySchema.extend({
+  jobs: z.int().min(1).max(MAX_SLOTS),
   /** Only results from one toolchain are compared. It is the fingerprint, unless the operator named it. */
   toolchain: plainName,
   fingerprint: plainName,
   /** Those that it is working on. */
-  shards: z.array(z.uuid()).max(MAX_JOBS),
+  shards: z.array(z.uuid()).max(MAX_SLOTS),
   /** Why its latest shard failed, if it did. */
   trouble: z.string().max(MAX_REASON_LENGTH).nullable(),
 });
-export type Heartbeat = z.output<typeof cardSchema>;
+export type Heartbeat = z.output<typeof heartbeatSchema>;
 
-export type Listed = z.output<typeof identitySchema> & {
+export type WorkerEntry = z.output<typeof identitySchema> & {
   id: string;
-  /** Milliseconds since it last wrote its card. */
+  /** Milliseconds since it last wrote its heartbeat. */
   silence: number;
-} & ({ card: Heartbeat; refusal: null } | { card: null; refusal: string });
+} & ({ heartbeat: Heartbeat; refusal: null } | { heartbeat: null; refusal: string });
 
 async function redisTime(redis: Redis): Promise<number> {
   const [seconds, microseconds] = await redis.time();
@@ -37,22 +37,22 @@ export async function writeHeartbeat(
   id: string,
   heartbeat: Omit<Heartbeat, "seenAt">,
 ): Promise<void> {
-  await redis.hset(KEYS.roster, id, JSON.stringify({ ...heartbeat, seenAt: await redisTime(redis) }));
+  await redis.hset(KEYS.heartbeats, id, JSON.stringify({ ...heartbeat, seenAt: await redisTime(redis) }));
 }
 
 /** Every worker that has not signed off, by name. */
-export async function readHeartbeats(redis: Redis): Promise<Listed[]> {
-  const [now, entries] = await Promise.all([redisTime(redis), redis.hgetall(KEYS.roster)]);
+export async function readHeartbeats(redis: Redis): Promise<WorkerEntry[]> {
+  const [now, stored] = await Promise.all([redisTime(redis), redis.hgetall(KEYS.heartbeats)]);
   const release = ownRelease();
-  const listed = Object.entries(entries).flatMap(([id, text]): Listed[] => {
+  const listed = Object.entries(stored).flatMap(([id, text]): WorkerEntry[] => {
     const data = parseJson(text);
     const identity = identitySchema.safeParse(data).data;
     if (!identity || !z.uuid().safeParse(id).success) return [];
     const known = { ...identity, id, silence: now - identity.seenAt };
     const refusal = mismatch(identity, release);
-    const heartbeat = cardSchema.safeParse(data).data;
-    if (heartbeat && refusal === null) return [{ ...known, card: heartbeat, refusal }];
-    return [{ ...known, card: null, refusal: refusal ?? "what it says of itself is malformed" }];
+    const heartbeat = heartbeatSchema.safeParse(data).data;
+    if (heartbeat && refusal === null) return [{ ...known, heartbeat, refusal }];
+    return [{ ...known, heartbeat: null, refusal: refusal ?? "what it says of itself is malformed" }];
   });
   return listed.sort((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
 }
@@ -66,7 +66,7 @@ export function commonestToolchain(heartbeats: readonly Heartbeat[]): string | n
 }
 
 /** A clause on why none of the workers that are there can be used. */
-export function whyNone(present: readonly Listed[]): string {
+export function whyNone(present: readonly WorkerEntry[]): string {
   const refused = present.find(({ refusal }) => refusal !== null);
   if (refused) return `the worker ${refused.name} is refused: ${refused.refusal}`;
   return present.length > 0 ? "no worker has the toolchain that the check began on" : "no worker is running";

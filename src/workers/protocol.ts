@@ -6,31 +6,31 @@ import { packageVersion } from "../util/package.js";
 const PROTOCOL = 1;
 
 export const KEYS = {
-  /** A hash of the workers' cards, by id. Its name and a card's first fields hold in every version. */
-  roster: "patchtap:workers",
+  /** A hash of the workers' heartbeats, by id. Its name and a heartbeat's first fields hold in every version. */
+  heartbeats: "patchtap:workers",
   /** BullMQ's prefix. Each worker has a queue of shards, named by its id. */
   queues: "patchtap:queue",
-  /** A hash of the check's brief and parcels, which expires unless its coordinator renews it. */
+  /** A hash of the check's spec and commit packs, which expires unless its coordinator renews it. */
   check: (check: string): string => `patchtap:check:${check}`,
   /** A list of replies, each a shard's id, a space, and JSON. */
   replies: (check: string): string => `patchtap:replies:${check}`,
   ended: (check: string): string => `patchtap:ended:${check}`,
 };
-export const BRIEF_FIELD = "brief";
+export const SPEC_FIELD = "brief";
 
 export const releaseSchema = z.object({ version: z.string().regex(/^[\w.+-]{1,40}$/), protocol: z.int() });
-export type Release = z.output<typeof releaseSchema>;
+export type BotVersion = z.output<typeof releaseSchema>;
 
-export function ownRelease(): Release {
+export function ownRelease(): BotVersion {
   return { version: packageVersion(), protocol: PROTOCOL };
 }
 
 /** A clause on why the two cannot work together; null when they can. */
-export function mismatch(worker: Release, coordinator: Release): string | null {
+export function mismatch(worker: BotVersion, coordinator: BotVersion): string | null {
   // A worker reads the scripts' output, and a new minor version may read it differently.
-  const line = ({ version, protocol }: Release): string => `${version.split(".", 2)} ${protocol}`;
+  const line = ({ version, protocol }: BotVersion): string => `${version.split(".", 2)} ${protocol}`;
   if (line(worker) === line(coordinator)) return null;
-  const name = ({ version, protocol }: Release): string => `${version} (protocol ${protocol})`;
+  const name = ({ version, protocol }: BotVersion): string => `${version} (protocol ${protocol})`;
   return `it runs patchtap ${name(worker)} and the coordinator ${name(coordinator)}; install the same on both`;
 }
 
@@ -39,7 +39,7 @@ const variables = z.record(z.string(), z.string());
 const amount = z.number().positive();
 
 /** What a worker needs to know of a check. The coordinator's profile and limits hold, so all run alike. */
-export const briefSchema = z.object({
+export const checkSpecSchema = z.object({
   start: objectId,
   tip: objectId,
   /** The newest ancestor of `start` on one of the coordinator's branches. */
@@ -56,12 +56,12 @@ export const briefSchema = z.object({
   }),
   logBytes: amount,
 });
-export type Brief = z.output<typeof briefSchema>;
+export type CheckSpec = z.output<typeof checkSpecSchema>;
 
-/** A parcel is stored under its commit's id. */
-export const parcelSchema = z.object({ commit: objectId, needs: z.array(objectId), pack: z.string() });
+/** A commit pack is stored under its commit's id. */
+export const commitPackSchema = z.object({ commit: objectId, needs: z.array(objectId), pack: z.string() });
 
-const orderSchema = z.discriminatedUnion("kind", [
+const operationSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("build") }),
   z.object({ kind: z.literal("command"), script: z.string(), args: z.array(z.string()) }),
   z.object({
@@ -73,20 +73,20 @@ const orderSchema = z.discriminatedUnion("kind", [
     keepLog: z.boolean(),
   }),
 ]);
-export type Order = z.output<typeof orderSchema>;
+export type Operation = z.output<typeof operationSchema>;
 
 const targetSchema = z.object({
   commit: objectId,
   treeId: objectId,
-  /** The commit is no part of the series, and has a parcel of its own. */
+  /** The commit is no part of the series, and has a commit pack of its own. */
   grafted: z.boolean(),
   recipe: z.object({ command: z.string().nullable(), env: variables, sanitizer: z.boolean() }),
 });
-export type Target = z.output<typeof targetSchema>;
+export type BuildTarget = z.output<typeof targetSchema>;
 
 /** What can be read of a shard of any version. */
 export const envelopeSchema = releaseSchema.extend({ id: z.uuid(), check: z.uuid() });
 
-/** Orders on one tree, for one of a worker's slots. */
-export const shardSchema = envelopeSchema.extend({ target: targetSchema, orders: z.array(orderSchema) });
+/** Operations on one tree, for one of a worker's slots. */
+export const shardSchema = envelopeSchema.extend({ target: targetSchema, orders: z.array(operationSchema) });
 export type Shard = z.output<typeof shardSchema>;

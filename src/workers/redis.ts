@@ -42,9 +42,9 @@ export function redisServer(config: WorkersConfig, configDir: string, secrets: S
   const url = new URL(config.redis);
   const host = url.hostname.replace(/^\[|\]$/g, "");
   const port = Number(url.port || 6379);
-  const source = { env: config.passwordEnv, file: config.passwordFile };
+  const given = { env: config.passwordEnv, file: config.passwordFile };
   const inAddress = secrets.remember(decodeURIComponent(url.password));
-  const password = secrets.keep(secrets.read(source, "workers.password") ?? inAddress);
+  const password = secrets.keep(secrets.read(given, "workers.password") ?? inAddress);
   const options = {
     host,
     port,
@@ -58,24 +58,24 @@ export function redisServer(config: WorkersConfig, configDir: string, secrets: S
 }
 
 /** How often each side shows that it is there, and looks whether the other is. */
-export function beatOf({ timeout }: WorkersConfig): number {
+export function heartbeatInterval({ timeout }: WorkersConfig): number {
   return Math.min(1000, timeout / 8);
 }
 
-/** Reconnects for ever. Meanwhile commands fail at once, or, if it is `patient`, wait. */
+/** Reconnects for ever. Meanwhile commands fail at once, or, with `queuesCommands`, wait. */
 export class Connection {
   readonly client: Redis;
   private lastError: unknown;
 
   constructor(
     private readonly server: RedisServer,
-    patient = false,
+    queuesCommands = false,
   ) {
     this.client = new Redis({
       ...server.options,
       retryStrategy: (attempt) => Math.min(attempt * 100, MAX_PAUSE),
-      maxRetriesPerRequest: patient ? null : 0,
-      enableOfflineQueue: patient,
+      maxRetriesPerRequest: queuesCommands ? null : 0,
+      enableOfflineQueue: queuesCommands,
       disconnectTimeout: 100,
     });
     this.client.setMaxListeners(0);
@@ -94,7 +94,7 @@ export class Connection {
     await once(this.client, "ready", { signal: AbortSignal.any(signals) }).catch(() => {});
   }
 
-  /** No waiting mends a wrong password or a wrong certificate. */
+  /** No waiting fixes a wrong password or a wrong certificate. */
   get isRefused(): boolean {
     const said = `${messageOf(this.lastError)} ${errorCode(this.lastError)}`;
     return /WRONGPASS|NOAUTH|CERT|UNABLE_TO_VERIFY/.test(said);

@@ -35,7 +35,7 @@ const resultSchema = z.object({
 
 const printed = z.object({ output: z.string(), stopped: z.string().nullable() });
 
-/** Each has the `kind` of its order. */
+/** Each has the `kind` of its operation. */
 const answerSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("build"), failure: printed.nullable() }),
   z.object({ kind: z.literal("command"), ran: printed.extend({ status: z.int() }) }),
@@ -44,9 +44,9 @@ const answerSchema = z.discriminatedUnion("kind", [
 export type Answer = z.output<typeof answerSchema>;
 
 const replySchema = z.discriminatedUnion("kind", [
-  /** To the shard's order number `index`, on the tree that the worker found its commit to have. */
+  /** To the shard's operation number `index`, on the tree that the worker found its commit to have. */
   z.object({ kind: z.literal("answer"), index: z.int().min(0), treeId: z.string(), answer: answerSchema }),
-  /** The orders that have no answer yet are the coordinator's again. */
+  /** The operations that have no answer yet are the coordinator's again. */
   z.object({ kind: z.literal("returned") }),
   z.object({ kind: z.literal("trouble"), reason: z.string().max(MAX_REASON_LENGTH) }),
 ]);

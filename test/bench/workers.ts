@@ -82,9 +82,9 @@ async function simulation(redis: string) {
   const repo = demoRepo();
   const commit = repo.git("rev-parse", "HEAD");
   const settings = loadSettings({ config: demoConfig(repo, { workers: { redis } }) });
-  const perform: StandIn["perform"] = async (order) => {
-    if (order.kind !== "script") return undefined;
-    const seconds = times[Number(order.script)];
+  const perform: StandIn["perform"] = async (operation) => {
+    if (operation.kind !== "script") return undefined;
+    const seconds = times[Number(operation.script)];
     return sleep(seconds * 1000, passing("waits", seconds));
   };
   const fleet = await Promise.all(
@@ -92,9 +92,11 @@ async function simulation(redis: string) {
   );
   const context = { settings, mirror: await openMirror(settings) };
   const check = async () => {
-    const lab = await openExecutor(context, [commit]);
+    const executor = await openExecutor(context, [commit]);
     const task = { commit, env: {}, recipe: SOURCE, start: () => true };
-    await Promise.all(times.map((_, at) => lab.run({ ...task, script: `${at}` }))).finally(() => lab.close());
+    await Promise.all(times.map((_, at) => executor.run({ ...task, script: `${at}` }))).finally(() =>
+      executor.close(),
+    );
   };
   let share = 0;
   try {

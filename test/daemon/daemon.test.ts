@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import type { Check } from "../../src/check/types.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { runDaemon } from "../../src/daemon/daemon.js";
-import type { ExtensionFactory, Finished, Host } from "../../src/daemon/extension.js";
+import type { DaemonApi, ExtensionFactory, Finished } from "../../src/daemon/extension.js";
 import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import { packagePath } from "../../src/util/package.js";
 import { listConfig, listMail, makeMaildir, passes, startDaemon } from "../support/daemon.js";
@@ -186,7 +186,7 @@ describe("starting", () => {
 describe("an extension", () => {
   async function withExtension(check: Check) {
     const finished: Finished[] = [];
-    let host!: Host;
+    let host!: DaemonApi;
     const test: ExtensionFactory = (given) => {
       host = given;
       return {
@@ -197,7 +197,7 @@ describe("an extension", () => {
             handle: async ({ body }) => ({ status: 202, text: body.toString("hex") }),
           },
         ],
-        tasks: [
+        pollers: [
           {
             name: "count",
             every: 10,

@@ -2,7 +2,7 @@ import { pino } from "pino";
 import { Secrets } from "../../src/config/secrets.js";
 import type { Settings } from "../../src/config/settings.js";
 import type { WorkersConfig } from "../../src/config/workers-schema.js";
-import type { Order, Target } from "../../src/workers/protocol.js";
+import type { BuildTarget, Operation } from "../../src/workers/protocol.js";
 import { redisServer } from "../../src/workers/redis.js";
 import type { Answer } from "../../src/workers/replies.js";
 import { serve } from "../../src/workers/worker/serve.js";
@@ -35,10 +35,10 @@ export interface StandIn {
   toolchain?: string;
   treeId?: string;
   /** With no answer, a build succeeds, and a script passes one test that has the worker's name. */
-  perform?(order: Order, target: Target, signal: AbortSignal): Promise<Answer | undefined>;
+  perform?(operation: Operation, target: BuildTarget, signal: AbortSignal): Promise<Answer | undefined>;
 }
 
-/** A real worker in this process, but for its bench, which builds and runs nothing. */
+/** A real worker in this process, but for its check runner, which builds and runs nothing. */
 export async function startStandIn(
   settings: Settings,
   { name, jobs = 1, toolchain = "same", ...standIn }: StandIn,
@@ -51,11 +51,11 @@ export async function startStandIn(
       ...{ config, name, jobs, fingerprint: () => toolchain },
       server: redisServer(config, settings.configDir, new Secrets(settings.configDir)),
       log: pino({}, { write: (line) => lines.push(line) }),
-      openBench: async ({ signal }) => ({
+      openRunner: async ({ signal }) => ({
         receive: async ({ treeId }) => standIn.treeId ?? treeId,
-        perform: async (target, order) =>
-          (await standIn.perform?.(order, target, signal)) ??
-          (order.kind === "build" ? { kind: "build", failure: null } : passing(name)),
+        perform: async (target, operation) =>
+          (await standIn.perform?.(operation, target, signal)) ??
+          (operation.kind === "build" ? { kind: "build", failure: null } : passing(name)),
         close: async () => {},
       }),
     },

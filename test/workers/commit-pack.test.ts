@@ -27,11 +27,11 @@ test("a series and a graft reach another mirror, though their branch was rewound
   );
   await expect(receiver.unpack({ ...grafted, needs: [master] })).rejects.toThrow("failed");
 
-  for (const parcel of [series, grafted, await sender.pack(master, [])]) await receiver.unpack(parcel);
+  for (const pack of [series, grafted, await sender.pack(master, [])]) await receiver.unpack(pack);
   expect(await receiver.treeId(tip)).toBe(repo.git("rev-parse", `${tip}^{tree}`));
   expect(await receiver.readFiles(graft, ["a", "b", "c"])).toEqual(
     await sender.readFiles(graft, ["a", "b", "c"]),
   );
-  // What came in a parcel must never get a warm build.
+  // What came in a pack must never get a warm build.
   expect(await receiver.upstreamAncestor(tip)).toBe(master);
 });

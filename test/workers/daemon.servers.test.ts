@@ -21,9 +21,9 @@ test("the daemon waits for workers, shows them, and loses no series when they an
   const { waitFor, jobs, configFile, settings } = daemon;
   const page = async (path: string) => (await fetch(`${daemon.site}${path}`)).text();
   const hire = async (standIn: StandIn) => {
-    const hired = await startStandIn(settings, standIn);
-    onTestFinished(() => hired.stop());
-    return hired;
+    const started = await startStandIn(settings, standIn);
+    onTestFinished(() => started.stop());
+    return started;
   };
 
   const built = new Set<string>();

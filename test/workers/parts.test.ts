@@ -12,7 +12,7 @@ import { packLog, unpackLog } from "../../src/workers/logs.js";
 import { mismatch } from "../../src/workers/protocol.js";
 import { redisServer } from "../../src/workers/redis.js";
 import { parseReply } from "../../src/workers/replies.js";
-import { fingerprint, watchFingerprint } from "../../src/workers/worker/fingerprint.js";
+import { fingerprint, watchFingerprint } from "../../src/workers/worker/toolchain-fingerprint.js";
 import { writeConfig } from "../support/bot.js";
 import { scratch, writeFiles } from "../support/scratch.js";
 

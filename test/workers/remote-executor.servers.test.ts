@@ -28,23 +28,23 @@ afterAll(() => redis.stop());
 async function open(standIns: StandIn[], { workers = {}, limits = {} } = {}) {
   const config = demoConfig(repo, { limits, workers: { redis: redis.url, timeout: "4s", ...workers } });
   const settings = loadSettings({ config });
-  const hired = await Promise.all(standIns.map((one) => startStandIn(settings, one)));
+  const started = await Promise.all(standIns.map((one) => startStandIn(settings, one)));
   onTestFinished(async () => {
-    await Promise.all(hired.map((one) => one.stop()));
+    await Promise.all(started.map((one) => one.stop()));
     await redis.use((client) => client.flushall());
   });
   const said: string[] = [];
   const context = { settings, mirror: await openMirror(settings) };
   const progress = (event: object) => said.push(JSON.stringify(event));
-  const lab = await openExecutor({ ...context, progress }, [base, tip]);
-  onTestFinished(() => lab.close());
+  const executor = await openExecutor({ ...context, progress }, [base, tip]);
+  onTestFinished(() => executor.close());
   /** The name of the worker that ran it. */
   const run = async (script: string, more: Partial<Task> = {}) =>
-    (await lab.run({ commit: tip, script, env: {}, recipe: SOURCE, start: () => true, ...more }))?.cases[0]
-      ?.title;
+    (await executor.run({ commit: tip, script, env: {}, recipe: SOURCE, start: () => true, ...more }))
+      ?.cases[0]?.title;
   const runMany = (count: number, more: Partial<Task> = {}) =>
     Promise.all(Array.from({ length: count }, (_, index) => run(`t/t${index}.sh`, more)));
-  return { lab, run, runMany, hired, said: () => said.join("\n") };
+  return { executor, run, runMany, started, said: () => said.join("\n") };
 }
 
 /** Does nothing until `ready`, so that another worker has its turn first. */
@@ -54,17 +54,17 @@ function after(ready: () => boolean): StandIn["perform"] {
 
 test("a task is asked when its turn comes, and one that declines is not run", async () => {
   const ran: string[] = [];
-  const perform: StandIn["perform"] = async (order) =>
-    void (order.kind === "script" && ran.push(order.script));
+  const perform: StandIn["perform"] = async (operation) =>
+    void (operation.kind === "script" && ran.push(operation.script));
   const { runMany } = await open([{ name: "ash", perform }]);
   expect(await runMany(4, { start: () => ran.length < 2 })).toEqual(["ash", "ash", undefined, undefined]);
   expect(ran).toEqual(["t/t0.sh", "t/t1.sh"]);
 });
 
 test("a script's reruns and baselines are all on one worker", async () => {
-  const { lab, run } = await open([{ name: "ash" }, { name: "birch" }]);
-  await lab.build(tip, SOURCE);
-  await lab.finishBuilds();
+  const { executor, run } = await open([{ name: "ash" }, { name: "birch" }]);
+  await executor.build(tip, SOURCE);
+  await executor.finishBuilds();
   const runs = [tip, base, tip, base, tip, tip].map((commit) => run("t/t1.sh", { commit, start: undefined }));
   expect(new Set(await Promise.all(runs)).size).toBe(1);
 });
@@ -74,25 +74,27 @@ test("a check stays on one toolchain, and ends when that is gone", async () => {
     { name: "new", toolchain: "gcc-14", jobs: 2 },
     { name: "old", toolchain: "gcc-12" },
   ];
-  const { runMany, hired, said } = await open(standIns, { workers: { wait: "1ms" } });
+  const { runMany, started, said } = await open(standIns, { workers: { wait: "1ms" } });
   expect(new Set(await runMany(10))).toEqual(new Set(["new"]));
   expect(said()).toContain("old is left out");
-  await hired[0].stop();
+  await started[0].stop();
   await expect(runMany(1)).rejects.toThrow(
     new WorkersGone("no worker has the toolchain that the check began on"),
   );
 });
 
 test("a worker of another version is refused, with the reason", async () => {
-  const card = { ...ownRelease(), protocol: 0, name: "elder", seenAt: Date.now() + 600_000 };
-  await redis.use((client) => client.hset(KEYS.roster, randomUUID(), JSON.stringify(card), "junk", "{"));
+  const heartbeat = { ...ownRelease(), protocol: 0, name: "elder", seenAt: Date.now() + 600_000 };
+  await redis.use((client) =>
+    client.hset(KEYS.heartbeats, randomUUID(), JSON.stringify(heartbeat), "junk", "{"),
+  );
   await expect(open([], { workers: { wait: "1ms" } })).rejects.toThrow(
     /the worker elder is refused: it runs patchtap .* \(protocol 0\) and the coordinator .*install the same/,
   );
 });
 
 const answering = (answer: unknown): Partial<StandIn> => ({
-  perform: async (order) => (order.kind === "script" ? (answer as Answer) : undefined),
+  perform: async (operation) => (operation.kind === "script" ? (answer as Answer) : undefined),
 });
 
 test.each<[string, Partial<StandIn>]>([
@@ -102,9 +104,9 @@ test.each<[string, Partial<StandIn>]>([
   ["the disk is full", { perform: () => Promise.reject(new Error("the disk is full")) }],
 ])("a worker is left out when %s", async (reason, bad) => {
   const good = { name: "good", perform: after(() => said().includes(reason)) };
-  const { runMany, said, hired } = await open([{ name: "bad", ...bad }, good]);
+  const { runMany, said, started } = await open([{ name: "bad", ...bad }, good]);
   expect(await runMany(3)).toEqual(["good", "good", "good"]);
-  await hired[1].stop();
+  await started[1].stop();
   await expect(runMany(1)).rejects.toThrow(`no worker could do it; on bad, ${reason}`);
 });
 
@@ -126,18 +128,20 @@ test("a build that fails on one worker alone is not the series' fault", async ()
     failed = true;
     return { kind: "build", failure: FAILURE };
   };
-  const { lab, runMany } = await open([
+  const { executor, runMany } = await open([
     { name: "bad", perform },
     { name: "good", perform: after(() => failed) },
   ]);
-  expect(await lab.build(tip, SOURCE)).toBeNull();
+  expect(await executor.build(tip, SOURCE)).toBeNull();
   expect(await runMany(2)).toEqual(["good", "good"]);
 });
 
 test.each([1, 3])("a build that fails everywhere is a failure, with %i workers", async (count) => {
   const perform = async (): Promise<Answer> => ({ kind: "build", failure: FAILURE });
-  const { lab } = await open(Array.from({ length: count }, (_, index) => ({ name: `w${index}`, perform })));
-  expect(await lab.build(tip, SOURCE)).toEqual(FAILURE);
+  const { executor } = await open(
+    Array.from({ length: count }, (_, index) => ({ name: `w${index}`, perform })),
+  );
+  expect(await executor.build(tip, SOURCE)).toEqual(FAILURE);
 });
 
 test("emptying Redis again and again loses no task", async () => {
@@ -154,9 +158,9 @@ test("emptying Redis again and again loses no task", async () => {
 });
 
 test("when a check and its workers have ended, only a note of that stays in Redis", async () => {
-  const { lab, runMany, hired } = await open([{ name: "ash" }]);
+  const { executor, runMany, started } = await open([{ name: "ash" }]);
   await runMany(3);
-  await lab.close();
-  await hired[0].stop();
+  await executor.close();
+  await started[0].stop();
   expect(await redis.use((client) => client.keys("*"))).toEqual([expect.stringContaining(KEYS.ended(""))]);
 });

@@ -1,6 +1,6 @@
-import { randomUUID } from "node:crypto";
-import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { mkdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
+import writeFileAtomic from "write-file-atomic";
 import type { ScriptResult } from "../../run/harness/types.js";
 import { digest } from "../../util/digest.js";
 import { mayBeChance } from "./symptoms.js";
@@ -37,10 +37,8 @@ export function openBaseCache(state: string, scope: unknown): BaseCache {
     },
     set: async (key, result) => {
       if (mayBeChance(result)) return;
-      const draft = join(dir, randomUUID());
       await mkdir(dir, { recursive: true, mode: 0o700 });
-      await writeFile(draft, JSON.stringify({ time: Date.now(), result }));
-      await rename(draft, fileOf(key));
+      await writeFileAtomic(fileOf(key), JSON.stringify({ time: Date.now(), result }), { fsync: false });
     },
   };
 }

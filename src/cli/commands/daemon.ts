@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError } from "commander";
 import { parseDuration } from "../../config/units.js";
-import { watchForShutdown } from "../terminal/shutdown.js";
+import { runUntilShutdown } from "../terminal/shutdown.js";
 
 interface Flags {
   config: string;
@@ -18,32 +18,25 @@ function asTime(text: string): number {
   return time;
 }
 
-async function run(flags: Flags): Promise<void> {
+async function run(flags: Flags, signal: AbortSignal): Promise<void> {
   // On a machine with memory to spare, V8 lets garbage grow to four times the live heap. The checks need it more.
   setFlagsFromString("--heap-growing-percent=30");
-  const stop = watchForShutdown();
-  try {
-    const { loadSettings } = await import("../../config/settings.js");
-    const { profileOfMainBranch } = await import("../../check/project/choose-profile.js");
-    const settings = await profileOfMainBranch(loadSettings(flags), { signal: stop.signal });
-    const [{ runDaemon }, { EXTENSIONS }, { destination }] = await Promise.all([
-      import("../../daemon/daemon.js"),
-      import("../../forges/extensions.js"),
-      import("pino"),
-    ]);
-    const stderr = destination({ fd: 2, sync: true });
-    await runDaemon(settings, {
-      signal: stop.signal,
-      extensions: EXTENSIONS,
-      since: flags.since,
-      startedAt: Math.floor(performance.timeOrigin),
-      writeLog: (line) => void stderr.write(line),
-    });
-  } catch (error) {
-    if (error !== stop.signal.reason) throw error;
-  } finally {
-    stop.forget();
-  }
+  const { loadSettings } = await import("../../config/settings.js");
+  const { profileOfMainBranch } = await import("../../check/project/choose-profile.js");
+  const settings = await profileOfMainBranch(loadSettings(flags), { signal });
+  const [{ runDaemon }, { EXTENSIONS }, { destination }] = await Promise.all([
+    import("../../daemon/daemon.js"),
+    import("../../forges/extensions.js"),
+    import("pino"),
+  ]);
+  const stderr = destination({ fd: 2, sync: true });
+  await runDaemon(settings, {
+    signal,
+    extensions: EXTENSIONS,
+    since: flags.since,
+    startedAt: Math.floor(performance.timeOrigin),
+    writeLog: (line) => void stderr.write(line),
+  });
 }
 
 export function define(command: Command): void {
@@ -56,5 +49,5 @@ export function define(command: Command): void {
       "also answer mail that was there before the first start, back to then",
       asTime,
     )
-    .action(run);
+    .action((flags: Flags) => runUntilShutdown((signal) => run(flags, signal)));
 }

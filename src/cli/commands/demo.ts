@@ -19,17 +19,17 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action(async ({ format }: { format: Format }) => {
       process.stderr.write(INTRODUCTION);
-      const report = await withProgressAndAbort(async (attention) => {
+      const report = await withProgressAndAbort(async (controls) => {
         const dir = await mkdtemp(join(tmpdir(), "patchtap-demo-"));
         try {
           const repo = join(dir, "sum");
           await cp(packagePath("config/demo/project"), repo, { recursive: true });
           const { createRepository } = await import("../../repo/git/create-repository.js");
-          await createRepository(repo, "Add sum", attention.signal);
+          await createRepository(repo, "Add sum", controls.signal);
           const profile = packagePath("config/demo/sum.yaml");
           const settings = loadSettings({ profile, repo, state: join(dir, "state") });
           const targets = [packagePath("config/demo/series.mbox")];
-          return (await checkTargets(targets, { settings, ...attention }, {})).report;
+          return (await checkTargets(targets, { settings, ...controls }, {})).report;
         } finally {
           await removeTree(dir);
         }

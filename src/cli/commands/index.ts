@@ -6,7 +6,7 @@ import { plainLine } from "../../report/escape-controls.js";
 import { count, listed } from "../../report/words.js";
 import type { ExecutorContext } from "../../run/executor.js";
 import type { CoverageIndex } from "../../select/coverage/index/coverage-index.js";
-import { BotError, errorCode, InputError, messageOf } from "../../util/errors.js";
+import { errorCode, InputError, messageOf } from "../../util/errors.js";
 import { addSettingFlags, withProgressAndAbort } from "../run-check.js";
 
 interface IndexFlags extends SettingFlags {
@@ -82,14 +82,10 @@ async function run(flags: IndexFlags): Promise<void> {
   const { guessProject } = await import("../../check/project/choose-profile.js");
   const { openMirror } = await import("../../repo/mirror/open-mirror.js");
   const { writeIndex } = await import("../../select/coverage/index/index-store.js");
-  const seen: { signal?: AbortSignal } = {};
-  const index = await withProgressAndAbort(async (attention) => {
-    seen.signal = attention.signal;
-    const settings = await guessProject(given, attention);
-    return obtain(flags, { settings, mirror: await openMirror(settings, attention), ...attention });
-  }).catch((error: unknown) => {
-    throw seen.signal?.aborted ? new BotError("interrupted; run bot index again to go on from here") : error;
-  });
+  const index = await withProgressAndAbort(async (controls) => {
+    const settings = await guessProject(given, controls);
+    return obtain(flags, { settings, mirror: await openMirror(settings, controls), ...controls });
+  }, "interrupted; run bot index again to go on from here");
   process.stdout.write(`${describe(index)}\n`);
   if (flags.export === undefined) return;
   await writeIndex(resolve(flags.export), index.data).catch((error: unknown) => {

@@ -9,13 +9,18 @@ import type { WorkersConfig } from "../../config/workers-schema.js";
 import { requireSandbox } from "../../run/sandbox/probe.js";
 import type { Sandbox } from "../../run/sandbox/types.js";
 import { messageOf } from "../../util/errors.js";
-import type { Fleet } from "../../workers/fleet.js";
+import type { PoolStatus } from "../../workers/pool-status.js";
 
 export interface Diagnostic {
   name: string;
   /** A `warning` weakens the bot; a `problem` stops it. */
   state: "ok" | "warning" | "problem";
   detail: string;
+}
+
+interface Diagnostics {
+  tools: Diagnostic[];
+  limits: Diagnostic[];
 }
 
 const OLDEST_GIT = "2.32";
@@ -27,15 +32,15 @@ function isAtLeast(version: string, wanted: string): boolean {
   return version.localeCompare(wanted, "en", { numeric: true }) >= 0;
 }
 
-async function hostTool(name: string, debianPackage: string, oldest = "0"): Promise<Diagnostic> {
-  const mend = `apt-get install ${debianPackage}`;
+async function installedTool(name: string, debianPackage: string, oldest = "0"): Promise<Diagnostic> {
+  const fix = `apt-get install ${debianPackage}`;
   try {
     const { stdout } = await promisify(execFile)(name, ["--version"]);
     const version = /\d+(\.\d+)+/.exec(stdout)?.[0] ?? "";
     if (isAtLeast(version, oldest)) return { name, state: "ok", detail: version };
-    return { name, state: "problem", detail: `${version} is older than ${oldest}; ${mend}` };
+    return { name, state: "problem", detail: `${version} is older than ${oldest}; ${fix}` };
   } catch {
-    return { name, state: "problem", detail: `missing; ${mend}` };
+    return { name, state: "problem", detail: `missing; ${fix}` };
   }
 }
 
@@ -117,17 +122,12 @@ async function limitsInForce({ config: { limits } }: Settings, sandbox: Sandbox)
   ];
 }
 
-async function fleet(workers: WorkersConfig, { configDir }: Settings): Promise<Diagnostic> {
-  const [{ watchFleet }, { redisServer }] = await Promise.all([
-    import("../../workers/monitor.js"),
-    import("../../workers/redis.js"),
-  ]);
-  const watch = watchFleet(
-    workers,
-    redisServer(workers, configDir, new Secrets(configDir)),
-    new AbortController().signal,
-  );
-  const { trouble, workers: present }: Fleet = (await watch.next()).value;
+async function diagnoseWorkers(workers: WorkersConfig, { configDir }: Settings): Promise<Diagnostic> {
+  const { watchPoolStatus } = await import("../../workers/pool-status.js");
+  const { redisServer } = await import("../../workers/redis.js");
+  const server = redisServer(workers, configDir, new Secrets(configDir));
+  const watch = watchPoolStatus(workers, server, new AbortController().signal);
+  const { trouble, workers: present }: PoolStatus = (await watch.next()).value;
   await watch.return(null);
   return {
     name: "workers",
@@ -136,42 +136,36 @@ async function fleet(workers: WorkersConfig, { configDir }: Settings): Promise<D
   };
 }
 
-export async function checkMachine(
-  settings: Settings,
-): Promise<{ tools: Diagnostic[]; limits: Diagnostic[] }> {
+export async function checkMachine(settings: Settings): Promise<Diagnostics> {
   const { workers } = settings.config;
-  const [host, local] = await Promise.all([
+  const [general, local] = await Promise.all([
     Promise.all([
-      hostTool("git", "git", OLDEST_GIT),
-      hostTool("flock", "util-linux"),
+      installedTool("git", "git", OLDEST_GIT),
+      installedTool("flock", "util-linux"),
       stateDirectory(settings.state),
-      ...(workers ? [fleet(workers, settings)] : []),
+      ...(workers ? [diagnoseWorkers(workers, settings)] : []),
     ]),
-    examineSandbox(settings),
+    diagnoseSandbox(settings),
   ]);
   // With workers this may be the coordinator, which runs no patched code.
   const forWorkers = (item: Diagnostic): Diagnostic =>
     workers && item.state === "problem"
       ? { ...item, state: "warning", detail: `only a worker needs it: ${item.detail}` }
       : item;
-  return { tools: [...host, ...local.tools.map(forWorkers)], limits: local.limits };
+  return { tools: [...general, ...local.tools.map(forWorkers)], limits: local.limits };
 }
 
-async function examineSandbox(settings: Settings): Promise<{ tools: Diagnostic[]; limits: Diagnostic[] }> {
-  const host = [await hostTool("bwrap", "bubblewrap", "0.8")];
+async function diagnoseSandbox(settings: Settings): Promise<Diagnostics> {
+  const bwrap = await installedTool("bwrap", "bubblewrap", "0.8");
   let sandbox: Sandbox;
   try {
     sandbox = await requireSandbox(settings);
   } catch (error) {
-    return { tools: [...host, { name: "sandbox", state: "problem", detail: messageOf(error) }], limits: [] };
+    return { tools: [bwrap, { name: "sandbox", state: "problem", detail: messageOf(error) }], limits: [] };
   }
-  const works: Diagnostic = {
-    name: "sandbox",
-    state: "ok",
-    detail: "starts, with no network and not as root",
-  };
+  const detail = "starts, with no network and not as root";
   return {
-    tools: [...host, works, ...(await buildNeeds(settings, sandbox))],
+    tools: [bwrap, { name: "sandbox", state: "ok", detail }, ...(await buildNeeds(settings, sandbox))],
     limits: await limitsInForce(settings, sandbox),
   };
 }

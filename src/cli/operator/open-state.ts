@@ -17,11 +17,7 @@ export async function withState<Result>(
     throw new InputError(`no daemon has run on ${settings.state}; name its state with --config or --state`);
   }
   const service = openService(settings, { extensions: EXTENSIONS });
-  try {
-    return await action(service);
-  } finally {
-    service.store.close();
-  }
+  return action(service).finally(() => service.store.close());
 }
 
 export function asJson(data: unknown): string {

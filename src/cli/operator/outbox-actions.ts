@@ -1,7 +1,7 @@
 import { daemonOf } from "../../daemon/lock.js";
-import { describeState } from "../../daemon/outbox/describe-state.js";
+import { describeState } from "../../daemon/outbox/outbox.js";
 import type { Service } from "../../daemon/service.js";
-import { ITEM_STATES, type Item, UNSENT_STATES } from "../../daemon/store/outbox.js";
+import { ITEM_STATES, type OutboxItem, UNSENT_STATES } from "../../daemon/store/outbox.js";
 import { plainText } from "../../report/escape-controls.js";
 import { BotError, InputError } from "../../util/errors.js";
 import { asJson, columns, isoTime } from "./open-state.js";
@@ -11,7 +11,7 @@ export interface OutboxFlags {
   format?: string;
 }
 
-function itemOf({ store }: Service, id: string): Item {
+function itemOf({ store }: Service, id: string): OutboxItem {
   const item = /^\d{1,15}$/.test(id) ? store.outbox.get(Number(id)) : undefined;
   if (!item) throw new InputError(`the outbox has no item "${id}"; "bot outbox list" has the numbers`);
   return item;
@@ -79,9 +79,7 @@ export async function approve(
   }
   const approved = change(service, ids, all, (id) => store.outbox.approve(id));
   if (running) return sentences(approved.map((id) => `Item ${id} is approved, and the daemon sends it.`));
-  for (const name of outbox.channels.keys())
-    await outbox.deliver(name, new AbortController().signal, approved);
-  const items = approved.flatMap((id) => store.outbox.get(id) ?? []);
+  const items = await outbox.deliverNow(approved);
   const said = sentences(items.map((item) => `Item ${item.id} ${describeState(item)}.`));
   if (items.some(({ state }) => state !== "sent")) throw new BotError(said.trimEnd());
   return said;

@@ -3,28 +3,19 @@ import { daemonOf } from "../../daemon/lock.js";
 import type { Service } from "../../daemon/service.js";
 import type { Job } from "../../daemon/store/jobs.js";
 import type { MailState } from "../../daemon/store/mails.js";
-import { readFleet } from "../../daemon/worker-status.js";
+import { readPoolStatus } from "../../daemon/worker-status.js";
 import { isoTime } from "./open-state.js";
 
 const SHOWN = 10;
 
 function describe(job: Job) {
   const { id, origin, title, version, author, retest, state, verdict, reason } = job;
-  const [queuedAt, startedAt, finishedAt] = [job.createdAt, job.startedAt, job.finishedAt].map(isoTime);
-  return {
-    id,
-    origin,
-    title,
-    version,
-    author,
-    retest,
-    state,
-    verdict,
-    reason,
-    queuedAt,
-    startedAt,
-    finishedAt,
+  const times = {
+    queuedAt: isoTime(job.createdAt),
+    startedAt: isoTime(job.startedAt),
+    finishedAt: isoTime(job.finishedAt),
   };
+  return { id, origin, title, version, author, retest, state, verdict, reason, ...times };
 }
 
 /** What `bot status --format json` prints. */
@@ -40,7 +31,7 @@ export async function statusOf(service: Service) {
     running,
     daemon: last ? { ...last, startedAt: isoTime(last.startedAt) } : null,
     parts: readHealth(service.store).map((part) => ({ ...part, since: isoTime(part.since) })),
-    workers: readFleet(service.store)?.workers ?? null,
+    workers: readPoolStatus(service.store)?.workers ?? null,
     counts: {
       mails: db.countBy("mails", "state"),
       jobs: db.countBy("jobs", "state"),

@@ -1,3 +1,4 @@
+import { isPullRequestUrl } from "../../forges/github/pull-address.js";
 import type { TargetOptions } from "../../mail/load/load-mail.js";
 import type { Submission } from "../../repo/types.js";
 import { InputError } from "../../util/errors.js";
@@ -8,6 +9,13 @@ export async function loadTargets(
   words: string[],
   options: TargetOptions,
 ): Promise<{ submission: Submission; local: boolean }> {
+  const pullUrl = words.find(isPullRequestUrl);
+  if (pullUrl !== undefined) {
+    if (words.length > 1) throw new InputError("a pull request URL must be the only target");
+    // octokit is slow to load, so only a command that names a pull request pays for it.
+    const { loadPullRequest } = await import("../../forges/github/load-pull.js");
+    return { submission: await loadPullRequest(pullUrl, options), local: false };
+  }
   const targets = words.map(classifyTarget);
   const [first] = targets;
   if (!first) throw new InputError("nothing to check: give a Message-ID, files or a revision range");

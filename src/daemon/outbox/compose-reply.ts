@@ -29,8 +29,8 @@ export function fingerprintOf(series: Series): string {
   for (const { raw } of series.patches) hash.update(raw.subarray(raw.indexOf("\n\n")));
   const bodies = hash.digest("hex");
   const titles = ownParts(series).map(({ title }) => title);
-  const footing = [series.baseCommit, series.dependsOn, series.prerequisitePatchIds];
-  return digest([senderOf(series).address.toLowerCase(), series.version, footing, titles, bodies]);
+  const dependencies = [series.baseCommit, series.dependsOn, series.prerequisitePatchIds];
+  return digest([senderOf(series).address.toLowerCase(), series.version, dependencies, titles, bodies]);
 }
 
 /** The daemon and `bot check --send` arrive at the same key, so that only one of them answers. */

@@ -3,9 +3,10 @@ import type { Logger } from "pino";
 import type { Secrets } from "../../config/secrets.js";
 import type { Settings } from "../../config/settings.js";
 import { formatDuration } from "../../config/units.js";
+import { plainLine } from "../../report/escape-controls.js";
 import { BotError, messageOf } from "../../util/errors.js";
 import { withLock } from "../../util/lock.js";
-import type { Item, ItemState } from "../store/outbox.js";
+import type { ItemState, OutboxItem } from "../store/outbox.js";
 import type { Store } from "../store/store.js";
 import { type Channel, type Outgoing, PermanentFailure, RetryAfter } from "./channel.js";
 
@@ -14,7 +15,7 @@ const MAX_PAUSE = 60 * 60 * 1000;
 /** How long a shutdown waits for an item on its way: cutting it short risks sending it twice. */
 const GRACE = 20_000;
 
-interface Parts {
+interface OutboxOptions {
   settings: Settings;
   store: Store;
   secrets: Secrets;
@@ -26,7 +27,7 @@ interface Parts {
 export class Outbox {
   readonly channels = new Map<string, Channel>();
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly options: OutboxOptions) {}
 
   register(name: string, channel: Channel): void {
     if (this.channels.has(name) || !/^[\w.-]+$/.test(name)) {
@@ -36,9 +37,9 @@ export class Outbox {
   }
 
   enqueue(item: Outgoing): boolean {
-    const { settings, store, secrets } = this.parts;
+    const { settings, store, secrets } = this.options;
     const state = FIRST_STATE[settings.config.reply.mode] ?? "dry-run";
-    this.parts.changed("outbox");
+    this.options.changed("outbox");
     return store.outbox.add({ ...item, summary: secrets.redact(item.summary) }, state);
   }
 
@@ -46,7 +47,7 @@ export class Outbox {
   async deliver(name: string, signal: AbortSignal, only?: number[]): Promise<void> {
     const channel = this.channels.get(name);
     if (!channel || !this.nextDue(name, only)) return;
-    const lock = join(this.parts.settings.state, `outbox-${name}.lock`);
+    const lock = join(this.options.settings.state, `outbox-${name}.lock`);
     const untried = only && new Set(only);
     const drain = async (): Promise<void> => {
       while (!signal.aborted) {
@@ -59,21 +60,27 @@ export class Outbox {
     await withLock(lock, drain, signal);
   }
 
-  private nextDue(name: string, only: number[] | undefined): Item | undefined {
-    const { settings, store } = this.parts;
+  /** Makes one attempt at each of these items, and returns them as they then are. */
+  async deliverNow(ids: number[]): Promise<OutboxItem[]> {
+    for (const name of this.channels.keys()) await this.deliver(name, new AbortController().signal, ids);
+    return ids.flatMap((id) => this.options.store.outbox.get(id) ?? []);
+  }
+
+  private nextDue(name: string, only: number[] | undefined): OutboxItem | undefined {
+    const { settings, store } = this.options;
     const { mode } = settings.config.reply;
     const pausedUntil = store.state("pauses").get<number>(name) ?? 0;
     if (mode === "dry-run" || pausedUntil > store.now()) return undefined;
     return store.outbox.nextDue(name, { approvedOnly: mode === "moderate", ids: only });
   }
 
-  private async attempt(item: Item, channel: Channel, shutdown: AbortSignal): Promise<void> {
-    const { store, secrets, log } = this.parts;
+  private async attempt(item: OutboxItem, channel: Channel, shutdown: AbortSignal): Promise<void> {
+    const { store, secrets, log } = this.options;
     if (!store.outbox.begin(item.id)) return;
-    const patience = new AbortController();
+    const cutOff = new AbortController();
     let timer: NodeJS.Timeout | undefined;
     const countDown = (): void => {
-      timer = setTimeout(() => patience.abort(), GRACE);
+      timer = setTimeout(() => cutOff.abort(), GRACE);
     };
     shutdown.addEventListener("abort", countDown);
     let note: string | undefined;
@@ -81,7 +88,7 @@ export class Outbox {
       note = await channel.send(store.outbox.payload(item.id), {
         key: item.key,
         number: item.attempts + 1,
-        signal: patience.signal,
+        signal: cutOff.signal,
         keep: (payload) => store.outbox.setPayload(item.id, payload),
       });
     } catch (error) {
@@ -95,8 +102,8 @@ export class Outbox {
     log.info({ item: item.id, channel: item.channel, summary: item.summary }, "sent");
   }
 
-  private recordFailure(item: Item, error: unknown): void {
-    const { settings, store, secrets, log } = this.parts;
+  private recordFailure(item: OutboxItem, error: unknown): void {
+    const { settings, store, secrets, log } = this.options;
     const { retry, giveUp } = settings.config.reply;
     const now = store.now();
     const tooLong = now - (item.failingSince ?? now) >= giveUp;
@@ -113,5 +120,22 @@ export class Outbox {
     if (error instanceof RetryAfter) store.state("pauses").set(item.channel, nextAt);
     store.outbox.failed(item.id, note, nextAt);
     log.warn({ ...fields, nextAttempt: new Date(nextAt) }, "not sent yet");
+  }
+}
+
+/** What became of an item, as the rest of a sentence about it. */
+export function describeState({ id, state, note }: OutboxItem): string {
+  const why = note === null ? "" : ` (${plainLine(note)})`;
+  switch (state) {
+    case "dry-run":
+      return `was not sent, as reply.mode is dry-run; "bot outbox show ${id}" prints it`;
+    case "held":
+      return `waits for "bot outbox approve ${id}"`;
+    case "pending":
+      return `is not sent yet${why}; a running daemon or "bot outbox approve ${id}" tries again`;
+    case "failed":
+      return `could not be sent${why}; "bot outbox approve ${id}" tries again`;
+    default:
+      return `was ${state}`;
   }
 }

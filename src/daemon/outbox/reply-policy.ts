@@ -1,24 +1,15 @@
-import type { Secrets } from "../../config/secrets.js";
 import type { Settings } from "../../config/settings.js";
 import { brief, plainText } from "../../report/escape-controls.js";
 import { renderMail } from "../../report/formats/mail.js";
 import type { Report } from "../../report/types.js";
+import type { Service } from "../service.js";
 import { DAY } from "../store/jobs.js";
-import type { Store } from "../store/store.js";
 import { type Answered, operatorOf, outgoingMailOf, replyContent, replyKey } from "./compose-reply.js";
-import type { Outbox } from "./outbox.js";
 import { hasStopped } from "./recipients.js";
 import { MAIL_CHANNEL } from "./smtp.js";
 
 /** For each kind. A broken toolchain fails every series; the operator needs to hear of it, not to drown. */
 const NOTICES_PER_DAY = 10;
-
-interface Post {
-  settings: Settings;
-  store: Store;
-  outbox: Outbox;
-  secrets: Secrets;
-}
 
 /** The outbox key of the mail that was queued, or why there is none, as a clause. */
 export type Decision = { key: string; fresh: boolean } | { key: null; why: string };
@@ -35,7 +26,7 @@ export function slotPrefix(address: string): string {
 }
 
 export function tellOperator(
-  { settings, store, outbox, secrets }: Post,
+  { settings, store, outbox, secrets }: Service,
   notice: { kind: string; key: string; subject: string; text: string },
 ): Decision {
   if (!canMail(settings)) return CANNOT_MAIL;
@@ -51,17 +42,22 @@ export function tellOperator(
   return { key, fresh: outbox.enqueue({ channel: MAIL_CHANNEL, key, summary: subject, payload }) };
 }
 
-export function reportError(post: Post, runId: string, report: Report, reportUrl: string | null): Decision {
+export function reportError(
+  service: Service,
+  runId: string,
+  report: Report,
+  reportUrl: string | null,
+): Decision {
   const { cover, patches, title } = report.series;
   const id = cover ?? patches[0]?.messageId;
   const again = id ? `\nThe author was told nothing. The series' Message-ID is <${brief(id, 300)}>.\n` : "";
   const text = renderMail(report, { reportUrl: reportUrl ?? undefined }) + again;
-  return tellOperator(post, { kind: "error", key: runId, subject: `could not check "${title}"`, text });
+  return tellOperator(service, { kind: "error", key: runId, subject: `could not check "${title}"`, text });
 }
 
 /** Queues the reply to a series, if one is due. `retestKey` tells one retest from another. */
-export function answer(post: Post, answered: Answered, retestKey: string | null): Decision {
-  const { settings, store, outbox } = post;
+export function answer(service: Service, answered: Answered, retestKey: string | null): Decision {
+  const { settings, store, outbox } = service;
   const { series, report, recipient } = answered;
   if (!canMail(settings)) return CANNOT_MAIL;
   if (settings.config.reply.when === "failure" && report.verdict !== "fail" && retestKey === null) {

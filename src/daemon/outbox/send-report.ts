@@ -5,8 +5,8 @@ import type { Report } from "../../report/types.js";
 import { BotError, InputError } from "../../util/errors.js";
 import { queueReplies } from "../queue/queue-replies.js";
 import { openService, type ServiceOptions } from "../service.js";
-import { describeState } from "./describe-state.js";
 import { maskReport } from "./mask-secrets.js";
+import { describeState } from "./outbox.js";
 import { recipientOf } from "./recipients.js";
 import { MAIL_CHANNEL } from "./smtp.js";
 
@@ -25,14 +25,9 @@ export function requireReplySettings({ config }: Settings): void {
  * of it. Throws BotError when something that should have gone out did not; it then stays in the outbox.
  */
 export async function sendReport(
-  input: {
-    settings: Settings;
-    report: Report;
-    submission: Submission;
-  },
+  { settings, report, submission }: { settings: Settings; report: Report; submission: Submission },
   options: ServiceOptions = {},
 ): Promise<string> {
-  const { settings, report, submission } = input;
   if (submission.kind === "mail") requireReplySettings(settings);
   const service = openService(settings, options);
   const { store, outbox, secrets } = service;
@@ -55,8 +50,7 @@ export async function sendReport(
     if (decision.key === null && (submission.kind === "mail" || ids.length === 0)) {
       sentences.push(`No reply was sent: ${decision.why}.`);
     }
-    for (const name of outbox.channels.keys()) await outbox.deliver(name, new AbortController().signal, ids);
-    const items = ids.flatMap((id) => store.outbox.get(id) ?? []);
+    const items = await outbox.deliverNow(ids);
     for (const item of items) {
       const mail = report.verdict === "error" ? "notice to the operator" : "reply";
       sentences.push(

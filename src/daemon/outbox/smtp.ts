@@ -16,7 +16,7 @@ interface SmtpError {
   recipient?: string;
 }
 
-/** A refused login, or a demand for one, is about the configuration: the mail waits for that to be mended. */
+/** A refused login, or a demand for one, is about the configuration: the mail waits for that to be fixed. */
 function isPermanent({ code, responseCode = 0 }: SmtpError): boolean {
   return (code === "EENVELOPE" || code === "EMESSAGE") && responseCode >= 500 && responseCode !== 530;
 }

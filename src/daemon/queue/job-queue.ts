@@ -1,3 +1,5 @@
+import { renewIndex } from "../../check/indexing/renew-index.js";
+import { prebuildBase } from "../../check/prebuild-base.js";
 import { pruneBuilds } from "../../check/prune-caches.js";
 import type { Check, CheckContext } from "../../check/types.js";
 import type { Mirror } from "../../repo/types.js";
@@ -9,11 +11,25 @@ import { pruneLogs } from "../housekeeping.js";
 import type { Service } from "../service.js";
 import type { Job } from "../store/jobs.js";
 import { WORKERS } from "../worker-status.js";
-import type { IdleWork } from "./idle-work.js";
 import { runJob } from "./run-job.js";
 
 /** A quota frees up with time alone, which nothing announces. */
 const LOOK_AGAIN = 30_000;
+
+/** Work that makes later checks faster. It must stop soon after `context.signal` is aborted. */
+export interface IdleWork {
+  name: string;
+  run(context: CheckContext): Promise<void>;
+}
+
+/**
+ * Done in order whenever the queue is empty and the mirror has just been fetched. A series that arrives
+ * aborts it, and it starts over afterwards, so each step should be quick when it has nothing to do.
+ */
+export const IDLE_WORK: readonly IdleWork[] = [
+  { name: "warm base", run: prebuildBase },
+  { name: "coverage index", run: renewIndex },
+];
 
 export interface Pipeline {
   check: Check;

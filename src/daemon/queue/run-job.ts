@@ -18,7 +18,7 @@ import { queueReplies } from "./queue-replies.js";
 /** A series that was being checked at this many crashes is taken to be their cause. */
 const MAX_CRASHES = 5;
 
-interface Checked {
+interface JobResult {
   report: Report;
   /** The tree below the first patch, once it is known. */
   baseTree: string | null;
@@ -33,7 +33,7 @@ async function checkSubmission(
   service: Service,
   { job, submission, check }: { job: Job; submission: Submission; check: Check },
   context: CheckContext & { signal: AbortSignal },
-): Promise<Checked> {
+): Promise<JobResult> {
   const { settings, store, log } = service;
   const logDir = logDirectory(settings, job.id);
   const seen: { baseTree: string | null; reused?: number | undefined } = { baseTree: null };
@@ -56,30 +56,21 @@ async function checkSubmission(
     }
     return { report, baseTree: seen.baseTree };
   } catch (error) {
-    return {
-      report: new ReportDraft(submission, settings).finishWithError(messageOf(error)),
-      baseTree: null,
-    };
+    const report = new ReportDraft(submission, settings).finishWithError(messageOf(error));
+    return { report, baseTree: null };
   }
 }
 
 /** The report and all that it gives rise to are stored together, or the job runs again. */
-function finish(service: Service, job: Job, submission: Submission, { report, baseTree }: Checked): void {
+function finish(service: Service, job: Job, submission: Submission, { report, baseTree }: JobResult): void {
   const { settings, store, log } = service;
   const { input, origin, retest } = job;
   if (!store.jobs.end(job.id, "done", report.reason, report.verdict)) return;
   const reusable = report.verdict === "pass" || report.verdict === "fail";
   store.reports.add(job.id, report, reusable ? baseTree : null);
   const data = input.kind === "remote" ? input.data : null;
-  const outcome = {
-    id: job.key,
-    origin,
-    submission,
-    data,
-    retest,
-    report,
-    reportUrl: reportUrl(settings, job.id),
-  };
+  const url = reportUrl(settings, job.id);
+  const outcome = { id: job.key, origin, submission, data, retest, report, reportUrl: url };
   const decision = queueReplies(service, outcome, input.kind === "mail" ? input.recipient : null);
   const item = decision.key === null ? undefined : store.outbox.find(MAIL_CHANNEL, decision.key);
   const outgoing = item && (store.outbox.payload(item.id) as OutgoingMail | undefined);

@@ -1,9 +1,9 @@
+import type { PoolStatus } from "../../workers/pool-status.js";
 import type { Health } from "../health.js";
 import type { Service } from "../service.js";
 import type { Job } from "../store/jobs.js";
-import { readFleet } from "../worker-status.js";
+import { readPoolStatus } from "../worker-status.js";
 import { type Html, html, page, table, time } from "./html.js";
-import { workersSection } from "./workers.js";
 
 const PAGE = 50;
 const TONES: Record<string, string> = { pass: "good", fail: "bad", error: "caution", running: "caution" };
@@ -33,20 +33,35 @@ function jobTable(jobs: Job[], empty: string): Html {
   return table(["State", "Series", "Author", "Arrived"], rows, "jobs");
 }
 
+const WORKER_TONES: Record<string, string> = { idle: "good", busy: "good", refused: "bad", gone: "bad" };
+
+/** The site may be public, so the reasons, which can name hosts and paths, are left to `bot status`. */
+function workersSection({ trouble, workers }: PoolStatus): Html {
+  const rows = workers.map(({ name, state, running, jobs, version }) => [
+    html`<span class="word ${WORKER_TONES[state] ?? "faint"}">${state}</span>`,
+    name,
+    state === "refused" ? "" : `${running} of ${jobs}`,
+    version,
+  ]);
+  return html`<h2>Workers</h2>
+${trouble !== null && html`<p class="caution">Checks are waiting for workers.</p>`}
+${rows.length > 0 && table(["State", "Worker", "Jobs in use", "Version"], rows)}`;
+}
+
 export function frontPage({ settings, store }: Service, health: Health, before: number | undefined): string {
   const { list, reply } = settings.config;
   const queue = store.jobs.queue(PAGE);
   const more = store.db.count("jobs WHERE state IN ('queued', 'running')") - queue.length;
   const recent = store.jobs.recent(PAGE, before);
   const failing = Object.entries(health.summary().parts).filter(([, state]) => state === "failing");
-  const fleet = readFleet(store);
+  const pool = readPoolStatus(store);
   const body = html`<h1>${list.address ?? settings.profile.name}</h1>
 <p class="faint">Reply mode: ${reply.mode}.</p>
 ${failing.length > 0 && html`<p class="caution">In trouble: ${failing.map(([name]) => name).join(", ")}.</p>`}
 <h2>Queue</h2>
 ${jobTable(queue, "Nothing is waiting.")}
 ${more > 0 && html`<p class="faint">And ${more} more.</p>`}
-${fleet && workersSection(fleet)}
+${pool && workersSection(pool)}
 <h2>Recent series</h2>
 ${jobTable(recent, "None yet.")}
 ${recent.length === PAGE && html`<p><a href="?before=${recent.at(-1)?.id}">Older</a></p>`}`;

@@ -2,22 +2,22 @@ import { plainText } from "../../report/escape-controls.js";
 
 /** Markup that is known to be safe. Only `html` makes one. */
 class Markup {
-  constructor(readonly source: string) {}
+  constructor(readonly markup: string) {}
 }
 
 export type Html = Markup;
 type Value = Html | string | number | null | undefined | false | Value[];
 
-function toSource(value: Value): string {
-  if (value instanceof Markup) return value.source;
-  if (Array.isArray(value)) return value.map(toSource).join("");
+function toMarkup(value: Value): string {
+  if (value instanceof Markup) return value.markup;
+  if (Array.isArray(value)) return value.map(toMarkup).join("");
   if (value === null || value === undefined || value === false) return "";
   return plainText(String(value)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 /** A template in which every value is text, unless it came from another such template. */
 export function html(strings: TemplateStringsArray, ...values: Value[]): Html {
-  return new Markup(strings.reduce((source, string, index) => source + toSource(values[index - 1]) + string));
+  return new Markup(strings.reduce((markup, string, index) => markup + toMarkup(values[index - 1]) + string));
 }
 
 export function table(headings: string[], rows: Value[][], className = ""): Html {
@@ -48,5 +48,5 @@ ${refresh && html`<meta http-equiv="refresh" content="30">`}
 <main>${body}</main>
 <footer>Times are UTC.</footer>
 </html>
-`.source;
+`.markup;
 }

@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { Readable } from "node:stream";
 import { plainText } from "../../report/escape-controls.js";
 
-async function* harmless(pieces: AsyncIterable<string>): AsyncGenerator<string> {
+async function* escaped(pieces: AsyncIterable<string>): AsyncGenerator<string> {
   for await (const piece of pieces) yield plainText(piece);
 }
 
@@ -14,6 +14,6 @@ export async function openLog(directory: string, name: string): Promise<Readable
   if (!path.startsWith(`${directory}/`)) return null;
   const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW).catch(() => null);
   if (!file) return null;
-  const source = file.createReadStream({ encoding: "utf8" });
-  return Readable.from(harmless(source), { objectMode: false }).on("close", () => source.destroy());
+  const stream = file.createReadStream({ encoding: "utf8" });
+  return Readable.from(escaped(stream), { objectMode: false }).on("close", () => stream.destroy());
 }

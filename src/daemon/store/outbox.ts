@@ -6,7 +6,7 @@ export type ItemState = (typeof ITEM_STATES)[number];
 
 export const UNSENT_STATES: readonly ItemState[] = ["dry-run", "held", "pending", "failed"];
 
-export interface Item {
+export interface OutboxItem {
   id: number;
   channel: string;
   key: string;
@@ -30,13 +30,14 @@ export class OutboxTable {
     private readonly now: () => number,
   ) {}
 
-  /** False when the key is taken. A rehearsal does not use up the key for the real thing. */
+  /** False when the key is taken. A dry run does not use up the key. */
   add({ channel, key, slot, summary, payload }: Outgoing, state: ItemState): boolean {
     return this.db.transaction(() => {
       const earlier = this.find(channel, key);
       if (earlier && (earlier.state !== "dry-run" || state === "dry-run")) return false;
       if (earlier) this.db.run("DELETE FROM outbox WHERE id = ?", earlier.id);
-      if (slot !== undefined) this.withdraw(channel, slot, "replaced");
+      const replace = `UPDATE outbox SET state = 'replaced' WHERE channel = ? AND slot = ? AND ${UNSENT}`;
+      if (slot !== undefined) this.db.run(replace, channel, slot);
       this.db.run(
         "INSERT INTO outbox (channel, key, slot, summary, payload, state, created_at) VALUES (?, ?, ?, ?, ?, ?, ?)",
         ...[channel, key, slot ?? null, summary, JSON.stringify(payload ?? null), state, this.now()],
@@ -45,25 +46,16 @@ export class OutboxTable {
     });
   }
 
-  withdraw(channel: string, slot: string, state: "dropped" | "replaced"): void {
-    this.db.run(
-      `UPDATE outbox SET state = ? WHERE channel = ? AND slot = ? AND ${UNSENT}`,
-      state,
-      channel,
-      slot,
-    );
-  }
-
   dropSlotsStarting(channel: string, prefix: string): void {
     const sql = `UPDATE outbox SET state = 'dropped' WHERE channel = ? AND instr(slot, ?) = 1 AND ${UNSENT}`;
     this.db.run(sql, channel, prefix);
   }
 
-  get(id: number): Item | undefined {
+  get(id: number): OutboxItem | undefined {
     return this.db.get(`${SELECT} WHERE id = ?`, id);
   }
 
-  find(channel: string, key: string): Item | undefined {
+  find(channel: string, key: string): OutboxItem | undefined {
     return this.db.get(`${SELECT} WHERE channel = ? AND key = ?`, channel, key);
   }
 
@@ -81,12 +73,15 @@ export class OutboxTable {
   }
 
   /** The newest `limit`, oldest first. */
-  list(states: readonly ItemState[], limit = -1): Item[] {
+  list(states: readonly ItemState[], limit = -1): OutboxItem[] {
     const sql = `${SELECT} WHERE state IN (SELECT value FROM json_each(?)) ORDER BY id DESC LIMIT ?`;
-    return this.db.all<Item>(sql, JSON.stringify(states), limit).reverse();
+    return this.db.all<OutboxItem>(sql, JSON.stringify(states), limit).reverse();
   }
 
-  nextDue(channel: string, filter: { approvedOnly: boolean; ids: number[] | undefined }): Item | undefined {
+  nextDue(
+    channel: string,
+    filter: { approvedOnly: boolean; ids: number[] | undefined },
+  ): OutboxItem | undefined {
     const sql = `${SELECT} WHERE state = 'pending' AND +channel = @channel AND next_at <= @now
       AND approved >= @approved AND (@ids IS NULL OR id IN (SELECT value FROM json_each(@ids)))
       ORDER BY next_at, id LIMIT 1`;
@@ -136,7 +131,7 @@ export class OutboxTable {
     return this.db.get<{ id: number | null }>("SELECT max(id) AS id FROM outbox")?.id ?? 0;
   }
 
-  after(id: number): Item[] {
+  after(id: number): OutboxItem[] {
     return this.db.all(`${SELECT} WHERE id > ? ORDER BY id`, id);
   }
 

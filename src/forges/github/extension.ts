@@ -1,9 +1,8 @@
-import type { ExtensionFactory, Host, PeriodicTask, Route } from "../../daemon/extension.js";
+import type { DaemonApi, ExtensionFactory, Poller, Route } from "../../daemon/extension.js";
 import type { Channel } from "../../daemon/outbox/channel.js";
 import { Wakeup } from "../../util/wakeup.js";
 import type { Credentials } from "./api/credentials.js";
-import { GITHUB, type Post, postsFor } from "./post/posts.js";
-import { show } from "./post/show-post.js";
+import { GITHUB, type Post, postsFor, showPost } from "./post/posts.js";
 import { configured } from "./pull-address.js";
 import { webhookRoute } from "./watch/webhook.js";
 
@@ -16,16 +15,18 @@ function lazily<Value>(make: () => Promise<Value>): () => Promise<Value> {
   return () => (made ??= make());
 }
 
-function pollTask(
-  host: Host,
-  access: () => Promise<Credentials>,
+function repoPoller(
+  daemon: DaemonApi,
+  credentials: () => Promise<Credentials>,
   repo: string,
   wakeup: Wakeup,
-): PeriodicTask {
-  const { poll } = host.settings.config.github;
+): Poller {
+  const { poll } = daemon.settings.config.github;
   const every = Math.min(poll, MIN_PAUSE);
-  const look = lazily(async () => (await import("./watch/watcher.js")).watcher(host, await access(), repo));
-  // Rung, so that the first run does not wait.
+  const look = lazily(async () =>
+    (await import("./watch/repo-watcher.js")).repoWatcher(daemon, await credentials(), repo),
+  );
+  // So that the first run does not wait.
   wakeup.ring();
   return {
     name: `${GITHUB} ${repo}`,
@@ -37,38 +38,32 @@ function pollTask(
   };
 }
 
-function routes({ settings, secrets }: Host, bells: Map<string, Wakeup>): Route[] {
+function routes({ settings, secrets }: DaemonApi, wakeups: Map<string, Wakeup>): Route[] {
   const { webhookSecretEnv: env, webhookSecretFile: file, repos } = settings.config.github;
   if (env === undefined && file === undefined) return [];
   const secret = (): string => secrets.read({ env, file }, "github.webhookSecret") ?? "";
-  return [
-    webhookRoute(secret, (repo) => {
-      const wakeup = bells.get(configured(repos, repo) ?? "");
-      wakeup?.ring();
-      return wakeup !== undefined;
-    }),
-  ];
+  return [webhookRoute(secret, (repo) => wakeups.get(configured(repos, repo) ?? ""))];
 }
 
-export const githubExtension: ExtensionFactory = (host) => {
-  const { github } = host.settings.config;
+export const githubExtension: ExtensionFactory = (daemon) => {
+  const { github } = daemon.settings.config;
   if (github.repos.length === 0) return null;
-  const access = lazily(
-    async () => new (await import("./api/credentials.js")).Credentials(github, host.secrets),
+  const credentials = lazily(
+    async () => new (await import("./api/credentials.js")).Credentials(github, daemon.secrets),
   );
   const watched = github.watch ? github.repos.filter((repo) => configured(github.repos, repo) === repo) : [];
-  const bells = new Map(watched.map((repo) => [repo, new Wakeup()]));
+  const wakeups = new Map(watched.map((repo) => [repo, new Wakeup()]));
   const channel: Channel<Post> = {
     send: async (post, attempt) =>
-      (await import("./post/channel.js")).send(post, attempt, await access(), github.repos),
-    show,
+      (await import("./post/send-post.js")).send(post, attempt, await credentials(), github.repos),
+    show: showPost,
   };
   return {
     channels: { [GITHUB]: channel },
-    routes: routes(host, bells),
-    tasks: [...bells].map(([repo, bell]) => pollTask(host, access, repo, bell)),
+    routes: routes(daemon, wakeups),
+    pollers: [...wakeups].map(([repo, wakeup]) => repoPoller(daemon, credentials, repo, wakeup)),
     finished(event) {
-      for (const item of postsFor(event, host.settings)) host.enqueue(item);
+      for (const item of postsFor(event, daemon.settings)) daemon.enqueue(item);
     },
   };
 };

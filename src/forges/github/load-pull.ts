@@ -3,7 +3,7 @@ import type { Settings } from "../../config/settings.js";
 import { RetryAfter } from "../../daemon/outbox/channel.js";
 import { BotError, InputError, messageOf } from "../../util/errors.js";
 import { clientClass } from "./api/client.js";
-import { explain, refusal } from "./api/errors.js";
+import { refusal, toOutboxError } from "./api/errors.js";
 import { type Pull, type Remote, submissionOf } from "./pull.js";
 import { inRepo, parsePullUrl, pullName } from "./pull-address.js";
 
@@ -18,7 +18,10 @@ function tokenIfAny({ config: { github } }: Settings, secrets: Secrets): string 
 }
 
 /** The pull request at `url`, as something to check. */
-export async function lookUp(url: string, settings: Settings, signal?: AbortSignal): Promise<Remote> {
+export async function loadPullRequest(
+  url: string,
+  { settings, signal }: { settings: Settings; signal?: AbortSignal },
+): Promise<Remote> {
   const address = parsePullUrl(url);
   if (address === null) throw new InputError(`${url} is not the address of a pull request`);
   const { apiUrl } = settings.config.github;
@@ -29,12 +32,10 @@ export async function lookUp(url: string, settings: Settings, signal?: AbortSign
 
   const secrets = new Secrets(settings.configDir);
   const auth = tokenIfAny(settings, secrets);
-  const Client = clientClass({ apiUrl, signal, retries: 2 });
+  const { rest } = new (clientClass({ apiUrl, signal, retries: 2 }))({ auth });
   let pull: Pull;
   try {
-    pull = (
-      await new Client({ auth }).rest.pulls.get({ ...inRepo(address.repo), pull_number: address.number })
-    ).data;
+    pull = (await rest.pulls.get({ ...inRepo(address.repo), pull_number: address.number })).data;
   } catch (error) {
     signal?.throwIfAborted();
     if (refusal(error) === 404) {
@@ -42,10 +43,10 @@ export async function lookUp(url: string, settings: Settings, signal?: AbortSign
     }
     if (refusal(error) === 401)
       throw new InputError("GitHub refuses the token of github.tokenEnv or github.tokenFile");
-    const trouble = explain(error);
-    const mend =
+    const trouble = toOutboxError(error);
+    const hint =
       trouble instanceof RetryAfter && !auth ? " (a token in github.tokenEnv raises the limit)" : "";
-    throw new BotError(secrets.redact(messageOf(trouble)) + mend);
+    throw new BotError(secrets.redact(messageOf(trouble)) + hint);
   }
   if (!pull?.head?.sha) throw new InputError("github.apiUrl does not answer as GitHub's API does");
   if (![apiUrl, pull.html_url].map(site).includes(site(url))) throw elsewhere;

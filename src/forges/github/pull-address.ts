@@ -12,6 +12,10 @@ export function parsePullUrl(url: string): PullAddress | null {
   return repo === undefined || !URL.canParse(url) ? null : { repo, number: Number(number) };
 }
 
+export function isPullRequestUrl(target: string): boolean {
+  return parsePullUrl(target) !== null;
+}
+
 export function pullName({ repo, number }: PullAddress): string {
   return `${repo}#${number}`;
 }

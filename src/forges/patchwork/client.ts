@@ -2,7 +2,7 @@ import { z } from "zod";
 import { PermanentFailure, RetryAfter } from "../../daemon/outbox/channel.js";
 import { brief } from "../../report/escape-controls.js";
 import { BotError } from "../../util/errors.js";
-import { type HttpAnswer, httpRequest, showUrl } from "../../util/http.js";
+import { type HttpAnswer, httpRequest, parseRetryAfter, showUrl } from "../../util/http.js";
 import type { CheckFields } from "./checks.js";
 
 /** The oldest version that finds a patch by its Message-ID. */
@@ -17,13 +17,13 @@ const checkSchema = z.object({
   target_url: z.string().nullable(),
 });
 
-function trouble({ status, headers, body }: HttpAnswer, request: string): Error {
+function errorFor({ status, headers, body }: HttpAnswer, request: string): Error {
   const message = `Patchwork answered ${status} to ${request}: ${brief(body.toString(), 200)}`;
-  const seconds = Number(headers.get("retry-after") ?? (status === 429 ? 60 : Number.NaN));
-  if (seconds >= 0) return new RetryAfter(message, Math.min(Math.max(seconds, 1), 3600) * 1000);
+  const pause = parseRetryAfter(headers.get("retry-after")) ?? (status === 429 ? 60_000 : null);
+  if (pause !== null) return new RetryAfter(message, Math.min(Math.max(pause, 1000), 3_600_000));
   // Patchwork refuses an unknown token with 403 too, and a token can be replaced.
-  const passing = status >= 500 || [401, 403, 408, 409, 429].includes(status);
-  return passing ? new BotError(message) : new PermanentFailure(message);
+  const transient = status >= 500 || [401, 403, 408, 409].includes(status);
+  return transient ? new BotError(message) : new PermanentFailure(message);
 }
 
 /** The three calls that the bot makes. Paths end in a slash: the redirect to one would turn a POST into a GET. */
@@ -76,7 +76,8 @@ export class PatchworkClient {
       authorization: `Token ${this.token}`,
     };
     const answer = await httpRequest(url, { method, headers, body, signal: this.signal, retries: 0 });
-    if (answer.status !== (method === "POST" ? 201 : 200)) throw trouble(answer, `${method} ${showUrl(url)}`);
+    if (answer.status !== (method === "POST" ? 201 : 200))
+      throw errorFor(answer, `${method} ${showUrl(url)}`);
     return answer;
   }
 }

@@ -1,20 +1,49 @@
+import type { PatchworkConfig } from "../../config/forge-schema.js";
+import type { Secrets } from "../../config/secrets.js";
 import type { ExtensionFactory } from "../../daemon/extension.js";
-import { brief } from "../../report/escape-controls.js";
+import { type Channel, PermanentFailure } from "../../daemon/outbox/channel.js";
+import { brief, plainLine } from "../../report/escape-controls.js";
 import { digest } from "../../util/digest.js";
-import { patchworkChannel } from "./channel.js";
-import { checksFor } from "./checks.js";
+import { BotError } from "../../util/errors.js";
+import { checksFor, type PatchCheck } from "./checks.js";
 
-export const patchworkExtension: ExtensionFactory = (host) => {
-  const config = host.settings.config.patchwork;
+function patchworkChannel(config: PatchworkConfig, secrets: Secrets): Channel<PatchCheck> {
+  return {
+    async send({ version, messageId, senders, check }, { signal }) {
+      if (version !== 1) throw new PermanentFailure("a newer version of the bot wrote this item");
+      const token = secrets.read({ env: config.tokenEnv, file: config.tokenFile }, "patchwork.token") ?? "";
+      const client = new (await import("./client.js")).PatchworkClient(config.url, token, signal);
+      const patch = await client.findPatch(config.project, messageId);
+      // Patchwork gets its own copy of the mail, sometimes later than the bot.
+      if (!patch) throw new BotError(`Patchwork's project ${config.project} does not have the patch yet`);
+      // Anyone can reuse a Message-ID, and Patchwork keeps the mail that had it first.
+      if (!senders.includes(patch.submitter.email.toLowerCase())) {
+        return `nothing posted: patch ${patch.id} has this Message-ID, but another sender`;
+      }
+      const newest = await client.newestCheck(patch.id, check.context);
+      const same = newest?.state === check.state && newest.description === check.description;
+      if (same && (newest.target_url || null) === check.target_url) return `already on patch ${patch.id}`;
+      await client.addCheck(patch.id, check);
+      return `posted on patch ${patch.id}`;
+    },
+    show({ messageId, check }) {
+      const title = `The check "${check.context}" on <${plainLine(messageId)}>: ${check.state}`;
+      return `${[title, check.description, check.target_url].filter(Boolean).join("\n")}\n`;
+    },
+  };
+}
+
+export const patchworkExtension: ExtensionFactory = (daemon) => {
+  const config = daemon.settings.config.patchwork;
   if (config === undefined) return null;
   return {
-    channels: { patchwork: patchworkChannel(config, host.secrets) },
+    channels: { patchwork: patchworkChannel(config, daemon.secrets) },
     finished({ id, submission, report, reportUrl }) {
       if (submission.kind !== "mail") return;
       for (const payload of checksFor(submission.series, report, { context: config.context, reportUrl })) {
         const slot = digest([payload.messageId, payload.senders]);
         const summary = `check on <${brief(payload.messageId)}>: ${payload.check.state}`;
-        host.enqueue({ channel: "patchwork", key: `${slot} ${id}`, slot, summary, payload });
+        daemon.enqueue({ channel: "patchwork", key: `${slot} ${id}`, slot, summary, payload });
       }
     },
   };

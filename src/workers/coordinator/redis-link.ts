@@ -4,15 +4,15 @@ import type { Queue } from "bullmq";
 import type { WorkersConfig } from "../../config/workers-schema.js";
 import { remember } from "../../util/promises.js";
 import { KEYS, ownRelease, type Shard } from "../protocol.js";
-import { beatOf, Connection, type RedisServer } from "../redis.js";
-import { openQueue } from "../remove-dead-workers.js";
+import { Connection, heartbeatInterval, type RedisServer } from "../redis.js";
+import { openQueue } from "../worker-queues.js";
 import type { SentShard } from "./types.js";
 
 const BLOCK_SECONDS = 2;
 /** Longer than a shard of an ended check can wait in a queue. */
-const ENDING_LASTS = 24 * 60 * 60_000;
+const ENDED_TTL = 24 * 60 * 60_000;
 /** How long a check that has ended waits for Redis. */
-const FAREWELL = 2000;
+const CLOSE_TIMEOUT = 2000;
 
 /** One check's dealings with Redis. Any of them may fail, and all that they store can be stored again. */
 export class RedisLink {
@@ -57,31 +57,32 @@ export class RedisLink {
   }
 
   /** A shard that does not arrive is found missing later, as is one that Redis loses. */
-  send({ id, member, tree, wants }: SentShard): void {
-    const orders: Shard["orders"] = wants.length > 0 ? wants.map(({ order }) => order) : [{ kind: "build" }];
-    const shard: Shard = { ...this.release, id, check: this.check, target: tree.target, orders };
-    const queue = this.queue(member.id);
+  send({ id, worker, tree, items }: SentShard): void {
+    const operations: Shard["orders"] =
+      items.length > 0 ? items.map(({ operation }) => operation) : [{ kind: "build" }];
+    const shard: Shard = { ...this.release, id, check: this.check, target: tree.target, orders: operations };
+    const queue = this.queue(worker.id);
     queue.add("shard", shard, { jobId: id, removeOnComplete: true, removeOnFail: true }).catch(() => {
       // A queue whose first command failed stays broken.
-      this.queues.delete(member.id);
+      this.queues.delete(worker.id);
       return queue.close().catch(() => {});
     });
   }
 
-  async isQueued({ id, member }: SentShard): Promise<boolean> {
-    return (await this.queue(member.id).getJobState(id)) === "waiting";
+  async isQueued({ id, worker }: SentShard): Promise<boolean> {
+    return (await this.queue(worker.id).getJobState(id)) === "waiting";
   }
 
   /** Hands over each reply, until the link is closed. */
-  async listen(hear: (shard: string, reply: string) => void): Promise<void> {
+  async listen(receive: (shard: string, reply: string) => void): Promise<void> {
     await this.listener.tried();
     while (!this.closed) {
       const popped = await this.listener.client
         .blpop(KEYS.replies(this.check), BLOCK_SECONDS)
-        .catch(() => sleep(beatOf(this.config), null, { ref: false }));
+        .catch(() => sleep(heartbeatInterval(this.config), null, { ref: false }));
       const text = popped?.[1] ?? "";
       const space = text.indexOf(" ");
-      if (space > 0) hear(text.slice(0, space), text.slice(space + 1));
+      if (space > 0) receive(text.slice(0, space), text.slice(space + 1));
     }
   }
 
@@ -89,12 +90,12 @@ export class RedisLink {
   async close(): Promise<void> {
     this.closed = true;
     const { client } = this.connection;
-    const farewell = Promise.allSettled([
-      client.set(KEYS.ended(this.check), "", "PX", ENDING_LASTS),
+    const cleanUp = Promise.allSettled([
+      client.set(KEYS.ended(this.check), "", "PX", ENDED_TTL),
       client.del(KEYS.check(this.check), KEYS.replies(this.check)),
       ...[...this.queues.values()].map((queue) => queue.close()),
     ]);
-    await Promise.race([farewell, sleep(FAREWELL, null, { ref: false })]);
+    await Promise.race([cleanUp, sleep(CLOSE_TIMEOUT, null, { ref: false })]);
     this.listener.close();
     this.connection.close();
   }

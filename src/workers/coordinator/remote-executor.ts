@@ -13,19 +13,20 @@ import {
 } from "../../run/executor.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import { type BuildFailure, type Recipe, SOURCE } from "../../run/trees/recipe.js";
+import { sum } from "../../util/collections.js";
 import { BotError } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
 import { unpackLog } from "../logs.js";
-import { BRIEF_FIELD, type Brief, type Order } from "../protocol.js";
-import { beatOf, redisServer } from "../redis.js";
+import { type CheckSpec, type Operation, SPEC_FIELD } from "../protocol.js";
+import { heartbeatInterval, redisServer } from "../redis.js";
 import type { Answer } from "../replies.js";
 import { RedisLink } from "./redis-link.js";
-import { type Request, Scheduler } from "./scheduler.js";
+import { type OperationRequest, Scheduler } from "./scheduler.js";
 import { openScriptTimes, type ScriptTimes } from "./script-times.js";
-import type { Tree } from "./types.js";
+import type { RemoteTree } from "./types.js";
 import { WorkerPool } from "./worker-pool.js";
 
-const MAX_PARCEL_BYTES = 64 * 2 ** 20;
+const MAX_PACK_BYTES = 64 * 2 ** 20;
 
 type AnswerTo<Kind> = Extract<Answer, { kind: Kind }>;
 
@@ -36,7 +37,7 @@ export class RemoteExecutor implements Executor {
   private readonly scheduler: Scheduler;
   private readonly pool: WorkerPool;
   private readonly treeIds = new Map<string, Promise<string>>();
-  private readonly trees = new Map<string, Promise<Tree>>();
+  private readonly trees = new Map<string, Promise<RemoteTree>>();
   private readonly closing = new AbortController();
   private readonly signal: AbortSignal;
 
@@ -48,10 +49,8 @@ export class RemoteExecutor implements Executor {
   ) {
     const { settings, signal, progress } = context;
     const tell = (text: string): void => progress?.({ kind: "step", text });
-    const link = new RedisLink(
-      redisServer(config, settings.configDir, new Secrets(settings.configDir)),
-      config,
-    );
+    const server = redisServer(config, settings.configDir, new Secrets(settings.configDir));
+    const link = new RedisLink(server, config);
     this.link = link;
     this.scheduler = new Scheduler({
       isOpen: () => this.pool.isConnected,
@@ -89,35 +88,39 @@ export class RemoteExecutor implements Executor {
       mirror.upstreamAncestor(start),
       this.link.connection.tried(this.signal),
     ]);
-    await this.look();
-    while (!this.pool.toolchain) await this.pause().then(() => this.look());
+    await this.poll();
+    while (!this.pool.toolchain) await this.pause().then(() => this.poll());
     const { name: toolchain, installed } = this.pool.toolchain;
     if (upstream === start) this.sharedToolchain = installed;
     const { suite, build } = settings.profile;
     const { limits } = settings.config;
-    const commits = { start, tip: this.tip, upstream };
-    const brief: Brief = {
-      ...commits,
+    const profile = { suite, build };
+    const spec: CheckSpec = {
+      start,
+      tip: this.tip,
+      upstream,
       toolchain,
-      profile: { suite, build },
+      profile,
       limits,
       logBytes: this.config.logs,
     };
-    await this.link.publish(BRIEF_FIELD, brief);
-    void this.link.listen((shard, reply) => this.scheduler.hear(shard, reply));
+    await this.link.publish(SPEC_FIELD, spec);
+    void this.link.listen((shard, reply) => this.scheduler.receive(shard, reply));
     void this.watch().catch((error) => this.scheduler.fail(error));
     // Not left to the watch, which may be waiting for Redis.
     this.signal.addEventListener("abort", () => this.scheduler.fail(this.signal.reason));
-    await this.ship(this.tip, []);
+    await this.publishPack(this.tip, []);
   }
 
   private async pause(): Promise<void> {
-    await sleep(beatOf(this.config), null, { signal: this.signal }).catch(() => this.signal.throwIfAborted());
+    await sleep(heartbeatInterval(this.config), null, { signal: this.signal }).catch(() =>
+      this.signal.throwIfAborted(),
+    );
   }
 
-  private async look(): Promise<void> {
+  private async poll(): Promise<void> {
     try {
-      await this.pool.look();
+      await this.pool.poll();
     } catch (error) {
       if (error instanceof WorkersGone && !this.signal.aborted) this.context.onWorkersGone?.();
       throw error;
@@ -125,64 +128,58 @@ export class RemoteExecutor implements Executor {
   }
 
   private async watch(): Promise<never> {
-    for (;;) await this.pause().then(() => this.look());
+    for (;;) await this.pause().then(() => this.poll());
   }
 
-  private async ship(commit: string, known: string[]): Promise<void> {
-    const parcel = await this.context.mirror.pack(commit, known);
-    if (parcel.pack.length > MAX_PARCEL_BYTES) {
-      const size = formatSize(parcel.pack.length);
+  private async publishPack(commit: string, known: string[]): Promise<void> {
+    const packed = await this.context.mirror.pack(commit, known);
+    if (packed.pack.length > MAX_PACK_BYTES) {
+      const size = formatSize(packed.pack.length);
       throw new BotError(`the commits that the main branch lacks take ${size}, too much to send to workers`);
     }
-    await this.link.publish(commit, { ...parcel, pack: parcel.pack.toString("base64") });
+    await this.link.publish(commit, { ...packed, pack: packed.pack.toString("base64") });
   }
 
-  private tree(commit: string, recipe: Recipe): Promise<Tree> {
+  private tree(commit: string, recipe: Recipe): Promise<RemoteTree> {
     const grafted = !this.line.includes(commit);
     const identify = async (): Promise<string> => {
-      if (grafted) await this.ship(commit, [this.tip]);
+      if (grafted) await this.publishPack(commit, [this.tip]);
       return this.context.mirror.treeId(commit);
     };
-    return remember(
-      this.trees,
-      JSON.stringify([commit, recipe]),
-      async (): Promise<Tree> => ({
-        target: { commit, treeId: await remember(this.treeIds, commit, identify), grafted, recipe },
-        holders: new Set(),
-        failures: new Map(),
-        popular: false,
-      }),
-    );
+    return remember(this.trees, JSON.stringify([commit, recipe]), async (): Promise<RemoteTree> => {
+      const target = { commit, treeId: await remember(this.treeIds, commit, identify), grafted, recipe };
+      return { target, holders: new Set(), failures: new Map(), popular: false };
+    });
   }
 
-  private async ask<Kind extends Order["kind"]>(
-    request: Omit<Request, "order"> & { order: Order & { kind: Kind } },
+  private async ask<Kind extends Operation["kind"]>(
+    request: Omit<OperationRequest, "operation"> & { operation: Operation & { kind: Kind } },
   ): Promise<AnswerTo<Kind> | null> {
     // The scheduler accepts no answer of another kind.
     return (await this.scheduler.ask(request)) as AnswerTo<Kind> | null;
   }
 
   get jobs(): number {
-    return Math.max(
-      1,
-      [...this.scheduler.members.values()].reduce((sum, { slots }) => sum + slots, 0),
-    );
+    const slots = sum([...this.scheduler.workers.values()], ({ slots }) => slots);
+    return Math.max(1, slots);
   }
 
   async build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
     const tree = await this.tree(commit, recipe);
     tree.popular = commit === this.line[0] || commit === this.tip;
-    return (await this.ask({ tree, order: { kind: "build" }, seconds: null, home: null }))?.failure ?? null;
+    return (
+      (await this.ask({ tree, operation: { kind: "build" }, seconds: null, affinity: null }))?.failure ?? null
+    );
   }
 
   async run(task: Task): Promise<ScriptResult | null> {
     const { commit, recipe, script, env, timeout, alone = false, logFile, start } = task;
     const answer = await this.ask({
       tree: await this.tree(commit, recipe),
-      order: { kind: "script", script, env, timeout, alone, keepLog: logFile !== undefined },
+      operation: { kind: "script", script, env, timeout, alone, keepLog: logFile !== undefined },
       seconds: this.times.get(task),
-      // Only first runs are open to the budget. The others are the judge's: reruns, baselines, bisection.
-      home: start ? null : `script ${script}`,
+      // Only first runs are open to the budget. The others are for the verdict: reruns, baselines, bisection.
+      affinity: start ? null : `script ${script}`,
       start,
     });
     if (!answer) return null;
@@ -193,8 +190,8 @@ export class RemoteExecutor implements Executor {
 
   readonly runInTree: RunInTree = async (commit, script, args) => {
     const tree = await this.tree(commit, SOURCE);
-    const order = { kind: "command" as const, script, args: [...args] };
-    const answer = await this.ask({ tree, order, seconds: null, home: "linters" });
+    const operation = { kind: "command" as const, script, args: [...args] };
+    const answer = await this.ask({ tree, operation, seconds: null, affinity: "linters" });
     if (!answer) throw new BotError("a linter was not run");
     return answer.ran;
   };

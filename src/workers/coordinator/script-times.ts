@@ -1,6 +1,7 @@
-import { randomUUID } from "node:crypto";
-import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { mkdir, readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { LRUCache } from "lru-cache";
+import writeFileAtomic from "write-file-atomic";
 import { z } from "zod";
 import type { Settings } from "../../config/settings.js";
 import type { Task } from "../../run/executor.js";
@@ -26,19 +27,18 @@ function keyOf({ script, recipe }: Task): string {
 export async function openScriptTimes({ state, profile }: Settings): Promise<ScriptTimes> {
   const file = join(state, "times", `${digest(profile.name)}.json`);
   const stored = parseJson(await readFile(file, "utf8").catch(() => ""));
-  const known = new Map(fileSchema.safeParse(stored).data?.seconds);
+  const known = new LRUCache<string, number>({ max: MAX_KEPT });
+  for (const [key, seconds] of fileSchema.safeParse(stored).data?.seconds ?? []) known.set(key, seconds);
   const write = async (): Promise<void> => {
-    const draft = `${file}.${randomUUID()}`;
     await mkdir(dirname(file), { recursive: true, mode: 0o700 });
-    await writeFile(draft, JSON.stringify({ format: 1, seconds: [...known].slice(-MAX_KEPT) }));
-    await rename(draft, file);
+    await writeFileAtomic(file, JSON.stringify({ format: 1, seconds: [...known.rentries()] }), {
+      fsync: false,
+    });
   };
   return {
-    get: (task) => known.get(keyOf(task)) ?? null,
+    get: (task) => known.peek(keyOf(task)) ?? null,
     record: (task, { problem, seconds }) => {
-      if (problem) return;
-      known.delete(keyOf(task));
-      known.set(keyOf(task), Math.ceil(seconds * 100) / 100);
+      if (!problem) known.set(keyOf(task), Math.ceil(seconds * 100) / 100);
     },
     save: () => write().catch(() => {}),
   };

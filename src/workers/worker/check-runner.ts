@@ -7,83 +7,81 @@ import { openWorkspace } from "../../run/trees/workspace.js";
 import { BotError } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
 import { packLog } from "../logs.js";
-import type { Brief, Order, Target } from "../protocol.js";
+import type { BuildTarget, CheckSpec, Operation } from "../protocol.js";
 import type { Answer } from "../replies.js";
 
-/** A worker's means of doing one check's orders. */
+/** A worker's means of doing one check's operations. */
 export interface CheckRunner {
   /** The id of the commit's tree, as it is here. */
-  receive(target: Target): Promise<string>;
-  perform(target: Target, order: Order): Promise<Answer>;
+  receive(target: BuildTarget): Promise<string>;
+  perform(target: BuildTarget, operation: Operation): Promise<Answer>;
   close(): Promise<void>;
 }
 
 export interface Assignment {
-  brief: Brief;
-  parcel(commit: string): Promise<CommitPack>;
+  spec: CheckSpec;
+  readPack(commit: string): Promise<CommitPack>;
   /** Aborted when the check ends. */
   signal: AbortSignal;
 }
 
 export type OpenCheckRunner = (assignment: Assignment) => Promise<CheckRunner>;
 
-async function receiveSeries(mirror: Mirror, { brief, parcel }: Assignment): Promise<void> {
-  const { upstream, tip } = brief;
+async function receiveSeries(mirror: Mirror, { spec, readPack }: Assignment): Promise<void> {
+  const { upstream, tip } = spec;
   const isCurrent = upstream && (await mirror.upstreamAncestor(upstream).catch(() => null)) === upstream;
   // An upstream that is down matters only if something is then missing.
   const unfetched: unknown = isCurrent ? null : await mirror.fetch().catch((error) => error);
-  await mirror.unpack(await parcel(tip)).catch((error) => {
+  await mirror.unpack(await readPack(tip)).catch((error) => {
     throw unfetched ?? error;
   });
 }
 
-/** The same lab and sandbox as in a local check. The worker's own mirror says which builds are kept warm. */
+/** The same executor and sandbox as in a local check. The worker's own mirror says which builds are kept warm. */
 export async function openCheckRunner(
   own: Settings,
   mirror: Mirror,
   assignment: Assignment,
 ): Promise<CheckRunner> {
-  const { brief, parcel, signal } = assignment;
+  const { spec, readPack, signal } = assignment;
   await receiveSeries(mirror, assignment);
   const settings = {
     ...own,
-    profile: { ...own.profile, suite: brief.profile.suite, build: brief.profile.build },
-    config: { ...own.config, limits: { ...own.config.limits, ...brief.limits } },
+    profile: { ...own.profile, suite: spec.profile.suite, build: spec.profile.build },
+    config: { ...own.config, limits: { ...own.config.limits, ...spec.limits } },
   };
   const logs = await openWorkspace(settings.state);
-  const executor = await LocalExecutor.open({ settings, mirror, signal }, brief.start).catch(
-    async (error) => {
-      await logs.close();
-      throw error;
-    },
-  );
+  const executor = await LocalExecutor.open({ settings, mirror, signal }, spec.start).catch(async (error) => {
+    await logs.close();
+    throw error;
+  });
   const trees = new Map<string, Promise<string>>();
 
-  const receive = async ({ commit, grafted }: Target): Promise<string> => {
-    if (grafted) await mirror.unpack(await parcel(commit));
+  const receive = async ({ commit, grafted }: BuildTarget): Promise<string> => {
+    if (grafted) await mirror.unpack(await readPack(commit));
     return mirror.treeId(commit);
   };
 
-  const build = async ({ commit, recipe }: Target): Promise<BuildFailure | null> => {
+  const build = async ({ commit, recipe }: BuildTarget): Promise<BuildFailure | null> => {
     const failure = await executor.build(commit, recipe);
-    if (failure && commit !== brief.start && (await executor.build(brief.start, recipe))) {
+    if (failure && commit !== spec.start && (await executor.build(spec.start, recipe))) {
       throw new BotError("the base does not build there");
     }
     return failure;
   };
 
-  const perform = async (target: Target, order: Order): Promise<Answer> => {
+  const perform = async (target: BuildTarget, operation: Operation): Promise<Answer> => {
     const { commit, recipe } = target;
-    if (order.kind === "build") return { kind: "build", failure: await build(target) };
-    if (order.kind === "command") {
-      return { kind: "command", ran: await executor.runInTree(commit, order.script, order.args) };
+    if (operation.kind === "build") return { kind: "build", failure: await build(target) };
+    if (operation.kind === "command") {
+      return { kind: "command", ran: await executor.runInTree(commit, operation.script, operation.args) };
     }
-    const { script, env, timeout, alone } = order;
-    const logFile = order.keepLog ? logs.newPath() : undefined;
+    const { script, env, timeout, alone } = operation;
+    const logFile = operation.keepLog ? logs.newPath() : undefined;
     const result = await executor.run({ commit, recipe, script, env, timeout, alone, logFile });
     if (!result) throw new BotError(`${script} was not run`);
     if (!logFile) return { kind: "script", result, log: null };
-    const log = await packLog(logFile, brief.logBytes);
+    const log = await packLog(logFile, spec.logBytes);
     await rm(logFile);
     return { kind: "script", result, log };
   };

@@ -7,13 +7,13 @@ import { BotError, InputError, messageOf } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
 import { writeHeartbeat } from "../heartbeats.js";
 import { envelopeSchema, KEYS, mismatch, ownRelease, type Shard, shardSchema } from "../protocol.js";
-import { beatOf, Connection, type RedisServer } from "../redis.js";
-import { removeDeadWorkers, removeWorker } from "../remove-dead-workers.js";
+import { Connection, heartbeatInterval, type RedisServer } from "../redis.js";
+import { removeDeadWorkers, removeWorker } from "../worker-queues.js";
 import type { OpenCheckRunner } from "./check-runner.js";
-import { Session } from "./session.js";
+import { CheckSession } from "./check-session.js";
 
 /** How long a worker that is stopping waits for Redis. */
-const FAREWELL = 2000;
+const CLOSE_TIMEOUT = 2000;
 
 export interface ServeOptions {
   config: WorkersConfig;
@@ -21,7 +21,7 @@ export interface ServeOptions {
   name: string;
   jobs: number;
   fingerprint(): string;
-  openBench: OpenCheckRunner;
+  openRunner: OpenCheckRunner;
   log: Logger;
 }
 
@@ -31,14 +31,15 @@ function readShard(data: unknown, refusal: string | null): Shard {
   return shard;
 }
 
-class Post {
+/** Takes shards from the worker's queue, each in the session of its check. */
+class ShardConsumer {
   private readonly id = randomUUID();
   private readonly release = ownRelease();
-  private readonly sessions = new Map<string, Session>();
+  private readonly sessions = new Map<string, CheckSession>();
   private readonly closing = new Set<Promise<void>>();
   private readonly shards = new Set<string>();
   private trouble: string | null = null;
-  private consumer: { worker: Worker; connection: Connection } | undefined;
+  private queue: { worker: Worker; connection: Connection } | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -64,11 +65,11 @@ class Post {
     };
     const worker = new Worker(this.id, ({ data }) => this.take(data), { ...options, ...once });
     worker.on("error", (error) => log.debug({ error: messageOf(error) }, "the queue failed"));
-    this.consumer = { worker, connection };
+    this.queue = { worker, connection };
   }
 
   private async take(data: unknown): Promise<void> {
-    const { config, server, openBench, log } = this.options;
+    const { config, server, openRunner, log } = this.options;
     const { client: redis } = this.connection;
     const envelope = envelopeSchema.parse(data);
     const { id, check } = envelope;
@@ -77,7 +78,13 @@ class Post {
     const session = remember(this.sessions, check, () => {
       log.info({ check }, "joined a check");
       const redact = (text: string): string => server.secrets.redact(text);
-      return new Session(check, { redis, config, openBench, toolchain: () => this.toolchain(), redact });
+      return new CheckSession(check, {
+        redis,
+        config,
+        openRunner,
+        toolchain: () => this.toolchain(),
+        redact,
+      });
     });
     this.shards.add(id);
     log.debug({ check, shard: id }, "began a shard");
@@ -86,7 +93,7 @@ class Post {
     if (this.trouble !== null) log.error({ check, error: this.trouble }, "could not do a shard");
   }
 
-  private end(check: string, session: Session): void {
+  private end(check: string, session: CheckSession): void {
     const { log } = this.options;
     this.sessions.delete(check);
     const closed: Promise<void> = session
@@ -100,7 +107,7 @@ class Post {
   /** Shows that the worker is there, and stops the shards of checks that are over. */
   async beat(): Promise<void> {
     const { name, jobs, fingerprint } = this.options;
-    if (!this.consumer) await this.consume();
+    if (!this.queue) await this.consume();
     await writeHeartbeat(this.connection.client, this.id, {
       ...{ ...this.release, name, jobs, toolchain: this.toolchain(), fingerprint: fingerprint() },
       ...{ shards: [...this.shards], trouble: this.trouble },
@@ -111,12 +118,12 @@ class Post {
   async close(): Promise<void> {
     for (const [check, session] of this.sessions) this.end(check, session);
     const signOff = async (): Promise<void> => {
-      await this.consumer?.worker.close(true);
+      await this.queue?.worker.close(true);
       await removeWorker(this.connection.client, this.id);
     };
     await Promise.all(this.closing);
-    await Promise.race([signOff().catch(() => {}), sleep(FAREWELL, null, { ref: false })]);
-    this.consumer?.connection.close();
+    await Promise.race([signOff().catch(() => {}), sleep(CLOSE_TIMEOUT, null, { ref: false })]);
+    this.queue?.connection.close();
   }
 }
 
@@ -124,12 +131,12 @@ class Post {
 export async function serve(options: ServeOptions, signal: AbortSignal): Promise<void> {
   const { config, server, name, jobs, log } = options;
   const connection = new Connection(server);
-  const post = new Post(connection, options, signal);
+  const consumer = new ShardConsumer(connection, options, signal);
   try {
     await connection.tried(signal);
     if (connection.isRefused) throw new InputError(connection.explain(null));
     for (let before: string | null = ""; !signal.aborted; ) {
-      const trouble: string | null = await post.beat().then(
+      const trouble: string | null = await consumer.beat().then(
         () => null,
         (error) => connection.explain(error),
       );
@@ -138,10 +145,10 @@ export async function serve(options: ServeOptions, signal: AbortSignal): Promise
         log.info({ worker: name, jobs, toolchain, redis: server.address }, "ready");
       } else if (trouble !== before) log.warn({ error: trouble }, "waiting for Redis");
       before = trouble;
-      await sleep(beatOf(config), null, { signal }).catch(() => {});
+      await sleep(heartbeatInterval(config), null, { signal }).catch(() => {});
     }
   } finally {
-    await post.close();
+    await consumer.close();
     connection.close();
   }
 }

@@ -150,7 +150,7 @@ describe("SMTP", () => {
     expect(rig.items()[0].state).toBe(state);
   });
 
-  test("a refused password is kept out of the log, and the mail goes once the file is mended", async () => {
+  test("a refused password is kept out of the log, and the mail goes once the file is fixed", async () => {
     const passwordFile = join(scratch(), "password");
     writeFileSync(passwordFile, "wrong-s3cret\n");
     const rig = await mailRig(

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { summarize } from "../../../src/mail/series/summary.js";
 import type { BaseSummary, Report } from "../../../src/report/types.js";
-import { mailSubmission } from "../../support/extension-bench.js";
+import { mailSubmission } from "../../support/extension.js";
 import { gadgetMails, SITE } from "../../support/github.js";
 import type { Edits, TestRepo } from "../../support/repo.js";
 import { failingReport } from "../../support/reports.js";
@@ -24,9 +24,9 @@ async function mailed(repo: TestRepo, options = {}, edit = (mail: string) => mai
 }
 
 async function withPull(patches = PATCHES) {
-  const bench = await setUp();
-  bench.repo.series(patches);
-  return { ...bench, head: bench.github.push(1) };
+  const fixture = await setUp();
+  fixture.repo.series(patches);
+  return { ...fixture, head: fixture.github.push(1) };
 }
 
 test.each([1, 2])(

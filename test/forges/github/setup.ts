@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Finished } from "../../../src/daemon/extension.js";
 import { githubExtension } from "../../../src/forges/github/extension.js";
-import { extensionBench, NEVER } from "../../support/extension-bench.js";
+import { NEVER, startExtension } from "../../support/extension.js";
 import { APP_ID, GitHubDouble, REPO, TOKEN } from "../../support/github.js";
 import { TestRepo } from "../../support/repo.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
@@ -15,10 +15,10 @@ export async function setUp({ app = false, github: keys = {}, reply = {} } = {})
     github: { apiUrl: github.url, repos: [REPO], poll: "1ms", ...credentials, ...keys },
     reply,
   };
-  const bench = extensionBench("github", githubExtension, config);
+  const fixture = startExtension("github", githubExtension, config);
   let pushes = 0;
   return {
-    ...bench,
+    ...fixture,
     repo,
     github,
     secretFile,
@@ -28,14 +28,14 @@ export async function setUp({ app = false, github: keys = {}, reply = {} } = {})
       repo.commit("a change", { [path]: `push ${++pushes}\n` });
       return github.push(number);
     },
-    poll: () => bench.extension()?.tasks?.[0].run(NEVER),
-    queued: () => bench.store().jobs.queue(1000),
+    poll: () => fixture.extension()?.pollers?.[0].run(NEVER),
+    queued: () => fixture.store().jobs.queue(1000),
     /** As if the daemon had checked that head of pull request 1. */
     checked(head: string, event: Partial<Finished> = {}) {
       const refs = { headRef: "refs/pull/1/head", baseRef: "refs/heads/master" };
       const url = `https://github.example.org/${REPO}.git`;
       const submission = { kind: "remote" as const, url, head, ...refs, title: "", remarks: [] };
-      bench.finish({ origin: "github", data: { repo: REPO, number: 1 }, submission, ...event });
+      fixture.finish({ origin: "github", data: { repo: REPO, number: 1 }, submission, ...event });
     },
   };
 }

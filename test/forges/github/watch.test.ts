@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { asksForRetest } from "../../../src/forges/github/watch/retest-command.js";
+import { asksForRetest } from "../../../src/forges/github/watch/retest-comments.js";
 import { LOGIN, REPO } from "../../support/github.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
 import { setUp } from "./setup.js";
@@ -9,17 +9,17 @@ import { setUp } from "./setup.js";
 const RETEST = `@${LOGIN} retest`;
 
 async function watching(options = {}) {
-  const bench = await setUp(options);
-  await bench.poll();
+  const fixture = await setUp(options);
+  await fixture.poll();
   const heads = async () => {
-    await bench.poll();
-    return bench
+    await fixture.poll();
+    return fixture
       .queued()
       .map(({ input }) =>
         input.kind === "remote" && input.submission.kind === "remote" ? input.submission.head : "",
       );
   };
-  return { ...bench, heads };
+  return { ...fixture, heads };
 }
 
 describe("polling", () => {
@@ -92,7 +92,7 @@ describe("polling", () => {
   });
 
   test("watch: false only posts", async () => {
-    expect((await setUp({ github: { watch: false } })).extension()?.tasks).toEqual([]);
+    expect((await setUp({ github: { watch: false } })).extension()?.pollers).toEqual([]);
   });
 });
 
@@ -141,12 +141,12 @@ describe("the webhook", () => {
 
   async function listening() {
     const webhookSecretFile = join(writeFiles(scratch(), { secret: SECRET }), "secret");
-    const bench = await watching({ github: { webhookSecretFile, poll: "1h" } });
+    const fixture = await watching({ github: { webhookSecretFile, poll: "1h" } });
     const post = async (text: string, signature: string | undefined, event = "pull_request") => {
       const headers = { "x-hub-signature-256": signature, "x-github-event": event };
-      return (await bench.extension()?.routes?.[0].handle({ headers, body: Buffer.from(text) }))?.status;
+      return (await fixture.extension()?.routes?.[0].handle({ headers, body: Buffer.from(text) }))?.status;
     };
-    return { ...bench, post };
+    return { ...fixture, post };
   }
 
   test.each([payload, new URLSearchParams({ payload }).toString()])(

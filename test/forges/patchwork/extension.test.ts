@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { checksFor } from "../../../src/forges/patchwork/checks.js";
 import { patchworkExtension } from "../../../src/forges/patchwork/extension.js";
 import type { Finding, Report } from "../../../src/report/types.js";
-import { extensionBench, mailSubmission } from "../../support/extension-bench.js";
+import { mailSubmission, startExtension } from "../../support/extension.js";
 import { mailText } from "../../support/mail.js";
 import { PATCHWORK_TOKEN, PatchworkDouble } from "../../support/patchwork.js";
 import { failingReport, sampleFailure, sampleReport } from "../../support/reports.js";
@@ -23,7 +23,7 @@ async function setUp(mode = "live") {
   );
   const tokenFile = join(writeFiles(scratch(), { token: PATCHWORK_TOKEN }), "token");
   const config = { patchwork: { url: patchwork.url, project: "git", tokenFile }, reply: { mode } };
-  return { patchwork, ...extensionBench("patchwork", patchworkExtension, config) };
+  return { patchwork, ...startExtension("patchwork", patchworkExtension, config) };
 }
 
 test("each patch gets a check with a link, and only the one at fault fails", async () => {

@@ -47,7 +47,7 @@ const PER_PAGE = 100;
 
 export interface Page<Item> {
   data: Item[];
-  headers: { link?: string | undefined };
+  headers: { link?: string | undefined; etag?: string | undefined };
 }
 
 /** Counts pages itself, so that the token never follows a link, and a full last page that was cached is not the end. */

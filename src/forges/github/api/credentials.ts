@@ -4,13 +4,13 @@ import type { Secrets } from "../../../config/secrets.js";
 import { InputError } from "../../../util/errors.js";
 import { inRepo } from "../pull-address.js";
 import { clientClass } from "./client.js";
-import { explain, refusal } from "./errors.js";
+import { refusal, toOutboxError } from "./errors.js";
 
 /** An installation's token lasts an hour. */
 const TOKEN_LIFE = 50 * 60_000;
 
 /** The API, as the bot, for one repository. */
-export interface Session {
+export interface RepoClient {
   rest: Octokit["rest"];
   repo: { owner: string; repo: string };
   /** Null with a token. */
@@ -38,20 +38,20 @@ export class Credentials {
   async use<Result>(
     repo: string,
     signal: AbortSignal,
-    action: (session: Session) => Promise<Result>,
+    action: (client: RepoClient) => Promise<Result>,
   ): Promise<Result> {
     const kept = this.grants.get(repo);
     try {
       return await action(await this.open(repo, signal));
     } catch (error) {
-      if (refusal(error) !== 401) throw explain(error);
+      if (refusal(error) !== 401) throw toOutboxError(error);
       this.grants.delete(repo);
       if (kept && this.config.app) return this.use(repo, signal, action);
-      throw explain(error);
+      throw toOutboxError(error);
     }
   }
 
-  private async open(repo: string, signal: AbortSignal): Promise<Session> {
+  private async open(repo: string, signal: AbortSignal): Promise<RepoClient> {
     const Client = clientClass({ apiUrl: this.config.apiUrl, signal });
     const grant = this.config.app ? await this.installation(repo, this.config.app, Client) : this.token(repo);
     this.grants.set(repo, grant);

@@ -2,7 +2,7 @@ import { RequestError } from "octokit";
 import { PermanentFailure, RetryAfter } from "../../../daemon/outbox/channel.js";
 import { brief } from "../../../report/escape-controls.js";
 import { BotError } from "../../../util/errors.js";
-import { showUrl } from "../../../util/http.js";
+import { parseRetryAfter, showUrl } from "../../../util/http.js";
 
 const MINUTE = 60_000;
 const MAX_PAUSE = 65 * MINUTE;
@@ -14,8 +14,8 @@ export function refusal(error: unknown): number | null {
 
 function pauseAsked({ status, message, response }: RequestError): number | null {
   const headers = response?.headers ?? {};
-  const seconds = Number(headers["retry-after"]);
-  if (seconds >= 0) return seconds * 1000;
+  const asked = parseRetryAfter(headers["retry-after"]);
+  if (asked !== null) return asked;
   if (![403, 422, 429].includes(status)) return null;
   // By GitHub's clock: ours may differ.
   const reset = Number(headers["x-ratelimit-reset"]) * 1000 - (Date.parse(headers.date ?? "") || Date.now());
@@ -24,7 +24,7 @@ function pauseAsked({ status, message, response }: RequestError): number | null 
 }
 
 /** octokit's error as one that tells the outbox what to do. It leaves out the request, which holds the token. */
-export function explain(error: unknown): unknown {
+export function toOutboxError(error: unknown): unknown {
   if (!(error instanceof RequestError)) return error;
   if (error.response === undefined) return new BotError(error.message);
   const { status, request } = error;
@@ -32,6 +32,6 @@ export function explain(error: unknown): unknown {
   const pause = pauseAsked(error);
   if (pause !== null) return new RetryAfter(message, Math.min(Math.max(pause, 1000), MAX_PAUSE));
   // A token that has expired can be replaced, and then all is well again.
-  const passing = status >= 500 || [401, 408, 409].includes(status);
-  return passing ? new BotError(message) : new PermanentFailure(message);
+  const transient = status >= 500 || [401, 408, 409].includes(status);
+  return transient ? new BotError(message) : new PermanentFailure(message);
 }

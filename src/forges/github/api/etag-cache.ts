@@ -1,18 +1,16 @@
 import type { Page } from "./client.js";
 import { refusal } from "./errors.js";
 
-type Answer<Item> = Page<Item> & { headers: { etag?: string | undefined } };
-
 /** The pages of one list as they last were. Asking for one that has not changed costs none of the rate limit. */
 export class PageCache<Item> {
-  private readonly pages = new Map<number, Answer<Item>>();
+  private readonly pages = new Map<number, Page<Item>>();
   private query = "";
 
   /** `query` is whatever else tells one request from another. */
   async read(
     query: string,
     page: number,
-    ask: (headers: Record<string, string>) => Promise<Answer<Item>>,
+    ask: (headers: Record<string, string>) => Promise<Page<Item>>,
   ): Promise<Page<Item>> {
     if (query !== this.query) this.pages.clear();
     this.query = query;

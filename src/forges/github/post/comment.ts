@@ -4,7 +4,7 @@ import { renderMarkdown } from "../../../report/formats/markdown.js";
 import { webAddress } from "../../../report/options.js";
 import type { Report } from "../../../report/types.js";
 import { everyItem, firstOf } from "../api/client.js";
-import type { Session } from "../api/credentials.js";
+import type { RepoClient } from "../api/credentials.js";
 import type { Pull } from "../pull.js";
 import { sameName } from "../pull-address.js";
 
@@ -49,14 +49,14 @@ export function commentBody(report: Report, options: CommentOptions): string {
 
 /** Looks before it writes, so that an attempt that arrived unrecorded is not made twice. */
 export async function postComment(
-  session: Session,
+  client: RepoClient,
   pull: Pull,
   { body, editOnly }: Comment,
 ): Promise<string> {
-  const { rest, repo } = session;
+  const { rest, repo } = client;
   const issue = { ...repo, issue_number: pull.number };
   const [marker = ""] = body.split("\n", 1);
-  const login = await session.login();
+  const login = await client.login();
   // Anyone can copy the marker, and the bot's account may write other comments.
   const own = await firstOf(
     everyItem((paging) => rest.issues.listComments({ ...issue, ...paging })),

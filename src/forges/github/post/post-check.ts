@@ -1,6 +1,6 @@
 import { clip } from "../../../report/escape-controls.js";
 import { everyItem, firstOf } from "../api/client.js";
-import type { Session } from "../api/credentials.js";
+import type { RepoClient } from "../api/credentials.js";
 import { refusal } from "../api/errors.js";
 import { sameName } from "../pull-address.js";
 import type { Annotation, CheckRun } from "./check-run.js";
@@ -11,7 +11,7 @@ const STATES = { pass: "success", fail: "failure", error: "pending", skipped: "p
 const MAX_DESCRIPTION_LENGTH = 140;
 
 async function postRun(
-  { rest, repo, appId }: Session,
+  { rest, repo, appId }: RepoClient,
   head: string,
   check: CheckRun,
   id: string,
@@ -44,8 +44,8 @@ async function postRun(
   }
 }
 
-async function postStatus(session: Session, head: string, check: CheckRun): Promise<string> {
-  const { rest, repo } = session;
+async function postStatus(client: RepoClient, head: string, check: CheckRun): Promise<string> {
+  const { rest, repo } = client;
   const state = STATES[check.verdict];
   // GitHub refuses characters of four bytes here.
   const description = clip(check.title.replace(/[\u{10000}-\u{10ffff}]/gu, "?"), MAX_DESCRIPTION_LENGTH);
@@ -56,19 +56,12 @@ async function postStatus(session: Session, head: string, check: CheckRun): Prom
   if (newest?.state === state && newest.description === description && newest.target_url === check.url) {
     return `already there: the status of ${head}`;
   }
-  const target_url = check.url ?? undefined;
-  await rest.repos.createCommitStatus({
-    ...repo,
-    sha: head,
-    context: check.name,
-    state,
-    description,
-    target_url,
-  });
+  const status = { context: check.name, state, description, target_url: check.url ?? undefined };
+  await rest.repos.createCommitStatus({ ...repo, sha: head, ...status });
   return `set the status of ${head}`;
 }
 
 /** A check run for an App, a commit status for a token. `id` tells this result from any other. */
-export function postCheck(session: Session, head: string, check: CheckRun, id: string): Promise<string> {
-  return session.appId === null ? postStatus(session, head, check) : postRun(session, head, check, id);
+export function postCheck(client: RepoClient, head: string, check: CheckRun, id: string): Promise<string> {
+  return client.appId === null ? postStatus(client, head, check) : postRun(client, head, check, id);
 }

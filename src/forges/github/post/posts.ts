@@ -11,13 +11,13 @@ import { claimedPull, type Tested, whatWasTested } from "./match-series.js";
 /** The name of the extension, and of its channel. */
 export const GITHUB = "github";
 
-/** A head that GitHub itself named, or a mailed series that has yet to be held against the pull request. */
-export type Subject = { pull: PullAddress } & ({ head: string } | { tested: Tested });
+/** A head that GitHub itself named, or a mailed series that has yet to be compared with the pull request. */
+export type PostTarget = { pull: PullAddress } & ({ head: string } | { tested: Tested });
 
 /** An item of the outbox. */
-export type Post = { version: 1 } & Subject & ({ comment: Comment } | { check: CheckRun });
+export type Post = { version: 1 } & PostTarget & ({ comment: Comment } | { check: CheckRun });
 
-function subjectOf({ submission, report, origin, data }: Finished, repos: string[]): Subject | null {
+function targetOf({ submission, report, origin, data }: Finished, repos: string[]): PostTarget | null {
   if (submission.kind === "remote") {
     const address = origin === GITHUB ? (data as PullAddress) : addressOf(submission);
     const repo = configured(repos, address?.repo);
@@ -34,12 +34,12 @@ function subjectOf({ submission, report, origin, data }: Finished, repos: string
 export function postsFor(event: Finished, { config, archive }: Settings): Outgoing[] {
   const { report, reportUrl } = event;
   const { repos, checkName, watch } = config.github;
-  const subject = subjectOf(event, repos);
-  if (subject === null) return [];
-  const name = pullName(subject.pull);
-  const head = "head" in subject ? subject.head : null;
+  const target = targetOf(event, repos);
+  if (target === null) return [];
+  const name = pullName(target.pull);
+  const head = "head" in target ? target.head : null;
   // A mail is not yet known to be genuine, so it replaces only what is about the very same patches.
-  const mailed = "tested" in subject ? ` ${digest(subject.tested)}` : null;
+  const mailed = "tested" in target ? ` ${digest(target.tested)}` : null;
   const item = (
     kind: string,
     slot: string,
@@ -49,7 +49,7 @@ export function postsFor(event: Finished, { config, archive }: Settings): Outgoi
     key: `${kind} ${name} ${event.id}`,
     slot: `${kind} ${name}${slot}`,
     summary: `${kind} on ${name}: ${report.verdict}`,
-    payload: { version: 1, ...subject, ...content } satisfies Post,
+    payload: { version: 1, ...target, ...content } satisfies Post,
   });
   const check = item("check", mailed ?? ` ${head}`, { check: checkRunOf(report, checkName, reportUrl) });
   if (report.verdict === "error") return [check];
@@ -57,4 +57,19 @@ export function postsFor(event: Finished, { config, archive }: Settings): Outgoi
   // GitGitGadget copies the list's replies into the pull request.
   const editOnly = event.listReply;
   return [check, item("comment", mailed ?? "", { comment: { body, editOnly } })];
+}
+
+/** For `bot outbox show`. */
+export function showPost(post: Post): string {
+  const target = pullName(post.pull);
+  const when = "head" in post ? `at ${post.head}` : "if its commits are the mailed series";
+  if ("comment" in post) {
+    const what = post.comment.editOnly ? "An edit of the comment, if there is one," : "The comment";
+    return `${what} on ${target}, ${when}:\n\n${post.comment.body}`;
+  }
+  const { name, verdict, summary, annotations } = post.check;
+  const notes = annotations.map(
+    (note) => `${note.path}:${note.start_line}: ${note.annotation_level}: ${note.message}\n`,
+  );
+  return [`The check "${name}" on ${target}, ${when}: ${verdict}\n`, summary, ...notes].join("\n");
 }

@@ -1,7 +1,7 @@
-import type { Host } from "../../../daemon/extension.js";
+import type { DaemonApi } from "../../../daemon/extension.js";
 import { triggerTest } from "../../../daemon/intake/trigger-paths.js";
 import { allOf, everyItem } from "../api/client.js";
-import type { Session } from "../api/credentials.js";
+import type { RepoClient } from "../api/credentials.js";
 import { refusal } from "../api/errors.js";
 import { PageCache } from "../api/etag-cache.js";
 import { type Pull, submissionOf } from "../pull.js";
@@ -17,28 +17,28 @@ function stateOf({ head, base }: { head: { sha: string }; base: { ref: string } 
   return `${head.sha} ${base.ref}`;
 }
 
-/** Holds one repository's open pull requests against those last seen, and checks each new head. */
+/** Compares one repository's open pull requests with those last seen, and checks each new head. */
 export class PullHeads {
   private readonly cache = new PageCache<[string, string]>();
   private readonly key: string;
 
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonApi,
     private readonly repo: string,
   ) {
     this.key = `heads ${repo.toLowerCase()}`;
   }
 
-  async poll(session: Session): Promise<void> {
-    const open: Known = Object.fromEntries(await allOf(this.list(session)));
-    const known = this.host.state.get<Known>(this.key);
+  async poll(client: RepoClient): Promise<void> {
+    const open: Known = Object.fromEntries(await allOf(this.list(client)));
+    const known = this.daemon.state.get<Known>(this.key);
     // The first start answers nothing that was already there.
-    if (known === undefined) return this.host.state.set(this.key, open);
+    if (known === undefined) return this.daemon.state.set(this.key, open);
     const changed = Object.keys({ ...known, ...open }).filter((number) => known[number] !== open[number]);
     const errors: unknown[] = [];
     for (const number of changed) {
       // One pull request that GitHub chokes on must not hold up the others. It is tried again next time.
-      await this.update(session, Number(number)).catch((error: unknown) => {
+      await this.update(client, Number(number)).catch((error: unknown) => {
         if ([null, 401].includes(refusal(error))) throw error;
         errors.push(error);
       });
@@ -48,13 +48,13 @@ export class PullHeads {
 
   /** Queues a check of the pull request as it is now, in place of any that is under way. */
   submit(pull: Pull, asker?: string): void {
-    const { host } = this;
+    const { daemon } = this;
     const address: PullAddress = { repo: this.repo, number: pull.number };
-    host.transaction(() => {
+    daemon.transaction(() => {
       // A head can come back, by a push or by reopening, so it cannot be the key by itself.
-      const serial = (host.state.get<number>("serial") ?? 0) + 1;
-      host.state.set("serial", serial);
-      host.submit({
+      const serial = (daemon.state.get<number>("serial") ?? 0) + 1;
+      daemon.state.set("serial", serial);
+      daemon.submit({
         key: `${pullName(address)} ${pull.head.sha} ${serial}`,
         topic: pullName(address),
         account: asker ?? pull.user.login,
@@ -66,7 +66,7 @@ export class PullHeads {
     });
   }
 
-  private list({ rest, repo }: Session): AsyncIterable<[string, string]> {
+  private list({ rest, repo }: RepoClient): AsyncIterable<[string, string]> {
     const query = { ...repo, state: "open", sort: "created", direction: "asc" } as const;
     return everyItem((paging) =>
       this.cache.read("", paging.page, async (conditions) => {
@@ -77,44 +77,38 @@ export class PullHeads {
   }
 
   /** The list is only a hint: it can lag, and skips an entry when another is closed between two pages. */
-  private async update(session: Session, number: number): Promise<void> {
-    const pull = await openPull(session, number);
+  private async update(client: RepoClient, number: number): Promise<void> {
+    const pull = await openPull(client, number);
     if (pull === null) return this.drop(number, undefined, "the pull request was closed");
-    if (stateOf(pull) === this.host.state.get<Known>(this.key)?.[number]) return;
-    if (await this.triggers(session, number)) this.submit(pull);
+    if (stateOf(pull) === this.daemon.state.get<Known>(this.key)?.[number]) return;
+    if (await this.triggers(client, number)) this.submit(pull);
     else this.drop(number, stateOf(pull), "the pull request has a newer head");
   }
 
-  private async triggers({ rest, repo }: Session, number: number): Promise<boolean> {
-    const isTrigger = triggerTest(this.host.settings.triggerPaths);
+  private async triggers({ rest, repo }: RepoClient, number: number): Promise<boolean> {
+    const isTrigger = triggerTest(this.daemon.settings.triggerPaths);
+    const files = everyItem((paging) => rest.pulls.listFiles({ ...repo, ...paging, pull_number: number }));
     let seen = 0;
-    for await (const file of everyItem((paging) =>
-      rest.pulls.listFiles({ ...repo, ...paging, pull_number: number }),
-    )) {
-      if (
-        isTrigger(file.filename) ||
-        isTrigger(file.previous_filename ?? file.filename) ||
-        ++seen >= MAX_FILES
-      )
-        return true;
+    for await (const { filename, previous_filename } of files) {
+      if (isTrigger(filename) || isTrigger(previous_filename ?? filename) || ++seen >= MAX_FILES) return true;
     }
     return false;
   }
 
   private drop(number: number, state: string | undefined, reason: string): void {
-    this.host.transaction(() => {
-      this.host.cancel(pullName({ repo: this.repo, number }), reason);
+    this.daemon.transaction(() => {
+      this.daemon.cancel(pullName({ repo: this.repo, number }), reason);
       this.record(number, state);
     });
   }
 
   private record(number: number, state: string | undefined): void {
-    this.host.state.set(this.key, { ...this.host.state.get<Known>(this.key), [number]: state });
+    this.daemon.state.set(this.key, { ...this.daemon.state.get<Known>(this.key), [number]: state });
   }
 }
 
 /** Null when it is closed, gone, or an issue. */
-export async function openPull({ rest, repo }: Session, number: number): Promise<Pull | null> {
+export async function openPull({ rest, repo }: RepoClient, number: number): Promise<Pull | null> {
   try {
     const { data } = await rest.pulls.get({ ...repo, pull_number: number });
     return data.state === "open" ? data : null;

@@ -12,7 +12,7 @@ import { failingReport } from "./reports.js";
 export const NEVER = new AbortController().signal;
 
 /** One extension on the daemon's real store and outbox, driven step by step, on a clock that the test moves. */
-export function extensionBench(name: string, factory: ExtensionFactory, config: Record<string, unknown>) {
+export function startExtension(name: string, factory: ExtensionFactory, config: Record<string, unknown>) {
   const reply = { mode: "live", ...(config.reply as object) };
   const settings = loadSettings({ config: writeConfig({ ...config, reply }) });
   let [now, runs] = [Date.now(), 0];

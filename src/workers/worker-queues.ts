@@ -12,9 +12,9 @@ export function openQueue(redis: Redis, worker: string): Queue {
   return new Queue(worker, options).on("error", () => {});
 }
 
-/** Removes a worker's card and its queue. */
+/** Removes a worker's heartbeat and its queue. */
 export async function removeWorker(redis: Redis, worker: string): Promise<void> {
-  await redis.hdel(KEYS.roster, worker);
+  await redis.hdel(KEYS.heartbeats, worker);
   const queue = openQueue(redis, worker);
   await queue.obliterate({ force: true }).finally(() => queue.close());
 }

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { loadSettings } from "../../../src/config/settings.js";
-import { isPullRequestUrl, loadPullRequest } from "../../../src/forges/github/target.js";
+import { loadPullRequest } from "../../../src/forges/github/load-pull.js";
+import { isPullRequestUrl } from "../../../src/forges/github/pull-address.js";
 import { BotError, InputError } from "../../../src/util/errors.js";
 import { writeConfig } from "../../support/bot.js";
 import { GitHubDouble, REPO, SITE } from "../../support/github.js";
@@ -44,7 +45,7 @@ test("bad input is named", async () => {
   await expect(load(`https://other.example.org/${REPO}/pull/7`)).rejects.toThrow("not that site's API");
 });
 
-test("the rate limit is the bot's trouble, and comes with its mend", async () => {
+test("the rate limit is the bot's trouble, and comes with its fix", async () => {
   const { github, load } = await site();
   github.failOnce(/./, { status: 403, json: { message: "API rate limit exceeded" } });
   const error = await load(`${SITE}/${REPO}/pull/7`).catch((caught) => caught);

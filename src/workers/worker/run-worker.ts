@@ -10,9 +10,10 @@ import { requireSandbox, sandboxOptions } from "../../run/sandbox/probe.js";
 import { InputError, messageOf } from "../../util/errors.js";
 import { redisServer } from "../redis.js";
 import { type OpenCheckRunner, openCheckRunner } from "./check-runner.js";
-import { watchFingerprint } from "./fingerprint.js";
 import { serve } from "./serve.js";
+import { watchFingerprint } from "./toolchain-fingerprint.js";
 
+const UNSAFE_IN_NAME = /[^\w.-]|^\W/g;
 const TIDY_EVERY = 60 * 60_000;
 
 export interface WorkerOptions {
@@ -28,7 +29,9 @@ function withRepository(settings: Settings): Settings {
   return { ...settings, repo };
 }
 
-async function work(settings: Settings, { signal, writeLog }: WorkerOptions): Promise<void> {
+/** Returns after a clean shutdown, or throws the signal's reason if that came during the start. */
+export async function runWorker(settings: Settings, { signal, writeLog }: WorkerOptions): Promise<void> {
+  setMaxListeners(0, signal);
   const { config, configDir, jobs } = settings;
   if (!config.workers) throw new InputError("a worker needs workers.redis, in the file that --config names");
   const secrets = new Secrets(configDir);
@@ -43,27 +46,14 @@ async function work(settings: Settings, { signal, writeLog }: WorkerOptions): Pr
     void Promise.all([mirror.tidy(), pruneBuilds(settings, config.storage.builds)]).catch((error) =>
       log.warn({ error: messageOf(error) }, "could not tidy up"),
     );
-  const name =
-    config.workers.name ??
-    (hostname()
-      .replace(/[^\w.-]|^\W/g, "_")
-      .slice(0, 80) ||
-      "worker");
+  const name = config.workers.name ?? (hostname().replace(UNSAFE_IN_NAME, "_").slice(0, 80) || "worker");
   const fingerprint = watchFingerprint(sandboxOptions(settings).toolchain);
-  const open: OpenCheckRunner = (assignment) => openCheckRunner(settings, mirror, assignment);
+  const openRunner: OpenCheckRunner = (assignment) => openCheckRunner(settings, mirror, assignment);
   const timer = setInterval(tidy, TIDY_EVERY);
   try {
-    await serve({ config: config.workers, server, name, jobs, fingerprint, openBench: open, log }, signal);
+    await serve({ config: config.workers, server, name, jobs, fingerprint, openRunner, log }, signal);
   } finally {
     clearInterval(timer);
   }
   log.info("stopped");
-}
-
-/** Returns after a clean shutdown. */
-export async function runWorker(settings: Settings, options: WorkerOptions): Promise<void> {
-  setMaxListeners(0, options.signal);
-  await work(settings, options).catch((error) => {
-    if (error !== options.signal.reason) throw error;
-  });
 }

@@ -1,6 +1,9 @@
-import type { Command, CommandArgument, WordPart } from "unbash";
+import { Lines } from "../shell/lines.js";
+import { parseOuterScript } from "../shell/parse.js";
+import { TEST_COMMAND } from "../shell/test-bodies.js";
+import { runsOnce } from "../shell/tree.js";
+import type { Call, Word, WordPart } from "../shell/types.js";
 import { remember } from "../util/promises.js";
-import { lineFinder, readSyntax } from "./rules/shell-syntax.js";
 
 /** With less fixed text than this, a title such as "$1 $2" fits too much to be evidence. */
 const MIN_FIXED = 4;
@@ -10,24 +13,22 @@ const MAX_ALIKE = 500;
 /** The fixed texts of a word, between which stand values that only running it would tell. */
 type Template = string[];
 
-function templateOf(word: CommandArgument): Template {
+function templateOf(word: Word): Template {
   const pieces = [""];
   const add = (part: WordPart): void => {
     if (part.type === "DoubleQuoted") part.parts.forEach(add);
     else if ("value" in part) pieces.push(`${pieces.pop()}${part.value}`);
     else pieces.push("");
   };
-  if (word.type !== "Word") return [word.text];
   if (!word.parts) return [word.value];
   word.parts.forEach(add);
   return pieces;
 }
 
-function titleOf({ name, args }: Command): CommandArgument | undefined {
-  if (name?.value === "test_begin_subtest") return args[0];
-  if (!/^test_expect_(success|failure|unstable)$/.test(name?.value ?? "")) return undefined;
+function titleOf({ name, args }: Call): Word | undefined {
+  if (name === "test_begin_subtest") return args[0];
   // The body is last, and prerequisites come before the title.
-  return args.at(-2);
+  return TEST_COMMAND.test(name) ? args.at(-2) : undefined;
 }
 
 /** Harnesses and their readers differ in white space, and in whether `#` is escaped. */
@@ -41,7 +42,7 @@ function exactForms([text = "", ...rest]: Template): Set<string> {
   return new Set(forms.map((form) => plain(form).trim()));
 }
 
-function isTelling(template: Template): boolean {
+function isDistinctive(template: Template): boolean {
   return template.length > 1 && template.join("").replace(/\s/g, "").length >= MIN_FIXED;
 }
 
@@ -80,21 +81,21 @@ function choose(tests: readonly Definition[], calls: readonly number[], occurren
 
 /** Reads a script once, for any number of look-ups. */
 export function testLocator(source: string): Locator {
-  const lineAt = lineFinder(source);
+  const lines = new Lines(source);
   const byTitle = new Map<string, Definition[]>();
   const templated: (Definition & { template: Template })[] = [];
   /** A function of the script's own may define a test, with the title among its arguments. */
   const calls = new Map<string, number[]>();
-  for (const { node, once } of readSyntax(source)?.commands ?? []) {
-    const [word, line] = [titleOf(node), lineAt(node.pos)];
+  for (const call of parseOuterScript(source).calls) {
+    const [word, line, once] = [titleOf(call), lines.at(call.node.pos), runsOnce(call)];
     if (word) {
       const template = templateOf(word);
       for (const form of exactForms(template))
         remember(byTitle, form, () => []).push({ line, once, exact: true });
-      if (!isTelling(template)) continue;
+      if (!isDistinctive(template)) continue;
       templated.push({ line, once, exact: false, template: template.map((piece) => plain(piece).trim()) });
-    } else if (once && /test|check|expect/.test(node.name?.value ?? "")) {
-      const forms = node.args.slice(0, 2).flatMap((argument) => [...exactForms(templateOf(argument))]);
+    } else if (once && /test|check|expect/.test(call.name)) {
+      const forms = call.args.slice(0, 2).flatMap((argument) => [...exactForms(templateOf(argument))]);
       for (const form of new Set(forms)) remember(calls, form, () => []).push(line);
     }
   }

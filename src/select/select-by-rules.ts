@@ -1,11 +1,10 @@
 import type { Profile } from "../config/profile-schema.js";
 import type { FileChange, Trees } from "../repo/types.js";
 import { matcher } from "../util/globs.js";
-import { type RuleInputs, ruleFor } from "./rules/rules.js";
+import type { RuleInputs } from "./rules/helper-programs.js";
+import { ruleFor } from "./rules/rule-for-file.js";
 import { readSuite, readTexts, type Suite } from "./rules/suite.js";
-import { CAUSES, type Candidate, type Choice, type Selection } from "./types.js";
-
-export type { Cause, Choice, Selection } from "./types.js";
+import { CAUSES, type RuleChoice, type ScriptCandidate, type Selection } from "./types.js";
 
 export interface SelectInput {
   profile: Profile;
@@ -18,7 +17,7 @@ export interface SelectInput {
 
 /** Every reason that the text of the tree gives to run a script. */
 export interface Reasons {
-  candidates: Candidate[];
+  candidates: ScriptCandidate[];
   /** Changes to tests that are never run. */
   unrun: FileChange[];
   /** Changes that need a test, and for which none was found. */
@@ -43,9 +42,9 @@ export async function findReasons(
   const isIgnored = matcher(profile.select.ignore);
   const isUnrun = matcher(profile.select.unrun);
   const all = changed.flatMap(withOldName);
-  const heeded = all.filter(({ path }) => isScript(path) || !isIgnored(path));
-  const unrun = heeded.filter(({ path }) => isUnrun(path) && !isScript(path));
-  const changes = heeded.filter((change) => !unrun.includes(change));
+  const relevant = all.filter(({ path }) => isScript(path) || !isIgnored(path));
+  const unrun = relevant.filter(({ path }) => isUnrun(path) && !isScript(path));
+  const changes = relevant.filter((change) => !unrun.includes(change));
 
   const read = await findReaders(input, all);
   const found = [...read.values()];
@@ -73,8 +72,8 @@ export function remarksOn({ unrun, untested }: Pick<Reasons, "unrun" | "untested
 async function findReaders(
   { profile, trees, to }: SelectInput,
   changes: FileChange[],
-): Promise<Map<string, Candidate[]>> {
-  const readers = new Map<string, Candidate[]>();
+): Promise<Map<string, ScriptCandidate[]>> {
+  const readers = new Map<string, ScriptCandidate[]>();
   for (const rule of profile.select.readers) {
     const paths = changes.map(({ path }) => path).filter(matcher(rule.files));
     if (paths.length === 0) continue;
@@ -108,13 +107,13 @@ async function readSources(
     readTexts(trees, from, [...paths.filter(matcher(harness)), ...ofHelpers]),
     readTexts(trees, to, ofHelpers.length > 0 ? suite.files.filter(isHelper) : []),
   ]);
-  return { before, helpers: after };
+  return { before, after };
 }
 
-export function inRunningOrder(candidates: Candidate[]): Choice[] {
-  const compare = (a: Candidate, b: Candidate): number =>
+export function inRunningOrder(candidates: ScriptCandidate[]): RuleChoice[] {
+  const compare = (a: ScriptCandidate, b: ScriptCandidate): number =>
     CAUSES.indexOf(a.cause) - CAUSES.indexOf(b.cause) || a.distance - b.distance;
-  const best = new Map<string, Candidate>();
+  const best = new Map<string, ScriptCandidate>();
   for (const candidate of candidates) {
     const rival = best.get(candidate.script);
     if (!rival || compare(candidate, rival) < 0) best.set(candidate.script, candidate);

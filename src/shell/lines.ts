@@ -17,6 +17,11 @@ export class Lines {
     return low + 1;
   }
 
+  spannedBy({ pos, end }: { pos: number; end: number }): number[] {
+    const first = this.at(pos);
+    return Array.from({ length: this.at(end - 1) - first + 1 }, (_, index) => first + index);
+  }
+
   start(line: number): number {
     return this.starts[line - 1] ?? this.source.length;
   }

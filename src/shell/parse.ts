@@ -1,7 +1,7 @@
 import { forEachChild, parse, type SyntaxNode } from "unbash";
-import { embeddedCode } from "./embedded.js";
-import { fileRegion } from "./region.js";
-import type { Call, Region, Scope, Script, Site } from "./types.js";
+import { remember } from "../util/promises.js";
+import { embeddedCode } from "./test-bodies.js";
+import type { Call, Scope, Script, Site } from "./types.js";
 
 const MAX_DEPTH = 200;
 const MAX_NODES = 500_000;
@@ -16,37 +16,45 @@ export class Unparsable extends Error {
   }
 }
 
-type Place = Omit<Site, "node">;
-
 class Walker {
   readonly script: Script;
 
-  constructor(source: string) {
+  /** Without `nested` it stays out of words, and so out of substitutions and the bodies of tests. */
+  constructor(
+    source: string,
+    private readonly nested: boolean,
+  ) {
     const top: Scope = { kind: "top", name: "", opener: null, text: source, calls: [] };
     this.script = { source, sites: [], calls: [], top, scopes: [top], callsOf: new Map(), skipped: [] };
   }
 
-  visit(node: SyntaxNode, place: Place, depth: number): void {
-    const { region } = place;
-    if (depth > MAX_DEPTH || this.script.sites.length > MAX_NODES) {
+  walk(root: SyntaxNode): Script {
+    const region = { text: this.script.source, offset: (at: number) => at, expanded: false };
+    this.visit(root, { parent: null, region, scope: this.script.top }, 0);
+    return this.script;
+  }
+
+  private visit(node: SyntaxNode, { parent, region, scope }: Omit<Site, "node">, depth: number): void {
+    if (!this.nested) {
+      if (node.type === "Word") return;
+    } else if (depth > MAX_DEPTH || this.script.sites.length > MAX_NODES) {
       throw new Unparsable("too deep or too long", region.offset(node.pos));
-    }
-    if (node.type === "Script") {
+    } else if (node.type === "Script") {
       // Backticks with escapes in them count positions in a text of their own.
       if (node.source !== undefined) return;
       const [error] = node.errors ?? [];
       if (error) throw new Unparsable(error.message, region.offset(error.pos));
     }
-    const site = this.record({ node, parent: place.parent, region, scope: place.scope });
+    const site = this.record({ node, parent, region, scope });
     if (node.type === "HereDoc") return;
     if (node.type === "Function") {
-      const scope = this.open("function", node.name.value, site, region.text.slice(node.pos, node.end));
-      this.visit(node.body, { parent: null, region, scope }, depth + 1);
+      const inner = this.open("function", node.name.value, site, region.text.slice(node.pos, node.end));
+      this.visit(node.body, { parent: null, region, scope: inner }, depth + 1);
       return;
     }
-    const below = { parent: site, region, scope: place.scope };
+    const below = { parent: site, region, scope };
     forEachChild(node, (child) => this.visit(child, below, depth + 1));
-    if (node.type === "Command") this.enter(site as Call, depth);
+    if (this.nested && node.type === "Command") this.enter(site as Call, depth);
   }
 
   private record(site: Site): Site {
@@ -57,9 +65,7 @@ class Walker {
     const call: Call = Object.assign(site, { node, name: node.name?.value ?? "", args });
     this.script.calls.push(call);
     scope.calls.push(call);
-    const namesakes = this.script.callsOf.get(call.name);
-    if (namesakes) namesakes.push(call);
-    else this.script.callsOf.set(call.name, [call]);
+    remember(this.script.callsOf, call.name, () => []).push(call);
     return call;
   }
 
@@ -86,8 +92,19 @@ class Walker {
 
 /** Parses a script, and the bodies of its tests, prerequisites and clean-ups. Throws `Unparsable`. */
 export function parseScript(source: string): Script {
-  const walker = new Walker(source);
-  const region: Region = fileRegion(source);
-  walker.visit(parse(source), { parent: null, region, scope: walker.script.top }, 0);
-  return walker.script;
+  return new Walker(source, true).walk(parse(source));
+}
+
+/**
+ * Parses a script without looking into its words, which is several times quicker. One with syntax errors is
+ * empty, or with `recover` has what could be read of it.
+ */
+export function parseOuterScript(source: string, { recover = false } = {}): Script {
+  try {
+    const root = parse(source);
+    if (recover || !root.errors?.length) return new Walker(source, false).walk(root);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error; // Nested deeper than the stack.
+  }
+  return new Walker(source, false).script;
 }

@@ -33,6 +33,13 @@ export function enclosing<Type extends SyntaxNode["type"]>(
   return at as Site<NodeOf<Type>> | null;
 }
 
+/** In a function, loop or branch, a command may run any number of times. */
+export function runsOnce(site: Site): boolean {
+  return (
+    site.scope.kind === "top" && !enclosing(site, "For", "ArithmeticFor", "While", "If", "Case", "Select")
+  );
+}
+
 /** The commands of a site's scope that lie within `node`. */
 export function callsIn(site: Site, node: SyntaxNode = site.node): Call[] {
   return site.scope.calls.filter((call) => call.node.pos >= node.pos && call.node.end <= node.end);

@@ -1,5 +1,7 @@
 import type { Command, SyntaxNode, Word } from "unbash";
 
+export type { Command, Redirect, Redirected, Statement, Word, WordPart } from "unbash";
+
 /** Shell text as the shell that runs it sees it: a test's body has lost one layer of quoting. */
 export interface Region {
   text: string;
@@ -7,6 +9,8 @@ export interface Region {
   offset(position: number): number;
   /** The outer shell expands `$` and `"` in it, so text that has them cannot be put in as it is. */
   expanded: boolean;
+  /** The outer shell substitutes into it. */
+  dynamic?: boolean;
 }
 
 /** What a piece of code is part of. The innermost one counts. */

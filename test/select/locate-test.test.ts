@@ -38,7 +38,7 @@ fi
 test_expect_success 'body from input' - <<\EOT
 test_expect_success 'plain' true
 EOT
-test_begin_subtest "Search for  ünicode"
+test_begin_subtest "SuiteSearch for  ünicode"
 test_expect_success 'merge with care (x)' true
 `;
 
@@ -61,7 +61,7 @@ test.each([
   ["through a function", 1, 26],
   ["either", 1, null],
   ["body from input", 1, 33],
-  ["Search for ünicode", 1, 36],
+  ["SuiteSearch for ünicode", 1, 36],
   ["PERL", 1, null],
   ["from a library", 1, null],
   ["", 1, null],

@@ -16,7 +16,8 @@ import { removeTree } from "../../util/remove.js";
 import { chooseVariants, resolveVariants } from "../variants.js";
 import { instrumented } from "./instrument.js";
 import { Packer } from "./pack-traces.js";
-import { Recording, type RecordingRequest, type RecordingTools } from "./recording.js";
+import { Recording } from "./recording.js";
+import type { RecordingTools, TraceRequest } from "./trace-script.js";
 
 function recordingsDirectory(settings: Settings): string {
   return join(indexDirectory(settings), "recording");
@@ -55,7 +56,7 @@ export async function recordIndex(dir: string, commit: string, tools: RecordingT
 
   const recording = new Recording(dir, commit, tools);
   const packer = new Packer(recording.tree, new Set(files), tools);
-  const take = async (runs: RecordingRequest[], text: string): Promise<void> => {
+  const take = async (runs: TraceRequest[], text: string): Promise<void> => {
     progress?.({ kind: "step", text });
     await recording.record(runs);
     progress?.({ kind: "step", text: "Finding the lines that they reach" });

@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { createInterface } from "node:readline";
 import { PLACES } from "../../run/sandbox/bubblewrap.js";
 import { BotError } from "../../util/errors.js";
-import type { RecordingTools } from "./recording.js";
+import type { RecordingTools } from "./trace-script.js";
 
 /** As in config/coverage/callback.c. */
 const GRAIN = 4;

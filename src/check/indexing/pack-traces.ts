@@ -5,11 +5,10 @@ import {
   setWidth,
 } from "../../select/coverage/index/file-format.js";
 import { ReachTable } from "../../select/coverage/index/reach-table.js";
-import { add, has, type RunSet } from "../../select/coverage/index/run-set.js";
+import { add, has, type RunSet, runSetOf } from "../../select/coverage/index/run-set.js";
 import { remember } from "../../util/promises.js";
 import { listBinaries, readBlocks } from "./debug-symbols.js";
-import type { RecordingTools } from "./recording.js";
-import { type Trace, unpackMap } from "./trace-script.js";
+import { type RecordingTools, type Trace, unpackMap } from "./trace-script.js";
 
 /** For each pair of a block and a line of it: the block's bit in a map, and the line's row. */
 interface Blocks {
@@ -84,11 +83,10 @@ export class Packer {
         at = lines.writeUInt32LE(numberOf(this.table.runsOf(row)), at);
       }
     }
-    const programs = [...this.programs].map(([name, starters]): [string, number] => {
-      const set = new Uint8Array(width);
-      for (const run of starters) add(set, run);
-      return [name, numberOf(set)];
-    });
+    const programs: Header["programs"] = [...this.programs].map(([name, bits]) => [
+      name,
+      numberOf(runSetOf(bits, width)),
+    ]);
     const header: Header = {
       ...about,
       variants: [...new Set(runs.map(({ variant }) => variant))],

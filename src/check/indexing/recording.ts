@@ -1,24 +1,15 @@
 import { existsSync } from "node:fs";
-import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rename } from "node:fs/promises";
 import { join, posix } from "node:path";
 import PQueue from "p-queue";
-import type { ExecutorContext } from "../../run/executor.js";
-import type { Sandbox } from "../../run/sandbox/types.js";
+import writeFileAtomic from "write-file-atomic";
 import { explainBuildFailure } from "../../run/trees/build-errors.js";
 import { buildTree } from "../../run/trees/build-tree.js";
-import type { Workspace } from "../../run/trees/workspace.js";
 import { digest } from "../../util/digest.js";
 import { BotError } from "../../util/errors.js";
 import { settleAll } from "../../util/promises.js";
 import { instrumented } from "./instrument.js";
-import { type Trace, type TraceRequest, traceScript } from "./trace-script.js";
-
-export type RecordingRequest = Pick<TraceRequest, "script" | "variant">;
-
-export interface RecordingTools extends ExecutorContext {
-  sandbox: Sandbox;
-  workspace: Workspace;
-}
+import { type RecordingTools, type Trace, type TraceRequest, traceScript } from "./trace-script.js";
 
 /** An instrumented tree and a file for each finished run, in a directory that outlasts an interruption. */
 export class Recording {
@@ -27,17 +18,17 @@ export class Recording {
   constructor(
     private readonly dir: string,
     private readonly commit: string,
-    private readonly studio: RecordingTools,
+    private readonly tools: RecordingTools,
   ) {
     this.tree = join(dir, "tree");
   }
 
   async build(): Promise<void> {
     if (existsSync(this.tree)) return;
-    const { settings, progress } = this.studio;
+    const { settings, progress } = this.tools;
     const name = this.commit.slice(0, 10);
     progress?.({ kind: "step", text: `Building ${name} with instrumentation` });
-    const tools = { ...this.studio, limits: settings.config.limits, jobs: settings.jobs };
+    const tools = { ...this.tools, limits: settings.config.limits, jobs: settings.jobs };
     const built = await buildTree(this.commit, instrumented(settings.profile), null, tools);
     if ("failure" in built)
       throw new BotError(
@@ -48,42 +39,37 @@ export class Recording {
   }
 
   /** Makes the runs that are not yet on disk. */
-  async record(wanted: readonly RecordingRequest[]): Promise<void> {
-    const { settings, sandbox, workspace, progress } = this.studio;
-    const { profile, config, jobs } = settings;
-    const missing: RecordingRequest[] = [];
+  async record(wanted: readonly TraceRequest[]): Promise<void> {
+    const { settings, progress } = this.tools;
+    const missing: TraceRequest[] = [];
     for (const run of wanted) if (!(await this.read(run).catch(() => null))) missing.push(run);
     const counts = { done: wanted.length - missing.length, total: wanted.length };
     const running = new Set<string>();
-    const tell = (): void => progress?.({ kind: "runs", ...counts, running: [...running] });
-    const queue = new PQueue({ concurrency: profile.suite.parallel ? jobs : 1 });
-    // Instrumented code is slower, and a script that is cut short leaves a hole in the index.
-    const timeout = Math.min(3 * config.limits.script, 2 ** 31 - 1);
-    let troubled = false;
-    const make = async (run: RecordingRequest): Promise<void> => {
+    const reportProgress = (): void => progress?.({ kind: "runs", ...counts, running: [...running] });
+    const queue = new PQueue({ concurrency: settings.profile.suite.parallel ? settings.jobs : 1 });
+    let hasFailed = false;
+    const make = async (run: TraceRequest): Promise<void> => {
       const label = `${posix.basename(run.script)} (${run.variant.name})`;
       running.add(label);
-      tell();
-      const scratch = workspace.newPath();
-      const trace = await traceScript({ ...run, profile, dir: this.tree, timeout, scratch }, sandbox);
-      await writeFile(scratch, JSON.stringify(trace));
-      await rename(scratch, this.fileOf(run));
+      reportProgress();
+      const trace = await traceScript(this.tree, run, this.tools);
+      await writeFileAtomic(this.fileOf(run), JSON.stringify(trace));
       running.delete(label);
       counts.done++;
-      tell();
+      reportProgress();
     };
-    const giveUp = (error: unknown): never => {
-      troubled = true;
+    const stopQueue = (error: unknown): never => {
+      hasFailed = true;
       throw error;
     };
-    await settleAll(missing.map((run) => queue.add(async () => troubled || make(run).catch(giveUp))));
+    await settleAll(missing.map((run) => queue.add(async () => hasFailed || make(run).catch(stopQueue))));
   }
 
-  async read(run: RecordingRequest): Promise<Trace> {
+  async read(run: TraceRequest): Promise<Trace> {
     return JSON.parse(await readFile(this.fileOf(run), "utf8"));
   }
 
-  private fileOf({ script, variant }: RecordingRequest): string {
+  private fileOf({ script, variant }: TraceRequest): string {
     return join(this.dir, `${digest([script, variant.name, variant.env])}.json`);
   }
 }

@@ -1,18 +1,14 @@
 import { readFile, rm } from "node:fs/promises";
 import { gunzipSync } from "node:zlib";
-import type { Profile } from "../../config/profile-schema.js";
+import type { ExecutorContext } from "../../run/executor.js";
 import { runScript } from "../../run/harness/run-script.js";
 import type { Sandbox } from "../../run/sandbox/types.js";
+import type { Workspace } from "../../run/trees/workspace.js";
+import type { IndexedRun } from "../../select/coverage/index/coverage-index.js";
 import { MAPS } from "./instrument.js";
 
 /** What one script did in one variant, before addresses become lines. */
-export interface Trace {
-  script: string;
-  variant: string;
-  /** Processor time, which does not depend on what else the machine was doing. */
-  seconds: number;
-  /** `failed` may have reached less than it should; `skipped` ran no test. */
-  outcome: "passed" | "failed" | "skipped";
+export interface Trace extends IndexedRun {
   /** By build id: the callback's map, compressed, in base64. */
   maps: Record<string, string>;
   /** The names of the programs that instrumented ones started. */
@@ -20,13 +16,13 @@ export interface Trace {
 }
 
 export interface TraceRequest {
-  profile: Profile;
-  dir: string;
   script: string;
   variant: { name: string; env: Record<string, string> };
-  timeout: number;
-  /** A free path on the host. */
-  scratch: string;
+}
+
+export interface RecordingTools extends ExecutorContext {
+  sandbox: Sandbox;
+  workspace: Workspace;
 }
 
 const MAX_MAP_BYTES = 64 * 2 ** 20;
@@ -61,15 +57,19 @@ function processorSeconds(text: string): number | null {
 }
 
 /** Runs one script on an instrumented tree. */
-export async function traceScript(request: TraceRequest, sandbox: Sandbox): Promise<Trace> {
-  const { profile, dir, script, variant, timeout, scratch } = request;
+export async function traceScript(dir: string, request: TraceRequest, tools: RecordingTools): Promise<Trace> {
+  const { script, variant } = request;
+  const { profile, config } = tools.settings;
+  // Instrumented code is slower, and a script that is cut short leaves a hole in the index.
+  const timeout = Math.min(3 * config.limits.script, 2 ** 31 - 1);
+  const scratch = tools.workspace.newPath();
   const flags = profile.coverage?.flags ?? profile.suite.flags;
   const suite = { ...profile.suite, flags, log: undefined, verboseFlags: undefined };
   const file = `${scratch}.maps`;
   try {
     const { cases, problem, seconds } = await runScript(
       { suite, dir, script, env: variant.env, sanitizer: false, timeout, logFile: scratch, keepLog: false },
-      collecting(sandbox, file),
+      collecting(tools.sandbox, file),
     );
     const text = await readFile(file, "latin1");
     const failed = problem !== null || cases.some(({ outcome }) => outcome === "fail");

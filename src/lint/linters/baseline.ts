@@ -1,29 +1,29 @@
 import type { RunInTree } from "../../run/executor.js";
-import type { LintInput } from "../types.js";
+import { remember } from "../../util/promises.js";
 import { execute } from "./execute.js";
-import type { Step } from "./lint-each-patch.js";
-import { type Linter, type Outcome, presentAt } from "./linter.js";
+import type { PatchLint } from "./lint-each-patch.js";
+import type { LintInput } from "./linter.js";
+import { type Linter, type LinterResult, presentAt } from "./linter.js";
 
 /** Asks the base about the files in which the linters found something, or on which they broke down. */
 export async function lintBase(
   { trees, applied }: LintInput,
   run: RunInTree,
-  steps: readonly Step[],
-): Promise<Outcome[]> {
+  steps: readonly PatchLint[],
+): Promise<LinterResult[]> {
   const asked = new Map<Linter, Set<string>>();
   const broken = new Set<Linter>();
   const baseName = new Map<string, string>();
-  for (const { changes, outcomes } of steps) {
+  for (const { changes, results } of steps) {
     const renames = changes.map(({ path, oldPath }) => [path, baseName.get(oldPath) ?? oldPath] as const);
     for (const [path, origin] of renames) baseName.set(path, origin);
-    for (const { linter, files, problems, failure } of outcomes) {
+    for (const { linter, files, problems, failure } of results) {
       if (!failure && problems.length === 0) continue;
       if (failure) broken.add(linter);
-      const paths = asked.get(linter) ?? new Set();
+      const paths = remember(asked, linter, () => new Set());
       for (const path of failure ? files : problems.flatMap(({ file }) => file ?? [])) {
         paths.add(baseName.get(path) ?? path);
       }
-      asked.set(linter, paths);
     }
   }
   if (asked.size === 0) return [];

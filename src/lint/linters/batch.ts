@@ -8,14 +8,14 @@ export interface Invocation {
   args: readonly string[];
 }
 
-export type Ran = Awaited<ReturnType<RunInTree>>;
+export type CommandResult = Awaited<ReturnType<RunInTree>>;
 
 /** Runs commands one after another in a single sandbox, and gives each its own status and output. */
 export async function runBatch(
   run: RunInTree,
   commit: string,
   invocations: readonly Invocation[],
-): Promise<Ran[]> {
+): Promise<CommandResult[]> {
   if (invocations.length === 0) return [];
   const marker = randomUUID();
   // File names go as arguments, once each: the script has to fit in one argument itself.
@@ -29,7 +29,7 @@ export async function runBatch(
   const whole = await run(commit, script.join("\n"), args);
 
   const parts = whole.output.split(new RegExp(`\\n${marker} (\\d+)\\n`));
-  const results: Ran[] = [];
+  const results: CommandResult[] = [];
   while (parts.length > 1) {
     const [output = "", status] = parts.splice(0, 2);
     results.push({ status: Number(status), output, stopped: null });
@@ -37,7 +37,7 @@ export async function runBatch(
   if (results.length === invocations.length) return results;
   if (invocations.length === 1) return [{ ...whole, status: whole.status || 1 }];
   // The limits were shared and output may be lost, so none is judged until it has had a run to itself.
-  const alone: Ran[] = [];
+  const alone: CommandResult[] = [];
   for (const invocation of invocations) alone.push(...(await runBatch(run, commit, [invocation])));
   return alone;
 }

@@ -1,9 +1,15 @@
 import { posix } from "node:path";
 import type { LinterSpec } from "../../config/lint-schema.js";
 import type { Profile } from "../../config/profile-schema.js";
-import type { Trees } from "../../repo/types.js";
+import type { Applied, Trees } from "../../repo/types.js";
 import { matcher } from "../../util/globs.js";
 import { shellQuote } from "../../util/shell.js";
+
+export interface LintInput {
+  profile: Profile;
+  trees: Trees;
+  applied: Applied;
+}
 
 export interface Linter extends LinterSpec {
   name: string;
@@ -20,15 +26,15 @@ export interface LinterRun {
   files: string[];
 }
 
-export interface Problem {
+export interface LintProblem {
   file: string | null;
   line: number | null;
   message: string;
   excerpt: string | null;
 }
 
-export interface Outcome extends LinterRun {
-  problems: Problem[];
+export interface LinterResult extends LinterRun {
+  problems: LintProblem[];
   /** The linter gave no verdict. `how` is a clause: "exited with status 2". */
   failure: { how: string; stopped: boolean; output: string } | null;
 }

@@ -1,7 +1,7 @@
 import type { Linter } from "./linter.js";
 
 /** What a linter printed about one place. `file` is as it was printed. */
-export interface Complaint {
+export interface Diagnostic {
   file: string;
   line: number | null;
   message: string;
@@ -12,13 +12,13 @@ export interface Complaint {
 const ANNOTATION = / ?\?!(?:LINT: |ERR\?! )?([^?]+)\?!/g;
 
 /** `isFile` tells a file's name from other text before a colon. */
-export function parseOutput(linter: Linter, output: string, isFile: (name: string) => boolean): Complaint[] {
+export function parseOutput(linter: Linter, output: string, isFile: (name: string) => boolean): Diagnostic[] {
   const lines = output.split(/\r?\n/);
   if (linter.format === "chainlint") return parseChainlint(lines, isFile);
   return lines.flatMap((line) => parseLine(line, isFile) ?? []);
 }
 
-function parseLine(text: string, isFile: (name: string) => boolean): Complaint | null {
+function parseLine(text: string, isFile: (name: string) => boolean): Diagnostic | null {
   // A name may hold a colon itself.
   for (let at = text.indexOf(":"); at >= 0 && at < 4096; at = text.indexOf(":", at + 1)) {
     const file = text.slice(0, at);
@@ -30,8 +30,8 @@ function parseLine(text: string, isFile: (name: string) => boolean): Complaint |
 }
 
 /** Under headings for the script and the test, it prints the test's body with `?!...?!` put in. */
-function parseChainlint(lines: string[], isFile: (name: string) => boolean): Complaint[] {
-  const complaints: Complaint[] = [];
+function parseChainlint(lines: string[], isFile: (name: string) => boolean): Diagnostic[] {
+  const diagnostics: Diagnostic[] = [];
   let file: string | null = null;
   let title = "";
   for (const printed of lines) {
@@ -47,10 +47,10 @@ function parseChainlint(lines: string[], isFile: (name: string) => boolean): Com
     for (const [whole, message = ""] of body.matchAll(ANNOTATION)) {
       // A test may have "?!" in its own text.
       if (!/\?!(LINT: |ERR\?! |[A-Z-]+\?!)/.test(whole)) continue;
-      complaints.push({ file, line: number ? Number(number) : null, message, quote });
+      diagnostics.push({ file, line: number ? Number(number) : null, message, quote });
     }
   }
-  return complaints;
+  return diagnostics;
 }
 
 /** The profile's words for a linter's message. */

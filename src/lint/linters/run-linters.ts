@@ -2,10 +2,10 @@ import { finding } from "../../report/finding.js";
 import type { Finding } from "../../report/types.js";
 import type { RunInTree } from "../../run/executor.js";
 import { BotError } from "../../util/errors.js";
-import type { LintInput } from "../types.js";
 import { lintBase } from "./baseline.js";
-import { type Step, walkPatches } from "./lint-each-patch.js";
-import { type Linter, type Outcome, reproduceCommand } from "./linter.js";
+import { lintEachPatch, type PatchLint } from "./lint-each-patch.js";
+import type { LintInput } from "./linter.js";
+import { type Linter, type LinterResult, reproduceCommand } from "./linter.js";
 import { track } from "./track-problems.js";
 
 const MAX_FILES_TYPED = 10;
@@ -18,12 +18,12 @@ export async function runLinters(
   input: LintInput,
   run: RunInTree,
 ): Promise<{ linters: string[]; findings: Finding[] }> {
-  const steps = await walkPatches(input, run);
+  const steps = await lintEachPatch(input, run);
   const base = await lintBase(input, run, steps);
-  const ran = [...new Set(steps.flatMap(({ outcomes }) => outcomes.map(({ linter }) => linter)))];
+  const ran = [...new Set(steps.flatMap(({ results }) => results.map(({ linter }) => linter)))];
   const findings = ran.flatMap((linter) => {
-    const onBase = base.find((outcome) => outcome.linter === linter);
-    return [...breakdowns(linter, onBase, steps), ...problems(linter, onBase, steps)];
+    const onBase = base.find((result) => result.linter === linter);
+    return [...linterFailures(linter, onBase, steps), ...problems(linter, onBase, steps)];
   });
   return { linters: ran.map(({ name }) => name), findings: findings.sort(inReadingOrder) };
 }
@@ -35,7 +35,7 @@ function inReadingOrder(a: Finding, b: Finding): number {
   return (a.patch ?? last) - (b.patch ?? last) || byFile || (a.line ?? 0) - (b.line ?? 0);
 }
 
-function problems(linter: Linter, onBase: Outcome | undefined, steps: readonly Step[]): Finding[] {
+function problems(linter: Linter, onBase: LinterResult | undefined, steps: readonly PatchLint[]): Finding[] {
   return track(linter, onBase, steps).flatMap(({ patch, first, last, mended }) => {
     if (patch === null && mended) return [];
     const problem = mended ? first : last;
@@ -53,9 +53,13 @@ function problems(linter: Linter, onBase: Outcome | undefined, steps: readonly S
 }
 
 /** A finding for the first patch after which the linter gave no verdict. */
-function breakdowns(linter: Linter, onBase: Outcome | undefined, steps: readonly Step[]): Finding[] {
-  const runs = steps.flatMap(({ patch, outcomes }) =>
-    outcomes.filter((outcome) => outcome.linter === linter).map((outcome) => ({ patch, ...outcome })),
+function linterFailures(
+  linter: Linter,
+  onBase: LinterResult | undefined,
+  steps: readonly PatchLint[],
+): Finding[] {
+  const runs = steps.flatMap(({ patch, results }) =>
+    results.filter((result) => result.linter === linter).map((result) => ({ patch, ...result })),
   );
   const lasts = Boolean(runs.at(-1)?.failure && steps.at(-1)?.present.includes(linter));
   if (onBase?.failure) {

@@ -1,15 +1,16 @@
 import type { FileChange, Hunk } from "../../repo/types.js";
-import type { Step } from "./lint-each-patch.js";
-import type { Linter, Outcome, Problem } from "./linter.js";
+import { remember } from "../../util/promises.js";
+import type { PatchLint } from "./lint-each-patch.js";
+import type { Linter, LinterResult, LintProblem } from "./linter.js";
 
 /** One problem over its life in the series. */
 export interface Tracked {
   /** Null when the base has it. */
   patch: number | null;
   /** As it was when it appeared. */
-  first: Problem;
+  first: LintProblem;
   /** As it is after the last patch that has it. */
-  last: Problem;
+  last: LintProblem;
   mended: boolean;
 }
 
@@ -41,19 +42,18 @@ function carry(tracked: Tracked, changes: Map<string | null, FileChange>): Carri
 }
 
 /** Pairs problems with those known: first by their line, and then, for code that moved, by their text. */
-function pair(problems: readonly Problem[], known: readonly Carried[]): Map<Problem, Tracked> {
-  const pairs = new Map<Problem, Tracked>();
-  const byLine = ({ file, line, message }: Problem): string => JSON.stringify([file, line, message]);
+function pair(problems: readonly LintProblem[], known: readonly Carried[]): Map<LintProblem, Tracked> {
+  const pairs = new Map<LintProblem, Tracked>();
+  const byLine = ({ file, line, message }: LintProblem): string => JSON.stringify([file, line, message]);
   // Without a file, the excerpt is the linter's output, whose numbers shift.
-  const byText = ({ file, excerpt, message }: Problem): string =>
+  const byText = ({ file, excerpt, message }: LintProblem): string =>
     JSON.stringify([file, excerpt?.replace(file === null ? /[\s\d]+/g : /\s+/g, " "), message]);
   for (const keyOf of [byLine, byText]) {
     const taken = new Set(pairs.values());
     const free = new Map<string, Tracked[]>();
     for (const { tracked, intact } of known) {
       if (taken.has(tracked) || (keyOf === byLine && (!intact || tracked.last.file === null))) continue;
-      const key = keyOf(tracked.last);
-      free.set(key, [...(free.get(key) ?? []), tracked]);
+      remember(free, keyOf(tracked.last), () => []).push(tracked);
     }
     for (const problem of problems) {
       const match = pairs.has(problem) ? undefined : free.get(keyOf(problem))?.shift();
@@ -63,40 +63,42 @@ function pair(problems: readonly Problem[], known: readonly Carried[]): Map<Prob
   return pairs;
 }
 
+function startTracking(problem: LintProblem, patch: number | null): Tracked {
+  return { patch, first: problem, last: problem, mended: false };
+}
+
 /** Follows one linter's problems from the base through the patches. */
-export function track(linter: Linter, base: Outcome | undefined, steps: readonly Step[]): Tracked[] {
-  const born = (problem: Problem, patch: number | null): Tracked => ({
-    patch,
-    first: problem,
-    last: problem,
-    mended: false,
-  });
-  const all = (base?.problems ?? []).map((problem) => born(problem, null));
+export function track(
+  linter: Linter,
+  base: LinterResult | undefined,
+  steps: readonly PatchLint[],
+): Tracked[] {
+  const all = (base?.problems ?? []).map((problem) => startTracking(problem, null));
   let open = [...all];
   /** The last patch to change each file since the linter last gave a verdict. */
   const changedBy = new Map<string | null, number>();
-  for (const { patch, changes, present, outcomes } of steps) {
+  for (const { patch, changes, present, results } of steps) {
     const byOldPath = new Map<string | null, FileChange>(
       changes.filter(({ status }) => status !== "added").map((change) => [change.oldPath, change]),
     );
     const carried = (present.includes(linter) ? open : [])
       .flatMap((tracked) => carry(tracked, byOldPath) ?? [])
       .filter(({ tracked: { last } }) => linter.wholeTree || last.file === null || linter.checks(last.file));
-    const outcome = outcomes.find((each) => each.linter === linter && !each.failure);
-    const linted = new Set<string | null>(outcome?.files);
-    const isJudged = ({ file }: Problem): boolean =>
-      outcome !== undefined && (linter.wholeTree || file === null || linted.has(file));
+    const result = results.find((each) => each.linter === linter && !each.failure);
+    const linted = new Set<string | null>(result?.files);
+    const isJudged = ({ file }: LintProblem): boolean =>
+      result !== undefined && (linter.wholeTree || file === null || linted.has(file));
 
     open = carried.map(({ tracked }) => tracked).filter(({ last }) => !isJudged(last));
     for (const { path } of changes) if (linter.checks(path)) changedBy.set(path, patch);
-    const pairs = pair(outcome?.problems ?? [], carried);
-    for (const problem of outcome?.problems ?? []) {
-      const tracked = pairs.get(problem) ?? born(problem, changedBy.get(problem.file) ?? patch);
+    const pairs = pair(result?.problems ?? [], carried);
+    for (const problem of result?.problems ?? []) {
+      const tracked = pairs.get(problem) ?? startTracking(problem, changedBy.get(problem.file) ?? patch);
       if (!pairs.has(problem)) all.push(tracked);
       tracked.last = problem;
       open.push(tracked);
     }
-    if (outcome || !present.includes(linter)) changedBy.clear();
+    if (result || !present.includes(linter)) changedBy.clear();
   }
   const lasting = new Set(open);
   return all.map((tracked) => ({ ...tracked, mended: !lasting.has(tracked) }));

@@ -4,30 +4,30 @@ import { Lines } from "../../shell/lines.js";
 import { parseScript } from "../../shell/parse.js";
 import type { Script, Site } from "../../shell/types.js";
 import { MAX_LINE_LENGTH } from "./limits.js";
-import type { Touched } from "./touched-files.js";
-import type { Hit, Project, Rule, Subject } from "./types.js";
+import type { TouchedFile } from "./touched-files.js";
+import type { ProjectTraits, Rule, RuleContext, RuleMatch } from "./types.js";
 
-export interface ReviewedFile extends Touched {
+export interface ReviewedFile extends TouchedFile {
   path: string;
   /** `other` is reviewed only if it turns out to be a piece of a script. */
   role: "script" | "library" | "other";
-  /** Lines on which the tree's own linters have spoken. */
+  /** Lines on which the tree's own linters report something. */
   linted: ReadonlySet<number>;
 }
 
 /** A file of tests for scripts to source. One with its own description belongs to another suite. */
-function isPiece({ scopes, source }: Script): boolean {
+function isSourcedTests({ scopes, source }: Script): boolean {
   return scopes.some(({ kind }) => kind === "test") && !/^test_description=/m.test(source);
 }
 
 /** A link has one line and a file over the limit none; CRs are for the shell to complain of. */
-function isShell({ lines }: Touched): boolean {
+function isShell({ lines }: TouchedFile): boolean {
   const first = lines[0]?.text ?? "";
   return lines.length > 1 && !first.endsWith("\r") && (!first.startsWith("#!") || /sh\b/.test(first));
 }
 
-/** The line after the hit's edit, if that stays on the line and crosses no quoting of the body. */
-function rewrite({ site: { region }, edit }: Hit, lines: Lines, line: number): string | undefined {
+/** The line after the match's edit, if that stays on the line and crosses no quoting of the body. */
+function rewrite({ site: { region }, edit }: RuleMatch, lines: Lines, line: number): string | undefined {
   if (!edit || edit.text.includes("\n")) return undefined;
   const old = region.text.slice(edit.pos, edit.end);
   const offset = old ? region.offset(edit.pos) : region.offset(edit.pos - 1) + 1;
@@ -45,14 +45,14 @@ function continued(lines: Lines, first: number): number[] {
 }
 
 /** What the rules say about the lines that the series adds to a file. Throws `Unparsable`. */
-export function advise(file: ReviewedFile, project: Project, rules: readonly Rule[]): Finding[] {
+export function advise(file: ReviewedFile, project: ProjectTraits, rules: readonly Rule[]): Finding[] {
   const source = file.lines.map(({ text }) => text).join("\n");
   if (!isShell(file)) return [];
   const script = parseScript(source);
-  if (file.role === "other" && !isPiece(script)) return [];
+  if (file.role === "other" && !isSourcedTests(script)) return [];
   const lines = new Lines(source);
   const lineOf = (site: Site, at = site.node.pos): number => lines.at(site.region.offset(at));
-  const subject: Subject = {
+  const context: RuleContext = {
     script,
     project,
     path: file.path,
@@ -65,18 +65,18 @@ export function advise(file: ReviewedFile, project: Project, rules: readonly Rul
 
   const found = new Map<string, { rule: Rule; line: number; advice: Finding }>();
   for (const rule of rules) {
-    for (const hit of rule.check(subject)) {
-      const line = lineOf(hit.site, hit.at);
+    for (const match of rule.check(context)) {
+      const line = lineOf(match.site, match.at);
       const origin = file.lines[line - 1]?.origin;
       const patch = { line: origin?.added, ending: origin?.unchained, file: file.created }[
-        hit.blame ?? "line"
+        match.blame ?? "line"
       ];
       const excerpt = lines.text(line);
       const key = `${rule.name}:${line}`;
       if (patch === null || found.has(key) || excerpt.length > MAX_LINE_LENGTH) continue;
       if (continued(lines, line).some(isSilenced)) continue;
-      const suggestion = rewrite(hit, lines, line);
-      const fields = { rule: rule.name, patch, file: file.path, line, message: hit.message, excerpt };
+      const suggestion = rewrite(match, lines, line);
+      const fields = { rule: rule.name, patch, file: file.path, line, message: match.message, excerpt };
       const advice = finding({ kind: "advice", ...fields, ...(suggestion && { suggestion }) });
       found.set(key, { rule, line, advice });
     }

@@ -1,8 +1,7 @@
-import type { Word } from "unbash";
-import { decides, isCondition, negationOf, neighbours } from "../../shell/status.js";
+import { decides, isCondition, negationOf, neighbours } from "../../shell/exit-status.js";
 import { callsOf } from "../../shell/tree.js";
-import type { Call, Scope, Site } from "../../shell/types.js";
-import type { Project, Subject } from "./types.js";
+import type { Call, Scope, Site, Word } from "../../shell/types.js";
+import type { ProjectTraits, RuleContext } from "./types.js";
 
 /** Commands that run their arguments, and pass on what became of them. */
 const WRAPPERS = /^(env|test_env|nongit|command|verbose|test_must_fail|test_might_fail|test_expect_code)$/;
@@ -19,7 +18,7 @@ export function unwrap(words: readonly Word[]): Word[] {
 }
 
 /** The program under test that a command runs, if it runs one. */
-export function programOf(call: Call, { programs }: Project): string | undefined {
+export function programOf(call: Call, { programs }: ProjectTraits): string | undefined {
   const name = unwrap(wordsOf(call))[0]?.value;
   return programs.find((program) => program === name);
 }
@@ -43,12 +42,12 @@ export function testOperands(call: Call): Word[] | null {
  * Whether code runs as part of a test: a body, or a function that one calls, through a call that
  * `accepts`. A library's function that nothing there calls is taken to be for tests.
  */
-function reachedFromTest(scope: Scope, subject: Subject, accepts: (call: Call) => boolean): boolean {
+function reachedFromTest(scope: Scope, context: RuleContext, accepts: (call: Call) => boolean): boolean {
   const reached = new Set([scope]);
   for (const { kind, name } of reached) {
     if (kind === "test") return true;
     if (kind !== "function") continue;
-    const callers = callsOf(subject.script, name);
+    const callers = callsOf(context.script, name);
     if (callers.length === 0) return true;
     for (const caller of callers) if (accepts(caller)) reached.add(caller.scope);
   }
@@ -56,24 +55,38 @@ function reachedFromTest(scope: Scope, subject: Subject, accepts: (call: Call) =
 }
 
 /** Whether it runs within a test, and not only for a prerequisite, a clean-up or the top level. */
-export function inTest({ scope }: Site, subject: Subject): boolean {
-  return reachedFromTest(scope, subject, () => true);
+export function inTest({ scope }: Site, context: RuleContext): boolean {
+  return reachedFromTest(scope, context, () => true);
 }
 
-/** Whether the test fails when it does. A function that is ever asked a question asserts nothing. */
-export function isAssertion(site: Site, subject: Subject): boolean {
+/** Whether the test fails when it does. A function that is ever used as a condition asserts nothing. */
+export function isAssertion(site: Site, context: RuleContext): boolean {
   const { before } = neighbours(site);
   if (before === "||" || !decides(site)) return false;
   if (site.scope.kind !== "function") return site.scope.kind === "test";
-  const callers = callsOf(subject.script, site.scope.name);
+  const callers = callsOf(context.script, site.scope.name);
   if (callers.some((call) => isCondition(call) || negationOf(call))) return false;
-  // With no caller in sight, only the company that it keeps tells an assertion from a predicate.
+  // With no caller in sight, only its other commands tell an assertion from a predicate.
   if (callers.length === 0) return site.scope.calls.some(({ name }) => name.startsWith("test_"));
-  return reachedFromTest(site.scope, subject, (call) => decides(call));
+  return reachedFromTest(site.scope, context, (call) => decides(call));
+}
+
+/**
+ * Whether the command next to `call` asserts that the path is there. Then "it is no directory" means
+ * that it is something else, and not that it is missing.
+ */
+export function isSaidToExist(call: Call, path: Word): boolean {
+  const { calls } = call.scope;
+  const index = calls.indexOf(call);
+  return [calls[index - 1], calls[index + 1]].some((other) => {
+    if (!other || negationOf(other) || other.args.at(other.name === "[" ? -2 : -1)?.text !== path.text)
+      return false;
+    return /^test_path_(exists|is_(?!missing))/.test(other.name) || testOperands(other)?.length === 2;
+  });
 }
 
 /** A scope, those around it, and for a function those that call it. */
-export function surroundings(scope: Scope, { script }: Subject): Scope[] {
+export function surroundings(scope: Scope, { script }: RuleContext): Scope[] {
   const found = new Set([scope]);
   for (const { kind, name, opener } of found) {
     if (opener) found.add(opener.scope);

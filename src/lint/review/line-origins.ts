@@ -1,4 +1,5 @@
 import type { Hunk } from "../../repo/types.js";
+import { remember } from "../../util/promises.js";
 
 /** Patch numbers; null stands for the base. */
 export interface Origin {
@@ -22,7 +23,7 @@ export interface Revision {
 }
 
 /** What is left of a line when indenting, quoting and chaining it anew make no difference. */
-function essence(text: string): string {
+function normalized(text: string): string {
   return text.replace(/[\s'"\\;]+|&&/g, "");
 }
 
@@ -45,7 +46,7 @@ interface Keyed {
 
 function keyed(lines: readonly Line[], from: number, count: number): Keyed[] {
   return lines.slice(from, from + count).map((line, index) => {
-    const [above, own, below] = [-1, 0, 1].map((step) => essence(lines[from + index + step]?.text ?? ""));
+    const [above, own, below] = [-1, 0, 1].map((step) => normalized(lines[from + index + step]?.text ?? ""));
     return { line, keys: [`${above}\n${own}\n${below}`, `${above} ${own}`, `${own}\t${below}`, `${own}`] };
   });
 }
@@ -74,14 +75,6 @@ export class Moves {
     return true;
   }
 
-  private remember({ line, keys }: Keyed): void {
-    for (const key of keys) {
-      const equals = this.removed.get(key);
-      if (equals) equals.push(line);
-      else this.removed.set(key, [line]);
-    }
-  }
-
   /** Passes on the origins of untouched lines, and returns the added ones. */
   private carryOver({ before, after, hunks }: Revision): Keyed[] {
     const added: Keyed[][] = [];
@@ -94,14 +87,16 @@ export class Moves {
     for (const { oldStart, oldCount, newStart, newCount } of hunks) {
       keepUntil(startOf(newStart, newCount));
       from = startOf(oldStart, oldCount);
-      const [gone, come] = [keyed(before, from, oldCount), keyed(after, to, newCount)];
-      const [oldText, newText] = [gone, come].map((side) => side.map(({ keys }) => keys[3]).join(""));
-      if (gone[0] && oldCount !== newCount && oldText === newText) {
+      const [removed, inserted] = [keyed(before, from, oldCount), keyed(after, to, newCount)];
+      const [oldText, newText] = [removed, inserted].map((side) => side.map(({ keys }) => keys[3]).join(""));
+      if (removed[0] && oldCount !== newCount && oldText === newText) {
         // The same words, wrapped anew.
-        for (const { line } of come) line.origin = gone[0].line.origin;
+        for (const { line } of inserted) line.origin = removed[0].line.origin;
       } else {
-        for (const line of gone.reverse()) this.remember(line);
-        added.push(come);
+        for (const { line, keys } of removed.reverse()) {
+          for (const key of keys) remember(this.removed, key, () => []).push(line);
+        }
+        added.push(inserted);
       }
       from += oldCount;
       to += newCount;

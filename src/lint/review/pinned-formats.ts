@@ -1,10 +1,10 @@
-import { climb, textOf } from "../../shell/tree.js";
+import { climb, sitesOf, textOf } from "../../shell/tree.js";
 import type { Site } from "../../shell/types.js";
 import { surroundings } from "./commands.js";
-import type { Subject } from "./types.js";
+import type { RuleContext } from "./types.js";
 
 /** Whether the top level or a setup test chooses a format, or skips the script without it. */
-export function pinsScript({ script }: Subject, format: RegExp): boolean {
+export function pinsScript({ script }: RuleContext, format: RegExp): boolean {
   const inSetup = script.scopes.some(({ kind, name, calls }) => {
     if (kind !== "top" && !(kind === "test" && /set.?up/i.test(name))) return false;
     return calls.some((call) => {
@@ -14,17 +14,15 @@ export function pinsScript({ script }: Subject, format: RegExp): boolean {
   });
   return (
     inSetup ||
-    script.sites.some(({ node, scope, region }) => {
-      if (node.type !== "Statement" || scope.kind !== "top") return false;
-      const text = region.text.slice(node.pos, node.end);
-      return text.includes("skip_all=") && format.test(text);
-    })
+    sitesOf(script, "Statement").some(
+      (site) => site.scope.kind === "top" && textOf(site).includes("skip_all=") && format.test(textOf(site)),
+    )
   );
 }
 
 /** Whether the test, the function or a condition around a site speaks of a format. */
-export function pinsSite(site: Site, subject: Subject, format: RegExp): boolean {
-  const scopes = surroundings(site.scope, subject);
+export function pinsSite(site: Site, context: RuleContext, format: RegExp): boolean {
+  const scopes = surroundings(site.scope, context);
   if (scopes.some(({ text }) => format.test(text))) return true;
   return [site, ...scopes.flatMap(({ opener }) => opener ?? [])].some((inner) =>
     [...climb(inner)].some(({ parent }) => {

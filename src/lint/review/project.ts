@@ -3,7 +3,7 @@ import type { Profile } from "../../config/profile-schema.js";
 import type { Trees } from "../../repo/types.js";
 import { matcher } from "../../util/globs.js";
 import { MAX_FILE_BYTES } from "./limits.js";
-import type { Project } from "./types.js";
+import type { ProjectTraits } from "./types.js";
 
 const MAX_HARNESS_FILES = 50;
 
@@ -13,7 +13,7 @@ export function inSuite({ suite }: Profile, globs: readonly string[]): (path: st
 }
 
 /** The commands that the arms of `test_must_fail_acceptable` let through. */
-function acceptedCommands(harness: string): Project["mayFail"] {
+function acceptedCommands(harness: string): ProjectTraits["mayFail"] {
   const start = harness.search(/^test_must_fail_acceptable ?\(\)/m);
   if (start < 0) return null;
   const [body = ""] = harness.slice(start, start + 4000).split("\n}");
@@ -22,15 +22,11 @@ function acceptedCommands(harness: string): Project["mayFail"] {
     .map((pattern) => pattern.trim());
   if (patterns.length === 0) return null;
   // Only what precedes a star is compared: that errs towards silence, and needs no stranger's pattern.
-  return (command) =>
-    patterns.some((pattern) =>
-      pattern.includes("*")
-        ? command.startsWith(pattern.slice(0, pattern.indexOf("*")))
-        : command === pattern,
-    );
+  const prefixes = patterns.flatMap((pattern) => /^[^*]*(?=\*)/.exec(pattern) ?? []);
+  return (command) => patterns.includes(command) || prefixes.some((prefix) => command.startsWith(prefix));
 }
 
-export function describeProject(harness: string, programs: readonly string[], shell: string): Project {
+export function describeProject(harness: string, programs: readonly string[], shell: string): ProjectTraits {
   const names = harness.matchAll(/^(?:function )?(\w{1,100}) ?\(\)/gm);
   return {
     programs,
@@ -40,7 +36,7 @@ export function describeProject(harness: string, programs: readonly string[], sh
   };
 }
 
-export async function readProject(profile: Profile, trees: Trees, commit: string): Promise<Project> {
+export async function readProject(profile: Profile, trees: Trees, commit: string): Promise<ProjectTraits> {
   const directory = posix.normalize(profile.suite.directory);
   const files = await trees.listFiles(commit, directory === "." ? undefined : directory);
   const paths = files.filter(inSuite(profile, profile.review.harness)).slice(0, MAX_HARNESS_FILES);

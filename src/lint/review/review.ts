@@ -1,12 +1,12 @@
 import { posix } from "node:path";
-import { setImmediate as breathe } from "node:timers/promises";
+import { setImmediate } from "node:timers/promises";
 import type { Profile } from "../../config/profile-schema.js";
 import { RULE_SETS, type RuleName } from "../../config/review-schema.js";
 import type { Finding } from "../../report/types.js";
 import { matcher } from "../../util/globs.js";
+import type { LintInput } from "../linters/linter.js";
 import { SCRIPT_RULES } from "../rules/index.js";
 import { missingSignOff } from "../rules/missing-sign-off.js";
-import type { LintInput } from "../types.js";
 import { advise, type ReviewedFile } from "./advise.js";
 import { attempt, FILE_MILLISECONDS, SERIES_MILLISECONDS } from "./limits.js";
 import { inSuite, readProject } from "./project.js";
@@ -51,11 +51,13 @@ async function reviewScripts(input: LintInput, rules: Rule[], linted: Finding[])
   for (const [path, touched] of files) {
     const time = Math.min(FILE_MILLISECONDS, deadline - performance.now());
     if (time <= 0) break;
-    const spoken = linted.filter(({ file, mended }) => file === path && !mended).map(({ line }) => line ?? 0);
-    const file = { ...touched, path, role: roleOf(path) ?? "other", linted: new Set(spoken) };
+    const lintedLines = linted
+      .filter(({ file, mended }) => file === path && !mended)
+      .map(({ line }) => line ?? 0);
+    const file = { ...touched, path, role: roleOf(path) ?? "other", linted: new Set(lintedLines) };
     const applicable = rules.filter((rule) => !exempt.get(rule)?.(path));
     findings.push(attempt(() => advise(file, project, applicable), time) ?? []);
-    await breathe();
+    await setImmediate();
   }
   return findings.flat();
 }
@@ -64,11 +66,8 @@ async function reviewScripts(input: LintInput, rules: Rule[], linted: Finding[])
 export async function review(input: LintInput, { switches, linted, rfc }: ReviewOptions): Promise<Finding[]> {
   const { rules, sets } = input.profile.review;
   const isOn = (name: RuleName): boolean => switches[name] ?? rules[name] ?? sets.includes(RULE_SETS[name]);
-  const onScripts = await reviewScripts(
-    input,
-    SCRIPT_RULES.filter(({ name }) => isOn(name)),
-    linted,
-  );
+  const scriptRules = SCRIPT_RULES.filter(({ name }) => isOn(name));
+  const onScripts = await reviewScripts(input, scriptRules, linted);
   const onMessages = isOn("missing-sign-off") && !rfc ? missingSignOff(input.applied.patches) : [];
   return [...onScripts, ...onMessages].sort((a, b) => (a.patch ?? 0) - (b.patch ?? 0));
 }

@@ -2,7 +2,7 @@ import type { RuleName } from "../../config/review-schema.js";
 import type { Script, Site } from "../../shell/types.js";
 
 /** What the rules know of the tree under test. */
-export interface Project {
+export interface ProjectTraits {
   programs: readonly string[];
   /** The functions that its harness defines. */
   helpers: ReadonlySet<string>;
@@ -13,9 +13,9 @@ export interface Project {
 }
 
 /** One file, as the series leaves it. */
-export interface Subject {
+export interface RuleContext {
   script: Script;
-  project: Project;
+  project: ProjectTraits;
   path: string;
   /** Scripts source it. */
   library: boolean;
@@ -25,21 +25,25 @@ export interface Subject {
   isAdded(site: Site): boolean;
 }
 
-/** New text for a range of the hit's region. */
-export interface Edit {
+/** New text for a range of the match's region. */
+export interface Replacement {
   pos: number;
   end: number;
   text: string;
 }
 
-export interface Hit {
+export function replacing({ pos, end }: { pos: number; end: number }, text: string): Replacement {
+  return { pos, end, text };
+}
+
+export interface RuleMatch {
   site: Site;
   /** The position in the site's region to point at, when that is not the site's start. */
   at?: number;
   /** One sentence on why. */
   message: string;
   /** The rewrite, where it is mechanical. */
-  edit?: Edit;
+  edit?: Replacement;
   /** The patch at fault is the one that adds the line, or takes its `&&` away, or creates the file. */
   blame?: "ending" | "file";
 }
@@ -48,5 +52,5 @@ export interface Rule {
   name: RuleName;
   /** A rule whose advice on the same line makes this one's moot. */
   yieldsTo?: RuleName;
-  check(subject: Subject): Iterable<Hit>;
+  check(context: RuleContext): Iterable<RuleMatch>;
 }

@@ -1,6 +1,5 @@
-import { negationOf, neighbours } from "../../shell/status.js";
-import { isAssertion, testOperands } from "../review/commands.js";
-import { isSaidToExist } from "../review/paths.js";
+import { negationOf, neighbours } from "../../shell/exit-status.js";
+import { isAssertion, isSaidToExist, testOperands } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
 
 const HELPERS = new Map([
@@ -12,8 +11,8 @@ const HELPERS = new Map([
 export const barePathTest: Rule = {
   name: "bare-path-test",
   yieldsTo: "ref-file-access",
-  *check(subject) {
-    for (const call of subject.script.calls) {
+  *check(context) {
+    for (const call of context.script.calls) {
       const operands = testOperands(call);
       if (!operands) continue;
       const inverted = operands[0]?.value === "!";
@@ -22,8 +21,8 @@ export const barePathTest: Rule = {
       const site = negationOf(call) ?? call;
       const negative = inverted !== (site !== call);
       const helper = (negative ? "test_path_is_missing" : HELPERS.get(flag.value)) ?? "";
-      if (!subject.project.helpers.has(helper) || neighbours(site).after === "||") continue;
-      if (!isAssertion(site, subject) || (negative && isSaidToExist(call, path))) continue;
+      if (!context.project.helpers.has(helper) || neighbours(site).after === "||") continue;
+      if (!isAssertion(site, context) || (negative && isSaidToExist(call, path))) continue;
       const rest =
         call.name === "[" ? { end: call.args.at(-1)?.end ?? path.end, text: `${helper} ${path.text}` } : null;
       yield {

@@ -1,14 +1,14 @@
 import { callsOf, textOf } from "../../shell/tree.js";
 import type { Site } from "../../shell/types.js";
-import type { Edit, Rule, Subject } from "../review/types.js";
+import { type Replacement, type Rule, type RuleContext, replacing } from "../review/types.js";
 
-function runsUnderBash({ script, project, path }: Subject): boolean {
+function runsUnderBash({ script, project, path }: RuleContext): boolean {
   if (project.bash || /^#!.{0,80}\bbash\b/.test(script.source) || /bash/.test(path)) return true;
   // A library with bash in its name starts the script again under it.
   return callsOf(script, ".", "source").some(({ args }) => /bash[^/]{0,20}$/.test(args[0]?.value ?? ""));
 }
 
-function describe(site: Site): { what: string; instead: string; edit?: Edit } | null {
+function describe(site: Site): { what: string; instead: string; edit?: Replacement } | null {
   const { node } = site;
   switch (node.type) {
     case "TestCommand":
@@ -27,19 +27,11 @@ function describe(site: Site): { what: string; instead: string; edit?: Edit } | 
     }
     case "Command": {
       if (node.name?.text !== "source") return null;
-      return {
-        what: "source",
-        instead: "use `.`",
-        edit: { pos: node.name.pos, end: node.name.end, text: "." },
-      };
+      return { what: "source", instead: "use `.`", edit: replacing(node.name, ".") };
     }
     case "Redirect": {
       if (!node.operator.startsWith("&") || !node.target) return null;
-      const edit = {
-        pos: node.pos,
-        end: node.end,
-        text: `${node.operator.slice(1)}${node.target.text} 2>&1`,
-      };
+      const edit = replacing(node, `${node.operator.slice(1)}${node.target.text} 2>&1`);
       return { what: node.operator, instead: "redirect the output, then add `2>&1`", edit };
     }
     default:
@@ -49,9 +41,9 @@ function describe(site: Site): { what: string; instead: string; edit?: Edit } | 
 
 export const bashism: Rule = {
   name: "bashism",
-  *check(subject) {
-    if (runsUnderBash(subject)) return;
-    for (const site of subject.script.sites) {
+  *check(context) {
+    if (runsUnderBash(context)) return;
+    for (const site of context.script.sites) {
       const found = describe(site);
       // A prerequisite may be finding out whether the shell is bash, and a test may require that.
       if (!found || site.scope.kind === "prerequisite") continue;

@@ -1,25 +1,26 @@
-import { callsOf, climb } from "../../shell/tree.js";
-import type { Call, Scope } from "../../shell/types.js";
-import type { Rule, Subject } from "../review/types.js";
+import { climb, enclosing } from "../../shell/tree.js";
+import type { Call } from "../../shell/types.js";
+import type { Rule, RuleContext } from "../review/types.js";
 
 const SETS_UP = /set.?up|prepar|initiali[sz]/i;
 /** A saved place, or one that only makes sense after an earlier `cd`. */
 const ELSEWHERE = /^([$/-]|\.\.)/;
 
-function isConfined(call: Call): boolean {
+/** Whether it is a `cd` in the test's own shell. */
+function changesDirectory(call: Call): boolean {
+  if (call.name !== "cd" || enclosing(call, "Subshell", "Word")) return false;
   for (const { parent } of climb(call)) {
-    if (parent.type === "Subshell" || parent.type === "Word") return true;
-    if (parent.type === "Pipeline" && parent.commands.length > 1) return true;
-    if (parent.type === "Statement" && parent.background) return true;
+    if (parent.type === "Pipeline" && parent.commands.length > 1) return false;
+    if (parent.type === "Statement" && parent.background) return false;
   }
-  return false;
+  return true;
 }
 
-/** Whether the tests that wander are many before the series, or are most of the script. */
-function isHabit(wanderers: Call[][], { script, isAdded }: Subject): boolean {
+/** Whether the tests that change directory are many before the series, or are most of the script. */
+function isScriptStyle(testsWithCd: Call[][], { script, isAdded }: RuleContext): boolean {
   const tests = script.scopes.filter(({ kind }) => kind === "test").length;
-  const old = wanderers.filter((calls) => !calls.every(isAdded)).length;
-  return old >= Math.max(2, Math.min(5, tests / 4)) || wanderers.length > Math.max(2, tests / 2);
+  const old = testsWithCd.filter((calls) => !calls.every(isAdded)).length;
+  return old >= Math.max(2, Math.min(5, tests / 4)) || testsWithCd.length > Math.max(2, tests / 2);
 }
 
 /** Whether a test means to leave those that follow in another directory. */
@@ -31,21 +32,18 @@ function movesForGood([first, ...rest]: [Call, ...Call[]]): boolean {
 
 export const cdOutsideSubshell: Rule = {
   name: "cd-outside-subshell",
-  *check(subject) {
-    const moves = callsOf(subject.script, "cd").filter((call) => !isConfined(call));
+  *check(context) {
+    const moves = context.script.calls.filter(changesDirectory);
     // A script that resets its directory between tests does not mind where one ends.
     if (moves.some(({ scope }) => scope.kind === "top")) return;
     const cleanups = moves.filter(({ scope }) => scope.kind === "cleanup");
     const returning = new Set(cleanups.map(({ scope }) => scope.opener?.scope));
-    const byTest = new Map<Scope, [Call, ...Call[]]>();
-    for (const call of moves) {
-      if (call.scope.kind !== "test" || returning.has(call.scope)) continue;
-      const earlier = byTest.get(call.scope);
-      if (earlier) earlier.push(call);
-      else byTest.set(call.scope, [call]);
-    }
-    if (isHabit([...byTest.values()], subject)) return;
-    for (const calls of byTest.values()) {
+    const byTest = context.script.scopes
+      .filter((scope) => scope.kind === "test" && !returning.has(scope))
+      .map(({ calls }) => calls.filter(changesDirectory))
+      .filter((calls): calls is [Call, ...Call[]] => calls.length > 0);
+    if (isScriptStyle(byTest, context)) return;
+    for (const calls of byTest) {
       if (movesForGood(calls)) continue;
       yield {
         site: calls[0],

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
-import type { Word } from "unbash";
 import { callsOf } from "../../shell/tree.js";
+import type { Word } from "../../shell/types.js";
 import type { Rule } from "../review/types.js";
 
 /** Whether a file's name is `actual` or `expect`, alone or with a label: `expect.sorted`, `diff_actual`. */

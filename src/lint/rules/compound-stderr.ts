@@ -1,7 +1,6 @@
 import { posix } from "node:path";
-import type { Command, Redirect, Redirected } from "unbash";
 import { callsOf, outputFile, sitesOf } from "../../shell/tree.js";
-import type { Site } from "../../shell/types.js";
+import type { Command, Redirect, Redirected, Site } from "../../shell/types.js";
 import { inTest } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
 
@@ -25,8 +24,8 @@ function checkedErrors(site: Site<Command | Redirected>, checks: RegExp): Redire
 
 export const compoundStderr: Rule = {
   name: "compound-stderr",
-  *check(subject) {
-    const { script } = subject;
+  *check(context) {
+    const { script } = context;
     if (/^test_untraceable=/m.test(script.source)) return;
     // A function with redirections of its own may keep the trace apart, as `test_must_fail` does.
     const functions = sitesOf(script, "Function").filter(({ node }) => node.body.type !== "Redirected");
@@ -34,7 +33,7 @@ export const compoundStderr: Rule = {
     for (const site of [...sitesOf(script, "Redirected"), ...calls]) {
       const isCall = site.node.type === "Command";
       const redirect = checkedErrors(site, isCall ? EXACT : ANY);
-      if (!redirect || !inTest(site, subject)) continue;
+      if (!redirect || !inTest(site, context)) continue;
       yield {
         site,
         at: redirect.pos,

@@ -1,4 +1,4 @@
-import { decides } from "../../shell/status.js";
+import { decides } from "../../shell/exit-status.js";
 import { callsIn, sitesOf, textOf } from "../../shell/tree.js";
 import type { Call } from "../../shell/types.js";
 import { inTest, programOf, subcommandOf } from "../review/commands.js";
@@ -11,11 +11,11 @@ function isEndless(call: Call): boolean {
 
 export const gitInPipe: Rule = {
   name: "git-in-pipe",
-  *check(subject) {
-    const { script, project } = subject;
+  *check(context) {
+    const { script, project } = context;
     for (const pipeline of sitesOf(script, "Pipeline")) {
       const { commands } = pipeline.node;
-      if (commands.length < 2 || !inTest(pipeline, subject)) continue;
+      if (commands.length < 2 || !inTest(pipeline, context)) continue;
       if (/pipefail|PIPESTATUS/.test(pipeline.scope.text)) continue;
       const counts = commands.length === 2 && textOf(pipeline, commands[1]) === "wc -l";
       const instead =

@@ -1,4 +1,4 @@
-import { decides, isCondition } from "../../shell/status.js";
+import { decides, isCondition } from "../../shell/exit-status.js";
 import { enclosing } from "../../shell/tree.js";
 import type { Call } from "../../shell/types.js";
 import { inTest, programOf, testOperands } from "../review/commands.js";
@@ -8,8 +8,8 @@ const FILE_TEST = /^-[defhLprswx]$/;
 
 export const gitInSubstitution: Rule = {
   name: "git-in-substitution",
-  *check(subject) {
-    const { script, project } = subject;
+  *check(context) {
+    const { script, project } = context;
     const instead = project.helpers.has("test_cmp") ? ", or compare files with `test_cmp`" : "";
     for (const site of script.calls) {
       const program = programOf(site, project);
@@ -19,7 +19,7 @@ export const gitInSubstitution: Rule = {
       const operands = outer && testOperands(outer);
       // In `test -f "$(git rev-parse --git-path x)"` it only names what is examined.
       if (!operands || operands.some(({ value }) => FILE_TEST.test(value))) continue;
-      if (isCondition(outer) || !inTest(outer, subject)) continue;
+      if (isCondition(outer) || !inTest(outer, context)) continue;
       yield {
         site,
         message: `\`test\` never sees the exit status of ${program} in \`$(...)\`; assign the output to a variable first${instead}.`,

@@ -1,5 +1,5 @@
-import { definesTest } from "../../shell/embedded.js";
-import { isCondition, nextStatement } from "../../shell/status.js";
+import { isCondition, nextStatement } from "../../shell/exit-status.js";
+import { definesTest } from "../../shell/test-bodies.js";
 import { callsOf, enclosing, outputFile, textOf } from "../../shell/tree.js";
 import type { Call } from "../../shell/types.js";
 import { programOf, subcommandOf } from "../review/commands.js";

@@ -1,17 +1,16 @@
-import type { Statement } from "unbash";
-import { definesTest } from "../../shell/embedded.js";
-import { decides, isCondition, nextStatement } from "../../shell/status.js";
+import { decides, isCondition, nextStatement } from "../../shell/exit-status.js";
+import { definesTest } from "../../shell/test-bodies.js";
 import { callsIn, enclosing, is, outputFile, sitesOf } from "../../shell/tree.js";
-import type { Call, Scope, Site } from "../../shell/types.js";
+import type { Call, Scope, Site, Statement } from "../../shell/types.js";
 import { inTest, programOf, testOperands } from "../review/commands.js";
-import type { Project, Rule } from "../review/types.js";
+import type { ProjectTraits, Rule } from "../review/types.js";
 
 /** Commands whose status says nothing that a test would want to know. */
 const HARMLESS =
   /^(|:|true|local|shift|set|export|unset|sane_unset|read|trap|say|sleep|rm|BUG|error|test_(tick|debug|when_finished|atexit))$/;
 const LEAVES = /^(return|exit|break|continue)$/;
 
-function isHelper({ kind, calls, text }: Scope, project: Project): boolean {
+function isHelper({ kind, calls, text }: Scope, project: ProjectTraits): boolean {
   // One that reads `$?` keeps track of failures in its own way.
   if (kind !== "function" || /\bset -e\b|\$\?/.test(text)) return false;
   // A function that defines tests runs outside them, where nothing is chained.
@@ -26,7 +25,7 @@ function matters(call: Call): boolean {
 }
 
 /** Whether something in the statement can fail with nothing coming of it. */
-function losesFailure(statement: Site<Statement>, project: Project): boolean {
+function losesFailure(statement: Site<Statement>, project: ProjectTraits): boolean {
   const { command } = statement.node;
   if (command.type === "AndOr" && command.operators.at(-1) === "||") return false;
   const calls = callsIn(statement).filter((call) => !enclosing(call, "CaseItem"));
@@ -47,14 +46,14 @@ function endsInVerdict({ parent }: Site<Statement>): boolean {
 
 export const helperChain: Rule = {
   name: "helper-chain",
-  *check(subject) {
-    const { script, project } = subject;
+  *check(context) {
+    const { script, project } = context;
     const helpers = new Set(script.scopes.filter((scope) => isHelper(scope, project)));
     for (const site of sitesOf(script, "Statement")) {
       if (!helpers.has(site.scope) || site.node.background) continue;
       const next = nextStatement(site);
       if (!next || endsInVerdict(site) || isCondition(site)) continue;
-      if (!losesFailure(site, project) || !inTest(site, subject)) continue;
+      if (!losesFailure(site, project) || !inTest(site, context)) continue;
       const { end } = site.node.command;
       // Joined to `a || b`, a failure would run `b`.
       const joins =

@@ -1,18 +1,18 @@
-import { neighbours } from "../../shell/status.js";
+import { neighbours } from "../../shell/exit-status.js";
 import { callsIn, enclosing, textOf } from "../../shell/tree.js";
 import { inTest, programOf } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
 
 export const ignoredGitStatus: Rule = {
   name: "ignored-git-status",
-  *check(subject) {
-    const { script, project } = subject;
+  *check(context) {
+    const { script, project } = context;
     if (!project.helpers.has("test_might_fail")) return;
     for (const site of script.calls) {
       const program = programOf(site, project);
       if (!program || site.name.startsWith("test_")) continue;
       const { after, next } = neighbours(site);
-      if (after !== "||" || !next || !/^(:|true)$/.test(textOf(site, next)) || !inTest(site, subject))
+      if (after !== "||" || !next || !/^(:|true)$/.test(textOf(site, next)) || !inTest(site, context))
         continue;
       // Braces that are there only to contain the `||` go with it.
       const group = enclosing(site, "BraceGroup", "Subshell");

@@ -1,7 +1,7 @@
-import { neighbours } from "../../shell/status.js";
+import { neighbours } from "../../shell/exit-status.js";
 import type { Call } from "../../shell/types.js";
 import { programOf, subcommandOf } from "../review/commands.js";
-import type { Project, Rule } from "../review/types.js";
+import type { ProjectTraits, Rule } from "../review/types.js";
 
 /** In a test with such a title, the removal is the point. */
 const DELIBERATE = /set.?up|prepar|initiali[sz]|clean.?up|tear.?down|\bunset/i;
@@ -18,7 +18,7 @@ function removesTree(call: Call): boolean {
 }
 
 /** Whether it unsets a key that its own test has set. */
-function undoesConfig(call: Call, project: Project): boolean {
+function undoesConfig(call: Call, project: ProjectTraits): boolean {
   const isConfig = (other: Call): boolean =>
     other.name === programOf(other, project) && subcommandOf(other) === "config";
   if (!isConfig(call) || !call.args.some(({ value }) => /^(--unset(-all)?|unset)$/.test(value))) return false;

@@ -1,8 +1,8 @@
 import type { Call } from "../../shell/types.js";
 import { surroundings, unwrap, wordsOf } from "../review/commands.js";
-import type { Project, Rule } from "../review/types.js";
+import type { ProjectTraits, Rule } from "../review/types.js";
 
-function debuggingAid(call: Call, { programs }: Project): string | undefined {
+function debuggingAid(call: Call, { programs }: ProjectTraits): string | undefined {
   const words = wordsOf(call);
   const [command, ...args] = unwrap(words);
   if (command?.value === "test_pause") return "test_pause";
@@ -18,16 +18,16 @@ function debuggingAid(call: Call, { programs }: Project): string | undefined {
 
 export const leftoverDebug: Rule = {
   name: "leftover-debug",
-  *check(subject) {
+  *check(context) {
     const defined = new Set(
-      subject.script.scopes.filter(({ kind }) => kind === "function").map(({ name }) => name),
+      context.script.scopes.filter(({ kind }) => kind === "function").map(({ name }) => name),
     );
-    for (const site of subject.script.calls) {
-      const aid = debuggingAid(site, subject.project);
+    for (const site of context.script.calls) {
+      const aid = debuggingAid(site, context.project);
       if (!aid || defined.has(aid)) continue;
       // A test of the aid itself says so in its title.
       const topic = aid === "test_pause" ? /test_pause/ : /\bdebug(ger)?\b|GIT_DEBUGGER/;
-      if (surroundings(site.scope, subject).some(({ name }) => topic.test(name))) continue;
+      if (surroundings(site.scope, context).some(({ name }) => topic.test(name))) continue;
       yield {
         site,
         message: `\`${aid}\` is for debugging by hand, and stops the run to wait for a person; remove it.`,

@@ -1,8 +1,8 @@
-import { definesTest, embeddedCode } from "../../shell/embedded.js";
+import { definesTest, embeddedCode } from "../../shell/test-bodies.js";
 import { enclosing, is, outputFile } from "../../shell/tree.js";
 import type { Call, Site } from "../../shell/types.js";
 import { pinsScript, pinsSite } from "../review/pinned-formats.js";
-import type { Project, Rule } from "../review/types.js";
+import type { ProjectTraits, Rule } from "../review/types.js";
 
 /** Digits in an ident, a message or the first line of a mail are text that nothing looks up. */
 const OID = /(?<![\w-]|Id: |From |from commit )(?:[0-9a-f]{64}|[0-9a-f]{40})(?![\w-])/g;
@@ -11,7 +11,6 @@ const ONE_HASH = /sha-?(1|256)|nongit|DEFAULT_HASH|object-format|test_set_hash/i
 
 /** The words of commands, and the here-documents that are a test's expected output. */
 function scanned(site: Site): { pos: number; text: string } | null {
-  if (!is(site, "Word") && !is(site, "HereDoc")) return null;
   const piece = is(site, "HereDoc") ? site.node.body : is(site, "Word") ? site.node : null;
   if (!piece || is(site.parent, "CaseItem") || piece.text.length < 40 || piece.text.search(OID) < 0)
     return null;
@@ -22,21 +21,21 @@ function scanned(site: Site): { pos: number; text: string } | null {
   return call && /(^|\/)expect/.test(outputFile(call.node.redirects, 1)?.target?.value ?? "") ? piece : null;
 }
 
-function advice(isZero: boolean, { helpers }: Project): string {
+function advice(isZero: boolean, { helpers }: ProjectTraits): string {
   if (isZero) return "use `$ZERO_OID`";
   return `ask \`git rev-parse\` for it${helpers.has("test_oid") ? ", or look it up with `test_oid`" : ""}`;
 }
 
 export const literalOid: Rule = {
   name: "literal-oid",
-  *check(subject) {
-    const places = subject.script.sites.flatMap((site) => {
+  *check(context) {
+    const places = context.script.sites.flatMap((site) => {
       const piece = scanned(site);
       return piece ? [{ site, piece }] : [];
     });
-    if (places.length === 0 || pinsScript(subject, ONE_HASH)) return;
+    if (places.length === 0 || pinsScript(context, ONE_HASH)) return;
     for (const { site, piece } of places) {
-      if (site.scope.kind === "prerequisite" || pinsSite(site, subject, ONE_HASH)) continue;
+      if (site.scope.kind === "prerequisite" || pinsSite(site, context, ONE_HASH)) continue;
       for (const { index, 0: oid } of piece.text.matchAll(OID)) {
         const pos = piece.pos + index;
         const isZero = /^0+$/.test(oid);
@@ -44,7 +43,7 @@ export const literalOid: Rule = {
         yield {
           site,
           at: pos,
-          message: `A literal object id holds for only one hash function; ${advice(isZero, subject.project)}.`,
+          message: `A literal object id holds for only one hash function; ${advice(isZero, context.project)}.`,
           edit: isZero && expands ? { pos, end: pos + oid.length, text: "$ZERO_OID" } : undefined,
         };
       }

@@ -1,16 +1,16 @@
-import { isCondition, negationOf } from "../../shell/status.js";
+import { isCondition, negationOf } from "../../shell/exit-status.js";
 import { inTest, programOf, unwrap, wordsOf } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
 
 export const negatedGit: Rule = {
   name: "negated-git",
-  *check(subject) {
-    const { script, project } = subject;
+  *check(context) {
+    const { script, project } = context;
     if (!project.helpers.has("test_must_fail")) return;
     for (const call of script.calls) {
       const site = negationOf(call);
       const program = site && programOf(call, project);
-      if (!site || !program || isCondition(site) || !inTest(site, subject)) continue;
+      if (!site || !program || isCondition(site) || !inTest(site, context)) continue;
       // `! test_must_fail git` tests the helper, and a command that is to die of a signal cannot use it.
       if (call.name.startsWith("test_") || /\bkill\b|signal|\bSIG[A-Z]/.test(call.scope.text)) continue;
       if (project.mayFail?.(program) === false) continue;

@@ -1,7 +1,6 @@
-import { isCondition, negationOf } from "../../shell/status.js";
+import { isCondition, negationOf } from "../../shell/exit-status.js";
 import { callsOf } from "../../shell/tree.js";
-import { inTest } from "../review/commands.js";
-import { isSaidToExist } from "../review/paths.js";
+import { inTest, isSaidToExist } from "../review/commands.js";
 import type { Rule } from "../review/types.js";
 
 const OPPOSITES = new Map([
@@ -13,13 +12,13 @@ const OPPOSITES = new Map([
 
 export const negatedPathHelper: Rule = {
   name: "negated-path-helper",
-  *check(subject) {
+  *check(context) {
     for (const [name, opposite] of OPPOSITES) {
-      if (!subject.project.helpers.has(opposite)) continue;
-      for (const call of callsOf(subject.script, name)) {
+      if (!context.project.helpers.has(opposite)) continue;
+      for (const call of callsOf(context.script, name)) {
         const site = negationOf(call);
         const [path] = call.args;
-        if (!site || !path || isCondition(site) || !inTest(site, subject)) continue;
+        if (!site || !path || isCondition(site) || !inTest(site, context)) continue;
         if (isSaidToExist(call, path) || call.scope.name.includes(name)) continue;
         yield {
           site,

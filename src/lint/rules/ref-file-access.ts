@@ -1,6 +1,5 @@
-import type { Word } from "unbash";
 import { is } from "../../shell/tree.js";
-import type { Call, Site } from "../../shell/types.js";
+import type { Call, Site, Word } from "../../shell/types.js";
 import { unwrap, wordsOf } from "../review/commands.js";
 import { pinsScript, pinsSite } from "../review/pinned-formats.js";
 import type { Rule } from "../review/types.js";
@@ -23,12 +22,12 @@ function filesOf(site: Site): readonly Word[] {
 
 export const refFileAccess: Rule = {
   name: "ref-file-access",
-  *check(subject) {
+  *check(context) {
     // What a library may assume is up to the scripts that source it.
-    if (subject.library || pinsScript(subject, ONE_FORMAT)) return;
-    for (const site of subject.script.sites) {
+    if (context.library || pinsScript(context, ONE_FORMAT)) return;
+    for (const site of context.script.sites) {
       const file = filesOf(site).find(({ value }) => REF_FILE.test(value) && !/\s/.test(value));
-      if (!file || site.scope.kind === "prerequisite" || pinsSite(site, subject, ONE_FORMAT)) continue;
+      if (!file || site.scope.kind === "prerequisite" || pinsSite(site, context, ONE_FORMAT)) continue;
       yield {
         site,
         at: file.pos,

@@ -1,13 +1,13 @@
-import { definesTest } from "../../shell/embedded.js";
+import { definesTest } from "../../shell/test-bodies.js";
 import { callsOf, is } from "../../shell/tree.js";
 import type { Call, Site } from "../../shell/types.js";
-import type { Hit, Rule, Subject } from "../review/types.js";
+import type { Rule, RuleContext, RuleMatch } from "../review/types.js";
 
 function isUnconditional({ parent }: Call): boolean {
   return is(parent, "Statement") && parent.parent?.parent === null;
 }
 
-function* unreachedTests({ script, isAdded }: Subject): Generator<Hit> {
+function* unreachedTests({ script, isAdded }: RuleContext): Generator<RuleMatch> {
   const { calls } = script.top;
   const end = calls.findIndex((call) => call.name === "test_done" && isUnconditional(call));
   const done = calls[end];
@@ -23,7 +23,7 @@ function* unreachedTests({ script, isAdded }: Subject): Generator<Hit> {
     yield { site: done, message: "`test_done` ends the script, so the tests below it never run." };
 }
 
-function* missingParts({ script }: Subject, site: Site): Generator<Hit> {
+function* missingParts({ script }: RuleContext, site: Site): Generator<RuleMatch> {
   const sourced = callsOf(script, ".", "source");
   // A script that is a few settings and another script leaves the rest to that one.
   const delegates =
@@ -46,10 +46,10 @@ function* missingParts({ script }: Subject, site: Site): Generator<Hit> {
 
 export const scriptSkeleton: Rule = {
   name: "script-skeleton",
-  *check(subject) {
-    const [root] = subject.script.sites;
-    if (subject.library || !root) return;
-    if (subject.created) yield* missingParts(subject, root);
-    yield* unreachedTests(subject);
+  *check(context) {
+    const [root] = context.script.sites;
+    if (context.library || !root) return;
+    if (context.created) yield* missingParts(context, root);
+    yield* unreachedTests(context);
   },
 };

@@ -1,22 +1,14 @@
-import type { Word } from "unbash";
 import { callsIn, textOf } from "../../shell/tree.js";
-import type { Call } from "../../shell/types.js";
+import type { Call, Word } from "../../shell/types.js";
 import { isAssertion, testOperands } from "../review/commands.js";
-import type { Rule } from "../review/types.js";
+import { type Rule, replacing } from "../review/types.js";
 
-/** Each comparison, and what it becomes when its sides change places. */
-const MIRRORED = new Map(
-  Object.entries({
-    "=": "=",
-    "!=": "!=",
-    "-eq": "-eq",
-    "-ne": "-ne",
-    "-lt": "-gt",
-    "-gt": "-lt",
-    "-le": "-ge",
-    "-ge": "-le",
-  }),
-);
+const COMPARISON = /^(!?=|-(eq|ne|[lg][te]))$/;
+
+/** What a comparison becomes when its sides change places: `-lt` for `-gt`. */
+function mirrored(operator: string): string {
+  return operator.replace(/[lg]/, (letter) => (letter === "l" ? "g" : "l"));
+}
 
 /** For an operand that is `$(... wc -l)`: the file that it counts, if it is as simple as that. */
 function counted(test: Call, operand: Word): { file?: string } | null {
@@ -32,23 +24,22 @@ function counted(test: Call, operand: Word): { file?: string } | null {
 export const silentCount: Rule = {
   name: "silent-count",
   yieldsTo: "git-in-pipe",
-  *check(subject) {
-    if (!subject.project.helpers.has("test_line_count")) return;
-    for (const site of subject.script.calls) {
+  *check(context) {
+    if (!context.project.helpers.has("test_line_count")) return;
+    for (const site of context.script.calls) {
       const [left, operator, right, extra] = testOperands(site) ?? [];
-      if (!left || !operator || !right || extra || !MIRRORED.has(operator.value)) continue;
+      if (!left || !operator || !right || extra || !COMPARISON.test(operator.value)) continue;
       const onLeft = counted(site, left);
       const count = onLeft ?? counted(site, right);
-      if (!count || !isAssertion(site, subject)) continue;
+      if (!count || !isAssertion(site, context)) continue;
       const comparison = onLeft
         ? `${operator.value} ${right.text}`
-        : `${MIRRORED.get(operator.value)} ${left.text}`;
-      const { pos, end } = site.node;
+        : `${mirrored(operator.value)} ${left.text}`;
       yield {
         site,
         message:
           "When the count is wrong this fails without a word; `test_line_count` on a file shows the lines that it found.",
-        edit: count.file ? { pos, end, text: `test_line_count ${comparison} ${count.file}` } : undefined,
+        edit: count.file ? replacing(site.node, `test_line_count ${comparison} ${count.file}`) : undefined,
       };
     }
   },

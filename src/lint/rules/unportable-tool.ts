@@ -1,11 +1,10 @@
 import { callsOf } from "../../shell/tree.js";
 import type { Call } from "../../shell/types.js";
-import type { Hit, Project, Rule } from "../review/types.js";
+import { type ProjectTraits, type Rule, type RuleMatch, replacing } from "../review/types.js";
 
-function judge(site: Call, { helpers }: Project): Hit | null {
+function judge(site: Call, { helpers }: ProjectTraits): RuleMatch | null {
   const { name, args, node, region } = site;
-  const renamed = (text: string): Hit["edit"] =>
-    node.name && { pos: node.name.pos, end: node.name.end, text };
+  const renamed = (text: string): RuleMatch["edit"] => node.name && replacing(node.name, text);
   if (name === "tar") {
     const message =
       'The build chooses which `tar` the tests use, because the system\'s may not do; run `"$TAR"`.';
@@ -27,8 +26,8 @@ export const unportableTool: Rule = {
   name: "unportable-tool",
   *check({ script, project }) {
     for (const call of callsOf(script, "tar", "readlink", "xargs")) {
-      const hit = call.scope.kind === "prerequisite" ? null : judge(call, project);
-      if (hit) yield hit;
+      const match = call.scope.kind === "prerequisite" ? null : judge(call, project);
+      if (match) yield match;
     }
   },
 };

@@ -1,5 +1,5 @@
 import { isEmpty } from "../coverage/index/run-set.js";
-import { DIRECTIVE, type Item } from "./outline.js";
+import { type CItem, DIRECTIVE } from "./outline.js";
 import type { SourceFile } from "./source-file.js";
 
 // Control flow inside a function, as its indentation shows it.
@@ -25,7 +25,7 @@ export function hasOwnBlock(file: SourceFile, line: number): boolean {
 }
 
 /** The nearest line at or above `line` that control passes on its way to code there with this indentation. */
-export function lineBefore(file: SourceFile, item: Item, line: number, indent: number): number | null {
+export function lineBefore(file: SourceFile, item: CItem, line: number, indent: number): number | null {
   let limit = indent;
   for (let at = line; at >= item.first; at--) {
     const text = file.line(at);
@@ -37,7 +37,7 @@ export function lineBefore(file: SourceFile, item: Item, line: number, indent: n
 }
 
 /** The first line at or below `line` that control goes on to, if there is one in the same compound statement. */
-export function lineAfter(file: SourceFile, item: Item, line: number, indent: number): number | null {
+export function lineAfter(file: SourceFile, item: CItem, line: number, indent: number): number | null {
   for (let at = line; at <= item.last; at++) {
     const text = file.line(at);
     if (!showsNesting(text)) continue;
@@ -49,7 +49,7 @@ export function lineAfter(file: SourceFile, item: Item, line: number, indent: nu
 }
 
 /** For a line that no run reaches: the nearest on the way to it that some run does. */
-export function reachedBefore(file: SourceFile, item: Item, line: number): number | null {
+export function reachedBefore(file: SourceFile, item: CItem, line: number): number | null {
   let at: number | null = line;
   while (at !== null) {
     const set = file.reach.get(at);

@@ -1,5 +1,5 @@
 /** One thing at the top level of a C file. Lines count from 1. */
-export interface Item {
+export interface CItem {
   kind: "function" | "macro" | "data" | "type" | "prototype" | "directive";
   /** What other code calls it. */
   names: string[];
@@ -46,7 +46,7 @@ export function declaredIn(text: string): string[] {
 }
 
 /** `head` is the item with nothing between its braces. */
-function classify(text: string): Pick<Item, "kind" | "names" | "isStatic"> {
+function classify(text: string): Pick<CItem, "kind" | "names" | "isStatic"> {
   const head = text.slice(0, MAX_HEAD_LENGTH).replace(/__attribute__\s*\(\((?:[^()]|\([^()]*\))*\)\)/g, "");
   const isStatic = /\bstatic\b/.test(head);
   const afterBraces = head.replace(/^[^=]*?\{\}/, "");
@@ -68,8 +68,8 @@ function goesOn(code: readonly string[], line: number): boolean {
 }
 
 /** Finds the items by their braces. An `#if` can unbalance those, so a `}` in the first column sets the count right. */
-export function outlineC(code: readonly string[]): Item[] {
-  const items: Item[] = [];
+export function outlineC(code: readonly string[]): CItem[] {
+  const items: CItem[] = [];
   let open: { first: number; head: string; depth: number } | null = null;
   for (let at = 1; at < code.length; at++) {
     const line = code[at] ?? "";

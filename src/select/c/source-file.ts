@@ -1,7 +1,7 @@
 import type { FileChange, Hunk } from "../../repo/types.js";
 import type { CoverageIndex } from "../coverage/index/coverage-index.js";
 import type { RunSet } from "../coverage/index/run-set.js";
-import { codeLines, type Item, outlineC } from "./outline.js";
+import { type CItem, codeLines, outlineC } from "./outline.js";
 
 /** Where a line is after the hunks; null when they replace it. */
 export function follow(line: number, hunks: readonly Hunk[]): number | null {
@@ -21,7 +21,7 @@ export function lineRange(first: number, last: number): number[] {
 /** A C file as the base has it, with what an index of a nearby commit says of its lines. */
 export class SourceFile {
   readonly code: string[];
-  readonly items: Item[];
+  readonly items: CItem[];
   readonly reach = new Map<number, RunSet>();
   /** Every set that the file has in the index, those of lines that are gone too. */
   readonly sets: RunSet[];
@@ -47,17 +47,17 @@ export class SourceFile {
     return this.code[number] ?? "";
   }
 
-  itemAt(line: number): Item | undefined {
+  itemAt(line: number): CItem | undefined {
     return this.items.find(({ first, last }) => first <= line && line <= last);
   }
 
   /** The distinct sets of an item's lines. */
-  setsOf({ first, last }: Item): RunSet[] {
+  setsOf({ first, last }: CItem): RunSet[] {
     return [...new Set(lineRange(first, last).flatMap((line) => this.reach.get(line) ?? []))];
   }
 
   /** Whether these lines are not as the index saw them. */
-  hasDrifted({ first, last }: Pick<Item, "first" | "last">): boolean {
+  hasDrifted({ first, last }: Pick<CItem, "first" | "last">): boolean {
     return (this.drift?.hunks ?? []).some(
       ({ newStart, newCount }) => newStart <= last && newStart + Math.max(0, newCount - 1) >= first,
     );

@@ -49,13 +49,9 @@ export class CSources {
       this.read(missing),
     ]);
     const drift = new Map(changes.map((change) => [change.path, change]));
-    return paths.map((path) =>
-      remember(
-        this.files,
-        path,
-        () => new SourceFile(path, this.texts.get(path) ?? "", index, drift.get(path)),
-      ),
-    );
+    const make = (path: string): SourceFile =>
+      new SourceFile(path, this.texts.get(path) ?? "", index, drift.get(path));
+    return paths.map((path) => remember(this.files, path, () => make(path)));
   }
 
   /** For each name, the `most` files that have it most often. */

@@ -1,7 +1,7 @@
 import type { Selected } from "../../report/types.js";
 import { count, listed } from "../../report/words.js";
 import type { CoverageIndex } from "./index/coverage-index.js";
-import type { Chosen } from "./select-by-coverage.js";
+import type { RankedScript } from "./select-by-coverage.js";
 
 /** The likeliest scripts run in every variant, up to this share of the suite's time or these seconds. */
 const SHARE = 0.015;
@@ -17,7 +17,7 @@ export interface VariantAssignment {
  * in just one, so the less likely scripts run only where the index gives a reason, unless `everywhere`.
  */
 export function assignVariants(
-  chosen: Chosen[],
+  chosen: RankedScript[],
   index: CoverageIndex,
   planned: string[],
   everywhere: boolean,
@@ -37,16 +37,15 @@ export function assignVariants(
       return variants.length === planned.length ? { script, reason, own } : { script, reason, own, variants };
     },
   );
-  const thinned = scripts.filter(({ variants }) => variants).length;
-  return {
-    scripts,
-    remarks: [
-      ...(thinned > 0
-        ? [`Only in the variants that bear on the change: ${count(thinned, "script")} of ${scripts.length}.`]
-        : []),
-      ...(missed.size > 0
-        ? [`Some scripts reach the change only in ${listed([...missed])}, which this check leaves out.`]
-        : []),
-    ],
-  };
+  const limited = scripts.filter(({ variants }) => variants).length;
+  const remarks: string[] = [];
+  if (limited > 0)
+    remarks.push(
+      `Only in the variants that bear on the change: ${count(limited, "script")} of ${scripts.length}.`,
+    );
+  if (missed.size > 0)
+    remarks.push(
+      `Some scripts reach the change only in ${listed([...missed])}, which this check leaves out.`,
+    );
+  return { scripts, remarks };
 }

@@ -4,27 +4,22 @@ import { matcher } from "../../util/globs.js";
 import { codeLines } from "../c/outline.js";
 import type { SourceFile } from "../c/source-file.js";
 import { C_FILE, type CSources } from "../c/sources.js";
-import { escapeRegExp } from "../rules/shell-syntax.js";
+import { escapeRegExp } from "../escape-regexp.js";
 import { readTexts } from "../rules/suite.js";
 import type { SelectInput } from "../select-by-rules.js";
-import { atLine, type Clue, cluesInFunction, leanings, WEIGHTS, wholeFile } from "./clues.js";
-import { cluesFromUses, type Name, namesChanged } from "./clues-from-uses.js";
-import { type Edit, editsOf } from "./code-edits.js";
+import { type CodeEdit, editsOf } from "./code-edits.js";
+import { atLine, type Impact, impactsInFunction, orderingHints, WEIGHTS, wholeFile } from "./impacts.js";
+import { type ChangedName, impactsOfUses, namesChanged } from "./impacts-of-uses.js";
 import type { CoverageIndex } from "./index/coverage-index.js";
 import { setWidth } from "./index/file-format.js";
-import { add, type RunSet } from "./index/run-set.js";
+import { runSetOf } from "./index/run-set.js";
 
 export interface EditedFile {
   change: FileChange;
   file: SourceFile;
   /** The file's new code. */
   after: string[];
-  edits: Edit[];
-}
-
-export interface EditClues {
-  clues: Clue[];
-  edited: EditedFile[];
+  edits: CodeEdit[];
 }
 
 /** Whether an index has something to say about a change to this file. */
@@ -36,18 +31,16 @@ export function isTraceable({ commands, buildFiles }: CoverageSpec, path: string
   );
 }
 
-export function sampleClue(index: CoverageIndex, path: string): Clue {
-  const set: RunSet = new Uint8Array(setWidth(index.header));
-  for (const bit of index.header.sample.flatMap((script) => index.scripts.get(script)?.bit ?? []))
-    add(set, bit);
+export function sampleImpact(index: CoverageIndex, path: string): Impact {
+  const set = runSetOf(index.bitsOf(index.header.sample), setWidth(index.header));
   return { set, weight: WEIGHTS.wider, selects: "all", reason: `one of a broad sample, for ${path}`, path };
 }
 
-function cluesInFile(index: CoverageIndex, { file, edits }: EditedFile): Clue[] {
+function impactsInFile(index: CoverageIndex, { file, edits }: EditedFile): Impact[] {
   const functions = new Set(edits.flatMap(({ item }) => (item?.kind === "function" ? item : [])));
-  const inEdit = (edit: Edit): Clue[] => {
+  const inEdit = (edit: CodeEdit): Impact[] => {
     const { item, removed, added } = edit;
-    if (item?.kind === "function") return cluesInFunction(index, file, item, edit);
+    if (item?.kind === "function") return impactsInFunction(index, file, item, edit);
     const texts = [...added, ...removed.map((line) => file.line(line))];
     // A condition that comes or goes may switch any of the file's code. A macro may expand to functions.
     const isSwitched = texts.some((text) => /^\s*#\s*(if|el|pragma)/.test(text));
@@ -59,34 +52,35 @@ function cluesInFile(index: CoverageIndex, { file, edits }: EditedFile): Clue[] 
   if (edits.length === 0) return [];
   return [
     ...edits.flatMap(inEdit),
-    ...[...functions].flatMap((item) => leanings(file.setsOf(item), WEIGHTS.nearby, file.path)),
-    ...leanings(file.sets, WEIGHTS.sameFile, file.path),
+    ...[...functions].flatMap((item) => orderingHints(file.setsOf(item), WEIGHTS.nearby, file.path)),
+    ...orderingHints(file.sets, WEIGHTS.sameFile, file.path),
   ];
 }
 
 /** A function that the index has never seen is known by its callers. */
-function unseenFunctions({ file, edits }: EditedFile): Name[] {
+function unseenFunctions({ file, edits }: EditedFile): ChangedName[] {
   return edits.flatMap(({ item }) => {
     if (item?.kind !== "function" || file.setsOf(item).length > 0 || !file.hasDrifted(item)) return [];
     const only = item.isStatic && file.path.endsWith(".c") ? file.path : undefined;
-    return item.names.map((name): Name => ({ name, only, selects: "all", path: file.path, origin: name }));
+    return item.names.map(
+      (name): ChangedName => ({ name, only, selects: "all", path: file.path, origin: name }),
+    );
   });
 }
 
-function commandClues(index: CoverageIndex, { commands }: CoverageSpec, path: string): Clue[] {
+function commandImpacts(index: CoverageIndex, { commands }: CoverageSpec, path: string): Impact[] {
   return commands.flatMap(({ source, programs }) => {
     const match = new RegExp(source).exec(path);
     if (!match) return [];
     const runsIt = new RegExp(`^(?:${programs.replaceAll("$1", () => escapeRegExp(match[1] ?? ""))})$`);
-    return index.header.programs
-      .filter(([name]) => runsIt.test(name))
-      .map(
-        ([, set]): Clue => ({ set: index.set(set), weight: 1, selects: "all", reason: `runs ${path}`, path }),
-      );
+    const about = { weight: 1, selects: "all", reason: `runs ${path}`, path } as const;
+    return index.header.programs.flatMap(([name, set]) =>
+      runsIt.test(name) ? { ...about, set: index.set(set) } : [],
+    );
   });
 }
 
-/** Whether a change to a build file does more than list sources, which have their own clues. */
+/** Whether a change to a build file does more than list sources, which have their own impacts. */
 function altersBuild({ hunks }: FileChange, before: string, after: string, listing?: string): boolean {
   if (listing === undefined) return true;
   const [old, now, isListing] = [before.split("\n"), after.split("\n"), new RegExp(listing)];
@@ -98,27 +92,21 @@ function altersBuild({ hunks }: FileChange, before: string, after: string, listi
   );
 }
 
-/** What the index says about each changed file. New code needs no clue: what calls it has changed too. */
-export async function cluesFromEdits(
+/** What the index says about each changed file. New code needs no impact: what calls it has changed too. */
+export async function impactsOfEdits(
   { trees, from, to }: SelectInput,
   spec: CoverageSpec,
   sources: CSources,
   changes: readonly FileChange[],
-): Promise<EditClues> {
+): Promise<{ impacts: Impact[]; edited: EditedFile[] }> {
   const { index } = sources;
   const inC = changes.filter(({ oldPath }) => C_FILE.test(oldPath));
   const ofBuild = changes.filter(({ oldPath }) => matcher(spec.buildFiles)(oldPath));
+  const oldBuildPaths = ofBuild.map(({ oldPath }) => oldPath);
+  const newPaths = [...inC, ...ofBuild].map(({ path }) => path);
   const [before, after, files] = await Promise.all([
-    readTexts(
-      trees,
-      from,
-      ofBuild.map(({ oldPath }) => oldPath),
-    ),
-    readTexts(
-      trees,
-      to,
-      [...inC, ...ofBuild].map(({ path }) => path),
-    ),
+    readTexts(trees, from, oldBuildPaths),
+    readTexts(trees, to, newPaths),
     sources.open(inC.map(({ oldPath }) => oldPath)),
   ]);
   const edited = inC.map((change, at): EditedFile => {
@@ -131,15 +119,15 @@ export async function cluesFromEdits(
     ...one.edits.flatMap((edit) => namesChanged(one.file, edit)),
     ...unseenFunctions(one),
   ]);
-  const clues = [
-    ...old.flatMap((one) => cluesInFile(index, one)),
-    ...(await cluesFromUses(sources, names)),
-    ...changes.flatMap(({ oldPath }) => commandClues(index, spec, oldPath)),
+  const impacts = [
+    ...old.flatMap((one) => impactsInFile(index, one)),
+    ...(await impactsOfUses(sources, names)),
+    ...changes.flatMap(({ oldPath }) => commandImpacts(index, spec, oldPath)),
     ...ofBuild
       .filter((one) =>
         altersBuild(one, before.get(one.oldPath) ?? "", after.get(one.path) ?? "", spec.listing),
       )
-      .map(({ oldPath }) => sampleClue(index, oldPath)),
+      .map(({ oldPath }) => sampleImpact(index, oldPath)),
   ];
-  return { clues, edited };
+  return { impacts, edited };
 }

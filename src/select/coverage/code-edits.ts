@@ -1,12 +1,12 @@
 import type { Hunk } from "../../repo/types.js";
 import { ARM, hasOwnBlock, indentOf, lineAfter, lineBefore, showsNesting } from "../c/control-flow.js";
-import { type Item, withoutLiterals } from "../c/outline.js";
+import { type CItem, withoutLiterals } from "../c/outline.js";
 import { lineRange, type SourceFile } from "../c/source-file.js";
 
 /** The part of one hunk that changes the code of one item. */
-export interface Edit {
+export interface CodeEdit {
   /** Undefined for what is put between items. */
-  item: Item | undefined;
+  item: CItem | undefined;
   hunk: Hunk;
   /** Lines of the base. */
   removed: number[];
@@ -23,8 +23,8 @@ function tokens(lines: string[]): string {
 }
 
 /** Hunks that change only comments or layout give none. `after` is the file's new code. */
-export function editsOf(file: SourceFile, hunks: readonly Hunk[], after: readonly string[]): Edit[] {
-  return hunks.flatMap((hunk): Edit[] => {
+export function editsOf(file: SourceFile, hunks: readonly Hunk[], after: readonly string[]): CodeEdit[] {
+  return hunks.flatMap((hunk): CodeEdit[] => {
     const { oldStart, oldCount, newStart, newCount } = hunk;
     const removed = lineRange(oldStart, oldStart + oldCount - 1).filter((line) => file.line(line) !== "");
     const added = after.slice(newStart, newStart + newCount).filter((line) => line !== "");
@@ -33,7 +33,7 @@ export function editsOf(file: SourceFile, hunks: readonly Hunk[], after: readonl
       const item = file.itemAt(oldStart);
       return [{ item: item?.last === oldStart ? undefined : item, hunk, removed, added }];
     }
-    const edits: Edit[] = [];
+    const edits: CodeEdit[] = [];
     for (const line of removed) {
       const latest = edits.at(-1);
       if (latest?.item && line <= latest.item.last) latest.removed.push(line);
@@ -48,7 +48,7 @@ function leastIndent(lines: string[]): number {
 }
 
 /** The lines that stand for one of a function: itself, or with no block of its own, those around it. */
-export function standIns(file: SourceFile, item: Item, line: number): number[] {
+export function proxyLines(file: SourceFile, item: CItem, line: number): number[] {
   if (hasOwnBlock(file, line)) return [line];
   const text = file.line(line);
   const indent = showsNesting(text) ? indentOf(text) : 0;
@@ -59,8 +59,8 @@ export function standIns(file: SourceFile, item: Item, line: number): number[] {
 }
 
 /** The lines of a function that a run must reach if the edit is to matter to it. */
-export function linesAffected(file: SourceFile, item: Item, { hunk, removed, added }: Edit): number[] {
-  const lines = removed.flatMap((line) => standIns(file, item, line));
+export function linesAffected(file: SourceFile, item: CItem, { hunk, removed, added }: CodeEdit): number[] {
+  const lines = removed.flatMap((line) => proxyLines(file, item, line));
   const depth = leastIndent(added);
   const newArm = added.some((text) => ARM.test(text) && indentOf(text) <= depth);
   if (removed.length > 0 && !newArm && depth >= leastIndent(removed.map((line) => file.line(line))))

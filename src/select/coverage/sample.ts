@@ -25,12 +25,12 @@ export function chooseSample(index: CoverageIndex): string[] {
 
   const left = [...index.scripts.values()].filter(({ outcome }) => outcome !== "skipped");
   // With nothing new to reach, the quickest come first: in another variant they may reach more.
-  const worth = ({ bit, seconds }: (typeof left)[number]): number =>
+  const priority = ({ bit, seconds }: (typeof left)[number]): number =>
     ((gains[bit] ?? 0) + 1) / (seconds + START_SECONDS);
   const sample: string[] = [];
   let allowance = Math.max(MIN_SECONDS, SHARE * index.suiteSeconds);
   for (;;) {
-    left.sort((a, b) => worth(b) - worth(a));
+    left.sort((a, b) => priority(b) - priority(a));
     const at = left.findIndex(({ seconds }) => seconds + START_SECONDS <= allowance);
     const [best] = at < 0 ? [] : left.splice(at, 1);
     if (!best) return sample;

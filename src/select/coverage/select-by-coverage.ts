@@ -5,15 +5,15 @@ import { matcher } from "../../util/globs.js";
 import { CSources } from "../c/sources.js";
 import { testsAmong } from "../rules/namesakes.js";
 import { findReasons, inRunningOrder, remarksOn, type SelectInput } from "../select-by-rules.js";
-import type { Candidate } from "../types.js";
-import { type Clue, WEIGHTS, wholeFile } from "./clues.js";
-import { cluesFromEdits, type EditedFile, isTraceable, sampleClue } from "./clues-from-edits.js";
+import type { ScriptCandidate } from "../types.js";
+import { type EditedFile, impactsOfEdits, isTraceable, sampleImpact } from "./clues-from-edits.js";
+import { type Impact, WEIGHTS, wholeFile } from "./impacts.js";
 import type { CoverageIndex } from "./index/coverage-index.js";
 import { isEmpty, union } from "./index/run-set.js";
 import { Ranking } from "./ranking.js";
 import { untestedLines } from "./untested-lines.js";
 
-export interface Chosen {
+export interface RankedScript {
   script: string;
   reason: string;
   own: boolean;
@@ -22,24 +22,24 @@ export interface Chosen {
   variants: string[] | null;
 }
 
-export interface Choices {
+export interface CoverageSelection {
   /** The series' own scripts, the longest first; then the likeliest to fail for the time spent. */
-  scripts: Chosen[];
+  scripts: RankedScript[];
   remarks: string[];
   advice: Finding[];
 }
 
-const selects = ({ selects, set }: Clue): boolean => selects !== "none" && !isEmpty(set);
+const selects = ({ selects, set }: Impact): boolean => selects !== "none" && !isEmpty(set);
 
-/** Changed code with no clue at all, such as a new `#include`, still gets a few scripts. */
-function lastResorts(index: CoverageIndex, edited: EditedFile[], clues: Clue[]): Clue[] {
-  const isBare = ({ file, edits }: EditedFile): boolean =>
-    edits.length > 0 && !clues.some((clue) => clue.path === file.path && selects(clue));
-  const bare = edited.filter(isBare);
-  const inFiles = bare.map(({ file }) => wholeFile(file, "few"));
-  const [first] = bare;
-  if (!first || [...clues, ...inFiles].some(selects)) return inFiles;
-  return [{ ...sampleClue(index, first.file.path), selects: "few" }];
+/** Changed code with no impact at all, such as a new `#include`, still gets a few scripts. */
+function fallbackImpacts(index: CoverageIndex, edited: EditedFile[], impacts: Impact[]): Impact[] {
+  const hasNoImpact = ({ file, edits }: EditedFile): boolean =>
+    edits.length > 0 && !impacts.some((impact) => impact.path === file.path && selects(impact));
+  const unmatched = edited.filter(hasNoImpact);
+  const inFiles = unmatched.map(({ file }) => wholeFile(file, "few"));
+  const [first] = unmatched;
+  if (!first || [...impacts, ...inFiles].some(selects)) return inFiles;
+  return [{ ...sampleImpact(index, first.file.path), selects: "few" }];
 }
 
 /** Scripts that may reach more than the index says: they are new or changed since, or failed then. */
@@ -63,7 +63,7 @@ export async function selectByCoverage(
   input: SelectInput,
   spec: CoverageSpec,
   index: CoverageIndex,
-): Promise<Choices> {
+): Promise<CoverageSelection> {
   const { profile, trees, from, to } = input;
   const changes = await trees.changes(from, to);
   const traceable = changes.filter(({ oldPath }) => isTraceable(spec, oldPath));
@@ -71,9 +71,9 @@ export async function selectByCoverage(
   const drift = isExact ? [] : await trees.changedFiles(index.header.commit, from);
   const sources = new CSources(index, trees, from, drift);
   const isIndexed = (path: string): boolean => sources.isIndexed(path);
-  const [reasons, { clues, edited }, files] = await Promise.all([
+  const [reasons, { impacts, edited }, files] = await Promise.all([
     findReasons(input, changes, isIndexed),
-    cluesFromEdits(input, spec, sources, traceable),
+    impactsOfEdits(input, spec, sources, traceable),
     trees.listFiles(to),
   ]);
 
@@ -88,43 +88,33 @@ export async function selectByCoverage(
   const isKnown = (script: string): boolean =>
     index.scripts.get(script)?.outcome === "passed" && !sources.drift.has(script);
   // A name is a guess, which the index overrules where it knows both the file and the script.
-  const isNeeded = ({ cause, script, path = "" }: Candidate): boolean =>
+  const isNeeded = ({ cause, script, path = "" }: ScriptCandidate): boolean =>
     cause !== "name" || !traced.has(path) || !isKnown(script);
   ranking.addCandidates(reasons.candidates, isNeeded);
-  ranking.addClues([...clues, ...lastResorts(index, edited, clues)]);
+  ranking.addImpacts([...impacts, ...fallbackImpacts(index, edited, impacts)]);
   addStale(ranking, sources, tests, edited);
 
-  const firm = new Map(
-    inRunningOrder(reasons.candidates.filter(({ cause }) => cause !== "name")).map((one) => [
-      one.script,
-      one,
-    ]),
-  );
+  const certain = inRunningOrder(reasons.candidates.filter(({ cause }) => cause !== "name"));
+  const byRules = new Map(certain.map((one) => [one.script, one]));
   const isProgram = matcher(profile.suite.programs);
-  const all = ranking.ordered().map(({ script, reason, variants }): Chosen => {
-    const choice = firm.get(script);
+  const all = ranking.ordered().map(({ script, reason, variants }): RankedScript => {
+    const choice = byRules.get(script);
     const seconds = ranking.seconds(script);
     if (choice) return { script, reason: choice.reason, own: choice.own, seconds, variants: null };
     // A compiled test runs once for each build, whatever the variables.
-    return {
-      script,
-      reason: reason ?? "",
-      own: false,
-      seconds,
-      variants: isProgram(script) ? null : [...variants],
-    };
+    return { script, reason, own: false, seconds, variants: isProgram(script) ? null : [...variants] };
   });
   const own = all.filter((one) => one.own).sort((a, b) => b.seconds - a.seconds);
 
   // A header, a new file and a change of comments need no script of their own.
   const isAccounted = ({ path, oldPath, status }: FileChange): boolean =>
-    clues.some((clue) => clue.path === oldPath && selects(clue)) ||
+    impacts.some((impact) => impact.path === oldPath && selects(impact)) ||
     edited.some(
       ({ change, file, edits }) =>
         change.path === path &&
         (edits.length === 0 ||
           !isEmpty(union(file.sets)) ||
-          ((status === "added" || path.endsWith(".h")) && clues.some(selects))),
+          ((status === "added" || path.endsWith(".h")) && impacts.some(selects))),
     );
   return {
     scripts: [...own, ...all.filter((one) => !one.own)],

@@ -5,19 +5,19 @@ import { finding } from "../../report/finding.js";
 import type { Finding } from "../../report/types.js";
 import { listed } from "../../report/words.js";
 import { matcher } from "../../util/globs.js";
-import { type Item, identifiersIn } from "../c/outline.js";
+import { type CItem, identifiersIn } from "../c/outline.js";
 import { lineRange } from "../c/source-file.js";
 import type { CSources } from "../c/sources.js";
 import { isInside } from "../rules/suite.js";
 import type { EditedFile } from "./clues-from-edits.js";
-import { type Edit, linesAffected } from "./code-edits.js";
+import { type CodeEdit, linesAffected } from "./code-edits.js";
 import { has, isEmpty, union } from "./index/run-set.js";
-import { leansOnVariant } from "./variant-only.js";
+import { isVariantSpecific } from "./variant-only.js";
 
 const MAX_FILES = 3;
 const MAX_RANGES = 4;
 
-function isUnreached({ file }: EditedFile, item: Item, edit: Edit): boolean {
+function isUnreached({ file }: EditedFile, item: CItem, edit: CodeEdit): boolean {
   const sets = linesAffected(file, item, edit).map((line) => file.reach.get(line));
   return sets.length > 0 && sets.every((set) => set !== undefined && isEmpty(set));
 }
@@ -31,19 +31,19 @@ function areScriptsKnown({ file }: EditedFile, { index, drift }: CSources): bool
 }
 
 /** The edits of one file that add code where no run goes, and to which the series opens no new way. */
-function unreachedEdits(edited: EditedFile, sources: CSources, mentioned: ReadonlySet<string>): Edit[] {
+function unreachedEdits(edited: EditedFile, sources: CSources, mentioned: ReadonlySet<string>): CodeEdit[] {
   const { file, edits } = edited;
   const { index } = sources;
-  if (file.drift || leansOnVariant(index, file.sets) || !areScriptsKnown(edited, sources)) return [];
+  if (file.drift || isVariantSpecific(index, file.sets) || !areScriptsKnown(edited, sources)) return [];
   return edits.filter(({ item, added }) => {
     if (item?.kind !== "function" || added.length === 0) return false;
-    if (item.names.some((name) => mentioned.has(name)) || leansOnVariant(index, file.setsOf(item)))
+    if (item.names.some((name) => mentioned.has(name)) || isVariantSpecific(index, file.setsOf(item)))
       return false;
     return edits.every((other) => other.item !== item || isUnreached(edited, item, other));
   });
 }
 
-function advise({ change, after }: EditedFile, edits: Edit[], commit: string): Finding {
+function advise({ change, after }: EditedFile, edits: CodeEdit[], commit: string): Finding {
   const spans = [...new Set(edits.map(({ hunk }) => hunk))].map(({ newStart, newCount }) =>
     lineRange(newStart, newStart + newCount - 1).filter((line) => after[line] !== ""),
   );

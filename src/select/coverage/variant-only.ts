@@ -3,9 +3,9 @@ import type { CoverageIndex } from "./index/coverage-index.js";
 import { has, members, type RunSet } from "./index/run-set.js";
 
 /** Of the distinct sets of some code, the share that makes it a variant's own code. */
-const LEANING = 0.2;
-/** Of the lines that could stand in for another, the share that a script must reach. */
-const AGREEMENT = 0.25;
+const MIN_VARIANT_SHARE = 0.2;
+/** Of the lines that are reached like another, the share that a script must reach. */
+const MIN_SIMILAR_SHARE = 0.25;
 
 /** By variant, the scripts that reach a line there and not in the main variant. */
 export function variantOnly(index: CoverageIndex, set: RunSet): Map<string, string[]> {
@@ -17,11 +17,9 @@ export function variantOnly(index: CoverageIndex, set: RunSet): Map<string, stri
 }
 
 /** Whether code is run by some variant far more than by the main one. */
-export function leansOnVariant(index: CoverageIndex, sets: readonly RunSet[]): boolean {
-  const leaning = sets.filter((set) =>
-    index.sampled.some(({ bit, mainBit }) => has(set, bit) && !has(set, mainBit)),
-  );
-  return leaning.length > 0 && leaning.length >= LEANING * sets.length;
+export function isVariantSpecific(index: CoverageIndex, sets: readonly RunSet[]): boolean {
+  const specific = sets.filter((set) => variantOnly(index, set).size > 0).length;
+  return specific > 0 && specific >= MIN_VARIANT_SHARE * sets.length;
 }
 
 /**
@@ -29,11 +27,9 @@ export function leansOnVariant(index: CoverageIndex, sets: readonly RunSet[]): b
  * that the main variant reaches in the same part of the sample, as it does the same job in its own way, and
  * takes the scripts that reach those.
  */
-export function likeInSample(index: CoverageIndex, scripts: readonly string[]): string[] {
-  const bitsOf = (names: readonly string[]): number[] =>
-    names.flatMap((name) => index.scripts.get(name)?.bit ?? []);
-  const wanted = bitsOf(scripts);
-  const others = bitsOf(index.header.sample).filter((bit) => !wanted.includes(bit));
+export function guessOutsideSample(index: CoverageIndex, scripts: readonly string[]): string[] {
+  const wanted = index.bitsOf(scripts);
+  const others = index.bitsOf(index.header.sample).filter((bit) => !wanted.includes(bit));
   let best = { extra: Infinity, sets: [] as RunSet[] };
   for (let number = 0; number < index.header.sets; number++) {
     const set = index.set(number);
@@ -48,7 +44,7 @@ export function likeInSample(index: CoverageIndex, scripts: readonly string[]): 
   return [...index.scripts.values()]
     .filter(
       ({ script, bit }) =>
-        !sampled.has(script) && (votes[bit] ?? 0) >= Math.max(1, AGREEMENT * best.sets.length),
+        !sampled.has(script) && (votes[bit] ?? 0) >= Math.max(1, MIN_SIMILAR_SHARE * best.sets.length),
     )
     .map(({ script }) => script);
 }

@@ -1,5 +1,7 @@
 import { posix } from "node:path";
-import { escapeRegExp, mentions } from "./shell-syntax.js";
+import { mentions } from "../../shell/comments.js";
+import { remember } from "../../util/promises.js";
+import { escapeRegExp } from "../escape-regexp.js";
 import { isInside, type Suite } from "./suite.js";
 
 /** A script that depends on a file, through the file `via` when not directly. */
@@ -37,14 +39,12 @@ export function dependentsIn(suite: Suite): (path: string) => Dependent[] {
     const fixture = fixtureName(suite, path);
     if (!fixture) return [];
     const { name, pattern } = fixture;
-    const readers = readersByName.get(name) ?? [
+    return remember(readersByName, name, () => [
       ...ownersOf(suite, path),
       ...[...suite.texts]
         .filter(([, text]) => text.includes(name) && mentions(text, pattern))
         .map(([reader]) => reader),
-    ];
-    readersByName.set(name, readers);
-    return readers;
+    ]);
   };
 
   return (start) => {

@@ -1,17 +1,17 @@
 import { posix } from "node:path";
 import type { Profile } from "../../config/profile-schema.js";
 import { matcher } from "../../util/globs.js";
-import type { Candidate } from "../types.js";
+import type { ScriptCandidate } from "../types.js";
 import type { Suite } from "./suite.js";
 
-export interface Unit {
+export interface UnitTest {
   source: string;
   program: string;
   name: string;
 }
 
 /** The unit test of which `path` is the source. */
-export function unitAt(suite: Pick<Suite, "profile">, path: string): Unit | null {
+export function unitAt(suite: Pick<Suite, "profile">, path: string): UnitTest | null {
   for (const { source, program } of suite.profile.select.units) {
     const match = new RegExp(source).exec(path);
     if (!match) continue;
@@ -33,14 +33,14 @@ function dashed(name: string): string {
 }
 
 /** 0 when the test has one of the names, 1 when it starts with one, 2 when it holds one. */
-function likeness(test: string, names: readonly string[]): number | null {
+function nameDistance(test: string, names: readonly string[]): number | null {
   if (names.includes(test)) return 0;
   if (names.some((name) => test.startsWith(name))) return 1;
   return names.some((name) => test.includes(name)) ? 2 : null;
 }
 
 /** Finds the tests that are named for a source file, by the first of the profile's patterns that gives any. */
-export function namesakesIn(suite: Suite, units: readonly Unit[]): (path: string) => Candidate[] {
+export function testsNamedFor(suite: Suite, units: readonly UnitTest[]): (path: string) => ScriptCandidate[] {
   const tests = [
     ...[...suite.scripts].map((script) => ({
       script,
@@ -56,7 +56,7 @@ export function namesakesIn(suite: Suite, units: readonly Unit[]): (path: string
       if (!word) continue;
       const wanted = [word, ...(aliases.get(word) ?? [])].map(dashed);
       const found = tests.flatMap(({ script, cause, name }) => {
-        const distance = likeness(name, wanted);
+        const distance = nameDistance(name, wanted);
         const reason = cause === "unit" ? `has tests named for ${path}` : `named for ${path}`;
         return distance === null ? [] : [{ script, cause, reason, distance, path }];
       });

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 import type { Profile } from "../../config/profile-schema.js";
 import type { Trees } from "../../repo/types.js";
+import { lineBefore } from "../../shell/comments.js";
+import { type Definitions, definitionsIn } from "../../shell/definitions.js";
 import { matcher } from "../../util/globs.js";
-import { type Outline, outline } from "./shell-outline.js";
-import { lineBefore } from "./shell-syntax.js";
 
 /** The test directory of one commit. */
 export interface Suite {
@@ -14,7 +14,7 @@ export interface Suite {
   texts: Map<string, string>;
   harnessTexts: Map<string, string>;
   /** Made on first use: most changes do without it. */
-  harness(): Outline;
+  harness(): Definitions;
   /** For a path, which need not exist, the files that source it. */
   sourcedBy: Map<string, Set<string>>;
 }
@@ -39,18 +39,18 @@ export async function readSuite(profile: Profile, trees: Trees, commit: string):
   const directory = posix.join(suite.directory, ".");
   const isScript = matcher(suite.scripts);
   const isHarness = matcher(select.harness);
-  const isIdle = matcher([...select.ignore, ...select.unrun]);
+  const isNeverRun = matcher([...select.ignore, ...select.unrun]);
   const mayUse = (path: string): boolean =>
     SCRIPT_LIKE.test(path) ? isInside(directory, path) : posix.dirname(path) === directory;
 
   const files = await trees.listFiles(commit);
   const scripts = new Set(files.filter(isScript));
   const wanted = files.filter(
-    (path) => scripts.has(path) || isHarness(path) || (mayUse(path) && !isIdle(path)),
+    (path) => scripts.has(path) || isHarness(path) || (mayUse(path) && !isNeverRun(path)),
   );
   const all = await readTexts(trees, commit, wanted);
   const harnessTexts = new Map([...all].filter(([path]) => isHarness(path)));
-  let harness: Outline | undefined;
+  let harness: Definitions | undefined;
   return {
     profile,
     files,
@@ -58,7 +58,7 @@ export async function readSuite(profile: Profile, trees: Trees, commit: string):
     texts: new Map([...all].filter(([path]) => !harnessTexts.has(path))),
     harnessTexts,
     harness: () => {
-      harness ??= outline(harnessTexts.values(), select.prerequisites);
+      harness ??= definitionsIn(harnessTexts.values(), select.prerequisites);
       return harness;
     },
     sourcedBy: indexSources(all, directory),

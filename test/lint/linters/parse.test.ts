@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { lintersSchema } from "../../../src/config/lint-schema.js";
 import { loadProfile } from "../../../src/config/profiles.js";
 import { lintersOf } from "../../../src/lint/linters/linter.js";
-import { locateComplaint } from "../../../src/lint/linters/locate-complaint.js";
+import { locateDiagnostic } from "../../../src/lint/linters/locate-diagnostic.js";
 import { parseOutput, reword } from "../../../src/lint/linters/parse-output.js";
 
 const linters = Object.fromEntries(lintersOf(loadProfile("git")).map((linter) => [linter.name, linter]));
@@ -19,7 +19,7 @@ test.each([
   const output = ["# chainlint: t1.sh", "# chainlint: a title", chain, "3 echo what?! no?!", loop].join("\n");
   const found = parseOutput(linters.chainlint, output, isFile).map((complaint) => ({
     message: reword(linters.chainlint, complaint.message),
-    ...locateComplaint(complaint, SOURCE),
+    ...locateDiagnostic(complaint, SOURCE),
   }));
   expect(found).toEqual([
     { line: 2, excerpt: "one", message: expect.stringContaining('End it with "&&"') },
@@ -37,7 +37,7 @@ test("greplint's output, among other text", () => {
 
 test("a continued command is quoted whole", () => {
   const complaint = { file: "t1.sh", line: 3, message: "" };
-  expect(locateComplaint(complaint, ["x", "\tA=1 \\", "\tfunc", "y"]).excerpt).toBe("A=1 \\\n\tfunc");
+  expect(locateDiagnostic(complaint, ["x", "\tA=1 \\", "\tfunc", "y"]).excerpt).toBe("A=1 \\\n\tfunc");
 });
 
 test("no output names a file that was not given, or a line that it lacks", () => {
@@ -58,7 +58,7 @@ test("no output names a file that was not given, or a line that it lacks", () =>
       const output = `# chainlint: t1.sh\nt1.sh:${pieces.join("")}`;
       for (const complaint of parseOutput(linter, output, isFile)) {
         expect(complaint.file).toBe("t1.sh");
-        expect(locateComplaint(complaint, SOURCE).line ?? 1).toBeLessThanOrEqual(SOURCE.length);
+        expect(locateDiagnostic(complaint, SOURCE).line ?? 1).toBeLessThanOrEqual(SOURCE.length);
       }
     }
   });

@@ -136,7 +136,7 @@ describe("in a long suite", () => {
   const index = new CoverageIndex(indexOf(seconds, reach, ["s1", "s2"]));
   function runsFor(line: number, planned = ["default", "table"], everywhere = false) {
     const ranking = new Ranking(index, new Set(index.scripts.keys()), new Map());
-    ranking.addClues([{ set: index.set(line), weight: 1, selects: "all", reason: "r", path: "a.c" }]);
+    ranking.addImpacts([{ set: index.set(line), weight: 1, selects: "all", reason: "r", path: "a.c" }]);
     const chosen = ranking.ordered().map(({ script, variants }) => {
       return { script, reason: "r", own: false, seconds: ranking.seconds(script), variants: [...variants] };
     });
@@ -158,7 +158,7 @@ describe("in a long suite", () => {
     ]);
   });
 
-  test("namesakes that the index rules out do not weaken one that it lacks", () => {
+  test("matches by name that the index rules out do not weaken one that it lacks", () => {
     const ranking = new Ranking(index, new Set([...index.scripts.keys(), "new"]), new Map());
     const named = (script: string) => ({ script, cause: "name" as const, reason: "named", distance: 0 });
     ranking.addCandidates(["new", "s1", "s2", "like", "unlike"].map(named), ({ script }) => script === "new");

@@ -56,6 +56,11 @@ export class CoverageIndex {
     return lines;
   }
 
+  /** The bits of these scripts' runs in the main variant. */
+  bitsOf(scripts: readonly string[]): number[] {
+    return scripts.flatMap((script) => this.scripts.get(script)?.bit ?? []);
+  }
+
   runsIn(set: RunSet): IndexedRun[] {
     return members(set).flatMap((bit) => this.header.runs[bit] ?? []);
   }

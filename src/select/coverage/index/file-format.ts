@@ -26,7 +26,9 @@ const headerSchema = z.object({
       z.object({
         script: name,
         variant: name,
+        /** Processor time, which does not depend on what else the machine was doing. */
         seconds: z.number().min(0).max(1e6),
+        /** `failed` may have reached less than it should; `skipped` ran no test. */
         outcome: z.enum(["passed", "failed", "skipped"]),
       }),
     )

@@ -1,6 +1,6 @@
-import { randomUUID } from "node:crypto";
-import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { mkdir, readdir, readFile, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
+import writeFileAtomic from "write-file-atomic";
 import type { Settings } from "../../../config/settings.js";
 import type { Trees } from "../../../repo/types.js";
 import { errorCode, InputError, messageOf } from "../../../util/errors.js";
@@ -46,13 +46,7 @@ export async function readIndex(file: string): Promise<CoverageIndex> {
 
 /** A reader of `file` sees the old index or the new, never a part. */
 export async function writeIndex(file: string, data: IndexData): Promise<void> {
-  const partial = `${file}.${randomUUID()}`;
-  try {
-    await writeFile(partial, encodeIndex(data));
-    await rename(partial, file);
-  } finally {
-    await rm(partial, { force: true });
-  }
+  await writeFileAtomic(file, encodeIndex(data));
 }
 
 export async function storeIndex(settings: Settings, data: IndexData): Promise<void> {

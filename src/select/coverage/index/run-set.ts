@@ -9,6 +9,12 @@ export function add(set: RunSet, bit: number): void {
   set[bit >> 3] = (set[bit >> 3] ?? 0) | (1 << (bit & 7));
 }
 
+export function runSetOf(bits: readonly number[], width: number): RunSet {
+  const set = new Uint8Array(width);
+  for (const bit of bits) add(set, bit);
+  return set;
+}
+
 export function isEmpty(set: RunSet): boolean {
   return set.every((byte) => byte === 0);
 }

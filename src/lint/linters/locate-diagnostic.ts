@@ -1,4 +1,4 @@
-import type { Complaint } from "./parse-output.js";
+import type { Diagnostic } from "./parse-output.js";
 
 const MAX_EXCERPT_LENGTH = 400;
 /** How far the lines of a test's body may drift from the linter's count. */
@@ -10,7 +10,7 @@ function bare(text: string): string {
 }
 
 /** chainlint counts a continued line of a double-quoted body as one, and once printed no numbers. */
-function findLine({ line, quote }: Complaint, lines: readonly string[]): number | null {
+function findLine({ line, quote }: Diagnostic, lines: readonly string[]): number | null {
   const wanted = bare(quote?.text ?? "");
   if (!quote || !wanted) return line;
   const start = line === null ? lines.findIndex((text) => text.includes(quote.title)) : line - 1;
@@ -26,14 +26,14 @@ function findLine({ line, quote }: Complaint, lines: readonly string[]): number 
   return offset < 0 ? line : start + offset + 1;
 }
 
-/** The line of a complaint, and the command that stands there, with the lines that it continues over. */
-export function locateComplaint(
-  complaint: Complaint,
+/** The line of a diagnostic, and the command that stands there, with the lines that it continues over. */
+export function locateDiagnostic(
+  diagnostic: Diagnostic,
   lines: readonly string[],
 ): { line: number | null; excerpt: string | null } {
-  const line = findLine(complaint, lines);
+  const line = findLine(diagnostic, lines);
   if (line === null || lines[line - 1] === undefined) {
-    return { line: null, excerpt: complaint.quote?.text.trim().slice(0, MAX_EXCERPT_LENGTH) || null };
+    return { line: null, excerpt: diagnostic.quote?.text.trim().slice(0, MAX_EXCERPT_LENGTH) || null };
   }
   let [first, last] = [line - 1, line - 1];
   while (lines[first - 1]?.endsWith("\\")) first--;

@@ -1,14 +1,14 @@
-import { type Unquoted, unquoteHereDoc, unquoteWords } from "./region.js";
-import type { Call, Scope } from "./types.js";
+import type { Call, Region, Scope } from "./types.js";
+import { unquoteHereDoc, unquoteWords } from "./unquote.js";
 
 /** Code that a command of the harness takes as a string, and runs. */
 export interface Embedded {
   kind: Scope["kind"];
   name: string;
-  code: Unquoted;
+  code: Region;
 }
 
-const TEST = /^test_expect_(success|failure|unstable)$/;
+export const TEST_COMMAND = /^test_expect_(success|failure|unstable)$/;
 
 /** Projects wrap the harness's commands in their own, which end in a title and a body as well. */
 function wrapsTest({ name, args }: Call): boolean {
@@ -16,7 +16,7 @@ function wrapsTest({ name, args }: Call): boolean {
 }
 
 export function definesTest(call: Call): boolean {
-  return TEST.test(call.name) || wrapsTest(call);
+  return TEST_COMMAND.test(call.name) || wrapsTest(call);
 }
 
 export function embeddedCode(call: Call): Embedded | null {

@@ -1,15 +1,15 @@
-import { declaredIn, type Item, identifiersIn, macroOn } from "../c/outline.js";
+import { type CItem, declaredIn, identifiersIn, macroOn } from "../c/outline.js";
 import type { SourceFile } from "../c/source-file.js";
 import type { CSources, Mention } from "../c/sources.js";
-import { atLine, type Clue, WEIGHTS, wholeFile, wholeFunction } from "./clues.js";
-import { type Edit, standIns } from "./code-edits.js";
+import { type CodeEdit, proxyLines } from "./code-edits.js";
+import { atLine, type Impact, WEIGHTS, wholeFile, wholeFunction } from "./impacts.js";
 import { type RunSet, union } from "./index/run-set.js";
 
 /** A name whose meaning changed. `only` is the one file that can see it, if there is just one. */
-export interface Name {
+export interface ChangedName {
   name: string;
   only: string | undefined;
-  selects: Clue["selects"];
+  selects: Impact["selects"];
   /** The changed file, and the name in it from which this one was reached. */
   path: string;
   origin: string;
@@ -22,24 +22,22 @@ const MAX_NAMES = 200;
 /** A name that only helps to order scripts is looked up in the files that use it most. */
 const MAX_FILES_FOR_HINT = 12;
 
-function scopeOf({ path }: SourceFile, item: Item | undefined): string | undefined {
+function scopeOf({ path }: SourceFile, item: CItem | undefined): string | undefined {
   const isPrivate = !/\.h\w*$/.test(path) && (item?.kind !== "data" || item.isStatic);
   return isPrivate ? path : undefined;
 }
 
 /** The macros, variables, types and members that an edit changes. */
-export function namesChanged(file: SourceFile, { item, hunk, removed, added }: Edit): Name[] {
+export function namesChanged(file: SourceFile, { item, hunk, removed, added }: CodeEdit): ChangedName[] {
   const old = removed.map((line) => file.line(line));
-  const named = (names: string[], selects: Name["selects"], only = scopeOf(file, item)): Name[] =>
-    names.map((name) => ({ name, only, selects, path: file.path, origin: name }));
+  const named = (names: string[], selects: ChangedName["selects"]): ChangedName[] =>
+    names.map((name) => ({ name, only: scopeOf(file, item), selects, path: file.path, origin: name }));
   const macros = named([...old, ...added].flatMap(macroOn), "all");
   if (item?.kind === "macro") return [...macros, ...named(item.names, "all")];
   if (item?.kind === "data") {
     // In a table of commands, the function in the changed row tells whose row it is.
     const inRow = [...old, ...added].flatMap(identifiersIn).filter((name) => /[a-z]_[a-z]/.test(name));
-    const hints = inRow.map(
-      (name): Name => ({ name, only: undefined, selects: "none", path: file.path, origin: name }),
-    );
+    const hints = named(inRow, "none").map((name) => ({ ...name, only: undefined }));
     return [...macros, ...named(item.names, "all"), ...hints];
   }
   if (item?.kind !== "type") return macros;
@@ -57,15 +55,15 @@ export function namesChanged(file: SourceFile, { item, hunk, removed, added }: E
   ];
 }
 
-function setsAt({ file, line }: Mention, item: Item): RunSet[] {
-  const near = standIns(file, item, line).flatMap((one) => atLine(file, one));
-  const clues = near.length > 0 && !file.hasDrifted(item) ? near : [wholeFunction(file, item)];
+function setsAt({ file, line }: Mention, item: CItem): RunSet[] {
+  const near = proxyLines(file, item, line).flatMap((one) => atLine(file, one));
+  const impacts = near.length > 0 && !file.hasDrifted(item) ? near : [wholeFunction(file, item)];
   const isUnknown = file.setsOf(item).length === 0 && file.hasDrifted(item);
-  return (isUnknown ? [wholeFile(file, "all")] : clues).map(({ set }) => set);
+  return (isUnknown ? [wholeFile(file, "all")] : impacts).map(({ set }) => set);
 }
 
-async function mentionsOf(sources: CSources, names: Name[]): Promise<[Name, Mention][]> {
-  const found: [Name, Mention][] = [];
+async function mentionsOf(sources: CSources, names: ChangedName[]): Promise<[ChangedName, Mention][]> {
+  const found: [ChangedName, Mention][] = [];
   for (const only of new Set(names.map((name) => name.only))) {
     for (const isHint of [false, true]) {
       const alike = names.filter((name) => name.only === only && (name.selects !== "all") === isHint);
@@ -81,9 +79,9 @@ async function mentionsOf(sources: CSources, names: Name[]): Promise<[Name, Ment
 }
 
 /** What has no block of its own matters where it is used: directly, or through other macros and tables. */
-export async function cluesFromUses(sources: CSources, changed: readonly Name[]): Promise<Clue[]> {
+export async function impactsOfUses(sources: CSources, changed: readonly ChangedName[]): Promise<Impact[]> {
   const seen = new Set<string>();
-  const isNew = ({ name, only }: Name): boolean => {
+  const isNew = ({ name, only }: ChangedName): boolean => {
     const key = `${name} ${only}`;
     if (seen.has(key) || seen.size >= MAX_NAMES) return false;
     seen.add(key);
@@ -91,9 +89,9 @@ export async function cluesFromUses(sources: CSources, changed: readonly Name[])
   };
   const order = ["all", "few", "none"];
   let names = [...changed].sort((a, b) => order.indexOf(a.selects) - order.indexOf(b.selects)).filter(isNew);
-  const uses = new Map<Name, Set<RunSet>>();
+  const uses = new Map<ChangedName, Set<RunSet>>();
   for (let depth = 0; depth < DEPTH && names.length > 0; depth++) {
-    const next: Name[] = [];
+    const next: ChangedName[] = [];
     for (const [name, mention] of await mentionsOf(sources, names)) {
       const { file, line } = mention;
       const item = file.itemAt(line);
@@ -112,7 +110,7 @@ export async function cluesFromUses(sources: CSources, changed: readonly Name[])
     }
     names = next.filter(isNew);
   }
-  return [...uses].flatMap(([{ origin, path, selects }, sets]): Clue[] => {
+  return [...uses].flatMap(([{ origin, path, selects }, sets]): Impact[] => {
     const about = { path, reason: `reaches a use of ${origin} from ${path}` };
     const weight = selects === "all" ? 1 : WEIGHTS.wider;
     if (selects === "few") return [{ ...about, set: union(sets), weight, selects }];

@@ -6,15 +6,6 @@ const UNKNOWN = "${_}";
 const ESCAPED_IN_QUOTES = '$`"\\\n';
 const ESCAPED_IN_HERE_DOC = "$`\\\n";
 
-/** Code that was a string. It is `dynamic` when the outer shell substitutes into it. */
-export interface Unquoted extends Region {
-  dynamic: boolean;
-}
-
-export function fileRegion(source: string): Region {
-  return { text: source, offset: (position) => position, expanded: false };
-}
-
 /** Takes one layer of quoting off, and remembers where each character came from. */
 class Unquoter {
   private text = "";
@@ -57,7 +48,7 @@ class Unquoter {
     }
   }
 
-  finish(end: number, expanded = this.expanded): Unquoted {
+  finish(end: number, expanded = this.expanded): Region {
     const { text, positions, outer, dynamic } = this;
     const offset = (position: number): number => outer.offset(positions[position] ?? end);
     return { text, offset, dynamic, expanded: expanded || outer.expanded };
@@ -65,7 +56,7 @@ class Unquoter {
 }
 
 /** The code that `eval` would get from these words. */
-export function unquoteWords(words: readonly Word[], outer: Region): Unquoted {
+export function unquoteWords(words: readonly Word[], outer: Region): Region {
   const unquoter = new Unquoter(outer);
   for (const [index, word] of words.entries()) {
     if (index > 0) unquoter.put(" ", word.pos - 1);
@@ -76,7 +67,7 @@ export function unquoteWords(words: readonly Word[], outer: Region): Unquoted {
 }
 
 /** The code in a here-document. */
-export function unquoteHereDoc({ body, delimiter, operator }: HereDoc, outer: Region): Unquoted {
+export function unquoteHereDoc({ body, delimiter, operator }: HereDoc, outer: Region): Region {
   const unquoter = new Unquoter(outer);
   if (body.parts) for (const part of body.parts) unquoter.part(part, ESCAPED_IN_HERE_DOC);
   else unquoter.copy(body.pos, body.end, delimiter?.quoted ? "" : ESCAPED_IN_HERE_DOC);
@@ -84,7 +75,7 @@ export function unquoteHereDoc({ body, delimiter, operator }: HereDoc, outer: Re
   return operator === "<<-" ? withoutLeadingTabs(code) : code;
 }
 
-function withoutLeadingTabs(code: Unquoted): Unquoted {
+function withoutLeadingTabs(code: Region): Region {
   const unquoter = new Unquoter(code);
   for (const { index, 0: line } of code.text.matchAll(/\n|[^\t\n][^\n]*\n?/g)) {
     unquoter.copy(index, index + line.length);

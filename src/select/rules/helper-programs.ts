@@ -1,23 +1,27 @@
 import { posix } from "node:path";
 import type { HelperSpec } from "../../config/select-schema.js";
-import { escapeRegExp } from "./shell-syntax.js";
-import { named, type Usable } from "./users.js";
+import { codeLines, outlineC } from "../c/outline.js";
+import { escapeRegExp } from "../escape-regexp.js";
+import { named, type SearchTerm } from "./scripts-using.js";
 
-/** The sources of a helper program, before and after the change. `before` has the table and what changed. */
-export interface HelperSources {
-  spec: HelperSpec;
+/** The texts of the changed files of the harness and the helpers, and all the helpers' sources after. */
+export interface RuleInputs {
   before: Map<string, string>;
   after: Map<string, string>;
 }
 
-/** The start of a C function that other files can call. */
-const EXPORTED = /^(?!static\b)(?:\w[\w *]{0,80}[ *])?(\w+)\([^;{]{0,500}\{/gm;
+/** The functions that other files can call. */
+function exportsOf(source: string): string[] {
+  return outlineC(codeLines(source)).flatMap(({ kind, isStatic, names }) =>
+    kind === "function" && !isStatic ? names : [],
+  );
+}
 
 function identifiers(text: string): Set<string> {
   return new Set(text.match(/\w+/g));
 }
 
-function subcommand(program: string, name: string): Usable {
+function subcommand(program: string, name: string): SearchTerm {
   const gap = "(?:[ \\t]|\\\\\\n)+";
   const options = `(?:-\\S+${gap}(?:(?:"[^"\\n]*"|[^\\s"-]\\S*)${gap})?){0,3}`;
   const source = `${escapeRegExp(program)}(?:\\$\\w+|\\.exe)?["']?${gap}${options}["']?${escapeRegExp(name)}(?![\\w-])`;
@@ -26,30 +30,29 @@ function subcommand(program: string, name: string): Usable {
 
 /** Lines that only one of the texts has, other than blank ones, comments and conditionals. */
 function differingLines(before: string, after: string): string[] {
-  const [old, now] = [new Set(before.split("\n")), new Set(after.split("\n"))];
+  const [old, now] = [new Set(codeLines(before)), new Set(codeLines(after))];
   return [...old, ...now].filter(
-    (line) => old.has(line) !== now.has(line) && !/^\s*($|\/[/*]|\*[ /]|\*$|#\s*(if|else|endif))/.test(line),
+    (line) => old.has(line) !== now.has(line) && !/^\s*#\s*(if|else|endif)/.test(line),
   );
 }
 
 /** What scripts would run to reach the code in one source file of a helper program. */
-export function helperUses({ spec, before, after }: HelperSources, path: string): Usable[] {
+export function helperUses(spec: HelperSpec, { before, after }: RuleInputs, path: string): SearchTerm[] {
   const [old, now] = [before.get(path) ?? "", after.get(path) ?? ""];
   const table = `${before.get(spec.table) ?? ""}\n${after.get(spec.table) ?? ""}`;
   const rows = [...table.matchAll(new RegExp(spec.row, "g"))];
   const commandsOf = (functions: Set<string>): string[] =>
     rows.filter((row) => functions.has(row[2] ?? "")).map((row) => row[1] ?? "");
-  const usables = (names: string[]): Usable[] =>
+  const terms = (names: string[]): SearchTerm[] =>
     [...new Set(names)].map((name) => subcommand(spec.program, name));
 
   if (path === spec.table || path.endsWith(".h")) {
     // A new subcommand adds a row and a declaration, which concern no other.
     const perLine = differingLines(old, now).map((line) => commandsOf(identifiers(line)));
-    return perLine.every((names) => names.length > 0) ? usables(perLine.flat()) : [named(spec.program)];
+    return perLine.every((names) => names.length > 0) ? terms(perLine.flat()) : [named(spec.program)];
   }
 
-  const exportsOf = (text: string): string[] => [...text.matchAll(EXPORTED)].map((match) => match[1] ?? "");
-  const own = exportsOf(`${old}\n${now}`);
+  const own = [old, now].flatMap(exportsOf);
   const shared = own.filter((name) => !/^(cmd_)?main$/.test(name));
   const callers = [...after].filter(
     ([other, text]) =>
@@ -57,5 +60,5 @@ export function helperUses({ spec, before, after }: HelperSources, path: string)
   );
   const names = commandsOf(new Set([...own, ...callers.flatMap(([, text]) => exportsOf(text))]));
   // With no row in the table, it is a program of its own.
-  return names.length > 0 ? usables(names) : [named(posix.parse(path).name)];
+  return names.length > 0 ? terms(names) : [named(posix.parse(path).name)];
 }

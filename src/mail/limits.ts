@@ -5,6 +5,8 @@ export const LIMITS = {
   mailBytes: 32 * MB,
   mailLines: 1_000_000,
   headerBytes: MB,
+  /** Of one header, for reading its addresses and encoded words. */
+  decodedHeaderBytes: 20_000,
   mimeDepth: 20,
   mimeParts: 1000,
   patches: 500,

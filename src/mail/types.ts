@@ -69,7 +69,7 @@ export type Declarations = Pick<
 >;
 
 /** A cover letter or a patch, before it has a place in a series. */
-export interface Piece extends Pick<Patch, "title" | "author" | "paths" | "raw" | "damage"> {
+export interface SeriesItem extends Pick<Patch, "title" | "author" | "paths" | "raw" | "damage"> {
   kind: "cover" | "patch";
   label: Label;
   declared: Declarations | null;
@@ -85,9 +85,9 @@ export interface MailFacts extends Part {
   /** The subject is that of a reply or a forward. */
   reply: boolean;
   /** It has a diff that is only an illustration. */
-  sketch: boolean;
+  hasExampleDiff: boolean;
   /** More than one when patches are attached. */
-  pieces: Piece[];
+  items: SeriesItem[];
   /** Tells apart mails that have the same Message-ID, or none. */
   digest: string;
   /** For a file that was never sent, whose date is its commit's: its place among the given files. */

@@ -55,7 +55,7 @@ export interface Mirror extends Trees {
   /** What `commit` has beyond the main branch and the `known` commits. */
   pack(commit: string, known: readonly string[]): Promise<CommitPack>;
   /** Takes in another mirror's commit, whole or not at all. It counts as applied, never as upstream. */
-  unpack(parcel: CommitPack): Promise<void>;
+  unpack(commitPack: CommitPack): Promise<void>;
   apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome>;
   /** Removes dead processes' worktrees and the commits of long-finished checks. Safe beside running checks. */
   tidy(): Promise<void>;

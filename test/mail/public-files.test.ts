@@ -65,8 +65,8 @@ describe.each(cases)("%s", (name, { series: expected }) => {
       expect(found).toEqual(expect.arrayContaining(asserted));
     }
 
-    const ours = mails.flatMap((mail) => mail.pieces).filter((piece) => piece.kind === "patch");
-    const given = ours.map((piece) => mailinfo(piece.raw));
+    const ours = mails.flatMap((mail) => mail.items).filter((item) => item.kind === "patch");
+    const given = ours.map((item) => mailinfo(item.raw));
     expect(given.map((one) => one.ok)).not.toContain(false);
     const theirs = diffsIn(gitsReading(file));
     expect(diffsIn(given)).toEqual(DEPARTURES[name]?.(theirs) ?? theirs);

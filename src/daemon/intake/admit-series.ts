@@ -54,7 +54,7 @@ function borrowsMessageId({ store }: Service, { proven, account }: NewJob, serie
   });
 }
 
-function whyNot(service: Service, job: NewJob, series: Series): string | null {
+function whySkipped(service: Service, job: NewJob, series: Series): string | null {
   const { settings, store } = service;
   if (job.input.kind === "mail" && hasStopped(settings, store, job.input.recipient)) {
     return "the author asked to hear no more";
@@ -83,16 +83,20 @@ function cancelEarlier({ store, log }: Service, job: NewJob, series: Series): vo
   }
 }
 
-/** Records a whole series as a job: queued, or with the reason why not. */
-export function admit(service: Service, whole: CompleteSeries, isTrigger: (path: string) => boolean): void {
+/** Records a complete series as a job: queued, or with the reason why not. */
+export function admit(
+  service: Service,
+  complete: CompleteSeries,
+  isTrigger: (path: string) => boolean,
+): void {
   const { settings, store, log } = service;
-  const job = jobFor(service, whole);
+  const job = jobFor(service, complete);
   let id = store.jobs.byKey(job.key)?.id;
   if (id === undefined) {
-    cancelEarlier(service, job, whole.series);
-    const wanted = whole.series.patches.some(({ paths }) => paths.some(isTrigger));
+    cancelEarlier(service, job, complete.series);
+    const wanted = complete.series.patches.some(({ paths }) => paths.some(isTrigger));
     const reason = wanted
-      ? whyNot(service, job, whole.series)
+      ? whySkipped(service, job, complete.series)
       : `it does not touch ${settings.triggerPaths.join(" or ")}`;
     const state: JobState = reason === null ? "queued" : wanted ? "skipped" : "ignored";
     id = store.jobs.add(job, state, reason);
@@ -102,5 +106,5 @@ export function admit(service: Service, whole: CompleteSeries, isTrigger: (path:
     );
     service.changed("queue");
   }
-  for (const part of whole.parts) store.mails.assembled(part, id);
+  for (const part of complete.parts) store.mails.assembled(part, id);
 }

@@ -15,7 +15,7 @@ export interface Authentication {
   /** `sender`: the From address is real. `list`: the mail may be let in, but anyone could have written it. */
   level: "sender" | "list" | "none";
   /** A key could not be looked up, so a later try may prove more. */
-  unsettled: boolean;
+  retryable: boolean;
 }
 
 interface Signer {
@@ -56,7 +56,7 @@ export async function authenticate(
   { list }: Settings["config"],
   resolve: ResolveTxt,
 ): Promise<Authentication> {
-  if (list.auth === "none") return { level: "sender", unsettled: false };
+  if (list.auth === "none") return { level: "sender", retryable: false };
   const results = list.auth === "dkim" ? await verify(raw, mail, resolve) : [];
   const signers =
     list.auth === "dkim"
@@ -69,11 +69,11 @@ export async function authenticate(
   // A list signs whatever it is sent, so its signature proves no sender, not even one in its own domain.
   const proven = signers.some((signer) => signer.aligned && signer.coversEnough && !isLists(signer));
   if (proven && SINGLE.every((name) => mail.header(name).length <= 1)) {
-    return { level: "sender", unsettled: false };
+    return { level: "sender", retryable: false };
   }
   return {
     level: signers.some((signer) => signer.aligned || isLists(signer)) ? "list" : "none",
-    unsettled: results.some(
+    retryable: results.some(
       ({ status, signingDomain }) =>
         ["temperror", "temperr"].includes(status.result) &&
         (status.aligned || listDomains.includes(signingDomain.toLowerCase())),

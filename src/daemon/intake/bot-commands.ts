@@ -18,8 +18,8 @@ export const REPLIES = "replies";
 const END_OF_OWN_WORDS =
   /^(?:-- $|-{2,} ?(?:original|forwarded) message|begin forwarded message|_{20,}$|from: .*@)/im;
 
-export function commandIn({ text, role, sketch }: Mail): Command | null {
-  if (role !== "other" || sketch || !text.includes("#")) return null;
+export function commandIn({ text, role, hasExampleDiff }: Mail): Command | null {
+  if (role !== "other" || hasExampleDiff || !text.includes("#")) return null;
   const end = text.search(END_OF_OWN_WORDS);
   const found = /^#bot[ \t]+(retest|stop|resume)[ \t]*$/im.exec(end < 0 ? text : text.slice(0, end));
   return (found?.[1]?.toLowerCase() as Command | undefined) ?? null;
@@ -60,11 +60,11 @@ function retest(service: Service, mail: Mail, account: string): string {
 }
 
 function optOut({ store }: Service, mail: Mail, stopped: boolean): string {
-  const wishes = store.state(OPT_OUTS);
+  const optOuts = store.state(OPT_OUTS);
   const date = Math.min(mail.date?.getTime() ?? store.now(), store.now());
   // Sources need not deliver in order.
-  if ((wishes.get<OptOut>(mail.owner)?.date ?? 0) > date) return "refused: a later command stands";
-  wishes.set(mail.owner, { stopped, date } satisfies OptOut);
+  if ((optOuts.get<OptOut>(mail.owner)?.date ?? 0) > date) return "refused: a later command stands";
+  optOuts.set(mail.owner, { stopped, date } satisfies OptOut);
   if (stopped) store.outbox.dropSlotsStarting(MAIL_CHANNEL, slotPrefix(mail.owner));
   return "done";
 }

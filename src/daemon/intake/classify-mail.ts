@@ -12,28 +12,26 @@ import { hasListId, listIdOf, whyAutomatic } from "./automatic-mail.js";
 import { type Command, commandIn } from "./bot-commands.js";
 import type { ResolveTxt } from "./dns-resolver.js";
 
-const DNS_PATIENCE = DAY / 4;
+const MAX_DNS_WAIT = DAY / 4;
 /** How long a mail may have been under way. */
 const TRANSIT = 7 * DAY;
+/** A mail that was being read at this many crashes is taken to be their cause. */
+const MAX_CRASHES = 5;
 const UNPROVEN = "unproven/";
 
 export type ClassifiedMail =
-  | { kind: "sorted"; sorting: Sorting; mail?: Mail; command?: Command }
+  | { kind: "classified"; sorting: Sorting; mail?: Mail; command?: Command }
   | { kind: "postponed"; reason: string };
 
 /** A forger shares nothing with the real owner of an address: no quota, no series, no Message-ID. */
-function accountOf(mail: Mail, proven: boolean): string {
-  return `${proven ? "mail/" : UNPROVEN}${mail.owner}`;
-}
-
 export function isProven(account: string): boolean {
   return !account.startsWith(UNPROVEN);
 }
 
 /** What survives in a replay of a signed mail, whose unsigned headers and white space anyone can change. */
-function signedEssence({ owner, subject, date, text }: Mail): string {
-  const essence = `${owner}\n${date?.getTime()}\n${subject}\n${text}`.replace(/[ \t\r\n]+/g, "");
-  return createHash("sha256").update(essence).digest("base64url").slice(0, 22);
+function replayDigest({ owner, subject, date, text }: Mail): string {
+  const signed = `${owner}\n${date?.getTime()}\n${subject}\n${text}`.replace(/[ \t\r\n]+/g, "");
+  return createHash("sha256").update(signed).digest("base64url").slice(0, 22);
 }
 
 /** Decides what a mail is. It writes nothing. */
@@ -55,19 +53,21 @@ export class MailClassifier {
       Math.min(store.now(), ...floors.keys().flatMap((key) => floors.get<number>(key) ?? [])) - TRANSIT;
   }
 
-  async sort(stored: StoredMail, raw: Buffer): Promise<ClassifiedMail> {
+  async classify(stored: StoredMail): Promise<ClassifiedMail> {
+    const raw = this.service.store.mails.raw(stored.id) ?? Buffer.alloc(0);
     try {
-      return await this.judge(stored, raw, await parseMail(raw));
+      if (stored.crashes >= MAX_CRASHES) throw new Error("the daemon died each time that it read it");
+      return await this.classifyParsed(stored, raw, await parseMail(raw));
     } catch (error) {
-      return { kind: "sorted", sorting: { state: "unreadable", reason: messageOf(error) } };
+      return { kind: "classified", sorting: { state: "unreadable", reason: messageOf(error) } };
     }
   }
 
-  private async judge(stored: StoredMail, raw: Buffer, mail: Mail): Promise<ClassifiedMail> {
+  private async classifyParsed(stored: StoredMail, raw: Buffer, mail: Mail): Promise<ClassifiedMail> {
     const { settings, store } = this.service;
     const { messageId, subject } = mail;
-    const as = (sorting: Sorting): ClassifiedMail & { kind: "sorted" } => {
-      return { kind: "sorted", mail, sorting: { messageId, subject, ...sorting } };
+    const as = (sorting: Sorting): ClassifiedMail & { kind: "classified" } => {
+      return { kind: "classified", mail, sorting: { messageId, subject, ...sorting } };
     };
     const ignored = (reason: string): ClassifiedMail => as({ state: "ignored", reason });
 
@@ -81,8 +81,8 @@ export class MailClassifier {
     // A review is kept only to tie a thread together, so who wrote it does not matter.
     if (!command && mail.role === "other" && mail.reply) return as({ state: "discussion" });
 
-    const { level, unsettled } = await authenticate({ raw, mail }, settings.config, this.resolve);
-    if (unsettled && store.now() - stored.receivedAt < DNS_PATIENCE) {
+    const { level, retryable } = await authenticate({ raw, mail }, settings.config, this.resolve);
+    if (retryable && store.now() - stored.receivedAt < MAX_DNS_WAIT) {
       return { kind: "postponed", reason: "a DKIM key cannot be looked up" };
     }
     if (level === "none")
@@ -91,15 +91,15 @@ export class MailClassifier {
     const stale = signed && (mail.date?.getTime() ?? 0) < this.staleBefore;
     const proven = level === "sender" && !stale && (!signed || isPlainAddress(mail.owner));
     const admitted = {
-      account: accountOf(mail, proven),
-      signature: signed && proven ? signedEssence(mail) : null,
+      account: `${proven ? "mail/" : UNPROVEN}${mail.owner}`,
+      signature: signed && proven ? replayDigest(mail) : null,
     };
     if (command) return { ...as({ state: "command", ...admitted }), command };
     if (mail.role === "other") return as({ state: "discussion", ...admitted });
     return as({
       state: "waiting",
       ...admitted,
-      family: `${mail.pieces[0]?.label.total ?? 1} ${admitted.account}`,
+      family: `${mail.items[0]?.label.total ?? 1} ${admitted.account}`,
     });
   }
 }

@@ -4,7 +4,7 @@ import { ownParts } from "../../mail/series/summary.js";
 import type { MailFacts, Series } from "../../mail/types.js";
 import type { Service } from "../service.js";
 import type { StoredMail } from "../store/mails.js";
-import { type ParsedMailCache, weightOf } from "./parsed-mail-cache.js";
+import { bytesInMemory, type ParsedMailCache } from "./parsed-mail-cache.js";
 
 /** Of one sender's waiting mail, only the newest is looked at. */
 const MAX_MAILS = 2 * LIMITS.patches;
@@ -33,7 +33,7 @@ async function loadWaiting(
   let bytes = 0;
   for (const stored of store.mails.waiting(family, MAX_MAILS).reverse()) {
     const facts = await cache.get(stored.id);
-    bytes += facts ? weightOf(facts) : 0;
+    bytes += facts ? bytesInMemory(facts) : 0;
     if (bytes > MAX_BYTES) break;
     if (facts) waiting.set(stored.messageId, { stored, facts });
   }
@@ -47,6 +47,8 @@ async function loadContext(
   series: Series,
   account: string,
 ): Promise<Map<number, MailFacts>> {
+  const context = new Map<number, MailFacts>();
+  if (series.cover || !series.patches[0]?.references.length) return context;
   const ids = new Set<number>();
   for (const { references } of series.patches) {
     for (const mail of store.mails.byMessageId(references.at(-1) ?? "")) {
@@ -60,7 +62,6 @@ async function loadContext(
     for (const mail of input.mails) ids.add(mail);
     break;
   }
-  const context = new Map<number, MailFacts>();
   for (const id of [...ids].slice(-MAX_MAILS)) {
     const facts = await cache.get(id);
     if (facts) context.set(id, facts);
@@ -68,52 +69,49 @@ async function loadContext(
   return context;
 }
 
-/** How long to wait for mail that would change a series that looks whole. */
-function patienceFor({ settings, store }: Service, series: Series, first: MailFacts | undefined): number {
+/** How long to wait for mail that would change a series that looks complete. */
+function waitTimeFor({ settings, store }: Service, series: Series, first: MailFacts | undefined): number {
   const { coverWait, rerollWait } = settings.config.queue;
   if (series.carried) return rerollWait;
   const parent = series.patches[0]?.references.at(-1);
-  const numbered = (first?.pieces[0]?.label.number ?? null) !== null;
+  const numbered = (first?.items[0]?.label.number ?? null) !== null;
   if (series.cover || parent === undefined || !numbered) return 0;
   // The cover has the base-commit line, and mail can overtake mail.
   return store.mails.byMessageId(parent).some(({ state }) => state !== "ignored") ? 0 : coverWait;
 }
 
-/** The whole series among a family's waiting mails, and when to look again for those that may yet change. */
+/** The complete series among a family's waiting mails, and when to look again for those that may yet change. */
 export async function findCompleteSeries(
   service: Service,
   cache: ParsedMailCache,
   family: string,
-): Promise<{ wholes: CompleteSeries[]; lookAgain: number | null }> {
+): Promise<{ completed: CompleteSeries[]; lookAgain: number | null }> {
   const waiting = await loadWaiting(service, cache, family);
   const account = family.slice(family.indexOf(" ") + 1);
   const waitingOf = (series: Series): Waiting[] => [
     ...new Set(ownParts(series).flatMap(({ messageId }) => waiting.get(messageId) ?? [])),
   ];
-  const wholes: CompleteSeries[] = [];
+  const completed: CompleteSeries[] = [];
   let lookAgain: number | null = null;
   for (const alone of assemble([...waiting.values()].map(({ facts }) => facts))) {
     const own = waitingOf(alone);
     const [first] = alone.patches;
-    const needsContext = alone.cover === null && first !== undefined && first.references.length > 0;
-    const context = needsContext
-      ? await loadContext(service, cache, alone, account)
-      : new Map<number, MailFacts>();
-    const isIt = (other: Series): boolean =>
+    const context = await loadContext(service, cache, alone, account);
+    const hasFirstPatch = (other: Series): boolean =>
       ownParts(other).some(({ messageId }) => messageId === first?.messageId);
     const series =
       context.size === 0
         ? alone
-        : assemble([...context.values(), ...own.map(({ facts }) => facts)]).find(isIt);
+        : assemble([...context.values(), ...own.map(({ facts }) => facts)]).find(hasFirstPatch);
     if (!series?.complete || series.patches.length === 0) continue;
     const lastArrival = Math.max(...own.map(({ stored }) => stored.receivedAt));
-    const patience = patienceFor(service, series, own[0]?.facts);
-    if (patience > 0 && lastArrival + patience > service.store.now()) {
-      lookAgain = Math.min(lookAgain ?? Number.POSITIVE_INFINITY, lastArrival + patience);
+    const waitTime = waitTimeFor(service, series, own[0]?.facts);
+    if (waitTime > 0 && lastArrival + waitTime > service.store.now()) {
+      lookAgain = Math.min(lookAgain ?? Number.POSITIVE_INFINITY, lastArrival + waitTime);
       continue;
     }
     const parts = own.map(({ stored }) => stored.id);
-    wholes.push({ series, account, parts, mails: [...context.keys(), ...parts] });
+    completed.push({ series, account, parts, mails: [...context.keys(), ...parts] });
   }
-  return { wholes, lookAgain };
+  return { completed, lookAgain };
 }

@@ -1,4 +1,5 @@
 import { Resolver } from "node:dns/promises";
+import { LRUCache } from "lru-cache";
 import { errorCode, InputError } from "../../util/errors.js";
 
 const LIFETIME = 10 * 60 * 1000;
@@ -15,17 +16,15 @@ export function createResolver(nameservers: string[] | undefined): ResolveTxt {
   } catch {
     throw new InputError("list.nameservers must be IP addresses, each with a port or none");
   }
-  const cache = new Map<string, { answer: Promise<string[][]>; until: number }>();
-  return (name) => {
-    const cached = cache.get(name);
-    if (cached && cached.until > Date.now()) return cached.answer;
-    if (cache.size >= MAX_NAMES) cache.clear();
-    const entry = { answer: resolver.resolveTxt(name), until: Date.now() + LIFETIME };
-    entry.answer.catch((error: unknown) => {
-      if (!["ENOTFOUND", "ENODATA"].includes(errorCode(error) ?? ""))
-        entry.until = Date.now() + AFTER_FAILURE;
+  const cache = new LRUCache<string, Promise<string[][]>>({ max: MAX_NAMES, ttl: LIFETIME });
+  function ask(name: string): Promise<string[][]> {
+    const answer = resolver.resolveTxt(name);
+    cache.set(name, answer);
+    answer.catch((error: unknown) => {
+      const isFinal = ["ENOTFOUND", "ENODATA"].includes(errorCode(error) ?? "");
+      if (!isFinal) cache.set(name, answer, { ttl: AFTER_FAILURE });
     });
-    cache.set(name, entry);
-    return entry.answer;
-  };
+    return answer;
+  }
+  return (name) => cache.get(name) ?? ask(name);
 }

@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from "node:timers/promises";
+import { setImmediate } from "node:timers/promises";
 import { messageOf } from "../../util/errors.js";
 import type { Service } from "../service.js";
 import { batches } from "../sources/source.js";
@@ -13,8 +13,6 @@ import { ParsedMailCache } from "./parsed-mail-cache.js";
 import { triggerTest } from "./trigger-paths.js";
 
 const BATCH = 100;
-/** A mail that was being read at this many crashes is taken to be their cause. */
-const MAX_CRASHES = 5;
 const DNS_PAUSE = 60 * 1000;
 const ASSEMBLY_PAUSE = 10 * 60 * 1000;
 
@@ -23,7 +21,7 @@ export class Intake {
   private readonly classifier: MailClassifier;
   private readonly cache: ParsedMailCache;
   private readonly isTrigger: (path: string) => boolean;
-  /** Families that may hold a whole series, each with the time at which to look. */
+  /** Families that may hold a complete series, each with the time at which to look. */
   private readonly due: KeyValues;
 
   constructor(
@@ -38,30 +36,23 @@ export class Intake {
 
   /** Returns when there is nothing more to do for now. */
   async run(signal?: AbortSignal): Promise<void> {
-    for (let more = true; more && !signal?.aborted; await breathe()) {
+    for (let more = true; more && !signal?.aborted; await setImmediate()) {
       const unsorted = this.service.store.mails.unsorted(BATCH);
       const [batch = []] = batches(unsorted, ({ bytes }) => bytes);
       // After a crash, one at a time, so that only the culprit is set aside.
-      await this.sortAll(batch.some(({ crashes }) => crashes > 0) ? batch.slice(0, 1) : batch);
+      await this.classifyAll(batch.some(({ crashes }) => crashes > 0) ? batch.slice(0, 1) : batch);
       await this.assembleDue();
       more = unsorted.length > 0;
     }
   }
 
-  private async sortAll(batch: StoredMail[]): Promise<void> {
+  private async classifyAll(batch: StoredMail[]): Promise<void> {
     const { store } = this.service;
     if (batch.length === 0) return;
     const ids = batch.map(({ id }) => id);
     store.mails.countCrash(ids, 1);
-    const sort = (stored: StoredMail): Promise<ClassifiedMail> | ClassifiedMail =>
-      stored.crashes >= MAX_CRASHES
-        ? {
-            kind: "sorted",
-            sorting: { state: "unreadable", reason: "the daemon died each time that it read it" },
-          }
-        : this.classifier.sort(stored, store.mails.raw(stored.id) ?? Buffer.alloc(0));
     try {
-      const results = await Promise.all(batch.map(sort));
+      const results = await Promise.all(batch.map((stored) => this.classifier.classify(stored)));
       store.transaction(() => {
         for (const [index, stored] of batch.entries()) this.record(stored, results[index] as ClassifiedMail);
       });
@@ -70,15 +61,15 @@ export class Intake {
     }
   }
 
-  private record({ id, source }: StoredMail, sorted: ClassifiedMail): void {
+  private record({ id, source }: StoredMail, classified: ClassifiedMail): void {
     const { store, log } = this.service;
-    if (sorted.kind === "postponed") {
-      store.mails.postpone(id, sorted.reason, store.now() + DNS_PAUSE);
-      log.warn({ mail: id, reason: sorted.reason }, "postponed");
+    if (classified.kind === "postponed") {
+      store.mails.postpone(id, classified.reason, store.now() + DNS_PAUSE);
+      log.warn({ mail: id, reason: classified.reason }, "postponed");
       return;
     }
-    const { mail, command } = sorted;
-    let { sorting } = sorted;
+    const { mail, command } = classified;
+    let { sorting } = classified;
     const { state, messageId, subject, account = "", family } = sorting;
     if (state !== "ignored" && state !== "unreadable" && store.mails.isDuplicate(sorting)) {
       sorting = { state: "duplicate", messageId, subject };
@@ -98,25 +89,25 @@ export class Intake {
     const { store } = this.service;
     const families = this.due.keys().filter((family) => (this.due.get<number>(family) ?? 0) <= store.now());
     if (families.length === 0) return;
-    const wholes: CompleteSeries[] = [];
+    const completed: CompleteSeries[] = [];
     const later = new Map<string, number | null>();
     for (const family of families) {
       // One sender's mail must not hold up everybody's. Its parts stay, and expire if this lasts.
       const found = await findCompleteSeries(this.service, this.cache, family).catch((error: unknown) => {
         this.service.log.error({ family, reason: messageOf(error) }, "cannot assemble");
-        return { wholes: [], lookAgain: store.now() + ASSEMBLY_PAUSE };
+        return { completed: [], lookAgain: store.now() + ASSEMBLY_PAUSE };
       });
-      wholes.push(...found.wholes);
+      completed.push(...found.completed);
       later.set(family, found.lookAgain);
     }
-    wholes.sort((a, b) => Math.max(...a.parts) - Math.max(...b.parts));
+    completed.sort((a, b) => Math.max(...a.parts) - Math.max(...b.parts));
     store.transaction(() => {
-      for (const whole of wholes) admit(this.service, whole, this.isTrigger);
+      for (const complete of completed) admit(this.service, complete, this.isTrigger);
       for (const [family, time] of later) {
         if (time === null) this.due.delete(family);
         else this.due.set(family, time);
       }
     });
-    for (const id of wholes.flatMap(({ parts }) => parts)) this.cache.drop(id);
+    for (const id of completed.flatMap(({ parts }) => parts)) this.cache.drop(id);
   }
 }

@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { parseMail } from "../../mail/parse/parse-mail.js";
 import { assemble } from "../../mail/series/assemble.js";
 import type { MailFacts, Series } from "../../mail/types.js";
@@ -7,36 +8,33 @@ import type { Store } from "../store/store.js";
 const KEPT_BYTES = 8 * 2 ** 20;
 const OVERHEAD = 2048;
 
-export function weightOf({ pieces }: MailFacts): number {
-  return pieces.reduce((bytes, { raw }) => bytes + raw.length, OVERHEAD);
+export function bytesInMemory({ items }: MailFacts): number {
+  return items.reduce((bytes, { raw }) => bytes + raw.length, OVERHEAD);
 }
 
-/** Stored mail in parsed form. The most recently used stays in memory, as a series arrives in pieces. */
+/** Stored mail in parsed form. The most recently used stays in memory, as a series arrives mail by mail. */
 export class ParsedMailCache {
-  private readonly kept = new Map<number, MailFacts>();
-  private bytes = 0;
+  private readonly kept = new LRUCache<number, MailFacts>({
+    maxSize: KEPT_BYTES,
+    sizeCalculation: bytesInMemory,
+  });
 
   constructor(private readonly store: Store) {}
 
   put(id: number, mail: MailFacts & { header?: unknown; text?: unknown }): MailFacts {
     const { header: _header, text: _text, ...facts } = mail;
-    this.drop(id);
     this.kept.set(id, facts);
-    this.bytes += weightOf(facts);
-    while (this.bytes > KEPT_BYTES) this.drop(this.kept.keys().next().value ?? id);
     return facts;
   }
 
   drop(id: number): void {
-    const facts = this.kept.get(id);
-    if (facts) this.bytes -= weightOf(facts);
     this.kept.delete(id);
   }
 
   /** Undefined when the mail is no longer kept, or this release cannot read it. */
   async get(id: number): Promise<MailFacts | undefined> {
     const kept = this.kept.get(id);
-    if (kept) return this.put(id, kept);
+    if (kept) return kept;
     const raw = this.store.mails.raw(id);
     const mail = raw && (await parseMail(raw).catch(() => undefined));
     return mail && this.put(id, mail);

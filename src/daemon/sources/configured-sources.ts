@@ -23,7 +23,7 @@ export function configuredSources({ settings, secrets }: Service): MailSource[] 
 }
 
 /**
- * A source's floor is the time of its first start. `since` can only move it back, so the flag
+ * A source's cutoff is the time of its first start. `since` can only move it back, so the flag
  * may stay in a service's command line without every restart reading old mail again.
  */
 export function openInbox(
@@ -35,14 +35,14 @@ export function openInbox(
   const owner = `source/${source.name}/${digest(source.identity)}`;
   const state = store.state(owner);
   const floors = store.state("floors");
-  const floor = Math.min(floors.get<number>(owner) ?? startedAt, since ?? Number.POSITIVE_INFINITY);
+  const cutoff = Math.min(floors.get<number>(owner) ?? startedAt, since ?? Number.POSITIVE_INFINITY);
   store.transaction(() => {
-    if (floors.get(owner) === floor) return;
+    if (floors.get(owner) === cutoff) return;
     state.clear();
-    floors.set(owner, floor);
+    floors.set(owner, cutoff);
   });
   return {
-    floor,
+    cutoff,
     state,
     store(arrivals, advance): void {
       store.transaction(() => {

@@ -82,11 +82,11 @@ export class MailboxReader {
   }
 
   private async takeUpTo(end: number): Promise<void> {
-    const { floor, state } = this.inbox;
+    const { cutoff, state } = this.inbox;
     const { uid: start, found } = this.cursor;
     const isOld = (mail: FetchMessageObject): boolean =>
       mail.uid <= found &&
-      (new Date(mail.internalDate ?? 0).getTime() < floor || state.get(oldKey(mail)) !== undefined);
+      (new Date(mail.internalDate ?? 0).getTime() < cutoff || state.get(oldKey(mail)) !== undefined);
     const history = start < found && { internalDate: true, headers: ["message-id"] };
     // A change of flags by another client arrives in the same form, with no size.
     const mails = (await this.list(end, { size: true, ...history })).filter(({ size }) => size !== undefined);

@@ -1,6 +1,6 @@
 import { existsSync, opendirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { setImmediate as breathe } from "node:timers/promises";
+import { setImmediate } from "node:timers/promises";
 import { errorCode, InputError, messageOf } from "../../util/errors.js";
 import { type Arrival, batches, type Inbox, MAX_MAIL_BYTES, type MailSource, tooLarge } from "./source.js";
 
@@ -27,10 +27,10 @@ function* list(root: string): Generator<string> {
 }
 
 /** Null when a mail reader has just moved it: the next pass finds it under its new name. */
-function load(root: string, file: string, floor: number): Arrival | "old" | null {
+function load(root: string, file: string, cutoff: number): Arrival | "old" | null {
   try {
     const stats = statSync(join(root, file));
-    if (stats.mtimeMs < floor) return "old";
+    if (stats.mtimeMs < cutoff) return "old";
     if (!stats.isFile()) return { problem: `${file} is not a regular file` };
     return stats.size > MAX_MAIL_BYTES ? tooLarge(file, stats.size) : readFileSync(join(root, file));
   } catch (error) {
@@ -46,12 +46,12 @@ async function takeUnseen(root: string, inbox: Inbox, signal: AbortSignal): Prom
   // Names start with the time of delivery.
   unseen.sort((a, b) => (a.slice(4) < b.slice(4) ? -1 : 1));
   // Only the first pass goes by file times: mail that is moved in later may keep an old one.
-  const floor = state.get("started") ? Number.NEGATIVE_INFINITY : inbox.floor;
+  const cutoff = state.get("started") ? Number.NEGATIVE_INFINITY : inbox.cutoff;
   const problems: unknown[] = [];
   function* loaded(): Generator<{ file: string; mail: Arrival | "old" }> {
     for (const file of unseen) {
       try {
-        const mail = load(root, file, floor);
+        const mail = load(root, file, cutoff);
         if (mail !== null) yield { file, mail };
       } catch (error) {
         problems.push(error);
@@ -63,10 +63,10 @@ async function takeUnseen(root: string, inbox: Inbox, signal: AbortSignal): Prom
     inbox.store(arrivals, () => {
       for (const { file } of batch) state.set(seenKey(file), 1);
     });
-    await breathe(undefined, { signal });
+    await setImmediate(undefined, { signal });
   }
   if (!state.get("started")) state.set("started", true);
-  // Such a file holds up no other, and is taken once its permissions are mended.
+  // Such a file holds up no other, and is taken once its permissions are fixed.
   if (problems.length > 0) throw problems[0];
 }
 

@@ -1,11 +1,14 @@
-import { execFile } from "node:child_process";
 import { mkdirSync, rmSync } from "node:fs";
+import { resolve } from "node:path";
+import { userEnv } from "../../repo/git/environment.js";
+import { Git } from "../../repo/git/git.js";
+import { lookUp, readObjects } from "../../repo/git/objects.js";
 import { type Arrival, batches, MAX_MAIL_BYTES, tooLarge } from "./source.js";
 
-const TIME_LIMIT = 30 * 60 * 1000;
+const config = ["gc.autoDetach=false", "http.lowSpeedLimit=1", "http.lowSpeedTime=120"];
 
 /** One commit of an epoch. `blob` is null when it adds no mail, as when it removes spam. */
-export interface Entry {
+export interface EpochCommit {
   commit: string;
   time: number;
   blob: string | null;
@@ -13,35 +16,26 @@ export interface Entry {
 
 /** A shallow copy of one of the Git repositories that hold a public-inbox. It can be deleted at any time. */
 export class Epoch {
+  private readonly git: Git;
+
   constructor(
     private readonly url: string,
     private readonly directory: string,
-    private readonly signal: AbortSignal,
-  ) {}
-
-  private git(args: string[], input = ""): Promise<Buffer> {
-    const settings = ["gc.autoDetach=false", "http.lowSpeedLimit=1", "http.lowSpeedTime=120"];
-    const flags = [`--git-dir=${this.directory}`, ...settings.flatMap((setting) => ["-c", setting])];
-    const env = { ...process.env, LC_ALL: "C", GIT_TERMINAL_PROMPT: "0", GIT_ALLOW_PROTOCOL: "http:https" };
-    const limits = { signal: this.signal, timeout: TIME_LIMIT, maxBuffer: 2 ** 29 };
-    return new Promise((resolve, reject) => {
-      const child = execFile(
-        "git",
-        [...flags, ...args],
-        { env, encoding: "buffer", ...limits },
-        (error, out, err) =>
-          error
-            ? reject(new Error(`git ${args[0]}: ${err.toString().trim() || error.message}`))
-            : resolve(out),
-      );
-      child.stdin?.on("error", () => {}).end(input);
-    });
+    signal: AbortSignal,
+  ) {
+    this.git = new Git(
+      "/",
+      { ...userEnv(), GIT_DIR: resolve(directory), GIT_ALLOW_PROTOCOL: "http:https" },
+      signal,
+    );
   }
 
   /** Null when the server has no such epoch, and "" when it has no mail yet. */
   async tip(): Promise<string | null> {
     try {
-      return (await this.git(["ls-remote", this.url, "refs/heads/master"])).toString().split("\t")[0] ?? "";
+      return (
+        (await this.git.text(["ls-remote", this.url, "refs/heads/master"], { config })).split("\t")[0] ?? ""
+      );
     } catch (error) {
       if (error instanceof Error && /repository .* not found/.test(error.message)) return null;
       throw error;
@@ -49,21 +43,21 @@ export class Epoch {
   }
 
   /** The last `depth` commits, oldest first. */
-  async fetch(depth: number): Promise<Entry[]> {
+  async fetch(depth: number): Promise<EpochCommit[]> {
     mkdirSync(this.directory, { recursive: true });
-    await this.git(["init", "--bare", "--quiet", "--template="]);
-    await this.git([
-      "fetch",
-      "--quiet",
-      "--no-tags",
-      `--depth=${depth}`,
-      this.url,
-      "+master:refs/heads/mail",
-    ]);
+    await this.git.bytes(["init", "--bare", "--quiet"]);
+    // Without progress, a long fetch would be taken to hang.
+    const fetch = ["fetch", "--progress", "--no-tags", `--depth=${depth}`];
+    await this.git.bytes([...fetch, this.url, "+master:refs/heads/mail"], { config });
     const format = ["--format=%x00%H %ct", "--raw", "--root", "--no-abbrev", "--no-renames", "--no-color"];
-    const log = await this.git(["log", ...format, "--reverse", `--max-count=${depth}`, "refs/heads/mail"]);
+    const log = await this.git.text([
+      "log",
+      ...format,
+      "--reverse",
+      `--max-count=${depth}`,
+      "refs/heads/mail",
+    ]);
     return log
-      .toString()
       .split("\0")
       .slice(1)
       .map((record) => {
@@ -75,26 +69,19 @@ export class Epoch {
   }
 
   /** The entries' mail in batches, each with the last entry that it covers. */
-  async *read(entries: Entry[]): AsyncGenerator<{ arrivals: Arrival[]; last: Entry }> {
-    const lines = (list: Entry[]): string => list.map(({ blob }) => (blob ? `${blob}\n` : "")).join("");
-    const listing = await this.git(["cat-file", "--batch-check=%(objectname) %(objectsize)"], lines(entries));
-    const sizes = new Map<string | null, number>();
-    for (const [, blob = "", size] of listing.toString().matchAll(/^(\w+) (\d+)$/gm))
-      sizes.set(blob, Number(size));
-    const sizeOf = ({ blob }: Entry): number => sizes.get(blob) ?? 0;
+  async *read(entries: EpochCommit[]): AsyncGenerator<{ arrivals: Arrival[]; last: EpochCommit }> {
+    const blobsOf = (list: EpochCommit[]): string[] => list.flatMap(({ blob }) => blob ?? []);
+    const found = await lookUp(this.git, blobsOf(entries));
+    const sizes = new Map(found.flatMap((blob) => (typeof blob === "object" ? [[blob.id, blob.size]] : [])));
+    const sizeOf = ({ blob }: EpochCommit): number => sizes.get(blob ?? "") ?? 0;
     for (const batch of batches(entries, sizeOf)) {
-      const small = batch.filter((entry) => sizeOf(entry) <= MAX_MAIL_BYTES);
-      const contents = await this.git(["cat-file", "--batch"], lines(small));
-      let offset = 0;
-      const arrivals = batch.flatMap((entry): Arrival[] => {
-        if (entry.blob === null) return [];
-        if (!sizes.has(entry.blob)) throw new Error(`the copy of ${this.url} lacks ${entry.blob}`);
-        if (sizeOf(entry) > MAX_MAIL_BYTES) return [tooLarge(`commit ${entry.commit}`, sizeOf(entry))];
-        const start = contents.indexOf("\n", offset) + 1;
-        offset = start + sizeOf(entry) + 1;
-        return [contents.subarray(start, offset - 1)];
-      });
-      yield { arrivals, last: batch.at(-1) as Entry };
+      const mails = batch.filter(({ blob }) => blob !== null);
+      const small = mails.filter((entry) => sizeOf(entry) <= MAX_MAIL_BYTES);
+      const contents = await readObjects(this.git, blobsOf(small));
+      const arrivals = mails.map(
+        (entry) => contents[small.indexOf(entry)] ?? tooLarge(`commit ${entry.commit}`, sizeOf(entry)),
+      );
+      yield { arrivals, last: batch.at(-1) as EpochCommit };
     }
   }
 

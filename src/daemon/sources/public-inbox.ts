@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { type Entry, Epoch } from "./public-inbox-epoch.js";
+import { Epoch, type EpochCommit } from "./public-inbox-epoch.js";
 import type { Inbox, MailSource } from "./source.js";
 
 const FIRST_DEPTH = 64;
@@ -21,29 +21,30 @@ interface Cursor {
 }
 
 /** Fetches ever deeper, until `enough` or the whole epoch. */
-async function history(epoch: Epoch, enough: (entries: Entry[]) => boolean): Promise<Entry[]> {
+async function history(epoch: Epoch, enough: (entries: EpochCommit[]) => boolean): Promise<EpochCommit[]> {
   for (let depth = FIRST_DEPTH; ; depth *= 8) {
     const entries = await epoch.fetch(depth);
     if (entries.length < depth || enough(entries)) return entries;
   }
 }
 
-function startsBefore(entries: Entry[], floor: number): boolean {
-  return entries.slice(0, OLD_RUN).every(({ time }) => time < floor);
+function startsBefore(entries: EpochCommit[], cutoff: number): boolean {
+  return entries.slice(0, OLD_RUN).every(({ time }) => time < cutoff);
 }
 
 async function takeEpoch(epoch: Epoch, inbox: Inbox, cursor: Cursor): Promise<void> {
-  const position = (entries: Entry[]): number => entries.findIndex(({ commit }) => commit === cursor.commit);
+  const position = (entries: EpochCommit[]): number =>
+    entries.findIndex(({ commit }) => commit === cursor.commit);
   const entries = await history(epoch, (fetched) =>
-    cursor.commit === null ? cursor.starting && startsBefore(fetched, inbox.floor) : position(fetched) >= 0,
+    cursor.commit === null ? cursor.starting && startsBefore(fetched, inbox.cutoff) : position(fetched) >= 0,
   );
   const index = position(entries);
-  let floor = cursor.starting ? inbox.floor : Number.NEGATIVE_INFINITY;
+  let cutoff = cursor.starting ? inbox.cutoff : Number.NEGATIVE_INFINITY;
   // A purge rewrites history. Mail that is read again is known by its Message-ID.
-  if (cursor.commit !== null && index < 0) floor = Math.max(inbox.floor, cursor.time - CLOCK_SLACK);
+  if (cursor.commit !== null && index < 0) cutoff = Math.max(inbox.cutoff, cursor.time - CLOCK_SLACK);
   const fresh = entries
     .slice(index + 1)
-    .map((entry) => (entry.time < floor ? { ...entry, blob: null } : entry));
+    .map((entry) => (entry.time < cutoff ? { ...entry, blob: null } : entry));
   for await (const { arrivals, last } of epoch.read(fresh)) {
     const moved = { ...cursor, commit: last.commit, time: Date.now() };
     inbox.store(arrivals, () => inbox.state.set("cursor", moved));
@@ -60,14 +61,14 @@ export function publicInboxSource(config: { url: string; poll: number }, directo
     const epochAt = (number: number | null): Epoch =>
       new Epoch(number === null ? url : `${url}/${number}`, join(directory, `${number ?? "v1"}.git`), signal);
 
-    /** The newest epoch that began before the floor. */
+    /** The newest epoch that began before the cutoff. */
     async function firstEpoch(): Promise<number | null> {
       let count = 0;
       while ((await epochAt(count).tip()) !== null) count++;
       if (count === 0) return null;
       for (let number = count - 1; number > 0; number--) {
         if (!(await epochAt(number).tip())) continue;
-        const isOld = (entries: Entry[]): boolean => startsBefore(entries, inbox.floor);
+        const isOld = (entries: EpochCommit[]): boolean => startsBefore(entries, inbox.cutoff);
         if (isOld(await history(epochAt(number), isOld))) return number;
       }
       return 0;

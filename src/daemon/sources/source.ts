@@ -11,8 +11,8 @@ export type Arrival = Buffer | { problem: string };
 /** The daemon's side of a source. */
 export interface Inbox {
   /** Mail that the source had before this time, in milliseconds, is not to be taken. */
-  floor: number;
-  /** The source's own. It is empty at the first start, and when `--since` moves the floor back. */
+  cutoff: number;
+  /** The source's own. It is empty at the first start, and when `--since` moves the cutoff back. */
   state: KeyValues;
   /** Stores the mail and what `advance` writes to `state`: both or neither. Also a sign of health. */
   store(arrivals: Arrival[], advance?: () => void): void;

@@ -2,11 +2,17 @@ import { Readable } from "node:stream";
 import { BotError, InputError } from "../../util/errors.js";
 import { type HttpAnswer, httpRequest, showUrl, TooLargeError } from "../../util/http.js";
 import { LIMITS } from "../limits.js";
-import type { MailFacts } from "../types.js";
+import { isRelay } from "../parse/addresses.js";
+import { assemble } from "../series/assemble.js";
+import { ownParts } from "../series/summary.js";
+import { areVersions, seriesAround, versionsOf } from "../series/versions.js";
+import type { MailFacts, Series } from "../types.js";
 import { Collection } from "./collection.js";
 
 /** A search only adds to what the thread gave, so it gets little time and room. */
 const SEARCH = { method: "POST", body: "", timeout: 20_000, maxBytes: 16 * 2 ** 20 };
+const DAY = 24 * 60 * 60 * 1000;
+const MAX_OTHER_THREADS = 3;
 
 function isMbox({ body }: HttpAnswer): boolean {
   return body.toString("hex", 0, 2) === "1f8b" || body.toString("latin1", 0, 5) === "From ";
@@ -44,7 +50,7 @@ export async function fetchThread(
 }
 
 /** Words for a search, as a phrase that cannot be read as operators. */
-export function phrase(text: string): string {
+function phrase(text: string): string {
   return `"${text.replace(/["“”\p{Cc}]/gu, " ").slice(0, 200)}"`;
 }
 
@@ -62,4 +68,49 @@ export async function searchArchive(
     if (error instanceof BotError || error instanceof InputError) return [];
     throw error;
   }
+}
+
+function day(date: Date, offset: number): string {
+  return new Date(date.getTime() + offset * DAY).toISOString().slice(0, 10).replaceAll("-", "");
+}
+
+/** Parts that were sent without threading are each a thread of their own. */
+async function findUnthreaded(series: Series, archive: string, signal?: AbortSignal): Promise<MailFacts[]> {
+  const [first] = ownParts(series);
+  if (series.complete || !first?.date || isRelay(first.sender)) return [];
+  const query = `f:${phrase(first.sender.address)} d:${day(first.date, -1)}..${day(first.date, 2)}`;
+  return searchArchive(archive, query, signal);
+}
+
+/** Not everyone sends a new version in reply to the old one. */
+async function addOtherThreads(
+  series: Series,
+  thread: Collection,
+  archive: string,
+  signal?: AbortSignal,
+): Promise<void> {
+  const [first] = ownParts(series);
+  if (!first?.date) return;
+  const query = `s:${phrase(series.title)} f:${phrase(first.sender.address)} d:${day(first.date, -1)}..`;
+  const found = assemble(await searchArchive(archive, query, signal)).filter((one) =>
+    areVersions(one, series),
+  );
+  for (const other of found.slice(-MAX_OTHER_THREADS).reverse()) {
+    const id = ownParts(other)[0]?.messageId;
+    if (!id || thread.mails.some(({ messageId }) => messageId === id)) continue;
+    for (const mail of (await fetchThread(archive, id, signal))?.mails ?? []) thread.mails.push(mail);
+  }
+}
+
+/** The thread of a mail, with what a search finds of its series outside that thread. */
+export async function findInArchive(id: string, archive: string, signal?: AbortSignal): Promise<Collection> {
+  const thread = await fetchThread(archive, id, signal);
+  if (!thread)
+    throw new InputError(`the archive at ${showUrl(archive)} has no mail with the Message-ID <${id}>`);
+  const partial = seriesAround(id, thread.mails, assemble(thread.mails)).at(-1);
+  for (const mail of partial ? await findUnthreaded(partial, archive, signal) : []) thread.mails.push(mail);
+  const all = assemble(thread.mails);
+  const series = seriesAround(id, thread.mails, all).at(-1);
+  if (series) await addOtherThreads(versionsOf(series, all).at(-1) ?? series, thread, archive, signal);
+  return thread;
 }

@@ -26,7 +26,7 @@ function nameWithId(series: Series): string {
 
 export function noPatch({ mails, unreadable }: Collection, where: string): InputError {
   if (mails.length === 0 && unreadable[0]) return new InputError(`cannot read ${unreadable[0]}`);
-  const why = mails.some((mail) => mail.sketch)
+  const why = mails.some((mail) => mail.hasExampleDiff)
     ? ": a diff in a reply, in a pull request or without [PATCH] in the subject is taken for an illustration"
     : unreadable[0]
       ? `, and one mail cannot be read (${unreadable[0]})`
@@ -40,16 +40,16 @@ export function requireComplete(series: Series, { mails, unreadable }: Collectio
     throw new InputError(`${name(series)} is too long: ${whyIncomplete(series)}`);
   }
   const own = ownParts(series)[0];
-  const isStranger = (mail: MailFacts): boolean =>
+  const isFromOtherSender = (mail: MailFacts): boolean =>
     mail.sender.address !== own?.sender.address &&
     mail.references.includes(own?.messageId ?? "") &&
-    mail.pieces.some(({ label }) => label.total === series.total);
-  const stranger = mails.find(isStranger)?.sender.address;
+    mail.items.some(({ label }) => label.total === series.total);
+  const otherSender = mails.find(isFromOtherSender)?.sender.address;
   const hint = unreadable[0]
     ? ` (cannot read ${unreadable[0]})`
-    : stranger === undefined
+    : otherSender === undefined
       ? ""
-      : ` (a part from another sender, ${stranger}, does not count)`;
+      : ` (a part from another sender, ${otherSender}, does not count)`;
   throw new InputError(`${name(series)} is incomplete: ${whyIncomplete(series)}${hint}`);
 }
 
@@ -62,18 +62,18 @@ function carriedRemarks({ carried }: Series): string[] {
 /** The newest of `candidates`, which must be versions of one series. */
 function newestOf(candidates: Series[], where: string, howToChoose: string): Choice {
   const [first] = candidates;
-  const family = first ? versionsOf(first, candidates) : [];
-  const series = family.at(-1);
-  if (!series || family.length < candidates.length) {
-    const others = candidates.filter((one) => !family.includes(one));
+  const versions = first ? versionsOf(first, candidates) : [];
+  const series = versions.at(-1);
+  if (!series || versions.length < candidates.length) {
+    const others = candidates.filter((one) => !versions.includes(one));
     const shown = [...(series ? [series] : []), ...others.slice(0, 3)].map(nameWithId).join(", ");
     throw new InputError(
       `there is more than one series in ${where} (${shown}${others.length > 3 ? ", ..." : ""}); ${howToChoose}`,
     );
   }
   const remarks =
-    family.length > 1
-      ? [`This is v${series.version}, the newest of ${family.length} versions that were found.`]
+    versions.length > 1
+      ? [`This is v${series.version}, the newest of ${versions.length} versions that were found.`]
       : [];
   return { series, remarks: [...remarks, ...carriedRemarks(series)] };
 }

@@ -4,12 +4,12 @@ import { InputError } from "../../util/errors.js";
 import { LIMITS, MAIL_TOO_BIG, megabytes } from "../limits.js";
 import type { Bytes } from "../parse/bytes.js";
 import { Compactor } from "../parse/compact.js";
-import { findDiff } from "../parse/find-diff.js";
+import { findDiff } from "../parse/diff.js";
 import { HEADER_LINE, splitHead } from "../parse/mime.js";
 import { parseMail } from "../parse/parse-mail.js";
 import type { Mail, MailFacts } from "../types.js";
 import { type Chunks, decompress } from "./decompress.js";
-import { FORMAT_PATCH_ENVELOPE, type Framed, splitMbox } from "./mbox.js";
+import { FORMAT_PATCH_ENVELOPE, type MboxEntry, splitMbox } from "./mbox.js";
 
 /** Mails that were read, and a clause on each that could not be. */
 export class Collection {
@@ -28,14 +28,14 @@ export class Collection {
     let count = 0;
     try {
       const { text, recoded } = await decompress(chunks, origin === "file" ? LIMITS.packRatio : 0);
-      for await (const framed of splitMbox(text)) {
+      for await (const entry of splitMbox(text)) {
         count++;
         try {
-          const mail = await parseFramed(framed, name, origin, recoded);
-          this.add(mail, origin === "file" ? unsentBy(mail, framed) : null);
+          const mail = await parseEntry(entry, name, origin, recoded);
+          this.add(mail, origin === "file" ? unsentBy(mail, entry) : null);
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
-          const lone = framed.envelope === null && count === 1;
+          const lone = entry.envelope === null && count === 1;
           this.unreadable.push(`${lone ? name : `mail ${count} of ${name}`}: ${error.message}`);
         }
         if (this.held > LIMITS.heldBytes) {
@@ -52,7 +52,7 @@ export class Collection {
     const facts = this.compactor.compact(mail);
     if (unsent !== null) facts.owner = unsent;
     if (unsent === UNSENT) facts.position = this.mails.length;
-    for (const piece of facts.pieces) this.held += piece.raw.length;
+    for (const item of facts.items) this.held += item.raw.length;
     this.mails.push(facts);
   }
 }
@@ -63,7 +63,7 @@ const UNSENT = "(unsent)";
  * The From of what `git format-patch` wrote is each commit's author, not a sender. Such a mail has no
  * Message-ID, or with `--thread` one made of its commit and the address of whoever ran the command.
  */
-function unsentBy(mail: Mail, { envelope }: Framed): string | null {
+function unsentBy(mail: Mail, { envelope }: MboxEntry): string | null {
   if (mail.messageId === null) return UNSENT;
   const commit = FORMAT_PATCH_ENVELOPE.exec(envelope ?? "")?.[1];
   const [, first, address] = /^(\w+)\.\d+\.git\.(.+)$/.exec(mail.messageId) ?? [];
@@ -94,8 +94,8 @@ function wrapBareDiff(bytes: Bytes, name: string): Bytes {
   return `${author ? `From: ${author}\n` : ""}Subject: [PATCH] ${subject}\n\n${bytes.slice(start)}`;
 }
 
-async function parseFramed(framed: Framed, name: string, origin: string, recoded: boolean): Promise<Mail> {
-  const { envelope, bytes } = framed;
+async function parseEntry(entry: MboxEntry, name: string, origin: string, recoded: boolean): Promise<Mail> {
+  const { envelope, bytes } = entry;
   if (bytes === null) throw new InputError(MAIL_TOO_BIG);
   const bare = origin === "file" && envelope === null && !isMail(bytes);
   const formatted = origin === "file" && Boolean(envelope?.includes(" Mon Sep 17 00:00:00 2001"));

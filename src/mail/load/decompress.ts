@@ -8,7 +8,7 @@ import { type Bytes, toBytes } from "../parse/bytes.js";
 
 export type Chunks = AsyncIterable<Buffer>;
 
-const OTHER_PACKINGS: [string, RegExp][] = [
+const OTHER_FORMATS: [string, RegExp][] = [
   ["zip", /^504b0304/],
   ["xz", /^fd377a585a/],
   ["bzip2", /^425a683.31415926/],
@@ -65,14 +65,14 @@ export async function decompress(
   const packed = await peek(chunks);
   const isGzip = packed.head.toString("hex", 0, 2) === "1f8b";
   const { head, all } = isGzip ? await peek(gunzip(packed.all, packRatio)) : packed;
-  const other = OTHER_PACKINGS.find(([, magic]) => magic.test(head.toString("hex", 0, 8)))?.[0];
-  const packing = head.toString("latin1", 257, 262) === "ustar" ? "tar" : other;
+  const other = OTHER_FORMATS.find(([, magic]) => magic.test(head.toString("hex", 0, 8)))?.[0];
+  const format = head.toString("latin1", 257, 262) === "ustar" ? "tar" : other;
   const form = unicodeForm(head);
   const decoder = form === null || form === "utf-8" ? null : iconv.getDecoder(form);
   const onlyCr = head.includes("\r") && !head.includes("\n");
   async function* text(): AsyncIterable<Bytes> {
     for await (const chunk of all) {
-      if (packing) throw new InputError(`it is in ${packing} format; give the mail as plain text or gzip`);
+      if (format) throw new InputError(`it is in ${format} format; give the mail as plain text or gzip`);
       const bytes = decoder ? toBytes(decoder.write(chunk)) : chunk.toString("latin1");
       yield onlyCr ? bytes.replaceAll("\r", "\n") : bytes;
     }

@@ -38,10 +38,10 @@ function numberByName(named: Map<MailFacts, string>): void {
   const patches = [...named].filter(([mail]) => mail.position !== null && mail.role === "patch");
   const numbers = patches.map(([, file]) => Number(/^(?:v\d+-)?(\d{4})-/.exec(basename(file))?.[1]));
   const counted = numbers.toSorted((a, b) => a - b).every((number, index) => number === index + 1);
-  const pieces = patches.flatMap(([mail]) => mail.pieces);
-  if (!counted || pieces.length < 2 || pieces.some(({ label }) => label.number !== null)) return;
-  for (const [index, piece] of pieces.entries()) {
-    piece.label = { ...piece.label, number: numbers[index] ?? null, total: pieces.length };
+  const items = patches.flatMap(([mail]) => mail.items);
+  if (!counted || items.length < 2 || items.some(({ label }) => label.number !== null)) return;
+  for (const [index, item] of items.entries()) {
+    item.label = { ...item.label, number: numbers[index] ?? null, total: items.length };
   }
 }
 

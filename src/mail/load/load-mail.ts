@@ -3,7 +3,7 @@ import { InputError } from "../../util/errors.js";
 import type { Progress } from "../../util/progress.js";
 import { assemble } from "../series/assemble.js";
 import type { MailSubmission, Series } from "../types.js";
-import { lookUp } from "./archive-lookup.js";
+import { findInArchive } from "./archive.js";
 import { type Choice, chooseById, chooseNewest, noPatch, requireComplete } from "./choose-series.js";
 import type { Collection } from "./collection.js";
 import { describeFiles, readFiles } from "./files.js";
@@ -32,10 +32,8 @@ async function submit(
 ): Promise<Loaded> {
   const { series, remarks } = choice;
   requireComplete(series, collection);
-  const prerequisites = await findPrerequisites(series, all, {
-    archive: options.settings.archive,
-    signal: options.signal,
-  });
+  const { settings, signal } = options;
+  const prerequisites = await findPrerequisites(series, all, { archive: settings.archive, signal });
   const [unread, ...more] = collection.unreadable;
   if (unread) remarks.push(`Left out ${unread}${more.length > 0 ? ` (and ${more.length} more)` : ""}.`);
   const local = prerequisites.every((one) => all.includes(one));
@@ -59,7 +57,7 @@ async function findMail(id: string, inbox: string | null, options: TargetOptions
       );
     }
     options.progress?.({ kind: "step", text: `Fetching the thread of <${id}>` });
-    return lookUp(id, archive, signal);
+    return findInArchive(id, archive, signal);
   }
   const collection = await readFiles([mbox], { signal });
   if (collection.mails.some(({ messageId }) => messageId === id)) return collection;

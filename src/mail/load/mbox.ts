@@ -1,7 +1,7 @@
 import { LIMITS } from "../limits.js";
 import type { Bytes } from "../parse/bytes.js";
 
-export interface Framed {
+export interface MboxEntry {
   /** The mbox's "From " line; null for a file of one mail. */
   envelope: Bytes | null;
   /** Null when the mail is over the size limit. */
@@ -15,18 +15,18 @@ const SEPARATOR =
 const LOOKAHEAD = 600;
 export const FORMAT_PATCH_ENVELOPE = /^From ([0-9a-f]{40,64}) Mon Sep 17 00:00:00 2001/;
 
-function unframe(framed: Bytes, isMbox: boolean, size: number): Framed {
+function toEntry(entry: Bytes, isMbox: boolean, size: number): MboxEntry {
   if (size > LIMITS.mailBytes) return { envelope: null, bytes: null };
-  if (!isMbox) return { envelope: null, bytes: framed };
-  const end = framed.indexOf("\n") + 1 || framed.length;
-  const [envelope, mail] = [framed.slice(0, end), framed.slice(end)];
+  if (!isMbox) return { envelope: null, bytes: entry };
+  const end = entry.indexOf("\n") + 1 || entry.length;
+  const [envelope, mail] = [entry.slice(0, end), entry.slice(end)];
   // `git format-patch` escapes nothing. Undoing mboxrd also undoes mboxo, but for a quoted ">From ".
   const escaped = !FORMAT_PATCH_ENVELOPE.test(envelope);
   return { envelope, bytes: escaped ? mail.replace(/\n>(>*From )/g, "\n$1") : mail };
 }
 
 /** The mails of an mbox, or the one of any other file. Holds one mail at a time. */
-export async function* splitMbox(text: AsyncIterable<Bytes>): AsyncIterable<Framed> {
+export async function* splitMbox(text: AsyncIterable<Bytes>): AsyncIterable<MboxEntry> {
   let isMbox: boolean | null = null;
   let [mail, pending, size] = ["", "", 0];
   const take = (bytes: Bytes): void => {
@@ -43,7 +43,7 @@ export async function* splitMbox(text: AsyncIterable<Bytes>): AsyncIterable<Fram
     let start = 0;
     for (const found of isMbox ? pending.matchAll(SEPARATOR) : []) {
       take(pending.slice(start, found.index + 1));
-      yield unframe(mail, true, size);
+      yield toEntry(mail, true, size);
       [mail, size, start] = ["", 0, found.index + found[0].length];
     }
     const end = Math.max(start, pending.length - LOOKAHEAD);
@@ -52,5 +52,5 @@ export async function* splitMbox(text: AsyncIterable<Bytes>): AsyncIterable<Fram
     if (!isMbox && size > LIMITS.mailBytes) break;
   }
   take(pending);
-  if (size > 0) yield unframe(mail, isMbox === true, size);
+  if (size > 0) yield toEntry(mail, isMbox === true, size);
 }

@@ -1,6 +1,5 @@
 import { assemble } from "../series/assemble.js";
-import { ownParts } from "../series/summary.js";
-import { areVersions } from "../series/versions.js";
+import { areVersions, seriesWithMail } from "../series/versions.js";
 import type { Series } from "../types.js";
 import { fetchThread, searchArchive } from "./archive.js";
 
@@ -14,8 +13,8 @@ const MAX_NAMED = 10;
 const MAX_SEARCHED = 50;
 const MAX_KNOWN = 20;
 
-function holding(id: string, all: readonly Series[]): Series | undefined {
-  const holders = all.filter((series) => ownParts(series).some(({ messageId }) => messageId === id));
+function onlySeriesWithMail(id: string, all: readonly Series[]): Series | undefined {
+  const holders = seriesWithMail(id, all);
   // Of two senders' mails with one id, nothing tells which is meant.
   return holders.length === 1 ? holders[0] : undefined;
 }
@@ -34,10 +33,10 @@ async function findNamed(series: Series, known: Series[], options: PrerequisiteO
     for (const id of dependent.dependsOn) {
       if (asked.has(id) || asked.size >= MAX_NAMED) continue;
       asked.add(id);
-      let found = holding(id, pool);
+      let found = onlySeriesWithMail(id, pool);
       if (!found?.complete && options.archive) {
         const fetched = assemble((await fetchThread(options.archive, id, options.signal))?.mails ?? []);
-        found = holding(id, fetched);
+        found = onlySeriesWithMail(id, fetched);
         pool.push(...fetched.filter((one) => !pool.some((other) => keyOf(other) === keyOf(one))));
       }
       if (!found?.complete || seen.has(keyOf(found))) continue;

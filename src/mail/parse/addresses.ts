@@ -1,4 +1,5 @@
-import { parseAddressHeader } from "mailparser";
+import { type AddressObject, parseAddressHeader } from "mailparser";
+import { LIMITS } from "../limits.js";
 import type { Person } from "../types.js";
 import { detach } from "./bytes.js";
 
@@ -16,10 +17,14 @@ export function oneLine(text: string, limit = 2000): string {
   );
 }
 
-export function parsePeople(header: string): Person[] {
-  return parseAddressHeader(header.slice(0, 20_000))
-    .value.flatMap((entry) => entry.group ?? [entry])
+export function peopleIn(header: AddressObject | undefined): Person[] {
+  return (header?.value ?? [])
+    .flatMap((entry) => entry.group ?? [entry])
     .map(({ name, address }) => ({ name: oneLine(name ?? "", 500), address: oneLine(address ?? "", 500) }));
+}
+
+export function parsePeople(header: string): Person[] {
+  return peopleIn(parseAddressHeader(header.slice(0, LIMITS.decodedHeaderBytes)));
 }
 
 export function isRelay(person: Person): boolean {

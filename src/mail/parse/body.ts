@@ -1,7 +1,7 @@
 import { type Bytes, decodeText, isValidUtf8, stripCarriageReturns, unflow, unstuff } from "./bytes.js";
 import { findDamage } from "./damage.js";
-import { findDiff } from "./find-diff.js";
-import type { Leaf } from "./mime.js";
+import { findDiff } from "./diff.js";
+import type { MimePart } from "./mime.js";
 
 /** A text cut up the way `git mailinfo --scissors` does it. */
 export interface Body {
@@ -58,7 +58,7 @@ function readInBody(text: string): Pick<Body, "inBody" | "message"> {
   return { inBody, message: message.replace(/^\n+/, "") };
 }
 
-/** In a reply, a sketch or a rule of dashes may come before the scissors, where git would stop looking. */
+/** In a reply, a diff or a rule of dashes may come before the scissors, where git would stop looking. */
 function startOfRepliedPatch(text: Bytes): number {
   const last = text.lastIndexOf("\nSubject: ");
   return last < 0 ? 0 : belowScissors(text.slice(0, last));
@@ -78,14 +78,14 @@ export function splitBody(whole: Bytes, charset: string | null, reply: boolean):
   return { ...readInBody(above), scissors: skipped + cut > 0, recoded, patch };
 }
 
-/** The leaf's bytes as the author's program wrote them. */
-export function restore(leaf: Leaf): Bytes {
+/** The part's bytes as the author's program wrote them. */
+export function originalBytes(mimePart: MimePart): Bytes {
   // A CR after a diff's own header lines is the transport's; one after the files' lines alone is theirs.
-  const start = findDiff(leaf.body);
-  const crlf = start >= 0 && leaf.body[leaf.body.indexOf("\n", start) - 1] === "\r";
-  const body = crlf ? stripCarriageReturns(leaf.body) : leaf.body;
-  if (!leaf.flowed) return body;
-  const unflowed = unflow(body, leaf.deleteSpace);
+  const start = findDiff(mimePart.body);
+  const crlf = start >= 0 && mimePart.body[mimePart.body.indexOf("\n", start) - 1] === "\r";
+  const body = crlf ? stripCarriageReturns(mimePart.body) : mimePart.body;
+  if (!mimePart.flowed) return body;
+  const unflowed = unflow(body, mimePart.deleteSpace);
   if (start < 0) return unflowed;
   // Some clients say "flowed" and join no lines, or change nothing at all. The hunks' counts tell.
   const whole = (text: Bytes): boolean => findDiff(text) >= 0 && !findDamage(text.slice(findDiff(text)));

@@ -2,7 +2,7 @@ import libmime from "libmime";
 import type { Person } from "../types.js";
 import type { Bytes } from "./bytes.js";
 
-export interface Commit {
+export interface CommitFields {
   author: Person;
   /** As the mail wrote it. */
   date: string | undefined;
@@ -34,7 +34,7 @@ function identity({ name, address }: Person): string {
  * The plainest mail that gives the commit. git reads no MIME of the sender's, so it cannot see
  * another diff than the one whose paths were read, nor stumble over a charset or a date.
  */
-export function commitMail({ author, date, title, message, patch }: Commit): Buffer {
+export function commitMail({ author, date, title, message, patch }: CommitFields): Buffer {
   const parsed = parseDate(date);
   const when = parsed && (RFC_2822_DATE.exec(date ?? "")?.[0] ?? parsed.toUTCString());
   const from = `From: ${identity(author)}\n`;

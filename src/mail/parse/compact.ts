@@ -1,67 +1,43 @@
-import type { Label, Mail, MailFacts, Person, Piece } from "../types.js";
+import { LRUCache } from "lru-cache";
+import type { Label, Mail, MailFacts, Person, SeriesItem } from "../types.js";
 import { NO_BYTES } from "./patches-and-cover.js";
 
 /** Ids and people come up again soon or not at all, so a short memory finds nearly every repeat. */
-const REMEMBERED = 4096;
+const REMEMBERED = 12_000;
 const NO_PATHS: string[] = [];
-
-class Shared<Value> {
-  private readonly values = new Map<string, Value>();
-
-  get(key: string, value: Value): Value {
-    const known = this.values.get(key);
-    if (known !== undefined) return known;
-    if (this.values.size >= REMEMBERED) this.values.clear();
-    this.values.set(key, value);
-    return value;
-  }
-}
 
 /** Drops a mail's text and headers, and shares what mails repeat, so that a whole archive fits in memory. */
 export class Compactor {
-  private readonly words = new Shared<string>();
-  private readonly people = new Shared<Person>();
-  private readonly labels = new Shared<Label>();
+  private readonly seen = new LRUCache<string, string | Person | Label>({ max: REMEMBERED });
 
   constructor(private readonly keepPatches: boolean) {}
 
-  compact(mail: Mail): MailFacts {
-    return {
-      messageId: mail.messageId && this.word(mail.messageId),
-      subject: mail.subject,
-      title: mail.title,
-      references: mail.references.map((id) => this.word(id)),
-      date: mail.date,
-      sender: this.person(mail.sender),
-      role: mail.role,
-      owner: this.word(mail.owner),
-      person: this.person(mail.person),
-      reply: mail.reply,
-      sketch: mail.sketch,
-      pieces: mail.pieces.map((piece) => this.piece(piece)),
-      digest: mail.digest,
-      position: mail.position,
-    };
+  compact({ header: _header, text: _text, ...facts }: Mail): MailFacts {
+    facts.messageId &&= this.word(facts.messageId);
+    facts.references = facts.references.map((id) => this.word(id));
+    facts.owner = this.word(facts.owner);
+    facts.sender = this.person(facts.sender);
+    facts.person = this.person(facts.person);
+    facts.items = facts.items.map((item) => this.item(item));
+    return facts;
   }
 
-  private piece({ kind, label, title, author, paths, raw, damage, declared }: Piece): Piece {
-    return {
-      kind,
-      label: this.labels.get(Object.values(label).join(), label),
-      title,
-      author: this.person(author),
-      paths: this.keepPatches ? paths : NO_PATHS,
-      raw: this.keepPatches ? raw : NO_BYTES,
-      damage,
-      declared,
-    };
+  private item(item: SeriesItem): SeriesItem {
+    const label = this.intern(`label ${Object.values(item.label).join()}`, item.label);
+    const shared = { ...item, label, author: this.person(item.author) };
+    return this.keepPatches ? shared : { ...shared, paths: NO_PATHS, raw: NO_BYTES };
   }
 
   private word(text: string): string {
-    return this.words.get(text, text);
+    return this.intern(`word ${text}`, text);
   }
 
   private person(person: Person): Person {
-    return this.people.get(`${person.name}\n${person.address}`, person);
+    return this.intern(`person ${person.name}\n${person.address}`, person);
+  }
+
+  private intern<Value extends string | Person | Label>(key: string, value: Value): Value {
+    if (!this.seen.has(key)) this.seen.set(key, value);
+    return this.seen.get(key) as Value;
   }
 }

@@ -1,11 +1,11 @@
 import { type Bytes, decodeText } from "./bytes.js";
+import { HUNK_HEADER } from "./diff.js";
 
-const HUNK = /^@@ -\d+(?:,(\d+))? \+\d+(?:,(\d+))? @@/;
 const NEXT_SECTION = /^(?:@@ -\d|diff --git |-- $)/;
 const GIT_HEADER =
   /^(?:index|(?:old|new|deleted)(?: file)? mode|(?:dis)?similarity|rename|copy|Binary|GIT|---) /;
 /** What people and `git format-patch` put right below the last hunk. */
-const AFTERWORD = /^(?:[\w-]+: |(?:thanks|regards|cheers|best)\b)/i;
+const TEXT_AFTER_DIFF = /^(?:[\w-]+: |(?:thanks|regards|cheers|best)\b)/i;
 const NO_BREAK_SPACE = /^\xc2?\xa0/;
 /** Clients wrap at 72 to 80 columns, and may count a tab as eight. */
 const WRAP_COLUMN = 68;
@@ -38,7 +38,7 @@ interface HunkEnd {
 
 /** Counts lines as `git apply` does, for which an empty line is an unchanged one. */
 function readHunk(lines: Bytes[], start: number, counts: RegExpExecArray): HunkEnd {
-  let [before, after] = [Number(counts[1] ?? 1), Number(counts[2] ?? 1)];
+  let [before, after] = [Number(counts[2] ?? 1), Number(counts[4] ?? 1)];
   let at = start + 1;
   for (; before > 0 || after > 0; at++) {
     const line = lines[at];
@@ -58,7 +58,10 @@ function readHunk(lines: Bytes[], start: number, counts: RegExpExecArray): HunkE
     const rest = lines[at] ?? "";
     const stray = /^[^\\]/.test(rest) && !NEXT_SECTION.test(rest) && !/^(?:diff |Index: |--)/.test(rest);
     const closed = NEXT_SECTION.test(lines[at + 1] ?? "") && looksWrapped(lines[at - 1], rest);
-    return { end: at, fault: stray && closed && !AFTERWORD.test(rest) ? "long lines were wrapped" : null };
+    return {
+      end: at,
+      fault: stray && closed && !TEXT_AFTER_DIFF.test(rest) ? "long lines were wrapped" : null,
+    };
   }
   const spaced = at > start + 3 && lines.slice(start, at).every((line, n) => (n % 2 === 1) === (line === ""));
   if (spaced) return { end: at, fault: "an empty line was put after every line" };
@@ -85,7 +88,7 @@ export function findDamage(diff: Bytes): string | null {
     }
     if (/^index [0-9a-f]+\.\.[0-9a-f]+(?: \d+)?[ \t]+$/.test(line))
       return "spaces were added at the ends of lines";
-    const counts = line.startsWith("@@") ? HUNK.exec(line) : null;
+    const counts = line.startsWith("@@") ? HUNK_HEADER.exec(line) : null;
     if (!counts) continue;
     const { end, fault } = readHunk(lines, at, counts);
     if (fault) return fault + where();

@@ -19,6 +19,8 @@ export interface FileDiff {
   /** Null for a deleted file. */
   newPath: string | null;
   copy: boolean;
+  /** The whole name, when the diff has no a/ and b/. git drops its first folder all the same. */
+  unprefixedPath: string | null;
   /** From the `index` line, so usually abbreviated. */
   oldBlob: string | null;
   newBlob: string | null;
@@ -28,7 +30,13 @@ export interface FileDiff {
   binary: string[];
 }
 
-const HUNK_HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/;
+const DIFF_START = /(?<![^\n])(?:diff --git [^\n]|--- [^\n]+\n\+\+\+ [^\n]+\n@@)/;
+export const HUNK_HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/;
+
+/** Where the first diff starts that is neither quoted nor indented; -1 without one. */
+export function findDiff(latin1: string): number {
+  return latin1.search(DIFF_START);
+}
 
 function withoutPrefix(word: string): string | null {
   const name = unquote(word.replace(/\t.*|\r$/s, ""));
@@ -43,9 +51,12 @@ function headerName(names: string): string | null {
   return withoutPrefix(names.slice(0, names[middle] === " " ? middle : names.indexOf(" ")));
 }
 
-function blankDiff(path: string | null): FileDiff {
+function blankDiff(names: string | null): FileDiff {
+  const path = names === null ? null : headerName(names);
+  const half = names?.slice(0, names.length >> 1);
+  const unprefixedPath = half && names === `${half} ${half}` ? decodeName(unquote(half)) : null;
   const unknown = { oldBlob: null, newBlob: null, newMode: null };
-  return { oldPath: path, newPath: path, copy: false, ...unknown, hunks: [], binary: [] };
+  return { oldPath: path, newPath: path, unprefixedPath, copy: false, ...unknown, hunks: [], binary: [] };
 }
 
 /** Returns false at the first line that is no header. */
@@ -100,7 +111,7 @@ export function parseDiff(latin1: string): FileDiff[] {
       at++;
       continue;
     }
-    const file = blankDiff(fromGit ? headerName(line().slice("diff --git ".length)) : null);
+    const file = blankDiff(fromGit ? line().slice("diff --git ".length) : null);
     if (fromGit) at++;
     while (readHeader(file, line())) at++;
     for (let hunk = readHunk(lines, at); hunk; hunk = readHunk(lines, at)) {

@@ -4,7 +4,7 @@ import { LIMITS, megabytes } from "../limits.js";
 import { type Bytes, decodeTransfer, fromUnicodeForm, stripCarriageReturns, toCharset } from "./bytes.js";
 
 /** A part that may hold text, with its transfer encoding undone and nothing else. */
-export interface Leaf {
+export interface MimePart {
   type: string;
   charset: string | null;
   flowed: boolean;
@@ -16,13 +16,11 @@ export interface Leaf {
 export interface Structure {
   /** Values by lower-case name, unfolded. */
   headers: Map<string, Bytes[]>;
-  leaves: Leaf[];
+  body: Bytes;
+  mimeParts: MimePart[];
 }
 
-type Node = Pick<
-  InstanceType<typeof MimeNode>,
-  "contentType" | "charset" | "flowed" | "delSp" | "disposition" | "filename" | "encoding" | "parentNode"
->;
+type Node = Omit<InstanceType<typeof MimeNode>, "type">;
 
 export const HEADER_LINE = /^[!-9;-~]+:/;
 const NEVER_TEXT = /^(image|audio|video|multipart)\/|signature$/;
@@ -55,7 +53,7 @@ export function splitHead(mail: Bytes): { head: Bytes; body: Bytes } {
   return { head: mail.slice(0, end), body: mail.slice(end).replace(/^\r?\n/, "") };
 }
 
-function toLeaf(node: Node, encoded: Bytes, recoded: boolean): Leaf {
+function toMimePart(node: Node, encoded: Bytes, recoded: boolean): MimePart {
   const decoded = decodeTransfer(encoded, node.encoding || "");
   const unicode = fromUnicodeForm(decoded);
   const charset = unicode === null ? node.charset || null : null;
@@ -74,7 +72,7 @@ function depthOf(node: Node): number {
   return node.parentNode ? depthOf(node.parentNode) + 1 : 0;
 }
 
-async function splitParts(mail: Bytes, recoded: boolean): Promise<Leaf[]> {
+async function splitParts(mail: Bytes, recoded: boolean): Promise<MimePart[]> {
   const splitter = new Splitter({ ignoreEmbedded: true, maxChildNodes: LIMITS.mimeParts });
   const parts: { node: Node; chunks: Buffer[] }[] = [];
   splitter.end(Buffer.from(mail, "latin1"));
@@ -98,7 +96,7 @@ async function splitParts(mail: Bytes, recoded: boolean): Promise<Leaf[]> {
     .filter(({ node }) => !NEVER_TEXT.test(node.contentType || ""))
     .map(({ node, chunks }) => {
       // MIME gives the last line feed to the boundary, but git keeps it: it may be an empty line of a hunk.
-      return toLeaf(node, `${Buffer.concat(chunks).toString("latin1")}\n`, recoded);
+      return toMimePart(node, `${Buffer.concat(chunks).toString("latin1")}\n`, recoded);
     });
 }
 
@@ -115,9 +113,9 @@ export async function readStructure(mail: Bytes, recoded: boolean): Promise<Stru
     values.push(value.replace(/^[ \t]+/, ""));
     headers.set(key, values);
   }
-  const leaves = root.multipart
+  const mimeParts = root.multipart
     ? await splitParts(`${head}\n${body}`, recoded)
-    : [toLeaf(root, body, recoded)];
-  if (mail.length > LIMITS.mailLines) limitLines(leaves.map((leaf) => leaf.body));
-  return { headers, leaves };
+    : [toMimePart(root, body, recoded)];
+  if (mail.length > LIMITS.mailLines) limitLines(mimeParts.map((mimePart) => mimePart.body));
+  return { headers, body, mimeParts };
 }

@@ -1,14 +1,15 @@
 import { createHash } from "node:crypto";
-import libmime from "libmime";
+import { type ParsedMail, simpleParser } from "mailparser";
 import { InputError, messageOf } from "../../util/errors.js";
 import { LIMITS, MAIL_TOO_BIG } from "../limits.js";
 import type { Mail } from "../types.js";
-import { behindRelay, isRelay, NOBODY, oneLine, parsePeople } from "./addresses.js";
-import { restore } from "./body.js";
-import { decodeText, stripCarriageReturns } from "./bytes.js";
+import { behindRelay, isRelay, NOBODY, oneLine, parsePeople, peopleIn } from "./addresses.js";
+import { originalBytes } from "./body.js";
+import { type Bytes, decodeText, stripCarriageReturns, toBytes } from "./bytes.js";
 import { parseDate } from "./commit-mail.js";
+import { findDiff } from "./diff.js";
 import { idsIn, threadAbove } from "./message-id.js";
-import { HEADER_LINE, type Leaf, normalize, readStructure } from "./mime.js";
+import { HEADER_LINE, type MimePart, normalize, readStructure } from "./mime.js";
 import { readCover, readPatches } from "./patches-and-cover.js";
 import { parseSubject } from "./subject.js";
 
@@ -19,10 +20,24 @@ export interface ParseOptions {
   formatted?: boolean;
 }
 
-function plainText(leaves: Leaf[]): string {
-  return leaves
-    .filter((leaf) => leaf.type === "text/plain" && !leaf.attached)
-    .map((leaf) => stripCarriageReturns(decodeText(restore(leaf), leaf.charset)))
+/** Of a multipart mail, mailparser reads every part's headers, however long. */
+const MAX_MAILPARSER_BODY = LIMITS.headerBytes;
+const TEXT_ONLY = { skipHtmlToText: true, skipTextToHtml: true, keepCidLinks: true, ignoreEmbedded: true };
+
+/** mailparser gets only the headers that are needed, cut to size. It takes 8-bit headers for UTF-8. */
+function decode(headers: Map<string, Bytes[]>, body: Bytes): Promise<ParsedMail> {
+  const head = ["from", "subject", "content-type", "content-transfer-encoding"].flatMap((name) => {
+    const value = headers.get(name)?.[0];
+    return value ? `${name}: ${toBytes(decodeText(value).slice(0, LIMITS.decodedHeaderBytes))}\n` : [];
+  });
+  return simpleParser(Buffer.from(`${head.join("")}\n${body}`, "latin1"), TEXT_ONLY);
+}
+
+/** For a series' own mails and any with a diff, which mailparser's text would corrupt. */
+function plainText(mimeParts: MimePart[]): string {
+  return mimeParts
+    .filter((mimePart) => mimePart.type === "text/plain" && !mimePart.attached)
+    .map((mimePart) => stripCarriageReturns(decodeText(originalBytes(mimePart), mimePart.charset)))
     .join("\n");
 }
 
@@ -30,22 +45,24 @@ async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOp
   const bytes = normalize(raw.toString("latin1"));
   if (bytes === "") throw new InputError("the mail is empty");
   if (!HEADER_LINE.test(bytes)) throw new InputError("it does not start with mail headers");
-  const { headers, leaves } = await readStructure(bytes, recoded);
+  const { headers, body, mimeParts } = await readStructure(bytes, recoded);
   const header = (name: string): string[] =>
     (headers.get(name.toLowerCase()) ?? []).map((value) => decodeText(value).trim());
   // A signature covers the last of two, and a reader may be shown the first.
-  const senders = [...new Set(header("from"))];
-  if (senders.length > 1) throw new InputError("the mail has more than one From header");
-  const sender = parsePeople(senders[0] ?? "")[0] ?? NOBODY;
-  const subjectLine = oneLine(libmime.decodeWords(header("subject")[0]?.slice(0, 10_000) ?? ""));
+  if (new Set(header("from")).size > 1) throw new InputError("the mail has more than one From header");
+  const isProse =
+    body.length <= MAX_MAILPARSER_BODY && mimeParts.every((mimePart) => findDiff(mimePart.body) < 0);
+  const decoded = await decode(headers, isProse ? body : "");
+  const sender = peopleIn(decoded.from)[0] ?? NOBODY;
+  const subjectLine = oneLine(decoded.subject ?? "");
   const subject = parseSubject(subjectLine);
   subject.announced ||= formatted;
   const envelope = { subject, sender, date: header("date")[0] };
   const isCover = subject.label.number === 0 && !subject.reply;
-  const text = plainText(leaves);
-  const { pieces, sketch } = isCover
-    ? { pieces: [readCover(text, envelope)], sketch: false }
-    : readPatches(leaves, envelope);
+  const text = isProse && !isCover ? (decoded.text ?? "") : plainText(mimeParts);
+  const { items, hasExampleDiff } = isCover
+    ? { items: [readCover(text, envelope)], hasExampleDiff: false }
+    : readPatches(mimeParts, envelope);
   const named = isRelay(sender)
     ? ["reply-to", "cc"].flatMap((name) => parsePeople(header(name).join(", ")))
     : [];
@@ -57,13 +74,12 @@ async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOp
     references: threadAbove(header("references"), header("in-reply-to"), messageId),
     date: parseDate(envelope.date),
     sender,
-    role: pieces[0]?.kind ?? "other",
+    role: items[0]?.kind ?? "other",
     owner: sender.address.toLowerCase(),
-    person:
-      (isRelay(sender) && behindRelay(sender, [...pieces.map((one) => one.author), ...named])) || sender,
+    person: (isRelay(sender) && behindRelay(sender, [...items.map((one) => one.author), ...named])) || sender,
     reply: subject.reply,
-    sketch,
-    pieces,
+    hasExampleDiff,
+    items,
     digest: createHash("sha256").update(bytes.trimEnd(), "latin1").digest().toString("base64url", 0, 12),
     position: null,
     header,
@@ -74,11 +90,8 @@ async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOp
 /** Reads one RFC 822 message. Throws `InputError` when it is unreadable or over a limit. */
 export async function parseMail(raw: Buffer, options: ParseOptions = {}): Promise<Mail> {
   if (raw.length > LIMITS.mailBytes) throw new InputError(MAIL_TOO_BIG);
-  try {
-    return await read(raw, options);
-  } catch (error) {
-    throw error instanceof InputError
-      ? error
-      : new InputError(`the mail cannot be read: ${messageOf(error)}`);
-  }
+  return read(raw, options).catch((error: unknown) => {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`the mail cannot be read: ${messageOf(error)}`);
+  });
 }

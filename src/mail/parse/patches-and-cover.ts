@@ -1,12 +1,15 @@
 import libmime from "libmime";
-import type { Label, Person, Piece } from "../types.js";
+import { distinct } from "../../util/collections.js";
+import { encodeName } from "../../util/git-names.js";
+import type { Label, Person, SeriesItem } from "../types.js";
 import { oneLine, parsePeople } from "./addresses.js";
 import { readDeclarations } from "./base-and-prerequisites.js";
-import { type Body, restore, splitBody } from "./body.js";
+import { type Body, originalBytes, splitBody } from "./body.js";
+import { decodeText } from "./bytes.js";
 import { commitMail } from "./commit-mail.js";
 import { findDamage, HTML_DAMAGE, RECODED_DAMAGE } from "./damage.js";
-import { diffPaths, findDiff } from "./find-diff.js";
-import type { Leaf } from "./mime.js";
+import { findDiff, parseDiff } from "./diff.js";
+import type { MimePart } from "./mime.js";
 import { parseSubject, type Subject } from "./subject.js";
 
 /** What the mail's own headers say. */
@@ -32,7 +35,7 @@ function isSubmitted(body: Body, subject: Subject): boolean {
   return signed && (body.scissors || (DIFFSTAT.test(body.patch) && !/^>/m.test(body.message)));
 }
 
-function toPiece(body: Body, envelope: Envelope): Piece {
+function toItem(body: Body, envelope: Envelope): SeriesItem {
   const written = body.inBody.get("subject");
   const inner =
     written === undefined ? null : parseSubject(oneLine(libmime.decodeWords(oneLine(written, 10_000))));
@@ -44,12 +47,13 @@ function toPiece(body: Body, envelope: Envelope): Piece {
   const author = named?.address ? named : envelope.sender;
   const date = body.inBody.get("date") ?? envelope.date;
   const diff = body.patch.slice(Math.max(0, findDiff(body.patch)));
+  const paths = parseDiff(diff).flatMap((file) => file.unprefixedPath ?? [file.oldPath, file.newPath]);
   return {
     kind: "patch",
     label,
     title,
     author,
-    paths: diffPaths(diff),
+    paths: distinct(paths).flatMap((path) => (path ? decodeText(encodeName(path).toString("latin1")) : [])),
     raw: commitMail({ author, date, title, message: body.message, patch: body.patch }),
     damage: findDamage(diff) ?? (body.recoded ? RECODED_DAMAGE : null),
     declared: readDeclarations(body.message.replace(/^base-commit:/gim, "") + body.patch),
@@ -57,9 +61,9 @@ function toPiece(body: Body, envelope: Envelope): Piece {
 }
 
 /** Good enough to name the files, so that the author can be told. */
-function fromHtml(leaf: Leaf): Leaf {
-  const body = leaf.body.replace(/<(?:br|\/div|\/p)\b[^<>]*>\n?/gi, "\n").replace(/<[^<>]*>/g, "");
-  return { ...leaf, body: body.replaceAll("&nbsp;", " ") };
+function fromHtml(mimePart: MimePart): MimePart {
+  const body = mimePart.body.replace(/<(?:br|\/div|\/p)\b[^<>]*>\n?/gi, "\n").replace(/<[^<>]*>/g, "");
+  return { ...mimePart, body: body.replaceAll("&nbsp;", " ") };
 }
 
 /** The text of a mail goes before a diff that is attached without a commit message. */
@@ -70,22 +74,27 @@ function withIntroduction(body: Body, introduction: Body | undefined): Body {
 }
 
 /** Several patches in one mail are a series, in the order of their own numbers if they have them. */
-function numberAttached(pieces: Piece[], bodies: Body[]): Piece[] {
+function numberAttached(items: SeriesItem[], bodies: Body[]): SeriesItem[] {
   const own = bodies.map((body) => parseSubject(oneLine(body.inBody.get("subject") ?? "")).label);
   const counted =
     new Set(own.map(({ number }) => number)).size === own.length && own.every((one) => one.number);
-  return pieces.map((piece, index) => {
-    const { number, total } = (counted ? own[index] : null) ?? { number: index + 1, total: pieces.length };
-    return { ...piece, label: { ...piece.label, number, total } };
+  return items.map((item, index) => {
+    const { number, total } = (counted ? own[index] : null) ?? { number: index + 1, total: items.length };
+    return { ...item, label: { ...item.label, number, total } };
   });
 }
 
-export function readPatches(leaves: Leaf[], envelope: Envelope): { pieces: Piece[]; sketch: boolean } {
+export function readPatches(
+  mimeParts: MimePart[],
+  envelope: Envelope,
+): { items: SeriesItem[]; hasExampleDiff: boolean } {
   const { subject } = envelope;
-  const plain = leaves.filter((leaf) => leaf.type !== "text/html");
-  const html = !plain.some((leaf) => findDiff(leaf.body) >= 0);
-  const sources = html ? leaves.filter((leaf) => leaf.type === "text/html").map(fromHtml) : plain;
-  const bodies = sources.map((leaf) => splitBody(restore(leaf), leaf.charset, subject.reply));
+  const plain = mimeParts.filter((mimePart) => mimePart.type !== "text/html");
+  const html = !plain.some((mimePart) => findDiff(mimePart.body) >= 0);
+  const sources = html ? mimeParts.filter((mimePart) => mimePart.type === "text/html").map(fromHtml) : plain;
+  const bodies = sources.map((mimePart) =>
+    splitBody(originalBytes(mimePart), mimePart.charset, subject.reply),
+  );
   const introduction = bodies[0] && findDiff(bodies[0].patch) < 0 ? bodies[0] : undefined;
   const diffs = bodies.filter((body) => findDiff(body.patch) >= 0);
   // Those who fear their mailer paste a patch and attach it too: the attached one is whole.
@@ -94,15 +103,15 @@ export function readPatches(leaves: Leaf[], envelope: Envelope): { pieces: Piece
   const submitted = ([headed, files].find((some) => some.length > 0) ?? diffs)
     .map((body) => withIntroduction(body, introduction))
     .filter((body) => isSubmitted(body, subject));
-  const pieces = submitted.map((body) => toPiece(body, envelope));
-  if (html) for (const piece of pieces) piece.damage = HTML_DAMAGE;
+  const items = submitted.map((body) => toItem(body, envelope));
+  if (html) for (const item of items) item.damage = HTML_DAMAGE;
   return {
-    pieces: pieces.length > 1 ? numberAttached(pieces, submitted) : pieces,
-    sketch: diffs.length > 0 && pieces.length === 0,
+    items: items.length > 1 ? numberAttached(items, submitted) : items,
+    hasExampleDiff: diffs.length > 0 && items.length === 0,
   };
 }
 
-export function readCover(text: string, { subject, sender }: Envelope): Piece {
+export function readCover(text: string, { subject, sender }: Envelope): SeriesItem {
   const { label, title } = subject;
   const declared = readDeclarations(text);
   return { kind: "cover", label, title, author: sender, paths: [], raw: NO_BYTES, damage: null, declared };

@@ -2,8 +2,8 @@ import { LIMITS } from "../limits.js";
 import { behindRelay, isRelay } from "../parse/addresses.js";
 import { mergeDeclarations } from "../parse/base-and-prerequisites.js";
 import type { MailFacts, Part, Patch, Person, Series } from "../types.js";
-import { type Draft, groupEntries } from "./group-patches.js";
-import { type Entry, threadEntries } from "./thread.js";
+import { groupEntries, type PatchGroup } from "./group-patches.js";
+import { type ThreadEntry, threadEntries } from "./thread.js";
 
 /** A mail without a prefix is a cover when its sender's patches follow it within this time. */
 const BARE_COVER_LEAD = 5 * 60 * 1000;
@@ -12,16 +12,15 @@ function toPart({ messageId, subject, references, date, sender }: MailFacts, tit
   return { messageId, subject, title, references, date, sender };
 }
 
-function toPatch(number: number, { mail, piece }: Entry): Patch {
-  const { messageId, subject, references, date, sender } = mail;
-  const { title, author, paths, raw, damage } = piece;
-  return { messageId, subject, title, references, date, sender, number, author, paths, raw, damage };
+function toPatch(number: number, { mail, item }: ThreadEntry): Patch {
+  const { title, author, paths, raw, damage } = item;
+  return { ...toPart(mail, title), number, author, paths, raw, damage };
 }
 
-function coverOf(draft: Draft): Part | null {
-  const cover = draft.slots.get(0);
-  if (cover) return toPart(cover.mail, cover.piece.title);
-  const { parent, mail } = draft.head;
+function coverOf(group: PatchGroup): Part | null {
+  const cover = group.slots.get(0);
+  if (cover) return toPart(cover.mail, cover.item.title);
+  const { parent, mail } = group.head;
   if (!parent?.date || !mail.date || parent.owner !== mail.owner) return null;
   const justBefore = Math.abs(mail.date.getTime() - parent.date.getTime()) <= BARE_COVER_LEAD;
   return justBefore && parent.role === "other" && !parent.reply ? toPart(parent, parent.title) : null;
@@ -33,44 +32,44 @@ function authorOf({ person, sender }: MailFacts, patches: Patch[]): Person {
   return behindRelay(sender, authors) ?? authors.find((author) => !isRelay(author)) ?? person;
 }
 
-function isWhole(patches: Patch[], total: number): boolean {
+function isComplete(patches: Patch[], total: number): boolean {
   const { length } = patches;
   return length >= total && length <= LIMITS.patches && patches.at(-1)?.number === length;
 }
 
-function toSeries(draft: Draft): Series {
-  const entries = [...draft.slots].sort(([a], [b]) => a - b);
+function toSeries(group: PatchGroup): Series {
+  const entries = [...group.slots].sort(([a], [b]) => a - b);
   const patches = entries.filter(([number]) => number > 0).map(([number, entry]) => toPatch(number, entry));
-  const first = entries[0]?.[1] ?? draft.head;
-  const cover = coverOf(draft);
+  const first = entries[0]?.[1] ?? group.head;
+  const cover = coverOf(group);
   return {
-    title: cover?.title ?? first.piece.title,
-    version: draft.version ?? 1,
-    rfc: first.piece.label.rfc,
+    title: cover?.title ?? first.item.title,
+    version: group.version ?? 1,
+    rfc: first.item.label.rfc,
     author: authorOf(first.mail, patches),
     cover,
     patches,
-    total: draft.total,
-    complete: isWhole(patches, draft.total),
-    ...mergeDeclarations(entries.flatMap(([, { piece }]) => piece.declared ?? [])),
+    total: group.total,
+    complete: isComplete(patches, group.total),
+    ...mergeDeclarations(entries.flatMap(([, { item }]) => item.declared ?? [])),
   };
 }
 
 /** The patches of `series`, numbered for their places in `earlier`; null unless they are meant to replace some. */
-function replacements(draft: Draft, series: Series, earlier: Series): Patch[] | null {
-  const { above, parent, mail } = draft.head;
+function replacements(group: PatchGroup, series: Series, earlier: Series): Patch[] | null {
+  const { above, parent, mail } = group.head;
   const [first, second] = series.patches;
   // An unknown parent may be the cover of a whole new version.
-  if (!first || !above || !parent || draft.slots.has(0) || isRelay(mail.sender)) return null;
+  if (!first || !above || !parent || group.slots.has(0) || isRelay(mail.sender)) return null;
   if (!earlier.complete || earlier.total < 2) return null;
   const answered = earlier.patches.find((patch) => patch.messageId === above.mail.messageId);
   if (series.total === 1)
     return answered?.title === first.title ? [{ ...first, number: answered.number }] : null;
   if (series.complete || series.total !== earlier.total) return null;
-  if (draft.version !== null && draft.version < earlier.version) return null;
+  if (group.version !== null && group.version < earlier.version) return null;
   if (first.number === 1) {
     // A new version without a cover starts so too, and then hangs its other parts below the first.
-    const chained = second !== undefined && draft.head.hasBelow;
+    const chained = second !== undefined && group.head.hasBelow;
     return answered?.number === 1 && !chained ? series.patches : null;
   }
   const sameTitle = earlier.patches[first.number - 1]?.title === first.title;
@@ -87,7 +86,7 @@ function carryOver(series: Series, fresh: Patch[], before: Series): Series {
     version: Math.max(series.version, before.version),
     cover: null,
     patches,
-    complete: isWhole(patches, before.total),
+    complete: isComplete(patches, before.total),
     carried: kept.map(({ number }) => number),
   };
 }
@@ -97,10 +96,10 @@ export function assemble(mails: readonly MailFacts[]): Series[] {
   const all: Series[] = [];
   // Partial rerolls of one version add up, whichever of them each answers.
   const lines = new Map<Series, { latest: Series }>();
-  for (const draft of groupEntries(threadEntries(mails))) {
-    const series = toSeries(draft);
-    const earlier = draft.previous && all[draft.previous.serial];
-    const fresh = earlier && replacements(draft, series, earlier);
+  for (const group of groupEntries(threadEntries(mails))) {
+    const series = toSeries(group);
+    const earlier = group.previous && all[group.previous.serial];
+    const fresh = earlier && replacements(group, series, earlier);
     if (!earlier || !fresh) {
       all.push(series);
       continue;

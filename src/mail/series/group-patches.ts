@@ -1,126 +1,126 @@
 import { isRelay } from "../parse/addresses.js";
-import type { Entry } from "./thread.js";
+import type { ThreadEntry } from "./thread.js";
 
-/** The pieces that were sent together. */
-export interface Draft {
+/** The items that were sent together. */
+export interface PatchGroup {
   /** The first that was sent. */
-  head: Entry;
+  head: ThreadEntry;
   /** By number; the cover is 0. */
-  slots: Map<number, Entry>;
+  slots: Map<number, ThreadEntry>;
   total: number;
   version: number | null;
   lastTime: number;
-  /** The draft in whose thread this one was sent. */
-  previous: Draft | null;
-  /** Drafts are numbered in the order in which they began. */
+  /** The group in whose thread this one was sent. */
+  previous: PatchGroup | null;
+  /** Groups are numbered in the order in which they began. */
   serial: number;
 }
 
 /** Parts that no thread ties together are one series only when sent within this time of each other. */
-const SITTING = 60 * 60 * 1000;
-/** Only the latest drafts of a kind can still be open. Looking no further keeps assembly linear. */
-const OPEN_DRAFTS = 8;
+const SEND_WINDOW = 60 * 60 * 1000;
+/** Only the latest groups of a kind can still be open. Looking no further keeps assembly linear. */
+const OPEN_GROUPS = 8;
 
-function numberOf(entry: Entry): number {
-  return entry.piece.label.number ?? 1;
+function numberOf(entry: ThreadEntry): number {
+  return entry.item.label.number ?? 1;
 }
 
-function totalOf(entry: Entry): number {
-  return entry.piece.label.total ?? 1;
+function totalOf(entry: ThreadEntry): number {
+  return entry.item.label.total ?? 1;
 }
 
-function hasRoom(draft: Draft, entry: Entry): boolean {
-  return draft.total === totalOf(entry) && !draft.slots.has(numberOf(entry));
+function hasRoom(group: PatchGroup, entry: ThreadEntry): boolean {
+  return group.total === totalOf(entry) && !group.slots.has(numberOf(entry));
 }
 
-function sameVersion(draft: Draft, entry: Entry): boolean {
-  return (draft.version ?? 1) === (entry.piece.label.version ?? 1);
+function sameVersion(group: PatchGroup, entry: ThreadEntry): boolean {
+  return (group.version ?? 1) === (entry.item.label.version ?? 1);
 }
 
-function sameSitting(draft: Draft, entry: Entry): boolean {
-  return entry.time - draft.lastTime <= SITTING;
+function withinSendWindow(group: PatchGroup, entry: ThreadEntry): boolean {
+  return entry.time - group.lastTime <= SEND_WINDOW;
 }
 
-/** For a piece below one of the draft's. People label the cover and forget the patches, or the reverse. */
-function fitsBelow(draft: Draft, entry: Entry): boolean {
-  if (!hasRoom(draft, entry) || entry.piece.kind === "cover") return false;
+/** For an item below one of the group's. People label the cover and forget the patches, or the reverse. */
+function fitsBelow(group: PatchGroup, entry: ThreadEntry): boolean {
+  if (!hasRoom(group, entry) || entry.item.kind === "cover") return false;
   const direct = entry.parent === entry.above?.mail;
   const number = numberOf(entry);
   // A parent that is not at hand is either the part before, or the cover of a later sending.
-  const afterGap = number > 1 && !draft.slots.has(number - 1);
-  if (!entry.parent && !afterGap && number <= draft.total) return false;
-  if (sameVersion(draft, entry)) return true;
-  if (entry.piece.label.version === null) {
-    return number > draft.total || (direct && sameSitting(draft, entry));
+  const afterGap = number > 1 && !group.slots.has(number - 1);
+  if (!entry.parent && !afterGap && number <= group.total) return false;
+  if (sameVersion(group, entry)) return true;
+  if (entry.item.label.version === null) {
+    return number > group.total || (direct && withinSendWindow(group, entry));
   }
-  const coverAlone = draft.slots.size === 1 && draft.slots.has(0);
-  return draft.version === null && coverAlone && direct && sameSitting(draft, entry);
+  const coverAlone = group.slots.size === 1 && group.slots.has(0);
+  return group.version === null && coverAlone && direct && withinSendWindow(group, entry);
 }
 
-/** For a piece that answers the same mail as the draft's head, or another part of the same earlier version. */
-function fitsBeside(draft: Draft, entry: Entry): boolean {
-  if (!hasRoom(draft, entry) || !sameVersion(draft, entry)) return false;
-  if (entry.piece.kind === "cover" || draft.slots.has(0)) return fitsLoosely(draft, entry);
-  const siblings = draft.head.mail.references.at(-1) === entry.mail.references.at(-1);
+/** For an item that answers the same mail as the group's head, or another part of the same earlier version. */
+function fitsBeside(group: PatchGroup, entry: ThreadEntry): boolean {
+  if (!hasRoom(group, entry) || !sameVersion(group, entry)) return false;
+  if (entry.item.kind === "cover" || group.slots.has(0)) return fitsLoosely(group, entry);
+  const siblings = group.head.mail.references.at(-1) === entry.mail.references.at(-1);
   if (siblings) return true;
-  const bothAnswerKnownMail = entry.parent !== null && draft.head.parent !== null;
-  return bothAnswerKnownMail && (draft.version !== null || sameSitting(draft, entry));
+  const bothAnswerKnownMail = entry.parent !== null && group.head.parent !== null;
+  return bothAnswerKnownMail && (group.version !== null || withinSendWindow(group, entry));
 }
 
-/** For a piece that only its subject and its time tie to the draft. */
-function fitsLoosely(draft: Draft, entry: Entry): boolean {
-  if (!hasRoom(draft, entry) || !sameVersion(draft, entry) || !sameSitting(draft, entry)) return false;
+/** For an item that only its subject and its time tie to the group. */
+function fitsLoosely(group: PatchGroup, entry: ThreadEntry): boolean {
+  if (!hasRoom(group, entry) || !sameVersion(group, entry) || !withinSendWindow(group, entry)) return false;
   if (isRelay(entry.mail.sender)) return false;
-  const isCover = entry.piece.kind === "cover";
-  // A piece that has parts below it heads a sending of its own, and so does a cover with a thread.
-  if (entry.hasBelow) return !isCover && draft.slots.size === 1 && draft.slots.has(0);
-  return !isCover || (draft.head.mail.references.length === 0 && !draft.head.hasBelow && draft.total > 1);
+  const isCover = entry.item.kind === "cover";
+  // An item that has parts below it heads a sending of its own, and so does a cover with a thread.
+  if (entry.hasBelow) return !isCover && group.slots.size === 1 && group.slots.has(0);
+  return !isCover || (group.head.mail.references.length === 0 && !group.head.hasBelow && group.total > 1);
 }
 
-/** Sorts pieces, which come in the order of sending, into drafts. */
-export function groupEntries(entries: readonly Entry[]): Draft[] {
-  const drafts: Draft[] = [];
-  const homes = new Map<Entry, Draft>();
-  const open = new Map<string, Draft[]>();
+/** Divides items, which come in the order of sending, into groups. */
+export function groupEntries(entries: readonly ThreadEntry[]): PatchGroup[] {
+  const groups: PatchGroup[] = [];
+  const groupOf = new Map<ThreadEntry, PatchGroup>();
+  const open = new Map<string, PatchGroup[]>();
   for (const entry of entries) {
-    const { mail, piece } = entry;
-    const previous = (entry.above && homes.get(entry.above)) ?? null;
+    const { mail, item } = entry;
+    const previous = (entry.above && groupOf.get(entry.above)) ?? null;
     const parentId = mail.references.at(-1);
-    const kind = `${mail.owner} ${totalOf(entry)} ${piece.label.version ?? 1}`;
-    const attached = mail.pieces.length > 1;
-    const place = attached
+    const kind = `${mail.owner} ${totalOf(entry)} ${item.label.version ?? 1}`;
+    const attached = mail.items.length > 1;
+    const position = attached
       ? `in ${mail.digest}`
       : previous
         ? `after ${previous.serial}`
         : `under ${parentId}`;
     const threaded = attached || parentId !== undefined;
-    const [near, anywhere] = [`${kind} ${place}`, `${kind} anywhere`];
+    const [near, anywhere] = [`${kind} ${position}`, `${kind} anywhere`];
     const beside = threaded
-      ? open.get(near)?.findLast((draft) => fitsBeside(draft, entry))
-      : open.get(anywhere)?.findLast((draft) => fitsLoosely(draft, entry));
+      ? open.get(near)?.findLast((group) => fitsBeside(group, entry))
+      : open.get(anywhere)?.findLast((group) => fitsLoosely(group, entry));
     // A sending that began later than the one above has the better claim.
-    let draft = beside ?? (previous && !attached && fitsBelow(previous, entry) ? previous : undefined);
-    if (!draft) {
+    let group = beside ?? (previous && !attached && fitsBelow(previous, entry) ? previous : undefined);
+    if (!group) {
       const total = totalOf(entry);
-      draft = {
+      group = {
         head: entry,
         slots: new Map(),
         total,
         version: null,
         lastTime: 0,
         previous,
-        serial: drafts.length,
+        serial: groups.length,
       };
-      drafts.push(draft);
-      const whole = total === 1 && piece.kind === "patch";
-      for (const key of whole ? [] : threaded ? [near, anywhere] : [anywhere]) {
-        open.set(key, [...(open.get(key) ?? []).slice(1 - OPEN_DRAFTS), draft]);
+      groups.push(group);
+      const isLone = total === 1 && item.kind === "patch";
+      for (const key of isLone ? [] : threaded ? [near, anywhere] : [anywhere]) {
+        open.set(key, [...(open.get(key) ?? []).slice(1 - OPEN_GROUPS), group]);
       }
     }
-    draft.slots.set(numberOf(entry), entry);
-    draft.version ??= piece.label.version;
-    draft.lastTime = entry.time;
-    homes.set(entry, draft);
+    group.slots.set(numberOf(entry), entry);
+    group.version ??= item.label.version;
+    group.lastTime = entry.time;
+    groupOf.set(entry, group);
   }
-  return drafts;
+  return groups;
 }

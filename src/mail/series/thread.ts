@@ -1,11 +1,11 @@
-import type { MailFacts, Piece } from "../types.js";
+import type { MailFacts, SeriesItem } from "../types.js";
 
-/** A piece in its thread. */
-export interface Entry {
+/** An item in its thread. */
+export interface ThreadEntry {
   mail: MailFacts;
-  piece: Piece;
-  /** The nearest piece above it that has the same owner. */
-  above: Entry | null;
+  item: SeriesItem;
+  /** The nearest item above it that has the same owner. */
+  above: ThreadEntry | null;
   hasBelow: boolean;
   /** The mail that it answers, if that is at hand. */
   parent: MailFacts | null;
@@ -21,7 +21,7 @@ function compareText(a: string, b: string): number {
 }
 
 function isDamaged(mail: MailFacts): number {
-  return Number(mail.pieces.length === 0 || mail.pieces.some((piece) => piece.damage !== null));
+  return Number(mail.items.length === 0 || mail.items.some((item) => item.damage !== null));
 }
 
 /** Which of two mails with one id counts. It must not depend on which came first. */
@@ -35,22 +35,22 @@ function compareCopies(a: MailFacts, b: MailFacts): number {
 }
 
 /** Mails by id. A stranger who reuses an id gets a place beside its owner's mail, never instead of it. */
-class Mailbox {
+class MailsById {
   private readonly first = new Map<string, MailFacts>();
-  private readonly rivals = new Map<string, MailFacts>();
+  private readonly reusedIds = new Map<string, MailFacts>();
 
   add(mail: MailFacts): void {
     const id = mail.messageId ?? ` ${mail.digest}`;
     const holder = this.first.get(id);
-    const cache = !holder || holder.owner === mail.owner ? this.first : this.rivals;
-    const key = cache === this.first ? id : `${id} ${mail.owner}`;
-    const copy = cache.get(key);
-    if (!copy || compareCopies(mail, copy) < 0) cache.set(key, mail);
+    const map = !holder || holder.owner === mail.owner ? this.first : this.reusedIds;
+    const key = map === this.first ? id : `${id} ${mail.owner}`;
+    const copy = map.get(key);
+    if (!copy || compareCopies(mail, copy) < 0) map.set(key, mail);
   }
 
   owned(id: string, owner: string): MailFacts | undefined {
     const holder = this.first.get(id);
-    return !holder || holder.owner === owner ? holder : this.rivals.get(`${id} ${owner}`);
+    return !holder || holder.owner === owner ? holder : this.reusedIds.get(`${id} ${owner}`);
   }
 
   parentOf(mail: MailFacts, owner: string): MailFacts | undefined {
@@ -59,43 +59,43 @@ class Mailbox {
   }
 
   all(): MailFacts[] {
-    return [...this.first.values(), ...this.rivals.values()];
+    return [...this.first.values(), ...this.reusedIds.values()];
   }
 }
 
 /** Climbs through other people's replies, since some mailers name only the parent. */
-function findAbove(mail: MailFacts, mailbox: Mailbox): MailFacts | undefined {
+function findAbove(mail: MailFacts, byId: MailsById): MailFacts | undefined {
   let current: MailFacts | undefined = mail;
   for (let hops = 0; current && hops < MAX_HOPS; hops++) {
-    const parent: MailFacts | undefined = mailbox.parentOf(current, mail.owner);
-    if (parent?.owner === mail.owner && parent.pieces.length > 0 && parent !== mail) return parent;
+    const parent: MailFacts | undefined = byId.parentOf(current, mail.owner);
+    if (parent?.owner === mail.owner && parent.items.length > 0 && parent !== mail) return parent;
     for (const id of current.references.toReversed()) {
-      const found = mailbox.owned(id, mail.owner);
-      if (found && found !== mail && found.pieces.length > 0) return found;
+      const found = byId.owned(id, mail.owner);
+      if (found && found !== mail && found.items.length > 0) return found;
     }
     current = parent;
   }
   return undefined;
 }
 
-function compareEntries(a: Entry, b: Entry): number {
+function compareEntries(a: ThreadEntry, b: ThreadEntry): number {
   return (
     a.time - b.time ||
     a.depth - b.depth ||
     (a.mail.position ?? 0) - (b.mail.position ?? 0) ||
-    (a.piece.label.version ?? 1) - (b.piece.label.version ?? 1) ||
-    (a.piece.label.number ?? 1) - (b.piece.label.number ?? 1) ||
+    (a.item.label.version ?? 1) - (b.item.label.version ?? 1) ||
+    (a.item.label.number ?? 1) - (b.item.label.number ?? 1) ||
     compareText(a.mail.messageId ?? "", b.mail.messageId ?? "") ||
     compareText(a.mail.digest, b.mail.digest)
   );
 }
 
 /** Sets times and depths from the top down, and cuts any circle of replies. */
-function settle(entries: Entry[]): void {
-  const settled = new Set<Entry>();
+function setTimesAndDepths(entries: ThreadEntry[]): void {
+  const settled = new Set<ThreadEntry>();
   for (const entry of entries) {
-    const chain = new Set<Entry>();
-    for (let at: Entry | null = entry; at && !settled.has(at); at = at.above) {
+    const chain = new Set<ThreadEntry>();
+    for (let at: ThreadEntry | null = entry; at && !settled.has(at); at = at.above) {
       chain.add(at);
       if (at.above && chain.has(at.above)) at.above = null;
     }
@@ -109,20 +109,20 @@ function settle(entries: Entry[]): void {
   }
 }
 
-/** Every piece once, in the order of sending, whatever the order of `mails`. */
-export function threadEntries(mails: readonly MailFacts[]): Entry[] {
-  const mailbox = new Mailbox();
-  for (const mail of mails.toSorted((a, b) => compareText(a.owner, b.owner))) mailbox.add(mail);
-  const entries = mailbox.all().flatMap((mail) => {
-    const parent = mailbox.parentOf(mail, mail.owner) ?? null;
+/** Every item once, in the order of sending, whatever the order of `mails`. */
+export function threadEntries(mails: readonly MailFacts[]): ThreadEntry[] {
+  const byId = new MailsById();
+  for (const mail of mails.toSorted((a, b) => compareText(a.owner, b.owner))) byId.add(mail);
+  const entries = byId.all().flatMap((mail) => {
+    const parent = byId.parentOf(mail, mail.owner) ?? null;
     const time = mail.position === null ? (mail.date?.getTime() ?? 0) : 0;
-    return mail.pieces.map((piece): Entry => {
-      return { mail, piece, above: null, hasBelow: false, parent, time, depth: 0 };
+    return mail.items.map((item): ThreadEntry => {
+      return { mail, item, above: null, hasBelow: false, parent, time, depth: 0 };
     });
   });
-  const byMail = new Map<MailFacts | undefined, Entry>();
+  const byMail = new Map<MailFacts | undefined, ThreadEntry>();
   for (const entry of entries) byMail.set(entry.mail, entry);
-  for (const entry of entries) entry.above = byMail.get(findAbove(entry.mail, mailbox)) ?? null;
-  settle(entries.sort(compareEntries));
+  for (const entry of entries) entry.above = byMail.get(findAbove(entry.mail, byId)) ?? null;
+  setTimesAndDepths(entries.sort(compareEntries));
   return entries.sort(compareEntries);
 }

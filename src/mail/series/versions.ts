@@ -22,14 +22,14 @@ export function areVersions(a: Series, b: Series): boolean {
 
 /** The versions of `series` in `all`, which is oldest first: by number, then by age. Titles may drift. */
 export function versionsOf(series: Series, all: readonly Series[]): Series[] {
-  const family = new Set([series]);
-  for (const member of family) {
-    for (const other of all) if (!family.has(other) && areVersions(member, other)) family.add(other);
+  const versions = new Set([series]);
+  for (const member of versions) {
+    for (const other of all) if (!versions.has(other) && areVersions(member, other)) versions.add(other);
   }
-  return all.filter((one) => family.has(one)).sort((a, b) => a.version - b.version);
+  return all.filter((one) => versions.has(one)).sort((a, b) => a.version - b.version);
 }
 
-function holding(id: string, all: readonly Series[]): Series[] {
+export function seriesWithMail(id: string, all: readonly Series[]): Series[] {
   return all.filter((series) => ownParts(series).some((part) => part.messageId === id));
 }
 
@@ -40,7 +40,7 @@ function holding(id: string, all: readonly Series[]): Series[] {
 export function seriesAround(id: string, mails: readonly MailFacts[], all: readonly Series[]): Series[] {
   const seen = new Set([id]);
   for (const current of seen) {
-    const found = holding(current, all);
+    const found = seriesWithMail(current, all);
     if (found.length > 0) return found;
     const mail = mails.find(({ messageId }) => messageId === current);
     for (const above of mail?.references.toReversed() ?? []) if (seen.size < 200) seen.add(above);

@@ -7,7 +7,8 @@ import { type ApplyContext, chooseBase } from "../base/choose-base.js";
 import { branchWith } from "../mirror/branches.js";
 import type { ApplyOutcome, Submission } from "../types.js";
 import { type Commit, changesOfCommits, readCommits } from "./change.js";
-import { fetchRemote, refuseOversizedCommits } from "./fetch-pull.js";
+import { fetchRemote } from "./fetch-pull.js";
+import { refuseOversizedCommits } from "./size-limits.js";
 
 const MAX_COMMITS = 1000;
 
@@ -66,8 +67,8 @@ export async function applyCommits(
   const start = commits[0]?.parents[0] ?? from;
   if (given !== null && given !== start) {
     const changes = await changesOfCommits(git, commits);
-    const placing = { git, series, prerequisites: [], changesFor: () => changes, remarks, tried: [] };
-    return chooseBase(placing, [await givenCandidate(git, history, given)]);
+    const choice = { git, series, prerequisites: [], changesFor: () => changes, remarks, tried: [] };
+    return chooseBase(choice, [await givenCandidate(git, history, given)]);
   }
   const base: BaseSummary = {
     commit: start,

@@ -8,21 +8,19 @@ import type { ApplyOutcome, Submission } from "../types.js";
 import { type Change, changesOfPatches } from "./change.js";
 import { refuseOversized } from "./size-limits.js";
 
-function alreadyApplied(placing: BaseChoice, where: string, landed: Map<Change, string>): ApplyOutcome {
-  const commit = shortId([...landed.values()].at(-1) ?? "");
-  const reason = `already applied to ${where}, ${landed.size === 1 ? "as" : "ending with"} commit ${commit}`;
-  return { kind: "skipped", series: placing.series, remarks: placing.remarks, base: null, reason };
+function alreadyApplied(choice: BaseChoice, where: string, merged: Map<Change, string>): ApplyOutcome {
+  const commit = shortId([...merged.values()].at(-1) ?? "");
+  const reason = `already applied to ${where}, ${merged.size === 1 ? "as" : "ending with"} commit ${commit}`;
+  return { kind: "skipped", series: choice.series, remarks: choice.remarks, base: null, reason };
 }
 
 /** `--base` is obeyed even for a series that was merged later, or that lacks a prerequisite. */
-async function applyOnGiven(placing: BaseChoice, candidate: Candidate): Promise<ApplyOutcome> {
-  const outcome = await chooseBase(placing, [candidate]);
+async function applyOnGiven(choice: BaseChoice, base: Candidate): Promise<ApplyOutcome> {
+  const outcome = await chooseBase(choice, [base]);
   if (outcome.kind !== "rejected") return outcome;
-  const changes = placing.changesFor(candidate);
-  const landed = await findAlreadyMerged(placing.git, candidate.commit, changes);
-  return landed.size === changes.length
-    ? alreadyApplied(placing, shortId(candidate.commit), landed)
-    : outcome;
+  const changes = choice.changesFor(base);
+  const merged = await findAlreadyMerged(choice.git, base.commit, changes);
+  return merged.size === changes.length ? alreadyApplied(choice, shortId(base.commit), merged) : outcome;
 }
 
 export async function applyMail(
@@ -35,7 +33,7 @@ export async function applyMail(
   const needed = found.map(({ change }) => change);
   await refuseOversized(git, given ?? history.main.tip, [...needed, ...changes]);
   const remarks = [...submission.remarks];
-  const placing: BaseChoice = {
+  const choice: BaseChoice = {
     git,
     series: summarize(series),
     prerequisites: found,
@@ -46,23 +44,23 @@ export async function applyMail(
   const lack = `needs ${missing.join(" and ")}, which could not be found`;
   if (given !== null) {
     if (missing.length > 0) remarks.push(`The series ${lack}.`);
-    return applyOnGiven(placing, await givenCandidate(git, history, given));
+    return applyOnGiven(choice, await givenCandidate(git, history, given));
   }
 
   const { main } = history;
-  const landed = await findAlreadyMerged(git, main.tip, changes);
-  if (landed.size === changes.length) return alreadyApplied(placing, main.name, landed);
+  const merged = await findAlreadyMerged(git, main.tip, changes);
+  if (merged.size === changes.length) return alreadyApplied(choice, main.name, merged);
   if (missing.length > 0) {
-    return { kind: "skipped", series: placing.series, remarks, base: null, reason: `the series ${lack}` };
+    return { kind: "skipped", series: choice.series, remarks, base: null, reason: `the series ${lack}` };
   }
-  if (landed.size > 0) {
-    const commits = [...landed.values()].map(shortId).join(", ");
-    remarks.push(`The branch ${main.name} already has ${patchNumbers([...landed.keys()])} (${commits}).`);
+  if (merged.size > 0) {
+    const commits = [...merged.values()].map(shortId).join(", ");
+    remarks.push(`The branch ${main.name} already has ${patchNumbers([...merged.keys()])} (${commits}).`);
     // The whole series is tried where it was written; a branch's tip only needs the rest.
-    placing.changesFor = ({ method }) => changes.filter((change) => method !== "tip" || !landed.has(change));
+    choice.changesFor = ({ method }) => changes.filter((change) => method !== "tip" || !merged.has(change));
   }
-  const merged = await findAlreadyMerged(git, main.tip, needed);
-  const chain = [...needed.filter((change) => !merged.has(change)), ...changes];
-  const search = { git, history, declared: series.baseCommit, changes: chain, remarks, tried: placing.tried };
-  return chooseBase(placing, candidates(search));
+  const mergedNeeds = await findAlreadyMerged(git, main.tip, needed);
+  const chain = [...needed.filter((change) => !mergedNeeds.has(change)), ...changes];
+  const search = { git, history, declared: series.baseCommit, changes: chain, remarks, tried: choice.tried };
+  return chooseBase(choice, candidates(search));
 }

@@ -22,6 +22,8 @@ export interface Change {
 export interface Commit {
   id: string;
   parents: string[];
+  /** The committer's, in seconds since 1970. */
+  time: number;
   title: string;
   message: string;
   author: Ident;
@@ -67,16 +69,15 @@ export async function changesOfPatches(worktree: Worktree, patches: readonly Pat
 }
 
 export async function readCommits(git: Git, selection: string[]): Promise<Commit[]> {
-  const output = await git.text(["log", "-z", "--format=%H%n%P%n%an%n%ae%n%at%n%s%n%B", ...selection, "--"]);
-  return output
-    .split("\0")
-    .slice(0, -1)
-    .map((record) => {
-      const [id = "", parents = "", name = "", address = "", time, title = "", ...message] =
-        record.split("\n");
-      const author = { name, address, time: Number(time) };
-      return { id, parents: parents.split(" ").filter(Boolean), title, message: message.join("\n"), author };
-    });
+  const fields = "%H%n%P%n%ct%n%an%n%ae%n%at%n%s%n%B";
+  const records = (await git.text(["log", "-z", `--format=${fields}`, ...selection, "--"])).split("\0");
+  return records.slice(0, -1).map((record) => {
+    const [id = "", above = "", time, name = "", address = "", written, title = "", ...body] =
+      record.split("\n");
+    const author = { name, address, time: Number(written) };
+    const parents = above.split(" ").filter(Boolean);
+    return { id, parents, time: Number(time), title, message: body.join("\n"), author };
+  });
 }
 
 export async function changesOfCommits(git: Git, commits: readonly Commit[]): Promise<Change[]> {
@@ -84,16 +85,8 @@ export async function changesOfCommits(git: Git, commits: readonly Commit[]): Pr
   for (const [index, { id, title, message, author }] of commits.entries()) {
     const diff = await git.bytes(["diff-tree", "-p", "-M", "--binary", "--no-commit-id", id]);
     const files = parseDiff(diff.toString("latin1"));
-    changes.push({
-      number: index + 1,
-      title,
-      message,
-      author,
-      diff,
-      empty: diff.length === 0,
-      files,
-      damage: null,
-    });
+    const empty = diff.length === 0;
+    changes.push({ number: index + 1, title, message, author, diff, empty, files, damage: null });
   }
   return changes;
 }

@@ -2,9 +2,9 @@ import { type DiffHunk, type FileDiff, pathOf } from "../../mail/parse/diff.js";
 import { findWhitespaceDamage } from "../../mail/parse/whitespace-damage.js";
 import { finding } from "../../report/finding.js";
 import type { Finding } from "../../report/types.js";
+import { encodeName } from "../../util/git-names.js";
 import type { Git } from "../git/git.js";
 import { listEntries, readObjects, SUBMODULE_MODE } from "../git/objects.js";
-import { corruptLine, firstError, locate } from "./apply-errors.js";
 import type { Failure } from "./try-apply.js";
 
 const EXCERPT_LINES = 24;
@@ -12,6 +12,47 @@ const QUOTED_CHARACTERS = 80;
 const SEND_PROPERLY = "Send it again with git send-email, which leaves a patch as git format-patch wrote it.";
 const ALTERED = `The file is the one that the diff names, so the diff was altered after git wrote it. ${SEND_PROPERLY}`;
 const REBASE = "Rebase the series, or name its base with git format-patch --base.";
+
+function firstError({ stderr }: Failure): string {
+  return /^(?:error|fatal): (.*)/m.exec(stderr)?.[1]?.slice(0, 300) ?? "git cannot read it";
+}
+
+/** The line of the diff at which git stopped reading. */
+function corruptLine(failure: Failure): number | null {
+  const line = /\b(?:at|on) (?:line |<stdin>:)(\d+)/.exec(firstError(failure))?.[1];
+  return line === undefined ? null : Number(line);
+}
+
+/** The file and hunk that git's first complaint is about. */
+function locate(failure: Failure): { file?: FileDiff; hunk?: DiffHunk } {
+  const { files, diff } = failure.change;
+  const corrupt = corruptLine(failure);
+  if (corrupt !== null) {
+    const above = diff.toString("latin1").split("\n").slice(0, corrupt);
+    const file = files[above.filter((line) => line.startsWith("diff --git ")).length - 1] ?? files[0];
+    const header = above.findLast((line) => line.startsWith("@@ -"));
+    return { file, hunk: file?.hunks.find(({ lines }) => lines[0] === header) };
+  }
+  const said = failure.stderr.slice(Math.max(0, failure.stderr.search(/^(error|fatal): /m)));
+  const printed = (path: string | null): string[] => (path === null ? [] : [encodeName(path).toString()]);
+  for (const file of files) {
+    const start = `error: patch failed: ${printed(file.oldPath ?? file.newPath)[0]}:`;
+    const hunk = file.hunks.find(({ oldStart }) => said.startsWith(`${start}${oldStart}\n`));
+    if (hunk) return { file, hunk };
+  }
+  const isNamed = (name: string): boolean =>
+    said.startsWith(`error: ${name}: `) || said.includes(`'${name}'`);
+  const file = files.find(({ oldPath, newPath }) => [...printed(oldPath), ...printed(newPath)].some(isNamed));
+  return { file: file ?? (files.length === 1 ? files[0] : undefined) };
+}
+
+/** Where it failed, as a clause. */
+export function describeFailure(failure: Failure): string {
+  const { file, hunk } = locate(failure);
+  if (failure.cause === "redundant") return "changes nothing there";
+  if (!file) return "does not apply";
+  return `fails at ${file.oldPath ?? pathOf(file)}${hunk ? `:${hunk.oldStart}` : ""}`;
+}
 
 function readable(latin1: string): string {
   return Buffer.from(latin1, "latin1").toString();
@@ -70,10 +111,10 @@ function explainForm(failure: Failure): string | null {
     : null;
 }
 
-async function explainMisfit(git: Git, failure: Failure, place: string): Promise<string> {
+async function explainMismatch(git: Git, failure: Failure, baseName: string): Promise<string> {
   const { file, hunk } = locate(failure);
   const error = firstError(failure);
-  const lead = `Patch ${failure.change.number} does not apply to ${place}`;
+  const lead = `Patch ${failure.change.number} does not apply to ${baseName}`;
   if (failure.cause === "redundant") return `${lead}: its change is there already. ${REBASE}`;
   if (file && hunk) return explainHunk(git, failure, { file, hunk, lead });
   if (file && error.endsWith("does not exist in index"))
@@ -83,8 +124,8 @@ async function explainMisfit(git: Git, failure: Failure, place: string): Promise
   return `${lead}: ${error}. ${REBASE}`;
 }
 
-/** `place` names the commit on which it failed. */
-export async function rejection(git: Git, failure: Failure, place: string): Promise<Finding> {
+/** `baseName` names the commit on which it failed. */
+export async function rejection(git: Git, failure: Failure, baseName: string): Promise<Finding> {
   const { file, hunk } = locate(failure);
   const corrupt = corruptLine(failure);
   const lines = corrupt === null ? [] : failure.change.diff.toString("latin1").split("\n");
@@ -94,7 +135,7 @@ export async function rejection(git: Git, failure: Failure, place: string): Prom
     patch: failure.change.number,
     file: file ? (file.oldPath ?? pathOf(file)) : null,
     line: hunk?.oldStart || null,
-    message: explainForm(failure) ?? (await explainMisfit(git, failure, place)),
+    message: explainForm(failure) ?? (await explainMismatch(git, failure, baseName)),
     excerpt: shown ? excerptOf(shown) : null,
   });
 }

@@ -3,12 +3,10 @@ import { join } from "node:path";
 import { formatSize } from "../../config/units.js";
 import { BotError, InputError } from "../../util/errors.js";
 import { shortId } from "../../util/git-names.js";
-import { asLines, Git } from "../git/git.js";
-import { lookUp } from "../git/objects.js";
+import { Git } from "../git/git.js";
 import { FETCH, fetchFailure, STALL } from "../mirror/fetch.js";
 import type { Submission } from "../types.js";
-import type { Commit } from "./change.js";
-import { MAX_FILE_BYTES, MAX_FILES, MAX_SERIES_BYTES } from "./size-limits.js";
+import { MAX_SERIES_BYTES } from "./size-limits.js";
 import type { Worktree } from "./worktree.js";
 
 const POLL_MILLISECONDS = 250;
@@ -31,9 +29,7 @@ export async function fetchRemote(
 ): Promise<{ from: string; to: string }> {
   const refspecs = [`+${fullRef(baseRef)}:refs/worktree/base`, `+${fullRef(headRef)}:refs/worktree/head`];
   const stop = new AbortController();
-  const cancel = (): void => stop.abort(git.signal?.reason);
-  git.signal?.throwIfAborted();
-  git.signal?.addEventListener("abort", cancel);
+  const signal = git.signal ? AbortSignal.any([git.signal, stop.signal]) : stop.signal;
   const watch = setInterval(async () => {
     if ((await bytesIn(join(dir, "objects/pack"))) <= MAX_SERIES_BYTES) return;
     stop.abort(
@@ -48,40 +44,15 @@ export async function fetchRemote(
       "fetch.unpackLimit=1",
       "fetch.writeCommitGraph=false",
     ];
-    const fetcher = new Git(network.cwd, network.env, stop.signal);
+    const fetcher = new Git(network.cwd, network.env, signal);
     const result = await fetcher.attempt([...FETCH, "--no-tags", "--", url, ...refspecs], { config });
     const flaw = /^error: object \w+: (.*)/m.exec(result.stderr)?.[1];
     if (result.code !== 0 && flaw) throw new InputError(`the pull request has a malformed object: ${flaw}`);
     if (result.code !== 0) throw fetchFailure(url, result);
   } finally {
     clearInterval(watch);
-    git.signal?.removeEventListener("abort", cancel);
   }
   const [from = "", to = ""] = await git.lines(["rev-parse", "refs/worktree/base", "refs/worktree/head"]);
   if (to !== head) throw new BotError(`${headRef} is at ${shortId(to)}, and no longer at ${shortId(head)}`);
   return { from, to };
-}
-
-/** Holds fetched commits to the limits of a mailed series. */
-export async function refuseOversizedCommits(git: Git, commits: readonly Commit[]): Promise<void> {
-  const input = asLines(commits.map(({ id }) => id));
-  const changed = await git.lines(["diff-tree", "--stdin", "-r", "--no-commit-id"], { input });
-  if (changed.length > MAX_FILES) {
-    throw new InputError(`the pull request changes more than the limit of ${MAX_FILES} files`);
-  }
-  const blobs = await lookUp(
-    git,
-    changed.map((line) => line.split(" ")[3] ?? ""),
-  );
-  const sizes = blobs.map((blob) => (typeof blob === "object" ? blob.size : 0));
-  if (sizes.some((size) => size > MAX_FILE_BYTES)) {
-    throw new InputError(
-      `a file of the pull request is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`,
-    );
-  }
-  if (sizes.reduce((total, size) => total + size, 0) > MAX_SERIES_BYTES) {
-    throw new InputError(
-      `the pull request unpacks to more than the limit of ${formatSize(MAX_SERIES_BYTES)}`,
-    );
-  }
 }

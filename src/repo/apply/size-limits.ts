@@ -1,11 +1,12 @@
 import { constants, inflateSync } from "node:zlib";
 import { formatSize } from "../../config/units.js";
 import { type FileDiff, pathOf, pathsOf } from "../../mail/parse/diff.js";
+import { sum } from "../../util/collections.js";
 import { InputError } from "../../util/errors.js";
 import { isPlainName } from "../../util/git-names.js";
-import type { Git } from "../git/git.js";
+import { asLines, type Git } from "../git/git.js";
 import { lookUp } from "../git/objects.js";
-import type { Change } from "./change.js";
+import type { Change, Commit } from "./change.js";
 
 export const MAX_FILE_BYTES = 64 * 2 ** 20;
 /** Git holds all the files of a patch in memory at once. */
@@ -21,7 +22,10 @@ function decodeBase85(line: string): Buffer {
   const bytes = Buffer.alloc(Math.floor(line.length / 5) * 4);
   for (let group = 0; group * 4 < bytes.length; group++) {
     const digits = [...line.slice(1 + group * 5, 6 + group * 5)];
-    bytes.writeUInt32BE(digits.reduce((sum, digit) => sum * 85 + BASE85.indexOf(digit), 0) >>> 0, group * 4);
+    bytes.writeUInt32BE(
+      digits.reduce((value, digit) => value * 85 + BASE85.indexOf(digit), 0) >>> 0,
+      group * 4,
+    );
   }
   // The first letter is the length: A to Z, then a to z.
   return bytes.subarray(0, Math.max(0, BASE85.indexOf(line[0] ?? "") - 9));
@@ -91,4 +95,24 @@ export async function refuseOversized(git: Git, commit: string, changes: readonl
     if (held > MAX_PATCH_BYTES) throw tooLarge(`patch ${change.number}`, MAX_PATCH_BYTES);
     if (total > MAX_SERIES_BYTES) throw tooLarge("the series", MAX_SERIES_BYTES);
   }
+}
+
+/** Holds fetched commits to the limits of a mailed series. */
+export async function refuseOversizedCommits(git: Git, commits: readonly Commit[]): Promise<void> {
+  const input = asLines(commits.map(({ id }) => id));
+  const changed = await git.lines(["diff-tree", "--stdin", "-r", "--no-commit-id"], { input });
+  if (changed.length > MAX_FILES) {
+    throw new InputError(`the pull request changes more than the limit of ${MAX_FILES} files`);
+  }
+  const blobs = await lookUp(
+    git,
+    changed.map((line) => line.split(" ")[3] ?? ""),
+  );
+  const sizes = blobs.map((blob) => (typeof blob === "object" ? blob.size : 0));
+  if (sizes.some((size) => size > MAX_FILE_BYTES)) {
+    throw new InputError(
+      `a file of the pull request is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`,
+    );
+  }
+  if (sum(sizes, (size) => size) > MAX_SERIES_BYTES) throw tooLarge("the pull request", MAX_SERIES_BYTES);
 }

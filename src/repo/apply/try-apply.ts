@@ -9,10 +9,10 @@ const APPLY = ["apply", "--cached", "--whitespace=nowarn"];
 const MALFORMED =
   /^(error|fatal): (corrupt (binary )?patch|patch fragment without header|patch with only garbage|No valid patches|unrecognized (input|binary patch)|git diff header lacks|git apply: bad git-diff|inconsistent header lines|invalid (mode|path)|unable to find filename|(new|deleted) file .* (depends on old contents|still has contents)|missing binary patch data|corrupt patch for submodule)/m;
 /** What git says of a patch that does not fit this commit. */
-const MISFIT =
+const DOES_NOT_APPLY =
   /^(error|fatal): .*(patch does not apply|does not exist in index|already exists in index|wrong type|does not match old mode|beyond a symbolic link|both a file and|has been renamed\/deleted|removal patch leaves file contents|binary patch|the patch applies to)/m;
 /** Git's own trouble, after which it may still say that the patch does not apply. */
-const TROUBLE =
+const GIT_ERROR =
   /^(error|fatal): (failed to read|unable to (read|write|create|unpack)|.*(loose object|packed object|out of memory|write error|No space left on device|Input\/output error|quota exceeded))/im;
 
 export interface Success {
@@ -30,15 +30,15 @@ export interface Failure {
   done: number;
   tree: string;
   /** `redundant`: merging it changes nothing. */
-  cause: "malformed" | "misfit" | "redundant";
+  cause: "malformed" | "mismatch" | "redundant";
   stderr: string;
 }
 
 /** Blames the patch only for what git is known to say about patches. */
 function causeOf(result: GitResult): Failure["cause"] {
-  if (!TROUBLE.test(result.stderr)) {
+  if (!GIT_ERROR.test(result.stderr)) {
     if (MALFORMED.test(result.stderr)) return "malformed";
-    if (MISFIT.test(result.stderr)) return "misfit";
+    if (DOES_NOT_APPLY.test(result.stderr)) return "mismatch";
   }
   throw gitFailure("apply", result);
 }
@@ -46,8 +46,8 @@ function causeOf(result: GitResult): Failure["cause"] {
 async function merge(git: Git, change: Change): Promise<boolean> {
   const result = await git.attempt([...APPLY, "--3way"], { input: change.diff });
   // A conflict is status 1.
-  const died = result.code > 1 && !MISFIT.test(result.stderr) && !MALFORMED.test(result.stderr);
-  if (died || TROUBLE.test(result.stderr)) throw gitFailure("apply", result);
+  const died = result.code > 1 && !DOES_NOT_APPLY.test(result.stderr) && !MALFORMED.test(result.stderr);
+  if (died || GIT_ERROR.test(result.stderr)) throw gitFailure("apply", result);
   return result.code === 0;
 }
 
@@ -86,7 +86,7 @@ export async function tryApply(
   return success;
 }
 
-/** Makes a line of commits on `base` from what `attempt` gave. */
+/** Makes a line of commits on `base` from what `tryApply` gave. */
 export async function commitAll(
   git: Git,
   base: string,

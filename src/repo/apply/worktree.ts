@@ -30,18 +30,18 @@ async function moveObjects(from: string, to: string): Promise<void> {
   }
 }
 
-async function create(store: MirrorDir, dir: string, borrowed: string): Promise<Worktree> {
+async function create(mirrorDir: MirrorDir, dir: string, borrowed: string): Promise<Worktree> {
   const [objects, files] = [join(dir, "objects"), join(dir, "files")];
   for (const path of [join(objects, "info"), files]) await mkdir(path, { recursive: true });
   await writeFile(join(objects, "info/alternates"), alternate(borrowed));
-  await writeFile(join(dir, "commondir"), `${store.dir}\n`);
+  await writeFile(join(dir, "commondir"), `${mirrorDir.dir}\n`);
   await writeFile(join(dir, "HEAD"), "ref: refs/worktree/unborn\n");
   const env = { GIT_DIR: dir, GIT_OBJECT_DIRECTORY: objects };
   return {
     dir,
-    git: new Git(files, { ...store.upstream.env, ...env, GIT_WORK_TREE: files }, store.signal),
-    network: store.network.with(env),
-    keepObjects: () => moveObjects(objects, store.applied),
+    git: new Git(files, { ...mirrorDir.upstream.env, ...env, GIT_WORK_TREE: files }, mirrorDir.signal),
+    network: mirrorDir.network.with(env),
+    keepObjects: () => moveObjects(objects, mirrorDir.applied),
   };
 }
 
@@ -52,15 +52,15 @@ async function remove(dir: string): Promise<void> {
 
 /** `borrowed` is the set of the mirror's objects that the worktree sees. */
 export async function withWorktree<T>(
-  store: MirrorDir,
+  mirrorDir: MirrorDir,
   borrowed: "objects" | "applied",
   action: (worktree: Worktree) => Promise<T>,
 ): Promise<T> {
-  await mkdir(store.worktrees, { recursive: true });
-  const dir = join(store.worktrees, randomUUID());
+  await mkdir(mirrorDir.worktrees, { recursive: true });
+  const dir = join(mirrorDir.worktrees, randomUUID());
   return withLock(`${dir}.lock`, async () => {
     try {
-      return await action(await create(store, dir, store[borrowed]));
+      return await action(await create(mirrorDir, dir, mirrorDir[borrowed]));
     } finally {
       await remove(dir);
     }
@@ -68,10 +68,10 @@ export async function withWorktree<T>(
 }
 
 /** Removes the worktrees of processes that were killed. */
-export async function sweepWorktrees(store: MirrorDir): Promise<void> {
-  const names = await readdir(store.worktrees).catch(() => []);
+export async function removeStaleWorktrees(mirrorDir: MirrorDir): Promise<void> {
+  const names = await readdir(mirrorDir.worktrees).catch(() => []);
   for (const name of new Set(names.map((entry) => entry.replace(/\.lock$/, "")))) {
-    const dir = join(store.worktrees, name);
+    const dir = join(mirrorDir.worktrees, name);
     const release = await tryLock(`${dir}.lock`);
     if (release) await remove(dir).finally(release);
   }

@@ -1,9 +1,8 @@
 import type { FileDiff } from "../../mail/parse/diff.js";
-import type { Change } from "../apply/change.js";
+import { type Change, readCommits } from "../apply/change.js";
 import { tryApply } from "../apply/try-apply.js";
 import type { Git } from "../git/git.js";
 import { lacking, preimagesOf } from "./find-by-blobs.js";
-import { revertedCommits } from "./reverts.js";
 import { findSimilarCommits, type SimilarCommit } from "./similar-commits.js";
 
 /** Maintainers trim trailing blanks as they apply. */
@@ -33,29 +32,51 @@ function has(commit: SimilarCommit, change: Change): boolean {
   );
 }
 
+/**
+ * Those of `commits` that the history of `tip` says it took out again, alone or with the merge that
+ * brought them. A revert that was itself reverted does not count.
+ */
+async function revertedCommits(git: Git, tip: string, commits: readonly string[]): Promise<Set<string>> {
+  const later = ["--topo-order", "--fixed-strings", "--grep=This reverts commit ", `${commits[0]}..${tip}`];
+  const undone: string[] = [];
+  const isUndone = (id: string): boolean => undone.some((start) => id.startsWith(start));
+  const byMerge: string[] = [];
+  for (const { id, message } of await readCommits(git, later)) {
+    if (isUndone(id)) continue;
+    for (const [, target = "", merge] of message.matchAll(
+      /This reverts commit ([0-9a-f]{7,64})(, reversing)?/g,
+    )) {
+      undone.push(target);
+      // The message may name a commit that this repository never had.
+      if (merge) byMerge.push(...(await git.lines(["rev-list", "--ignore-missing", `${target}^-`, "--"])));
+    }
+  }
+  return new Set(commits.filter((id) => isUndone(id) || byMerge.includes(id)));
+}
+
 /** For each change that the history of `tip` has and has not undone, the commit that made it. */
 export async function findAlreadyMerged(
   git: Git,
   tip: string,
   changes: readonly Change[],
 ): Promise<Map<Change, string>> {
-  const landed = new Map<Change, string>();
-  if (changes.length === 0) return landed;
+  const merged = new Map<Change, string>();
+  if (changes.length === 0) return merged;
   // The common case, and a cheap one: the files are still as the author found them.
   const preimages = preimagesOf(changes);
-  const telling = preimages.length > 0 && preimages.every(({ exists, blob }) => !exists || blob !== null);
-  if (telling && (await lacking(git, tip, preimages)).length === 0) return landed;
+  const distinctive = preimages.length > 0 && preimages.every(({ exists, blob }) => !exists || blob !== null);
+  if (distinctive && (await lacking(git, tip, preimages)).length === 0) return merged;
 
   const commits = await findSimilarCommits(git, tip, changes);
   for (const change of changes) {
     const commit = commits.find((candidate) => has(candidate, change));
-    if (commit) landed.set(change, commit.id);
+    if (commit) merged.set(change, commit.id);
   }
-  const found = [...landed.keys()];
+  const found = [...merged.keys()];
   if (found.length === 0 || (await tryApply(git, tip, found.toReversed(), { reverse: true })).ok)
-    return landed;
+    return merged;
   // Later commits changed the same lines: either they built on the series, or they took it out.
   if ((await tryApply(git, tip, found)).ok) return new Map();
-  const reverted = await revertedCommits(git, tip, [...landed.values()]);
-  return new Map([...landed].filter(([, commit]) => !reverted.has(commit)));
+  const reverted = await revertedCommits(git, tip, [...merged.values()]);
+  return new Map([...merged].filter(([, commit]) => !reverted.has(commit)));
 }

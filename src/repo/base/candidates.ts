@@ -5,7 +5,7 @@ import type { Git } from "../git/git.js";
 import { lookUp } from "../git/objects.js";
 import { branchWith } from "../mirror/branches.js";
 import type { BranchHistory } from "./branch-history.js";
-import { findByPreimages, lacking, type Preimage, preimagesOf, unknown } from "./find-by-blobs.js";
+import { findByPreimages, lacking, type Preimage, preimagesOf, withUnknownBlob } from "./find-by-blobs.js";
 
 /** A commit on which to try the series. */
 export type Candidate = Pick<BaseSummary, "commit" | "method" | "branch" | "why"> & { threeWay: boolean };
@@ -47,10 +47,10 @@ async function exactCandidate({ git, history, tried }: Search, preimages: Preima
   if (!preimages.some(({ blob }) => blob !== null)) return [];
   const { main, branches } = history;
   const atTip = (await lacking(git, main.tip, preimages)).length === 0;
-  const [stranger] = atTip ? [] : await unknown(git, preimages);
-  if (stranger) {
+  const [unknownBlob] = atTip ? [] : await withUnknownBlob(git, preimages);
+  if (unknownBlob) {
     tried.push(
-      `the branches' history: no commit has ${stranger.path} as the patches found it (${stranger.blob})`,
+      `the branches' history: no commit has ${unknownBlob.path} as the patches found it (${unknownBlob.blob})`,
     );
     return [];
   }
@@ -71,11 +71,12 @@ async function exactCandidate({ git, history, tried }: Search, preimages: Preima
  * that has a file which the main branch has in another form.
  */
 async function* nearMisses({ git, history }: Search, preimages: Preimage[]): AsyncGenerator<Candidate> {
-  const strangers = await unknown(git, preimages);
-  const telling = (await lacking(git, history.main.tip, preimages)).filter(
-    (preimage) => preimage.blob !== null && !strangers.includes(preimage),
+  const unknownBlobs = await withUnknownBlob(git, preimages);
+  const distinctive = (await lacking(git, history.main.tip, preimages)).filter(
+    (preimage) => preimage.blob !== null && !unknownBlobs.includes(preimage),
   );
-  const groups = telling.length > 1 ? [telling, ...telling.map((preimage) => [preimage])] : [telling];
+  const groups =
+    distinctive.length > 1 ? [distinctive, ...distinctive.map((preimage) => [preimage])] : [distinctive];
   for (const group of groups.slice(0, NEAR_MISSES)) {
     const found = group.length > 0 && (await findByPreimages(git, history.branches, group, { deep: false }));
     if (!found) continue;

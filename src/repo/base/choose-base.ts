@@ -1,8 +1,7 @@
 import type { BaseSummary, SeriesSummary } from "../../report/types.js";
 import { shortId } from "../../util/git-names.js";
-import { describeFailure } from "../apply/apply-errors.js";
 import type { Change } from "../apply/change.js";
-import { rejection } from "../apply/does-not-apply.js";
+import { describeFailure, rejection } from "../apply/does-not-apply.js";
 import { commitAll, type Failure, type Success, tryApply } from "../apply/try-apply.js";
 import type { Worktree } from "../apply/worktree.js";
 import type { Git } from "../git/git.js";
@@ -30,7 +29,7 @@ export interface BaseChoice {
 }
 
 /** One candidate, tried. */
-interface Trial<Result> {
+interface BaseAttempt<Result> {
   candidate: Candidate;
   /** The prerequisites that it lacks. */
   first: Prerequisite[];
@@ -46,30 +45,28 @@ function label({ commit, branch }: Candidate): string {
   return branch === null ? shortId(commit) : `${shortId(commit)} (${branch})`;
 }
 
-function summary({ candidate, first }: Trial<unknown>, tried: string[]): BaseSummary {
+function summary({ candidate, first }: BaseAttempt<unknown>, tried: string[]): BaseSummary {
   const { threeWay: _, ...base } = candidate;
   return { ...base, prerequisites: [...new Set(first.map(({ title }) => title))], tried };
 }
 
-async function tryOn(placing: BaseChoice, candidate: Candidate): Promise<Trial<Success | Failure>> {
-  const { git, prerequisites } = placing;
+async function tryOn(choice: BaseChoice, candidate: Candidate): Promise<BaseAttempt<Success | Failure>> {
+  const { git, prerequisites } = choice;
   const needed = prerequisites.map(({ change }) => change);
-  const landed = await findAlreadyMerged(git, candidate.commit, needed);
-  const first = prerequisites.filter(({ change }) => !landed.has(change));
-  const changes = placing.changesFor(candidate);
+  const merged = await findAlreadyMerged(git, candidate.commit, needed);
+  const first = prerequisites.filter(({ change }) => !merged.has(change));
+  const changes = choice.changesFor(candidate);
   const chain = [...first.map(({ change }) => change), ...changes];
   const result = await tryApply(git, candidate.commit, chain, { threeWay: candidate.threeWay });
   return { candidate, first, changes, result };
 }
 
-async function accept(
-  { git, series, remarks, tried }: BaseChoice,
-  context: Trial<Success>,
-): Promise<ApplyOutcome> {
-  const { candidate, first, changes, result } = context;
+async function accept(choice: BaseChoice, attempt: BaseAttempt<Success>): Promise<ApplyOutcome> {
+  const { git, series, remarks, tried } = choice;
+  const { candidate, first, changes, result } = attempt;
   const chain = [...first.map(({ change }) => change), ...changes];
   const commits = await commitAll(git, candidate.commit, chain, result.trees);
-  const base = summary(context, tried);
+  const base = summary(attempt, tried);
   if (result.merged.length > 0) {
     const own = result.merged.filter((change) => changes.includes(change));
     const what = own.length > 0 ? patchNumbers(own) : "a prerequisite";
@@ -82,57 +79,50 @@ async function accept(
   return { kind: "applied", series, remarks, base, start, patches: commits.slice(first.length) };
 }
 
-async function refuse(
-  { git, series, remarks, tried }: BaseChoice,
-  context: Trial<Failure>,
-): Promise<ApplyOutcome> {
-  const base = summary(context, tried);
-  const blocker = context.first[context.result.done];
+async function refuse(choice: BaseChoice, attempt: BaseAttempt<Failure>): Promise<ApplyOutcome> {
+  const { git, series, remarks, tried } = choice;
+  const base = summary(attempt, tried);
+  const where = label(attempt.candidate);
+  const blocker = attempt.first[attempt.result.done];
   if (blocker) {
-    const reason = `"${blocker.title}", which the series needs, does not apply to ${label(context.candidate)}`;
+    const reason = `"${blocker.title}", which the series needs, does not apply to ${where}`;
     return { kind: "skipped", series, remarks, base, reason };
   }
-  return {
-    kind: "rejected",
-    series,
-    remarks,
-    base,
-    finding: await rejection(git, context.result, label(context.candidate)),
-  };
+  return { kind: "rejected", series, remarks, base, finding: await rejection(git, attempt.result, where) };
 }
 
 /** The failure to show is on the author's own base, else where the series got furthest. */
-function isMoreTelling(context: Trial<Failure>, best: Trial<Failure>): boolean {
-  const reach = ({ first, result }: Trial<Failure>): number =>
+function isBetterToShow(attempt: BaseAttempt<Failure>, best: BaseAttempt<Failure>): boolean {
+  const reach = ({ first, result }: BaseAttempt<Failure>): number =>
     first[result.done] ? -1 : result.change.number;
-  return best.candidate.method !== "declared" && reach(context) > reach(best);
+  return best.candidate.method !== "declared" && reach(attempt) > reach(best);
 }
 
 /** Applies the series on the first candidate that takes all of it. There is at least one. */
 export async function chooseBase(
-  placing: BaseChoice,
+  choice: BaseChoice,
   candidates: AsyncIterable<Candidate> | Iterable<Candidate>,
 ): Promise<ApplyOutcome> {
   const seen = new Set<string>();
-  let best: Trial<Failure> | undefined;
+  let best: BaseAttempt<Failure> | undefined;
   for await (const candidate of candidates) {
     const key = `${candidate.commit} ${candidate.threeWay}`;
     if (seen.has(key)) continue;
     seen.add(key);
-    const { result, ...trial } = await tryOn(placing, candidate);
+    const { result, ...attempt } = await tryOn(choice, candidate);
     if (result.ok) {
       if (best?.candidate.method === "declared" && best.candidate.commit !== candidate.commit) {
-        placing.remarks.push(`The series does not apply to its base-commit, ${label(best.candidate)}.`);
+        choice.remarks.push(`The series does not apply to its base-commit, ${label(best.candidate)}.`);
       }
-      return accept(placing, { ...trial, result });
+      return accept(choice, { ...attempt, result });
     }
-    const who = trial.first[result.done] ? "a prerequisite" : `patch ${result.change.number}`;
+    const who = attempt.first[result.done] ? "a prerequisite" : `patch ${result.change.number}`;
     const line = `${label(candidate)}: ${who} ${describeFailure(result)}`;
-    if (!placing.tried.includes(line)) placing.tried.push(line);
-    const failed = { ...trial, result };
-    if (!best || result.cause === "malformed" || isMoreTelling(failed, best)) best = failed;
+    if (!choice.tried.includes(line)) choice.tried.push(line);
+    const failed = { ...attempt, result };
+    if (!best || result.cause === "malformed" || isBetterToShow(failed, best)) best = failed;
     if (result.cause === "malformed") break;
   }
   if (!best) throw new Error("there was no candidate for a base");
-  return refuse(placing, best);
+  return refuse(choice, best);
 }

@@ -25,7 +25,7 @@ const DEEP_ROUNDS = [
   { count: 3000, flags: ["--first-parent"] },
   { count: 20_000, flags: [] },
 ];
-/** A series with more files than this is placed by these, and then proved by applying it. */
+/** A series with more files than this gets its base from these, and then proved by applying it. */
 const MAX_PREIMAGES = 200;
 
 /** Only the first change to a path says anything about the base. */
@@ -61,7 +61,7 @@ export async function lacking(git: Git, commit: string, preimages: readonly Prei
 }
 
 /** Those of the preimages whose blob is nowhere in the repository. */
-export async function unknown(git: Git, preimages: readonly Preimage[]): Promise<Preimage[]> {
+export async function withUnknownBlob(git: Git, preimages: readonly Preimage[]): Promise<Preimage[]> {
   const named = preimages.filter(({ blob }) => blob !== null);
   const found = await lookUp(
     git,
@@ -70,7 +70,7 @@ export async function unknown(git: Git, preimages: readonly Preimage[]): Promise
   return named.filter((_, index) => found[index] === "missing");
 }
 
-/** Each preimage that the leading commit lacks is used to thin out all the others. */
+/** Each preimage that the leading commit lacks is used to filter all the others. */
 async function firstWithAll(
   git: Git,
   commits: string[],

@@ -1,10 +1,10 @@
 import { type FileDiff, parseDiff, pathsOf } from "../../mail/parse/diff.js";
 import { isPlainName } from "../../util/git-names.js";
-import { type Change, diffsOfCommits } from "../apply/change.js";
+import { type Change, diffsOfCommits, readCommits } from "../apply/change.js";
 import type { Git } from "../git/git.js";
 
 const RECENT_COMMITS = 2000;
-/** Diffs are dear. These many of the latest commits, and of the authors' own, get one whatever their title. */
+/** Diffs are costly. These many of the latest commits, and of the authors' own, get one whatever their title. */
 const LATEST_COMMITS = 50;
 const AUTHORS_COMMITS = 200;
 const DAY_SECONDS = 24 * 60 * 60;
@@ -16,40 +16,19 @@ export interface SimilarCommit {
   files: FileDiff[];
 }
 
-interface Listed {
-  id: string;
-  time: number;
-  address: string;
-  title: string;
-}
-
-async function list(git: Git, tip: string, limits: string[]): Promise<Listed[]> {
-  const lines = await git.lines([
-    "log",
-    "--no-merges",
-    "--format=%H%x00%ct%x00%ae%x00%s",
-    ...limits,
-    tip,
-    "--",
-  ]);
-  return lines.map((line) => {
-    const [id = "", time, address = "", title = ""] = line.split("\0");
-    return { id, time: Number(time), address, title };
-  });
-}
-
 /** From the latest commits, and for an older series from those of the year after it was written. */
 async function commitsToSearch(git: Git, tip: string, changes: readonly Change[]): Promise<string[]> {
-  let commits = await list(git, tip, [`--max-count=${RECENT_COMMITS}`]);
+  let commits = await readCommits(git, ["--no-merges", `--max-count=${RECENT_COMMITS}`, tip]);
   const written = Math.max(...changes.map(({ author }) => author.time));
   const [since, until] = [written - 7 * DAY_SECONDS, written + 365 * DAY_SECONDS];
   if (since > 0 && since < (commits[RECENT_COMMITS - 1]?.time ?? 0)) {
-    commits = commits.concat(await list(git, tip, [`--max-age=${since}`, `--min-age=${until}`]));
+    const older = await readCommits(git, ["--no-merges", `--max-age=${since}`, `--min-age=${until}`, tip]);
+    commits = commits.concat(older);
   }
   const titles = new Set(changes.map(({ title }) => title));
   const addresses = new Set(changes.map(({ author }) => author.address));
   const byAuthors = new Set(
-    commits.filter(({ address }) => addresses.has(address)).slice(0, AUTHORS_COMMITS),
+    commits.filter(({ author }) => addresses.has(author.address)).slice(0, AUTHORS_COMMITS),
   );
   const likely = commits.filter(
     (commit, index) => index < LATEST_COMMITS || titles.has(commit.title) || byAuthors.has(commit),

@@ -2,7 +2,7 @@ import { BotError } from "../../util/errors.js";
 import { decodeName } from "../../util/git-names.js";
 import { asLines, type Git } from "./git.js";
 
-export interface Entry {
+export interface TreeEntry {
   mode: string;
   id: string;
 }
@@ -10,9 +10,9 @@ export interface Entry {
 export const SUBMODULE_MODE = "160000";
 
 /** Every file of a commit or tree, by path. */
-export async function listEntries(git: Git, tree: string): Promise<Map<string, Entry>> {
+export async function listEntries(git: Git, tree: string): Promise<Map<string, TreeEntry>> {
   const output = await git.bytes(["ls-tree", "-r", "-z", "--full-tree", "--end-of-options", tree]);
-  const entries = new Map<string, Entry>();
+  const entries = new Map<string, TreeEntry>();
   for (const record of output.toString("latin1").split("\0").slice(0, -1)) {
     const tab = record.indexOf("\t");
     const [mode = "", , id = ""] = record.slice(0, tab).split(" ");

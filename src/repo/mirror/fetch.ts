@@ -43,13 +43,6 @@ function meter(title: string, progress: Progress | undefined): (text: string) =>
   };
 }
 
-async function listBranches(store: MirrorDir, url: string, names: readonly string[]): Promise<Branch[]> {
-  const git = new Git("/", userEnv(), store.signal);
-  const result = await git.attempt(["ls-remote", "--heads", "--", url], { config: STALL });
-  if (result.code !== 0) throw fetchFailure(url, result);
-  return pick(result.stdout.toString().split("\n"), names);
-}
-
 function pick(refs: string[], names: readonly string[]): Branch[] {
   return names.flatMap((name) => {
     const tip = refs.find((line) => line.endsWith(`\trefs/heads/${name}`))?.split("\t")[0];
@@ -58,9 +51,9 @@ function pick(refs: string[], names: readonly string[]): Branch[] {
 }
 
 /** Only the holder of the mirror's lock writes to it, so git's locks and half packs are from a killed one. */
-async function removeLeftovers(store: MirrorDir): Promise<void> {
+async function removeLeftovers(mirrorDir: MirrorDir): Promise<void> {
   const below = async (folder: string): Promise<string[]> =>
-    (await readdir(join(store.dir, folder), { recursive: true })).map((name) => `${folder}/${name}`);
+    (await readdir(join(mirrorDir.dir, folder), { recursive: true })).map((name) => `${folder}/${name}`);
   const names = [
     ...(await below("refs")),
     ...(await below("objects/pack")),
@@ -68,29 +61,32 @@ async function removeLeftovers(store: MirrorDir): Promise<void> {
     "shallow.lock",
   ];
   for (const name of names) {
-    if (/\.lock$|^objects\/pack\/tmp_/.test(name)) await rm(join(store.dir, name), { force: true });
+    if (/\.lock$|^objects\/pack\/tmp_/.test(name)) await rm(join(mirrorDir.dir, name), { force: true });
   }
 }
 
 /** Brings those of the branches that `url` has into the mirror, with the tags on them. */
 export async function fetchBranches(
-  store: MirrorDir,
+  mirrorDir: MirrorDir,
   url: string,
   { names, progress }: { names: readonly string[]; progress: Progress | undefined },
 ): Promise<Branch[]> {
-  const wanted = await listBranches(store, url, names);
+  const git = new Git("/", userEnv(), mirrorDir.signal);
+  const listed = await git.attempt(["ls-remote", "--heads", "--", url], { config: STALL });
+  if (listed.code !== 0) throw fetchFailure(url, listed);
+  const wanted = pick(listed.stdout.toString().split("\n"), names);
   if (!wanted[0]) {
     throw new InputError(
       `${withoutCredentials(url)} has none of the branches ${names.join(", ")}; name its own in repo.branches`,
     );
   }
-  const title = `${existsSync(store.dir) ? "Fetching" : "Mirroring"} ${withoutCredentials(url)}`;
-  await mkdir(store.network.cwd, { recursive: true });
-  await store.create(wanted[0].tip.length === SHA256_LENGTH ? "sha256" : "sha1");
+  const title = `${existsSync(mirrorDir.dir) ? "Fetching" : "Mirroring"} ${withoutCredentials(url)}`;
+  await mkdir(mirrorDir.network.cwd, { recursive: true });
+  await mirrorDir.create(wanted[0].tip.length === SHA256_LENGTH ? "sha256" : "sha1");
   const present = wanted.map(({ name }) => name);
   const mirrored = async (): Promise<Branch[]> =>
     pick(
-      await store.upstream.lines(["for-each-ref", "--format=%(objectname)%09%(refname)", "refs/heads"]),
+      await mirrorDir.upstream.lines(["for-each-ref", "--format=%(objectname)%09%(refname)", "refs/heads"]),
       present,
     );
   const known = await mirrored();
@@ -98,14 +94,14 @@ export async function fetchBranches(
 
   progress?.({ kind: "step", text: title });
   const update = async (): Promise<Branch[]> => {
-    await removeLeftovers(store);
+    await removeLeftovers(mirrorDir);
     const refspecs = present.map((name) => `+refs/heads/${name}:refs/heads/${name}`);
-    const result = await store.network.attempt([...FETCH, "--update-shallow", "--", url, ...refspecs], {
+    const result = await mirrorDir.network.attempt([...FETCH, "--update-shallow", "--", url, ...refspecs], {
       config: STALL,
       onStderr: meter(title, progress),
     });
     if (result.code !== 0) throw fetchFailure(url, result);
     return mirrored();
   };
-  return withLock(`${store.dir}.lock`, update, store.signal);
+  return withLock(`${mirrorDir.dir}.lock`, update, mirrorDir.signal);
 }

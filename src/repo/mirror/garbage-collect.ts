@@ -11,25 +11,25 @@ async function isOlder(path: string, milliseconds: number): Promise<boolean> {
 }
 
 /** Every check writes all its objects anew, so age alone says which are done with. */
-export async function dropAppliedObjects(store: MirrorDir, longestCheck: number): Promise<void> {
-  await writeFile(join(store.dir, "tidied"), "");
-  for (const folder of await readdir(store.applied)) {
+export async function dropAppliedObjects(mirrorDir: MirrorDir, longestCheck: number): Promise<void> {
+  await writeFile(join(mirrorDir.dir, "tidied"), "");
+  for (const folder of await readdir(mirrorDir.applied)) {
     if (folder === "info") continue;
-    for (const name of await readdir(join(store.applied, folder))) {
+    for (const name of await readdir(join(mirrorDir.applied, folder))) {
       // Git renews the time of a pack, and not of its index.
-      const dated = join(store.applied, folder, name.replace(/\.(idx|rev)$/, ".pack"));
+      const dated = join(mirrorDir.applied, folder, name.replace(/\.(idx|rev)$/, ".pack"));
       if (await isOlder(dated, DAY + longestCheck))
-        await rm(join(store.applied, folder, name), { force: true });
+        await rm(join(mirrorDir.applied, folder, name), { force: true });
     }
   }
 }
 
-export function needsRepack(store: MirrorDir): Promise<boolean> {
-  return isOlder(join(store.dir, "tidied"), DAY);
+export function needsRepack(mirrorDir: MirrorDir): Promise<boolean> {
+  return isOlder(join(mirrorDir.dir, "tidied"), DAY);
 }
 
 /** Packs what many fetches brought, if git thinks it due and nobody is fetching. */
-export async function repack(store: MirrorDir): Promise<void> {
-  const release = await tryLock(`${store.dir}.lock`);
-  if (release) await store.upstream.bytes(["gc", "--auto", "--quiet"]).finally(release);
+export async function repack(mirrorDir: MirrorDir): Promise<void> {
+  const release = await tryLock(`${mirrorDir.dir}.lock`);
+  if (release) await mirrorDir.upstream.bytes(["gc", "--auto", "--quiet"]).finally(release);
 }

@@ -2,6 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import writeFileAtomic from "write-file-atomic";
 import { isolatedEnv, userEnv } from "../git/environment.js";
 import { Git, withoutCredentials } from "../git/git.js";
 import type { Clone, Repository } from "./find-repository.js";
@@ -71,18 +72,18 @@ export class MirrorDir {
   /** Makes the repository unless it is there. It appears whole or not at all. */
   async create(objectFormat: string): Promise<void> {
     if (existsSync(this.dir)) return;
-    const draft = `${this.dir}.${randomUUID()}.tmp`;
+    const temporary = `${this.dir}.${randomUUID()}.tmp`;
     try {
       for (const name of ["refs/heads", "info", "objects/info", "objects/pack", "applied/info"]) {
-        await mkdir(join(draft, name), { recursive: true });
+        await mkdir(join(temporary, name), { recursive: true });
       }
-      await writeFile(join(draft, "HEAD"), "ref: refs/heads/master\n");
-      await writeFile(join(draft, "config"), configuration(objectFormat));
-      await writeFile(join(draft, "info/attributes"), ATTRIBUTES);
-      await writeFile(join(draft, "applied/info/alternates"), "../objects\n");
-      await rename(draft, this.dir);
+      await writeFile(join(temporary, "HEAD"), "ref: refs/heads/master\n");
+      await writeFile(join(temporary, "config"), configuration(objectFormat));
+      await writeFile(join(temporary, "info/attributes"), ATTRIBUTES);
+      await writeFile(join(temporary, "applied/info/alternates"), "../objects\n");
+      await rename(temporary, this.dir);
     } catch (error) {
-      await rm(draft, { recursive: true, force: true });
+      await rm(temporary, { recursive: true, force: true });
       if (!existsSync(this.dir)) throw error;
     }
   }
@@ -100,9 +101,6 @@ export class MirrorDir {
   private async put(name: string, content: string | null): Promise<void> {
     const path = join(this.dir, name);
     if (content === (await readFile(path, "utf8").catch(() => null))) return;
-    if (content === null) return rm(path, { force: true });
-    const draft = `${path}.${randomUUID()}.tmp`;
-    await writeFile(draft, content);
-    await rename(draft, path);
+    await (content === null ? rm(path, { force: true }) : writeFileAtomic(path, content));
   }
 }

@@ -1,11 +1,95 @@
 import type { Settings } from "../../config/settings.js";
+import { BotError, errorCode, messageOf } from "../../util/errors.js";
 import type { Progress } from "../../util/progress.js";
-import { sweepWorktrees } from "../apply/worktree.js";
-import type { Mirror } from "../types.js";
-import { findRepository } from "./find-repository.js";
-import { needsRepack } from "./garbage-collect.js";
-import { GitMirror } from "./mirror.js";
+import { applyCommits } from "../apply/apply-commits.js";
+import { applyMail } from "../apply/apply-mail.js";
+import { removeStaleWorktrees, withWorktree } from "../apply/worktree.js";
+import { BranchHistory } from "../base/branch-history.js";
+import type { ApplyOutcome, CommitPack, Mirror, Submission } from "../types.js";
+import { type Branch, branchesOfClone } from "./branches.js";
+import { packCommits, unpackCommits } from "./commit-pack.js";
+import { fetchBranches } from "./fetch.js";
+import { findRepository, type Repository } from "./find-repository.js";
+import { dropAppliedObjects, needsRepack, repack } from "./garbage-collect.js";
 import { MirrorDir } from "./mirror-dir.js";
+import { StoredTrees } from "./read-trees.js";
+
+/** A full disk, or a state directory that cannot be written, is the bot's own trouble. */
+function asBotError(error: unknown): never {
+  if (!/^E[A-Z]+$/.test(errorCode(error) ?? "")) throw error;
+  throw new BotError(`cannot write to the state directory: ${messageOf(error)}`);
+}
+
+class GitMirror extends StoredTrees implements Mirror {
+  private branches: Branch[] = [];
+
+  constructor(
+    mirrorDir: MirrorDir,
+    private readonly options: { source: Repository; settings: Settings; progress: Progress | undefined },
+  ) {
+    super(mirrorDir);
+  }
+
+  async fetch(): Promise<void> {
+    const { source, settings, progress } = this.options;
+    const names = settings.branches;
+    if (source.kind === "url") {
+      this.branches = await fetchBranches(this.mirrorDir, source.location, { names, progress }).catch(
+        asBotError,
+      );
+    } else {
+      await this.mirrorDir.borrowFrom(source).catch(asBotError);
+      this.branches = await branchesOfClone(source, names);
+    }
+  }
+
+  async mainTip(): Promise<string> {
+    return this.history().main.tip;
+  }
+
+  resolve(revision: string): Promise<string> {
+    return this.history().resolve(revision);
+  }
+
+  async upstreamAncestor(commit: string): Promise<string | null> {
+    const { tips } = this.history();
+    if (tips.length === 0) return null;
+    return tips.includes(commit) ? commit : this.mirrorDir.all.ask(["merge-base", commit, ...tips]);
+  }
+
+  pack(commit: string, known: readonly string[]): Promise<CommitPack> {
+    // The other branches may be rewound before the receiver fetches them.
+    return packCommits(this.mirrorDir, commit, { branches: this.history().tips.slice(0, 1), known });
+  }
+
+  unpack(commitPack: CommitPack): Promise<void> {
+    return unpackCommits(this.mirrorDir, commitPack).catch(asBotError);
+  }
+
+  async apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome> {
+    const history = this.history();
+    const given = options.base === undefined ? null : await history.resolve(options.base);
+    return withWorktree(this.mirrorDir, "objects", async (worktree) => {
+      const context = { worktree, history, given };
+      const outcome = await (submission.kind === "mail"
+        ? applyMail(context, submission)
+        : applyCommits(context, submission));
+      if (outcome.kind === "applied") await worktree.keepObjects();
+      return outcome;
+    }).catch(asBotError);
+  }
+
+  async tidy(): Promise<void> {
+    await removeStaleWorktrees(this.mirrorDir).catch(asBotError);
+    await dropAppliedObjects(this.mirrorDir, this.options.settings.config.limits.series).catch(asBotError);
+    if (this.options.source.kind === "url") await repack(this.mirrorDir);
+  }
+
+  private history(): BranchHistory {
+    const { source, settings } = this.options;
+    return new BranchHistory(source, this.mirrorDir.upstream, settings.branches, this.branches);
+  }
+}
 
 export interface OpenOptions {
   cwd?: string;
@@ -17,9 +101,9 @@ export interface OpenOptions {
 /** The mirror of `settings.repo`, else of the clone around `cwd`, else of the profile's upstream, fetched. */
 export async function openMirror(settings: Settings, options: OpenOptions = {}): Promise<Mirror> {
   const source = await findRepository(settings, options.cwd ?? process.cwd(), options.signal);
-  const store = new MirrorDir(settings.state, source, options.signal);
-  const mirror = new GitMirror(store, { source, settings, progress: options.progress });
+  const mirrorDir = new MirrorDir(settings.state, source, options.signal);
+  const mirror = new GitMirror(mirrorDir, { source, settings, progress: options.progress });
   await mirror.fetch();
-  await ((await needsRepack(store)) ? mirror.tidy() : sweepWorktrees(store));
+  await ((await needsRepack(mirrorDir)) ? mirror.tidy() : removeStaleWorktrees(mirrorDir));
   return mirror;
 }

@@ -1,14 +1,15 @@
 import { resolve } from "node:path";
+import { LRUCache } from "lru-cache";
 import { parseDiff, pathOf } from "../../mail/parse/diff.js";
 import { decodeName, encodeName, isPlainName } from "../../util/git-names.js";
 import { withWorktree } from "../apply/worktree.js";
 import type { Git } from "../git/git.js";
 import {
   commitTime,
-  type Entry,
   listEntries,
   readObjects,
   SUBMODULE_MODE,
+  type TreeEntry,
   writeCommit,
 } from "../git/objects.js";
 import type { ChangedFile, FileChange, Trees } from "../types.js";
@@ -20,7 +21,7 @@ const MAX_PATH_BYTES = 64_000;
 const STATUSES: Record<string, ChangedFile["status"]> = { A: "added", D: "deleted", R: "renamed" };
 
 /** The entries that the paths name, or that lie below one. */
-function within(entries: Map<string, Entry>, paths: readonly string[]): [string, Entry][] {
+function within(entries: Map<string, TreeEntry>, paths: readonly string[]): [string, TreeEntry][] {
   const wanted = new Set(paths.map((path) => path.replace(/\/+$/, "")));
   const isWanted = (path: string): boolean =>
     wanted.has(path) || (path.includes("/") && isWanted(path.slice(0, path.lastIndexOf("/"))));
@@ -34,7 +35,7 @@ function pathspec(files: readonly ChangedFile[]): string[] {
 }
 
 /** Puts entries in the index, where mode 0 removes one, and returns the tree. */
-async function writeTree(git: Git, entries: [string, Entry][]): Promise<string> {
+async function writeTree(git: Git, entries: [string, TreeEntry][]): Promise<string> {
   const input = Buffer.concat(
     entries.flatMap(([path, { mode, id }]) => [Buffer.from(`${mode} ${id}\t`), encodeName(`${path}\0`)]),
   );
@@ -43,12 +44,12 @@ async function writeTree(git: Git, entries: [string, Entry][]): Promise<string> 
 }
 
 export class StoredTrees implements Trees {
-  private readonly listings = new Map<string, Promise<Map<string, Entry>>>();
+  private readonly listings = new LRUCache<string, Promise<Map<string, TreeEntry>>>({ max: CACHED_LISTINGS });
 
-  constructor(protected readonly store: MirrorDir) {}
+  constructor(protected readonly mirrorDir: MirrorDir) {}
 
   treeId(commit: string): Promise<string> {
-    return this.store.all.text(["rev-parse", "--verify", "--end-of-options", `${commit}^{tree}`]);
+    return this.mirrorDir.all.text(["rev-parse", "--verify", "--end-of-options", `${commit}^{tree}`]);
   }
 
   async listFiles(commit: string, directory = ""): Promise<string[]> {
@@ -65,24 +66,15 @@ export class StoredTrees implements Trees {
       return entry && entry.mode !== SUBMODULE_MODE ? [{ path, id: entry.id }] : [];
     });
     const contents = await readObjects(
-      this.store.all,
+      this.mirrorDir.all,
       files.map(({ id }) => id),
     );
     return new Map(contents.map((content, index) => [files[index]?.path ?? "", content]));
   }
 
   private diff(format: string[], from: string, to: string, paths: string[] = []): Promise<Buffer> {
-    return this.store.all.bytes([
-      "diff-tree",
-      "-r",
-      "-M",
-      ...format,
-      "--end-of-options",
-      from,
-      to,
-      "--",
-      ...paths,
-    ]);
+    const command = ["diff-tree", "-r", "-M", ...format];
+    return this.mirrorDir.all.bytes([...command, "--end-of-options", from, to, "--", ...paths]);
   }
 
   async changedFiles(from: string, to: string): Promise<ChangedFile[]> {
@@ -119,19 +111,21 @@ export class StoredTrees implements Trees {
     const archive = async (git: Git, tree: string): Promise<void> => {
       await git.bytes(["archive", "--format=tar", `--output=${resolve(file)}`, tree]);
     };
-    if (!paths) return archive(this.store.all, await this.treeId(commit));
+    if (!paths) return archive(this.mirrorDir.all, await this.treeId(commit));
     // A tree of just these files: arguments could hold neither so many names nor all bytes.
     const entries = within(await this.entries(commit), paths);
-    await withWorktree(this.store, "applied", async ({ git }) => archive(git, await writeTree(git, entries)));
+    await withWorktree(this.mirrorDir, "applied", async ({ git }) =>
+      archive(git, await writeTree(git, entries)),
+    );
   }
 
   async graft(onto: string, from: string, paths: readonly string[]): Promise<string> {
-    const removed = within(await this.entries(onto), paths).map(([path, { id }]): [string, Entry] => [
+    const removed = within(await this.entries(onto), paths).map(([path, { id }]): [string, TreeEntry] => [
       path,
       { mode: "0", id },
     ]);
     const added = within(await this.entries(from), paths);
-    return withWorktree(this.store, "applied", async ({ git, keepObjects }) => {
+    return withWorktree(this.mirrorDir, "applied", async ({ git, keepObjects }) => {
       await git.bytes(["read-tree", onto]);
       const tree = await writeTree(git, [...removed, ...added]);
       const time = await commitTime(git, onto);
@@ -141,12 +135,10 @@ export class StoredTrees implements Trees {
     });
   }
 
-  private entries(commit: string): Promise<Map<string, Entry>> {
-    const listing = this.listings.get(commit) ?? listEntries(this.store.all, commit);
-    this.listings.delete(commit);
+  private entries(commit: string): Promise<Map<string, TreeEntry>> {
+    const listing = this.listings.get(commit) ?? listEntries(this.mirrorDir.all, commit);
     this.listings.set(commit, listing);
     listing.catch(() => this.listings.delete(commit));
-    for (const oldest of [...this.listings.keys()].slice(0, -CACHED_LISTINGS)) this.listings.delete(oldest);
     return listing;
   }
 }

@@ -70,7 +70,7 @@ describe("the author's exact tree", () => {
   });
 });
 
-const patchOf = async (file) => mailinfo((await readFiles([file])).mails[0].pieces[0].raw);
+const patchOf = async (file) => mailinfo((await readFiles([file])).mails[0].items[0].raw);
 
 it.each(["utf-16le", "utf-16be", "utf-32le", "utf-8"])(
   "reads mail and configuration saved as %s",
@@ -119,8 +119,8 @@ it("gives git any line's bytes through any transfer encoding", async () => {
     .map((some) => Buffer.from(some).toString("latin1").replaceAll("\n", " "));
   const form = fc.constantFrom("8-bit", "base64", "base64 of CRLF lines", "quoted-printable", "CRLF storage");
   const property = fc.asyncProperty(line, form, async (text, name) => {
-    const [piece] = (await parseMail(Buffer.from(FORMS[name](diffOf("f", text))))).pieces;
-    expect(piece.raw.toString("latin1")).toContain(diffOf("f", text));
+    const [item] = (await parseMail(Buffer.from(FORMS[name](diffOf("f", text))))).items;
+    expect(item.raw.toString("latin1")).toContain(diffOf("f", text));
   });
   await fc.assert(property, { seed: 6, numRuns: 300 });
 });

@@ -21,19 +21,19 @@ const patchFile = (subject, path) =>
 describe("what is a patch", () => {
   it.each([
     ["a quoted diff", "Re: [PATCH] x", patchBody().replace(/^/gm, "> ")],
-    ["a sketch in a reply", "Re: [PATCH] x", `Perhaps:\n\n${diffOf()}`],
-    ["a sketch below scissors", "Re: [PATCH] x", `Perhaps:\n\n-- >8 --\n${diffOf()}`],
-    ["a sketch under a new subject", "Topic (Re: [PATCH 08/18] x)", `Perhaps:\n\n---\n${diffOf()}`],
-    ["a sketch in a bug report", "It crashes", `This helps:\n\n${diffOf()}`],
+    ["an example diff in a reply", "Re: [PATCH] x", `Perhaps:\n\n${diffOf()}`],
+    ["an example diff below scissors", "Re: [PATCH] x", `Perhaps:\n\n-- >8 --\n${diffOf()}`],
+    ["an example diff under a new subject", "Topic (Re: [PATCH 08/18] x)", `Perhaps:\n\n---\n${diffOf()}`],
+    ["an example diff in a bug report", "It crashes", `This helps:\n\n${diffOf()}`],
     ["a range-diff", "[PATCH v2] x", `Range-diff:\n1:  abc ! 1:  def x\n${diffOf().replace(/^/gm, "    ")}`],
     ["a pull request", "[GIT PULL] x", patchBody()],
   ])("not %s", async (_, subject, body) => expect((await parse(subject, body)).role).toBe("other"));
 
-  it("a commit below scissors, and not the sketch above them", async () => {
+  it("a commit below scissors, and not the example diff above them", async () => {
     const body = `Not this:\n${diffOf("sketch")}\n--- 8< ---\nFrom: Zoë <zoe@example.org>\nSubject: [PATCH] real\n\n${patchBody("real")}`;
-    const [piece] = (await parse("Re: [PATCH 2/7] x", body)).pieces;
-    expect(piece).toMatchObject({ title: "real", paths: ["real"], label: { number: null } });
-    const { info, message, patch } = mailinfo(piece.raw);
+    const [item] = (await parse("Re: [PATCH 2/7] x", body)).items;
+    expect(item).toMatchObject({ title: "real", paths: ["real"], label: { number: null } });
+    const { info, message, patch } = mailinfo(item.raw);
     expect(info).toContain("Author: Zoë\nEmail: zoe@example.org\nSubject: real\n");
     expect(message + patch).toBe(patchBody("real"));
   });
@@ -51,13 +51,13 @@ describe("what is a patch", () => {
   });
 
   it("an attached diff under the mail's words, rather than its pasted copy", async () => {
-    const [bare] = (await multipart("[PATCH] x", ["\nBecause.", attachment(diffOf())])).pieces;
+    const [bare] = (await multipart("[PATCH] x", ["\nBecause.", attachment(diffOf())])).items;
     expect(mailinfo(bare.raw)).toMatchObject({ message: "Because.\n", patch: Buffer.from(diffOf()) });
     const both = await multipart("[PATCH] x", [
       `\n${patchBody().replace("\n same", "\nsame")}`,
       attachment(patchFile("[PATCH] x", "a")),
     ]);
-    expect(both.pieces).toMatchObject([{ damage: null, paths: ["a"] }]);
+    expect(both.items).toMatchObject([{ damage: null, paths: ["a"] }]);
   });
 });
 
@@ -68,7 +68,7 @@ it("names the paths of renames, odd names and other prefixes", async () => {
     diffOf("t/x y").replaceAll(" a/", " c/").replaceAll(" b/", " w/"),
     "--- old/plain.c\t2020-01-01\n+++ new/plain.c\t2020-01-01\n@@ -1 +1 @@\n-a\n+b\n",
   ];
-  expect((await parse("[PATCH] x", diff.join(""))).pieces[0].paths).toEqual([
+  expect((await parse("[PATCH] x", diff.join(""))).items[0].paths).toEqual([
     "old name",
     "new name",
     "t/é",
@@ -82,7 +82,7 @@ it("keeps a line break in a subject or a name out of the headers that git reads"
   const mail = await parseMail(
     Buffer.from(mailText({ id: "m", from, subject: "[PATCH] =?utf-8?q?x=0A=0Adiff_--git_=3D=3Fa?=" })),
   );
-  const { ok, info, patch } = mailinfo(mail.pieces[0].raw);
+  const { ok, info, patch } = mailinfo(mail.items[0].raw);
   expect([ok, info.match(/^Subject: .*/gm)]).toEqual([true, ["Subject: x diff --git =?a"]]);
   expect(patch.toString()).toMatch(/^---\n/);
 });
@@ -103,7 +103,7 @@ describe("damage", () => {
     ["spaces were added at the ends", diffOf().replaceAll("\n", " \n")],
     ["not as long as its @@ line says", hunk(" a\n+c\n", "-1,5 +1,6")],
   ])("%s", async (clause, diff) => {
-    expect((await parse("[PATCH] x", diff)).pieces[0].damage).toContain(clause);
+    expect((await parse("[PATCH] x", diff)).items[0].damage).toContain(clause);
   });
 
   it("a legacy code page, but not a Latin-1 file under a UTF-8 message", async () => {
@@ -115,7 +115,7 @@ describe("damage", () => {
         headers,
         body: `${message}\n${diffOf("f", "caf\xe9")}`,
       });
-      return (await parseMail(Buffer.from(text, "latin1"))).pieces[0].damage;
+      return (await parseMail(Buffer.from(text, "latin1"))).items[0].damage;
     };
     expect([await damageWith("caf\xe9"), await damageWith("caf\xc3\xa9")]).toEqual([
       expect.stringContaining("legacy code page"),
@@ -127,14 +127,14 @@ describe("damage", () => {
     const mail = await parse("[PATCH] x", `<div>${patchBody().replaceAll("\n", "<br>")}</div>`, [
       "Content-Type: text/html",
     ]);
-    expect(mail.pieces).toMatchObject([{ paths: ["file"], damage: expect.stringContaining("HTML") }]);
+    expect(mail.items).toMatchObject([{ paths: ["file"], damage: expect.stringContaining("HTML") }]);
   });
 
   it.each([
     ["an emptied context line", hunk("\n+c\n b\n")],
     ["a removed line that looks like a signature", hunk(" a\n-- \n+c\n+d\n")],
     ["a base after a long last line", hunk(` a\n b\n+${long}\nbase-commit: ${"a".repeat(40)}\n`)],
-  ])("none in %s", async (_, diff) => expect((await parse("[PATCH] x", diff)).pieces[0].damage).toBeNull());
+  ])("none in %s", async (_, diff) => expect((await parse("[PATCH] x", diff)).items[0].damage).toBeNull());
 
   it.each([
     [[" f() {", "-        old", "+        new"], "tabs were turned into spaces"],
@@ -161,7 +161,7 @@ describe("limits", () => {
   it("takes a patch of 12 MB, and one nested 20 deep", async () => {
     const lines = 200_000;
     const diff = `diff --git a/f b/f\n--- /dev/null\n+++ b/f\n@@ -0,0 +1,${lines} @@\n${`+${"x".repeat(62)}\n`.repeat(lines)}`;
-    expect((await parse("[PATCH] x", diff)).pieces[0]).toMatchObject({ damage: null, paths: ["f"] });
+    expect((await parse("[PATCH] x", diff)).items[0]).toMatchObject({ damage: null, paths: ["f"] });
     expect((await parseMail(nested(20))).role).toBe("patch");
   });
 

@@ -185,7 +185,7 @@ describe("the state directory", () => {
   test("loses a killed process's worktree at the next start, and never a live one's", async () => {
     const [repo, state, stalled] = [project(), scratch(), stallApply()];
     repo.commit("one", { c: "c\n" });
-    const script = `const { openMirror } = await import(new URL("../repo/open.js", "file://" + process.env.PATCHTAP_TEST_MAIN));
+    const script = `const { openMirror } = await import(new URL("../repo/mirror/open-mirror.js", "file://" + process.env.PATCHTAP_TEST_MAIN));
       const { loadSettings } = await import(new URL("../config/settings.js", "file://" + process.env.PATCHTAP_TEST_MAIN));
       const mirror = await openMirror(loadSettings(${JSON.stringify({ repo: repo.dir, state })}));
       await mirror.apply(${JSON.stringify(range("HEAD^.."))}, { base: "HEAD" });`;

@@ -10,7 +10,12 @@ const LAYERS = "cli forges daemon workers check select lint run repo mail report
 );
 
 /** Libraries that one folder hides from the rest. */
-const ONLY_USER = { "simple-git": "repo/git/", octokit: "forges/github/", bullmq: "workers/" };
+const ONLY_USER = {
+  "simple-git": "repo/git/",
+  octokit: "forges/github/",
+  bullmq: "workers/",
+  unbash: "shell/",
+};
 
 const files = readdirSync(SOURCE, { recursive: true, encoding: "utf8" }).filter((file) =>
   file.endsWith(".ts"),

@@ -21,7 +21,7 @@ export async function repeat(
   signal: AbortSignal,
 ): Promise<void> {
   const wakeup = new Wakeup();
-  const wake = (): void => wakeup.ring();
+  const wake = (): void => wakeup.wake();
   if (loop.wakeOn) service.events.on(loop.wakeOn, wake);
   while (!signal.aborted) {
     try {

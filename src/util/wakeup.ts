@@ -1,11 +1,11 @@
 /** Wakes a loop early. A call while nobody waits is kept for the next wait, so none is missed. */
 export class Wakeup {
   private isDue = false;
-  private wake: (() => void) | null = null;
+  private endWait: (() => void) | null = null;
 
-  ring(): void {
+  wake(): void {
     this.isDue = true;
-    this.wake?.();
+    this.endWait?.();
   }
 
   /** Returns when woken, on an abort, or when the time is up. One waiter at a time. */
@@ -15,13 +15,13 @@ export class Wakeup {
         const wake = (): void => {
           clearTimeout(timer);
           signal.removeEventListener("abort", wake);
-          this.wake = null;
+          this.endWait = null;
           resolve();
         };
         // A longer time would overflow the timer, which then fires at once.
         const timer = setTimeout(wake, Math.min(milliseconds, 2 ** 31 - 1));
         signal.addEventListener("abort", wake);
-        this.wake = wake;
+        this.endWait = wake;
       });
     }
     this.isDue = false;

@@ -8,7 +8,7 @@ import { CoverageIndex } from "../../select/coverage/index/coverage-index.js";
 import type { IndexData } from "../../select/coverage/index/file-format.js";
 import { hasCommit, indexDirectory, storeIndex } from "../../select/coverage/index/index-store.js";
 import { chooseSample } from "../../select/coverage/sample.js";
-import { testsAmong } from "../../select/rules/namesakes.js";
+import { testsAmong } from "../../select/rules/tests-by-name.js";
 import { digest } from "../../util/digest.js";
 import { BotError, InputError } from "../../util/errors.js";
 import { tryLock } from "../../util/lock.js";

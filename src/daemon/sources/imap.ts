@@ -26,7 +26,7 @@ async function follow(
   signal: AbortSignal,
 ): Promise<void> {
   const wakeup = new Wakeup();
-  client.on("exists", () => wakeup.ring()).on("close", () => wakeup.ring());
+  client.on("exists", () => wakeup.wake()).on("close", () => wakeup.wake());
   await client.connect();
   const reader = await MailboxReader.open(client, config.mailbox, inbox);
   while (!signal.aborted) {

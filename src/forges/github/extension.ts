@@ -27,7 +27,7 @@ function repoPoller(
     (await import("./watch/repo-watcher.js")).repoWatcher(daemon, await credentials(), repo),
   );
   // So that the first run does not wait.
-  wakeup.ring();
+  wakeup.wake();
   return {
     name: `${GITHUB} ${repo}`,
     every,

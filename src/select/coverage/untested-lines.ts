@@ -9,8 +9,8 @@ import { type CItem, identifiersIn } from "../c/outline.js";
 import { lineRange } from "../c/source-file.js";
 import type { CSources } from "../c/sources.js";
 import { isInside } from "../rules/suite.js";
-import type { EditedFile } from "./clues-from-edits.js";
 import { type CodeEdit, linesAffected } from "./code-edits.js";
+import type { EditedFile } from "./impacts-of-edits.js";
 import { has, isEmpty, union } from "./index/run-set.js";
 import { isVariantSpecific } from "./variant-only.js";
 

@@ -5,9 +5,9 @@ import { remember } from "../../util/promises.js";
 import type { Cause, ScriptCandidate } from "../types.js";
 import { dependentsIn, fixtureName } from "./dependents.js";
 import { helperUses, type RuleInputs } from "./helper-programs.js";
-import { testsNamedFor, unitAt } from "./namesakes.js";
 import { everyScript, named, type SearchTerm, type SuiteSearch, usersOf } from "./scripts-using.js";
 import type { Suite } from "./suite.js";
+import { testsNamedFor, unitAt } from "./tests-by-name.js";
 
 /** The tests for one changed file: none when it needs some and none is found, null when it needs none. */
 type Rule = (change: FileChange) => ScriptCandidate[] | null;

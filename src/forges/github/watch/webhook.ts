@@ -35,7 +35,7 @@ export function webhookRoute(secret: () => string, wakeupOf: (repo: string) => W
       const repo = repositoryOf(text);
       if (repo === null) return { status: 400, text: "The payload names no repository.\n" };
       const wakeup = wakeupOf(repo);
-      wakeup?.ring();
+      wakeup?.wake();
       return wakeup
         ? { status: 202, text: "Accepted.\n" }
         : { status: 200, text: "Not a watched repository.\n" };

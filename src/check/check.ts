@@ -1,7 +1,7 @@
 import { formatDuration } from "../config/units.js";
 import type { Submission } from "../repo/types.js";
 import { isFault } from "../report/finding.js";
-import { BotError, InputError, messageOf } from "../util/errors.js";
+import { BotError, errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
 import { ReportDraft } from "./report-draft.js";
@@ -80,7 +80,9 @@ export const check: Check = async (submission, context, options = {}) => {
   } catch (error) {
     if (error instanceof InputError && !stop.signal.aborted) throw error;
     if (process.env.PATCHTAP_DEBUG) console.error(error);
-    return report.finishWithError(messageOf(stop.signal.reason ?? error));
+    const cause: unknown = stop.signal.reason ?? error;
+    const isTransient = cause instanceof TransientError || errorCode(cause) === "ENOSPC";
+    return { ...report.finishWithError(messageOf(cause)), ...(isTransient && { transient: true }) };
   } finally {
     clearTimeout(timer);
     context.signal?.removeEventListener("abort", cancel);

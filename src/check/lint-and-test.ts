@@ -65,7 +65,7 @@ export async function lintAndTest(
       ...tested.findings.filter((one) => !isEcho(one, linted.findings, context)),
       ...linted.findings,
     ];
-    return { ...tested, linters: linted.linters, findings };
+    return { ...tested, ...linted, findings };
   } finally {
     await executor.close();
   }

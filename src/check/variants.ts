@@ -12,6 +12,8 @@ export interface Variant {
   /** What sets its build apart from the plain one. */
   buildEnv: Record<string, string>;
   recipe: Recipe;
+  /** Its build is costly, so earlier patches are built in it only to find the one at fault. */
+  tipOnly?: boolean;
 }
 
 /** The variants that `names` asks for, or those that are on by default. */

@@ -1,19 +1,13 @@
 import { z } from "zod";
+import { buildSchema } from "./build-schema.js";
+import { profileCiJobs } from "./ci-job-schema.js";
+import { profileClashes } from "./clash-schema.js";
+import { environment, words } from "./common-schemas.js";
 import { profileCoverage } from "./coverage-schema.js";
 import { lintersSchema } from "./lint-schema.js";
 import { profileReview } from "./review-schema.js";
 import { selectSchema } from "./select-schema.js";
 import { pattern, section } from "./validate.js";
-
-const words = z.array(z.string()).default([]);
-
-export const environment = z
-  .record(
-    z.string().regex(/^[A-Za-z_]\w*$/),
-    z.union([z.string(), z.number(), z.boolean()], "must be a string").transform(String),
-    { error: (issue) => (issue.code === "invalid_key" ? "is not a variable's name" : undefined) },
-  )
-  .default({});
 
 /** Variables that one arm of a `case` in a shell file of the base exports. */
 const exportsSchema = section({ file: z.string(), arm: z.string(), names: pattern });
@@ -36,20 +30,6 @@ export const matrixSchema = z
     error: (issue) => (issue.code === "invalid_key" ? "is not a plain name" : undefined),
   })
   .default({});
-
-const buildSchema = section({
-  /** Run by `sh` at the tree's root, with `$JOBS` set. */
-  command: z.string(),
-  env: environment,
-  /** What a person types before running a script, and to see a build failure. */
-  typed: z.string().default("make"),
-  typedStrict: z.string().optional(),
-  /** Files that the build never reads. */
-  inert: words,
-  /** What `bot doctor` looks for, each with the Debian package that has it. */
-  tools: z.record(z.string(), z.string()).default({}),
-  headers: z.record(z.string(), z.string()).default({}),
-});
 
 const suiteSchema = section({
   directory: z.string(),
@@ -93,6 +73,8 @@ export const marksSchema = z.array(section({ file: z.string().min(1), text: z.st
 /** The keys that put a profile together from others. They are gone once it is whole. */
 export const assemblyShape = {
   extends: z.string().optional(),
+  /** Files that hold more of this profile's keys. */
+  include: z.array(z.string()).optional(),
   lintersFrom: z.record(z.string(), z.array(z.string())).optional(),
   editions: z.array(z.looseObject({ marks: marksSchema.min(1) })).optional(),
 };
@@ -111,6 +93,8 @@ export const profileSchema = section({
   linters: lintersSchema,
   review: profileReview,
   coverage: profileCoverage,
+  ciJobs: profileCiJobs,
+  clashes: profileClashes,
 });
 
 export type Profile = z.output<typeof profileSchema> & {

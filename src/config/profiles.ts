@@ -23,6 +23,7 @@ const fileSchema = section({
 
 export function bundledProfiles(): string[] {
   return readdirSync(packagePath("config/profiles"))
+    .filter((file) => file.endsWith(".yaml"))
     .map((file) => basename(file, ".yaml"))
     .sort();
 }
@@ -39,19 +40,37 @@ function isMapping(value: unknown): value is Layer {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** Sections are merged key by key, all else is replaced, and null removes a key. */
-function overlay(below: Layer, above: Layer, isSection = false): Layer {
-  const merged = Object.entries({ ...below, ...above }).map(([key, value]) => {
+/** Sections are merged key by key, and all else is replaced. */
+function merge(below: Layer, above: Layer): Layer {
+  const merged = Object.entries(above).map(([key, value]) => {
     const old = below[key];
-    return [key, !isSection && isMapping(old) && isMapping(value) ? overlay(old, value, true) : value];
+    return [key, isMapping(old) && isMapping(value) ? { ...old, ...value } : value];
   });
-  return Object.fromEntries(merged.filter(([, value]) => value !== null));
+  return { ...below, ...Object.fromEntries(merged) };
+}
+
+/** As `merge`, and null removes a key. */
+function overlay(below: Layer, above: Layer): Layer {
+  const withoutNulls = (layer: Layer): Layer =>
+    Object.fromEntries(Object.entries(layer).filter(([, value]) => value !== null));
+  const merged = Object.entries(merge(below, above)).map(([key, value]) => [
+    key,
+    isMapping(value) && isMapping(below[key]) ? withoutNulls(value) : value,
+  ]);
+  return withoutNulls(Object.fromEntries(merged));
 }
 
 function readDraft(file: string, askedBy: readonly string[] = []): Draft {
   if (askedBy.includes(file)) throw new InputError(`${file} builds on itself`);
   const other = (name: string): Draft => readDraft(fileOf(name, dirname(file)), [...askedBy, file]);
-  const { extends: parent, lintersFrom, editions, ...written } = validate(fileSchema, readYaml(file), file);
+  const {
+    extends: parent,
+    lintersFrom,
+    editions,
+    include = [],
+    ...own
+  } = validate(fileSchema, readYaml(file), file);
+  const written = [...include.map((part) => other(part).keys), own].reduce((a, b) => merge(a, b), {});
 
   const borrowed = Object.entries(lintersFrom ?? {}).flatMap(([lender, names]) => {
     const { linters } = other(lender).keys;

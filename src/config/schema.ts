@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { configCiJobs } from "./ci-job-schema.js";
+import { configClashes } from "./clash-schema.js";
 import { configIndex } from "./coverage-schema.js";
 import { forgeShape } from "./forge-schema.js";
 import { matrixSchema } from "./profile-schema.js";
@@ -36,6 +38,8 @@ export const configSchema = section({
     toolchain: z.array(z.string()).default([]),
   }).prefault({}),
   review: configReview,
+  ciJobs: configCiJobs,
+  clashes: configClashes,
   index: configIndex,
   workers: workersSchema,
   ...serviceShape,

@@ -100,6 +100,25 @@ export interface Proof {
   titles: string[];
 }
 
+/** One of the jobs of the project's CI, as far as the bot has it. */
+export interface CiJobResult {
+  name: string;
+  status: "passed" | "failed" | "not run";
+  /** Why it did not run, as a clause: "sparse is not installed". */
+  reason: string | null;
+  seconds: number;
+}
+
+/** A trial merge of the series into an integration branch. */
+export interface TrialMerge {
+  branch: string;
+  commit: string;
+  result: "clean" | "clash" | "not tried";
+  /** Why it was not tried, or not in full, as a clause. */
+  reason: string | null;
+  seconds: number;
+}
+
 /** The stage that a remark comes from. Code goes by this, never by a remark's words. */
 export type RemarkKind = "apply" | "plan" | "runs" | "reused" | "profile";
 
@@ -123,6 +142,13 @@ export interface Report {
   runs: Run[];
   /** The project's linters that ran. */
   linters: string[];
+  /** The jobs that the series called for. */
+  ciJobs?: CiJobResult[];
+  /** Systems that the project's CI tests and the bot does not. */
+  untestedPlatforms?: string[];
+  trialMerges?: TrialMerge[];
+  /** The first line of each tool's `--version`, by the tool's name. */
+  tools?: Record<string, string>;
   findings: Finding[];
   skippedOwn: SkippedOwn[];
   proofs: Proof[];
@@ -130,5 +156,7 @@ export interface Report {
   remarks: string[];
   /** The kind of each remark. Reports that older releases stored lack it. */
   remarkKinds?: RemarkKind[];
+  /** An `error` that came of a passing trouble, so that the same check may succeed later. */
+  transient?: true;
   seconds: number;
 }

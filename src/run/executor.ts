@@ -1,6 +1,6 @@
 import type { Settings } from "../config/settings.js";
 import type { Mirror } from "../repo/types.js";
-import { BotError } from "../util/errors.js";
+import { TransientError } from "../util/errors.js";
 import type { Progress } from "../util/progress.js";
 import type { ScriptResult } from "./harness/types.js";
 import type { BuildFailure, Recipe } from "./trees/recipe.js";
@@ -69,4 +69,4 @@ export type OpenExecutor = (
 ) => Promise<Executor>;
 
 /** There is no Redis, or no worker. The same check may well succeed later. */
-export class WorkersGone extends BotError {}
+export class WorkersGone extends TransientError {}

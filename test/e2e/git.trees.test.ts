@@ -1,76 +1,17 @@
-import { exec } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { beforeAll, describe, expect, it, vi } from "vitest";
-import { writeConfig } from "../support/bot.js";
-import { debianRepo } from "../support/debian.js";
+import { describe, expect, it, vi } from "vitest";
 import { addTest, append, checkJson, testCase } from "../support/demo.js";
-import type { Edits, TestRepo } from "../support/repo.js";
+import { faults, gitTree, RED, replace } from "../support/git-tree.js";
 import { scratch, writeFiles } from "../support/scratch.js";
 
 const SMALL = "t/t0004-unwritable.sh";
 const OTHER = "t/t0062-revision-walking.sh";
-const RED = "t/t0018-advice.sh";
 const ONE_VARIANT = ["--matrix", "default"];
 
-let repo: TestRepo;
-let state: string;
-
-function replace(from: string, to: string) {
-  return (old: string) => {
-    expect(old).toContain(from);
-    return old.replace(from, () => to);
-  };
-}
-
-function config(limits = {}) {
-  return writeConfig({ profile: "git", state, repo: { url: repo.dir }, limits });
-}
-
-function check(patches: Edits[], flags: string[] = [], limits = {}) {
-  return checkJson(config(limits), repo.series(patches, "--base=master"), ...flags);
-}
-
-const faults = (report) =>
-  report.findings.filter(({ kind, status }) => kind !== "advice" && status === "new");
-
-/** Runs a command in the patched checkout, as a reader of the reply would. */
-function paste(command: string) {
-  const env = { PATH: process.env.PATH, HOME: process.env.HOME, MAKEFLAGS: `-s -j${availableParallelism()}` };
-  return new Promise<{ failed: boolean; output: string }>((resolve) => {
-    exec(`exec 2>&1; ${command}`, { cwd: repo.dir, env, maxBuffer: 1 << 28 }, (error, output) =>
-      resolve({ failed: error !== null, output }),
-    );
-  });
-}
-
-async function expectToReproduce(
-  finding,
-  shows: string | RegExp = `not ok ${finding.test} - ${finding.title}`,
-) {
-  const { failed, output } = await paste(finding.reproduce);
-  expect(output).toMatch(shows);
-  expect(failed).toBe(true);
-}
-
-function lineOf(path: string, text: string) {
-  return (
-    readFileSync(join(repo.dir, path), "utf8")
-      .split("\n")
-      .findIndex((line) => line.includes(text)) + 1
-  );
-}
-
-beforeAll(() => {
-  repo = debianRepo("git", "2.47.3");
-  repo.commit("a test that fails on the base", { [RED]: addTest("red already", "false") });
-  // Ignored by git: it only makes the checkout's own build quick.
-  writeFiles(repo.dir, { "config.mak": "CFLAGS = -O0\nNO_TCLTK = 1\nDEVELOPER = 1\n" });
-  state = join(scratch(), "state");
-});
+const { repo, state, config, check, paste, expectToReproduce, lineOf } = gitTree();
 
 describe("a good patch", () => {
   it("passes in four variants, with the counts of a direct run", async () => {

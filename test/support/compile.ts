@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 /** Compiles the command into a folder of this run's own, so that test runs can overlap. */
@@ -12,5 +13,13 @@ export default function compile() {
   });
   if (tsc.status !== 0) throw new Error(`tsc failed:\n${tsc.stdout}${tsc.stderr}`);
   process.env.PATCHTAP_TEST_MAIN = join(outDir, "cli/main.js");
-  return () => rmSync(outDir, { recursive: true, force: true });
+  // What is built of the real trees is kept for this run, or for good in a directory that the caller names.
+  const made = [outDir];
+  if (!process.env.PATCHTAP_TEST_CACHE) {
+    process.env.PATCHTAP_TEST_CACHE = mkdtempSync(join(tmpdir(), "patchtap-cache-"));
+    made.push(process.env.PATCHTAP_TEST_CACHE);
+  }
+  return () => {
+    for (const dir of made) rmSync(dir, { recursive: true, force: true });
+  };
 }

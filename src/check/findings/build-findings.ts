@@ -30,6 +30,8 @@ export async function buildFindings({
   for (const { recipe, buildEnv } of oneForEachBuild(variants)) {
     const sharing = variants.filter((other) => JSON.stringify(other.recipe) === JSON.stringify(recipe));
     const names = sharing.map(({ name }) => name);
+    const isTipEnough = sharing.every(({ tipOnly }) => tipOnly);
+    if (isTipEnough && !(await executor.build(timeline.commit(timeline.tip), recipe))) continue;
     const failures: (BuildFailure | null)[] = [];
     for (const step of timeline.steps()) failures[step] = await executor.build(timeline.commit(step), recipe);
     for (const step of timeline.steps()) {

@@ -102,7 +102,7 @@ export async function runWithoutChange(
 
   const patch = timeline.patch(step);
   const comparisons: Comparison[] = [];
-  for (const variant of variants) {
+  for (const variant of variants.filter(({ tipOnly }) => !tipOnly)) {
     // Tests that need the change in order to compile prove nothing either way.
     if (!(await builds(context, step, variant)) || (await executor.build(commit, variant.recipe)))
       return nothing;

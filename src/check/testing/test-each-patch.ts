@@ -20,7 +20,8 @@ export async function runPatch(
   const { timeline, variants, settings } = context;
   const { profile } = settings;
   const usable: Variant[] = [];
-  for (const variant of variants) if (await builds(context, step, variant)) usable.push(variant);
+  for (const variant of variants)
+    if (!variant.tipOnly && (await builds(context, step, variant))) usable.push(variant);
 
   const isScript = matcher(profile.suite.scripts);
   const isProse = matcher(profile.suite.notCode);

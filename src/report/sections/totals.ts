@@ -44,8 +44,15 @@ function lint(report: Report): string {
   return report.findings.some(({ kind }) => kind === "lint") ? "Lint finds nothing new." : "Lint is clean.";
 }
 
+function cleanMerges({ trialMerges = [] }: Report): string {
+  const clean = trialMerges.filter(({ result }) => result === "clean").map(({ branch }) => brief(branch, 30));
+  return clean.length > 0 && clean.length === trialMerges.length
+    ? `No clash with ${clean.join(" or ")}.`
+    : "";
+}
+
 export function totals(report: Report, detail: Detail): Block[] {
-  const text = `${counts(report)} ${lint(report)}`.trim();
+  const text = [counts(report), lint(report), cleanMerges(report)].filter(Boolean).join(" ");
   return text ? [prose(text, detail, true)] : [];
 }
 

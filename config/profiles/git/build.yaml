@@ -1,0 +1,16 @@
+build:
+  # -O0 builds in half the time, and the scripts run about as fast.
+  command: |
+    command -v cargo >/dev/null || export NO_RUST=1
+    make -s -j"$JOBS" CFLAGS=-O0
+  env: { DEVELOPER: "1", NO_TCLTK: "1" }
+  typedStrict: make DEVELOPER=1
+  inert:
+    - t/*.{sh,pl,perl}
+    - "{t/README,t/Makefile,Documentation/Makefile}"
+    - t/{t[0-9]*,lib-*,perf,interop,chainlint,greplint,oid-info}/**
+    - "**/meson.build"
+    - Documentation/RelNotes/**
+    - "{ci,.github}/**"
+  tools: { make: make, cc: gcc, perl: perl, msgfmt: gettext, curl-config: libcurl4-openssl-dev }
+  headers: { zlib.h: zlib1g-dev, expat.h: libexpat1-dev, openssl/ssl.h: libssl-dev }

@@ -1,0 +1,137 @@
+# Each stands for a target of t/Makefile, and has the same files.
+linters:
+  chainlint:
+    directory: t
+    needs: { file: t/Makefile, text: "test-chainlint:" }
+    command: perl chainlint.pl "$@"
+    format: chainlint
+    files:
+      - &scripts t/t[0-9][0-9][0-9][0-9]-*.sh
+      - &perf t/perf/p[0-9][0-9][0-9][0-9]-*.sh
+      - t/interop/i[0-9][0-9][0-9][0-9]-*.sh
+      - t/{lib-*,annotate-tests}.sh
+    watch: [t/chainlint.pl, t/lib-shell-parser.pl]
+    echo: broken &&-chain
+    messages:
+      - match: ^(AMP|missing '&&')$
+        say: The &&-chain is broken here, so a failure of this command goes unnoticed. End it with "&&".
+      - match: ^missing '(\|\| \w+ 1)'$
+        say: The loop goes on when this command fails. End it with "$1".
+      - match: ^LOOP$
+        say: The loop goes on when this command fails. End it with "|| return 1", or in a subshell "|| exit 1".
+      - match: ^(UNCLOSED-HEREDOC|HEREDOC|unclosed heredoc)$
+        say: This here-document is never closed. Put its tag on a line of its own, indented only by tabs and only after "<<-".
+  non-portable-shell:
+    directory: t
+    needs: { file: t/Makefile, text: check-non-portable-shell.pl }
+    command: perl check-non-portable-shell.pl "$@"
+    typed: make -C t test-lint-shell-syntax
+    files: [t/*.sh, *perf]
+    # It learns from its arguments which names are shell functions.
+    context: ["t/{test-lib*,lib-*,*-tests}.sh"]
+    watch: [t/check-non-portable-shell.pl]
+    messages:
+      - {
+          match: ^cp -a is not portable,
+          say: '"cp -a" is not portable. Write "cp -R", with -P or -p if needed.',
+        }
+      - { match: ^arrays/declare, say: '"declare" and arrays are not portable. Use plain variables.' }
+      - {
+          match: ^quote "\$val",
+          say: 'Some shells split the value in "local var=$val". Write local var="$val".',
+        }
+      - { match: ^egrep/fgrep, say: egrep and fgrep are obsolescent. Write "grep -E" or "grep -F". }
+      - { match: '^sed option not portable \(use (.*?)\)', say: This option of sed is not portable. Use $1. }
+      - { match: "^echo with option", say: Options of echo are not portable. Use printf. }
+      - {
+          match: '^(which|seq|head -c) is not portable \(use (.*?)\): ',
+          say: '"$1" is not portable. Use $2.',
+        }
+      - { match: '^(.*?) \(use (.*?)\): ', say: $1. Use $2. }
+      - { match: "^(.*?): ", say: $1. }
+  greplint:
+    directory: t
+    needs: { file: t/Makefile, text: "test-greplint:" }
+    command: perl greplint.pl "$@"
+    files: [t/*.sh, *perf]
+    watch: [t/greplint.pl, t/lib-shell-parser.pl]
+    messages:
+      - match: ^bare grep
+        say: A bare grep shows nothing when it fails. Write "test_grep", or "test_grep !" for "! grep".
+      - match: ^use "test_grep !"
+        say: '"! test_grep" shows the file when the test passes, not when it fails. Write "test_grep !".'
+  duplicate-numbers:
+    directory: t
+    needs: { file: t/Makefile, text: "test-lint-duplicates:" }
+    command: |
+      for file; do
+        for other in "${file%%-*}"-*.sh; do
+          test "$other" = "$file" || { printf '%s: %s\n' "$file" "$other"; bad=1; }
+        done
+      done
+      exit ${bad:-0}
+    typed: make -C t test-lint-duplicates
+    files: [*scripts, *perf]
+    messages:
+      - { match: (.+), say: t/$1 has the same number. Take one that is free. }
+  executable:
+    directory: t
+    needs: { file: t/Makefile, text: "test-lint-executable:" }
+    command: |
+      for file; do
+        test -x "$file" || { printf '%s: mode\n' "$file"; bad=1; }
+      done
+      exit ${bad:-0}
+    typed: make -C t test-lint-executable
+    files: [*scripts, *perf]
+    messages:
+      - { match: mode, say: The script is not executable. Run "chmod +x" on it and commit the mode. }
+  file-names:
+    # The tree's own target asks git, and so checks nothing outside a repository.
+    needs: { file: t/Makefile, text: "test-lint-filenames:" }
+    badName: '["*:<>?\\|]|[^ -~]'
+    message: 'The name of the file is not portable. Use printable ASCII, and none of " * : < > ? \ |.'
+    typed: make -C t test-lint-filenames
+    files: [t/**]
+  meson:
+    directory: t
+    needs: { file: t/Makefile, text: "check-meson:" }
+    # The target writes where it runs, so it gets a directory of links. Its diff becomes a line a file.
+    command: |
+      mkdir -p "$TMPDIR/meson" && top=$(mktemp -d "$TMPDIR/meson/XXXXXX") && mkdir "$top/t" &&
+      ln -s "$PWD"/../*.mak* "$top" && ln -s "$PWD"/* "$top/t" || exit
+      LC_ALL=C make -s -C "$top/t" check-meson >"$top/out" 2>&1 && exit
+      awk '/^(---|\+\+\+) / { next }
+        /^[-+]/ { name = substr($0, 2); seen[name] = seen[name] substr($0, 1, 1); next }
+        { print }
+        END { for (name in seen) print "meson.build: " seen[name] " " name }' "$top/out"
+      exit 1
+    typed: make -C t check-meson
+    watch: [t/meson.build, t/Makefile, *scripts, t/unit-tests/*.c]
+    messages:
+      - { match: '^\+ (.*)', say: '$1 is not listed. Add the line "  ''$1''," in sorted order.' }
+      - {
+          match: "^-+ (.*)",
+          say: '"$1" is listed, but is no test, or is there twice. Remove or correct the line.',
+        }
+      - { match: "^[-+]+ (.*)", say: $1 is out of order. Keep the list sorted. }
+  chainlint-self-test:
+    directory: t
+    needs: { file: t/Makefile, text: "check-chainlint:" }
+    command: make -s check-chainlint TEST_OUTPUT_DIRECTORY="$TMPDIR"
+    typed: make -C t check-chainlint
+    format: status
+    message: chainlint.pl does not print what t/chainlint/*.expect says. Mend the one or the other.
+    watch: [t/chainlint*.pl, t/lib-shell-parser.pl, t/chainlint/**]
+  greplint-self-test:
+    directory: t
+    needs: { file: t/Makefile, text: "check-greplint:" }
+    command: make -s check-greplint TEST_OUTPUT_DIRECTORY="$TMPDIR"
+    typed: make -C t check-greplint
+    format: status
+    message: greplint.pl does not print what t/greplint/*.expect says. Mend the one or the other.
+    watch: [t/greplint*.pl, t/lib-shell-parser.pl, t/greplint/**]
+
+review:
+  programs: [git, test-tool, scalar]
+  sets: [general, git]

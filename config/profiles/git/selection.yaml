@@ -1,0 +1,75 @@
+select:
+  harness: [t/test-lib*.sh]
+  harnessTests: [t/t0000-basic.sh]
+  fixtures: ^t/(t\d{4})[/-]
+  helpers:
+    - { program: test-tool, sources: ["t/helper/*.[ch]"], table: t/helper/test-tool.c }
+  units:
+    - { source: '^t/unit-tests/t-([\w-]+)\.c$', program: t/unit-tests/bin/t-$1 }
+    # clar's suites had no prefix at first.
+    - source: ^t/unit-tests/(?!lib-|test-lib\.|unit-test\.)(?:u-)?([\w-]+)\.c$
+      program: t/unit-tests/bin/unit-tests
+  unitSupport: [t/unit-tests/**]
+  commands:
+    - ^builtin/([\w-]+?)(?:--\w+)?\.c$
+    - ^git-([\w-]+?)(?:--\w+)?\.(?:sh|perl|py)$
+    - ^(?!git[.-])([\w-]+)\.[ch]$
+    - ^(reftable|trace2|gitweb|mergetools|negotiator|odb)/
+    - ^refs/(reftable)-
+    - ^(refs)/
+    - ^x(diff)/
+    - ^compat/(fsmonitor|simple-ipc)/
+    - ^perl/Git/(SVN)\b
+    - ^(perl)/
+    # Failing those, the first word: merge-ort.c, diffcore-rename.c.
+    - ^(?:builtin/)?(?!git[.-])([a-z\d]+?)(?:core)?-[\w-]+\.[ch]$
+  aliases:
+    midx: [multi-pack]
+    packfile: [pack]
+    sequencer: [rebase, cherry-pick, revert]
+    wt-status: [status]
+  readers:
+    - files: ["Documentation/git-*.{adoc,txt}"]
+      scripts: [t/t0450-*]
+    # The build makes lists of commands, variables and hooks from these.
+    - files: ["Documentation/{*config,config/**/*,githooks}.{adoc,txt}", command-list.txt]
+      scripts: ["t/t*-{help,completion,bugreport,hook}.sh"]
+    - files: [templates/**]
+      scripts: ["t/t*-{init,hook,bugreport}.sh"]
+    - files: [po/is.po]
+      scripts: [t/t*-gettext-*]
+    - files: [contrib/completion/git-completion.bash]
+      scripts: [t/t*-completion.sh]
+    - files: [contrib/completion/git-prompt.sh]
+      scripts: [t/t*-bash-prompt.sh]
+  unrun: ["t/{perf,interop}/**"]
+  ignore:
+    - "{Documentation,ci,.github,po}/**"
+    - "**/{Makefile,meson.build,README*,.gitignore,.gitattributes}"
+    - "{INSTALL,COPYING,RelNotes,.*}"
+    - t/helper/*.sh
+    - t/{chainlint,greplint,valgrind}/**
+    - t/{chainlint*,greplint*,lib-shell-parser,check-non-portable-shell}.pl
+
+coverage:
+  build: |
+    command -v cargo >/dev/null || export NO_RUST=1
+    # A warning that only instrumented code gets is nobody's fault.
+    make -s -j"$JOBS" DEVELOPER= CFLAGS="$COVERAGE_CFLAGS" LDFLAGS="$COVERAGE_LDFLAGS"
+  # The wrappers cost a fifth of the time, and reach no C.
+  flags: --root="$TMPDIR" --no-chain-lint --no-bin-wrappers
+  commands:
+    - { source: '^(git-[\w-]+)\.(?:sh|perl|py)$', programs: $1 }
+    - source: ^git-sh-(?:setup|i18n)\.sh$
+      programs: git-(submodule|filter-branch|mergetool|difftool--helper|merge-(octopus|one-file|resolve)|quiltimport|request-pull|web--browse)
+    - { source: '^(?:git-mergetool--lib\.sh$|mergetools/)', programs: git-(mergetool|difftool--helper) }
+    - { source: ^perl/(?!Git/SVN), programs: git-(send-email|svn|cvs\w+) }
+  buildFiles:
+    - "{Makefile,shared.mak,config.mak.uname,GIT-VERSION-GEN,*.in,Cargo.toml,build.rs}"
+    - "{tools/,}generate-*.sh"
+    - "{bin-wrappers/*,wrap-for-bin.sh}"
+  listing: '^\s*(#.*|[A-Z_]*(OBJS|SUITES|PROGRAMS|BUILT_INS|SOURCES) \+= \S+)?$'
+  unsure:
+    - "{compat,contrib,oss-fuzz,t}/**"
+    - "{http*,remote-curl,git-curl-compat,imap-send,daemon,gpg-interface,gettext,fsmonitor*}.[ch]"
+    - builtin/{fsmonitor--daemon,verify-commit,verify-tag}.c

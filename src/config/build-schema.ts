@@ -1,0 +1,17 @@
+import { z } from "zod";
+import { environment, words } from "./common-schemas.js";
+import { section } from "./validate.js";
+
+export const buildSchema = section({
+  /** Run by `sh` at the tree's root, with `$JOBS` set. */
+  command: z.string(),
+  env: environment,
+  /** What a person types before running a script, and to see a build failure. */
+  typed: z.string().default("make"),
+  typedStrict: z.string().optional(),
+  /** Files that the build never reads. */
+  inert: words,
+  /** What `bot doctor` looks for, each with the Debian package that has it. */
+  tools: z.record(z.string(), z.string()).default({}),
+  headers: z.record(z.string(), z.string()).default({}),
+});

@@ -1,0 +1,76 @@
+import { exec } from "node:child_process";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { expect } from "vitest";
+import { writeConfig } from "./bot.js";
+import { debianRepo } from "./debian.js";
+import { addTest, checkJson } from "./demo.js";
+import type { Edits } from "./repo.js";
+import { scratch, writeFiles } from "./scratch.js";
+
+/** A script with one test that fails on master. */
+export const RED = "t/t0018-advice.sh";
+
+export function replace(from: string, to: string) {
+  return (old: string) => {
+    expect(old).toContain(from);
+    return old.replace(from, () => to);
+  };
+}
+
+export const faults = (report) =>
+  report.findings.filter(({ kind, status }) => kind !== "advice" && status === "new");
+
+/** Git 2.47.3, and a state for checks of it. All test files share the warm builds, so master is built once. */
+export function gitTree() {
+  const cache = process.env.PATCHTAP_TEST_CACHE as string;
+  const repo = debianRepo("git", "2.47.3");
+  repo.commit("a test that fails on the base", { [RED]: addTest("red already", "false") });
+  // Ignored by git: it only makes the checkout's own build quick.
+  writeFiles(repo.dir, { "config.mak": "CFLAGS = -O0\nNO_TCLTK = 1\nDEVELOPER = 1\n" });
+  const state = join(scratch(), "state");
+  for (const dir of [state, join(cache, "builds")]) mkdirSync(dir, { recursive: true });
+  symlinkSync(join(cache, "builds"), join(state, "builds"));
+
+  function config(limits = {}, more = {}) {
+    const all = { warmBuilds: 40, ...limits };
+    return writeConfig({ profile: "git", state, repo: { url: repo.dir }, limits: all, ...more });
+  }
+
+  function check(patches: Edits[], flags: string[] = [], limits = {}) {
+    return checkJson(config(limits), repo.series(patches, "--base=master"), ...flags);
+  }
+
+  /** Runs a command in the patched checkout, as a reader of the reply would. ccache only saves time. */
+  function paste(command: string) {
+    const env = {
+      PATH: `/usr/lib/ccache:${process.env.PATH}`,
+      HOME: process.env.HOME,
+      MAKEFLAGS: `-s -j${availableParallelism()}`,
+      CCACHE_DIR: join(cache, "ccache"),
+      CCACHE_NOHASHDIR: "1",
+    };
+    return new Promise<{ failed: boolean; output: string }>((resolve) => {
+      exec(`exec 2>&1; ${command}`, { cwd: repo.dir, env, maxBuffer: 1 << 28 }, (error, output) =>
+        resolve({ failed: error !== null, output }),
+      );
+    });
+  }
+
+  async function expectToReproduce(
+    finding,
+    shows: string | RegExp = `not ok ${finding.test} - ${finding.title}`,
+  ) {
+    const { failed, output } = await paste(finding.reproduce);
+    expect(output).toMatch(shows);
+    expect(failed).toBe(true);
+  }
+
+  function lineOf(path: string, text: string) {
+    const lines = readFileSync(join(repo.dir, path), "utf8").split("\n");
+    return lines.findIndex((line) => line.includes(text)) + 1;
+  }
+
+  return { repo, state, config, check, paste, expectToReproduce, lineOf };
+}

@@ -73,6 +73,14 @@ export interface Poller {
   run(signal: AbortSignal): Promise<void>;
 }
 
+export interface Diagnosis {
+  /** What was tried, such as "GitHub git/git". */
+  name: string;
+  state: "ok" | "problem";
+  /** For a problem, the cause and what to do. It holds no secret. */
+  detail: string;
+}
+
 export interface Extension {
   /** By the name that `Outgoing.channel` gives. "mail" is taken. */
   channels?: Record<string, Channel>;
@@ -84,6 +92,8 @@ export interface Extension {
    * wait: it enqueues, and leaves look-ups to its channel. If it throws, only its own writes are undone.
    */
   finished?(event: Finished): void;
+  /** For `bot doctor`: tries the service, its permissions and what is configured there. It writes nothing. */
+  diagnose?(signal: AbortSignal): Promise<Diagnosis[]>;
 }
 
 /**

@@ -1,6 +1,7 @@
 upstream: https://github.com/git/git.git
 branches: [master, maint, next, seen]
 archive: https://lore.kernel.org/git
+listDomains: [vger.kernel.org, subspace.kernel.org]
 trigger: [t/]
 marks: [{ file: git.c }, { file: t/test-lib.sh }]
 

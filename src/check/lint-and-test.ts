@@ -65,7 +65,8 @@ export async function lintAndTest(
       ...tested.findings.filter((one) => !isEcho(one, linted.findings, context)),
       ...linted.findings,
     ];
-    return { ...tested, ...linted, findings };
+    const ciJobs = [tested, linted].flatMap((part: Partial<Report>) => part.ciJobs ?? []);
+    return { ...tested, ...linted, findings, ...(ciJobs.length > 0 && { ciJobs }) };
   } finally {
     await executor.close();
   }

@@ -13,11 +13,18 @@ import type { Timeline } from "./timeline.js";
 import type { CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants, resolveVariants, type Variant } from "./variants.js";
 
+export interface PlannedScript extends Selected {
+  /** It runs in these alone. */
+  variants?: string[];
+  /** The processor time of one run, where the index knows it. */
+  seconds?: number;
+}
+
 /** What is to be run at the series' tip. */
 export interface Plan {
   variants: Variant[];
-  /** In running order. With `variants`, a script runs in those alone. */
-  scripts: (Selected & { variants?: string[] })[];
+  /** In running order. */
+  scripts: PlannedScript[];
   remarks: string[];
   /** Shown only when nothing fails. */
   advice?: Finding[];
@@ -103,5 +110,9 @@ export async function planTests(
   };
   const selection = options.all ? await withTheRest(input, await select(), index) : await select();
   const notRun = missing.length > 0 ? [`Not run, as ${lacking}.`] : [];
-  return { ...selection, variants, remarks: [...selection.remarks, ...notRun] };
+  const scripts = selection.scripts.map((one) => ({
+    ...one,
+    seconds: index?.scripts.get(one.script)?.seconds,
+  }));
+  return { ...selection, scripts, variants, remarks: [...selection.remarks, ...notRun] };
 }

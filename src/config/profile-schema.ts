@@ -84,6 +84,8 @@ export const profileSchema = section({
   /** The main branch first. */
   branches: z.array(z.string()).min(1).default(["master", "main"]),
   archive: z.url().optional(),
+  /** Domains that seal or sign the list's mail. */
+  listDomains: words,
   trigger: words,
   marks: marksSchema.default([]),
   build: buildSchema.optional(),

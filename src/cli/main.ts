@@ -14,6 +14,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   worker: () => import("./commands/worker.js"),
   status: () => import("./commands/status.js"),
   outbox: () => import("./commands/outbox.js"),
+  hook: () => import("./commands/hook.js"),
   doctor: () => import("./commands/doctor.js"),
   demo: () => import("./commands/demo.js"),
 };

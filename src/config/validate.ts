@@ -2,13 +2,17 @@ import { closest } from "fastest-levenshtein";
 import { z } from "zod";
 import { InputError } from "../util/errors.js";
 
+const MAX_ERRORS = 20;
+
 /** An object that refuses unknown keys, and names the nearest right one. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   return z.strictObject(shape, {
     error: (issue) => {
       if (issue.code !== "unrecognized_keys") return undefined;
-      const [key = ""] = issue.keys;
-      return `has an unknown key "${key}"; the nearest right one is "${closest(key, Object.keys(shape))}"`;
+      const nearest = (key: string): string => closest(key, Object.keys(shape));
+      return issue.keys
+        .map((key) => `has an unknown key "${key}"; the nearest right one is "${nearest(key)}"`)
+        .join(". It ");
     },
   });
 }
@@ -32,7 +36,7 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
   return undefined;
 }
 
-/** Checks what was read from `file`, and says in one sentence what is wrong with it. */
+/** Checks what was read from `file`, and says all that is wrong with it, a sentence a line. */
 export function validate<Schema extends z.ZodType>(
   schema: Schema,
   data: unknown,
@@ -41,9 +45,18 @@ export function validate<Schema extends z.ZodType>(
   const result = schema.safeParse(data, { error: describe });
   if (result.success) return result.data;
   const { issues } = result.error;
-  // A misspelt key also shows up as a missing one; the misspelling is the cause.
-  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
-  const where = issue?.path.length ? `${file}: ${issue.path.join(".")}` : file;
-  const message = issue?.message ?? "is not valid";
-  throw new InputError(/^[A-Z]/.test(message) ? `${where}: ${message}` : `${where} ${message}`);
+  const misspelt = issues
+    .filter(({ code }) => code === "unrecognized_keys")
+    .map(({ path }) => path.join("."));
+  const sentences = issues
+    // A misspelt key also shows up as a missing one; the misspelling is the cause.
+    .filter(
+      ({ message, path }) =>
+        !message.startsWith("is missing") || !misspelt.includes(path.slice(0, -1).join(".")),
+    )
+    .map(({ message, path }) => {
+      const where = path.length > 0 ? `${file}: ${path.join(".")}` : file;
+      return /^[A-Z]/.test(message) ? `${where}: ${message}` : `${where} ${message}`;
+    });
+  throw new InputError([...new Set(sentences)].slice(0, MAX_ERRORS).join("\n"));
 }

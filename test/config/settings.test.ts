@@ -25,6 +25,22 @@ it.each([
   ["repo: { branches: master }", "repo.branches must be a list"],
   ["profile: gti", 'no profile "gti"'],
   ["a: [", "not valid YAML"],
+  ["jobs: 2\nstate: \u00a0./s", "line 2 has a no-break space"],
+  ["limits:\n\u00a0\u00a0script: 1m", "line 2 has a no-break space"],
+  ["jobs:\u00a02", "line 1 has a no-break space"],
+  ["state: ./s\u00a0", "line 1 has a no-break space"],
 ])("refuses %j", (text, message) => {
   expect(() => loadSettings({ config: file(text) })).toThrow(message);
+});
+
+it("names every mistake at once", () => {
+  const config = file("limts: {}\nstat: x\njobs: many\nrepo: { branches: master }");
+  expect(() => loadSettings({ config })).toThrow(
+    /(?=.*"limts")(?=.*"stat")(?=.*jobs must)(?=.*branches must)/s,
+  );
+});
+
+it("keeps a no-break space within a value or a comment", () => {
+  const config = file("#\u00a0note\nstate: ./a\u00a0b # x:\u00a0y");
+  expect(loadSettings({ config }).state).toMatch(/a\u00a0b$/);
 });

@@ -10,27 +10,46 @@ export interface ProgressDisplay {
 
 const ERASE_LINE = "\r\x1b[K";
 const REDRAW_MILLISECONDS = 200;
-const MAX_FAILURES = 5;
+const MAX_PIPED_FAILURES = 5;
+const MAX_LIVE_FAILURES = 20;
+const BAR_WIDTH = 12;
 const MAX_PIPED_STEPS = 40;
 
 /** Failures are not judged yet, so they are worded with care, and only the first few are told. */
-function failureLines(): (text: string) => string {
+function failureLines(limit: number): (text: string) => string {
   let seen = 0;
   return (text) => {
     seen++;
-    if (seen <= MAX_FAILURES) return `looking into: ${clip(plainLine(text), 300)}\n`;
-    return seen === MAX_FAILURES + 1 ? "looking into more failures\n" : "";
+    if (seen <= limit) return `looking into: ${clip(plainLine(text), 300)}\n`;
+    return seen === limit + 1 ? "looking into more failures\n" : "";
   };
+}
+
+function timeLeft(seconds: number): string {
+  if (seconds < 5) return "a few seconds";
+  return seconds < 57.5 ? `${Math.round(seconds / 5) * 5}s` : `${Math.round(seconds / 60)}m`;
+}
+
+/** `age` is how many seconds old the event is, so that the time counts down between events. */
+function statusOf(event: ProgressEvent, age: number): string {
+  if (event.kind !== "runs") return event.text;
+  const { done, total, running, secondsLeft } = event;
+  const bar = "#".repeat(Math.floor((BAR_WIDTH * done) / Math.max(1, total))).padEnd(BAR_WIDTH, "-");
+  const left = secondsLeft === undefined || done >= total ? "" : `, ${timeLeft(secondsLeft - age)} left`;
+  return `Testing [${bar}] ${done}/${total}${left}  ${running.map(fileName).join(", ")}`.trimEnd();
 }
 
 /** One line, redrawn in place. */
 function live(stream: NodeJS.WriteStream): ProgressDisplay {
   const started = Date.now();
-  const failureLine = failureLines();
-  let status = "";
+  const failureLine = failureLines(MAX_LIVE_FAILURES);
+  let latest: { event: ProgressEvent; at: number } = {
+    event: { kind: "step", text: "Starting" },
+    at: started,
+  };
   let drawn = "";
   const draw = (): void => {
-    if (status === "") return;
+    const status = plainLine(statusOf(latest.event, (Date.now() - latest.at) / 1000));
     const room = Math.max(10, (stream.columns || 80) - 1);
     const seconds = Math.floor((Date.now() - started) / 1000);
     // A line that wraps cannot be erased, and only ASCII is sure to take one column a character.
@@ -48,10 +67,8 @@ function live(stream: NodeJS.WriteStream): ProgressDisplay {
       if (event.kind === "failure") {
         erase();
         stream.write(failureLine(event.text));
-      } else if (event.kind === "step") {
-        status = plainLine(event.text);
       } else {
-        status = plainLine(`${event.done}/${event.total} runs  ${event.running.map(fileName).join(", ")}`);
+        latest = { event, at: Date.now() };
       }
       draw();
     },
@@ -64,7 +81,7 @@ function live(stream: NodeJS.WriteStream): ProgressDisplay {
 
 /** A line for each step, and for each quarter of the runs. */
 function piped(stream: NodeJS.WriteStream): ProgressDisplay {
-  const failureLine = failureLines();
+  const failureLine = failureLines(MAX_PIPED_FAILURES);
   const steps = new Set<string>();
   let quarter = 0;
   return {

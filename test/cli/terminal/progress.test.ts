@@ -4,7 +4,7 @@ import { createProgress } from "../../../src/cli/terminal/progress.js";
 function display(isTTY: boolean, term = "xterm") {
   vi.stubEnv("TERM", term);
   const writes: string[] = [];
-  const stream = { isTTY, columns: 40, write: (text: string) => writes.push(text) };
+  const stream = { isTTY, columns: 60, write: (text: string) => writes.push(text) };
   return { writes, ...createProgress(stream as unknown as NodeJS.WriteStream) };
 }
 
@@ -30,9 +30,11 @@ test.each([
 test("a terminal gets one line that fits, keeps time, and is gone at the end", () => {
   vi.useFakeTimers();
   const { writes, progress, close } = display(true);
-  progress({ kind: "runs", done: 1, total: 8, running: ["t/t1-漢.sh", "t/t2-with-a-long-name.sh"] });
+  const running = ["t/t1-漢.sh", "t/t2-with-a-long-name.sh"];
+  progress({ kind: "runs", done: 2, total: 8, running, secondsLeft: 34 });
+  expect(writes.at(-1)).toContain("35s left");
   vi.advanceTimersByTime(2000);
-  expect(writes.at(-1)).toBe("\r\x1b[K[2s] 1/8 runs  t1-?.sh, t2-with-a-lo...");
+  expect(writes.at(-1)).toBe("\r\x1b[K[2s] Testing [###---------] 2/8, 30s left  t1-?.sh, t2-w...");
   progress({ kind: "failure", text: "t1 test 3" });
   expect(writes.slice(-3, -1)).toEqual(["\r\x1b[K", "looking into: t1 test 3\n"]);
   close();

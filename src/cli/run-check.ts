@@ -15,6 +15,7 @@ const EXIT_CODES: Record<Verdict, number> = { pass: 0, skipped: 0, fail: 1, erro
 export interface PipelineFlags extends SettingFlags {
   mbox?: string;
   latest?: boolean;
+  dirty?: boolean;
   base?: string;
   matrix?: string[];
   budget?: number;
@@ -55,9 +56,10 @@ export function formatOption(): Option {
 export function addPipelineFlags(command: Command): Command {
   return addSettingFlags(command)
     .argument(
-      "<target...>",
-      "a Message-ID, an archive or pull request URL, mail files, a directory, -, or a range",
+      "[target...]",
+      "commits (a branch, a hash, -3, a range), a Message-ID, an archive or pull request URL, mail files, a directory, or - (default: the current branch)",
     )
+    .option("--dirty", "also check your uncommitted changes, as a last patch")
     .option("--mbox <file>", "look the Message-ID up in this file, not in the archive")
     .option("--latest", "take the newest version of the series")
     .option("--base <rev>", "apply on this commit")
@@ -102,6 +104,7 @@ interface Lookup extends RunControls {
   settings: Settings;
   mbox?: string;
   latest?: boolean;
+  dirty?: boolean;
 }
 
 export interface Checked {
@@ -138,12 +141,16 @@ export async function runPipeline(
   flags: PipelineFlags,
   settings = loadSettings(flags),
 ): Promise<Checked> {
-  const { mbox, latest, base, matrix, budget, all, logs: logDir } = flags;
+  const { mbox, latest, dirty, base, matrix, budget, all, logs: logDir } = flags;
   const options: CheckOptions = { command, base, matrix, budget, all, logDir, noSandbox: !flags.sandbox };
   const checked = await withProgressAndAbort((controls) =>
-    checkTargets(targets, { settings, mbox, latest, ...controls }, options),
+    checkTargets(targets, { settings, mbox, latest, dirty, ...controls }, options),
   );
   printReport(checked.report, flags.format);
+  if (command === "check" && checked.report.runs.length > 0) {
+    const { hintAtIndex } = await import("./terminal/index-hint.js");
+    await hintAtIndex(checked.settings, process.stderr);
+  }
   process.exitCode = EXIT_CODES[checked.report.verdict];
   return checked;
 }

@@ -4,6 +4,8 @@ import { shortId } from "../../util/git-names.js";
 import type { BranchHistory } from "../base/branch-history.js";
 import { givenCandidate } from "../base/candidates.js";
 import { type ApplyContext, chooseBase } from "../base/choose-base.js";
+import type { Git } from "../git/git.js";
+import { commitTime, writeCommit } from "../git/objects.js";
 import { branchWith } from "../mirror/branches.js";
 import type { ApplyOutcome, Submission } from "../types.js";
 import { type Commit, changesOfCommits, readCommits } from "./change.js";
@@ -11,6 +13,19 @@ import { fetchRemote } from "./fetch-pull.js";
 import { refuseOversizedCommits } from "./size-limits.js";
 
 const MAX_COMMITS = 1000;
+
+/** `uncommitted` is a diff against the range's tip, which is checked as one more patch. */
+export type RangeSubmission = Submission & { kind: "range"; uncommitted?: Buffer };
+
+async function commitOnTop(git: Git, parent: string, diff: Buffer): Promise<string> {
+  await git.text(["read-tree", parent]);
+  await git.text(["apply", "--cached", "--whitespace=nowarn"], { input: diff });
+  const [tree, time] = [await git.text(["write-tree"]), await commitTime(git, parent)];
+  const author = { name: "You", address: "you@invalid", time };
+  // Signed off, so that nobody is advised to sign what has no message yet.
+  const message = `Uncommitted changes\n\nSigned-off-by: ${author.name} <${author.address}>`;
+  return writeCommit(git, { tree, parent, time, author, message });
+}
 
 async function resolveRange(history: BranchHistory, range: string): Promise<{ from: string; to: string }> {
   if (range.includes("...")) throw new InputError(`${range} has two sides; write a range as BASE..TIP`);
@@ -43,13 +58,14 @@ function summarizeCommits(commits: readonly Commit[], title: string): SeriesSumm
 /** Commits are checked as they are, unless `--base` asks for them somewhere else. */
 export async function applyCommits(
   { worktree, history, given }: ApplyContext,
-  submission: Submission & { kind: "range" | "remote" },
+  submission: RangeSubmission | (Submission & { kind: "remote" }),
 ): Promise<ApplyOutcome> {
   const { git } = worktree;
   const isRange = submission.kind === "range";
-  const { from, to } = await (isRange
+  const { from, to: tip } = await (isRange
     ? resolveRange(history, submission.range)
     : fetchRemote(worktree, submission));
+  const to = isRange && submission.uncommitted ? await commitOnTop(git, tip, submission.uncommitted) : tip;
   const commits = await readCommits(git, [
     "--reverse",
     "--topo-order",
@@ -59,7 +75,8 @@ export async function applyCommits(
   const series = summarizeCommits(commits, isRange ? (commits[0]?.title ?? "") : submission.title);
   const remarks = [...submission.remarks];
   const flaw = flawOf(commits);
-  if (flaw !== null && isRange) throw new InputError(`the range ${submission.range} ${flaw}`);
+  if (flaw !== null && isRange)
+    throw new InputError(`the range ${submission.range.replace(/[\da-f]{40,}/g, shortId)} ${flaw}`);
   if (flaw !== null)
     return { kind: "skipped", series, remarks, base: null, reason: `the pull request ${flaw}` };
   if (!isRange) await refuseOversizedCommits(git, commits);

@@ -36,6 +36,10 @@ it.each([
   ["HEAD~3..@~1", "range"],
   ["me@work..topic", "range"],
   ["HEAD^!", "range"],
+  ["me@work..", "range"],
+  ["HEAD@{1}", "revision"],
+  ["-3", "count"],
+  ["github.example/git/git/pull/12.", "pull"],
   ["a..b@example.org", "id"],
   ["<a@b..c>", "id"],
   ["pull.1.v2.git.17.gitgitgadget@gmail.com", "id"],
@@ -46,6 +50,26 @@ it.each([
   ["a@b.mbox", "file"],
   ["master..fix.diff", "range"],
 ])("takes %s for a %s", (word, kind) => expect(classifyTarget(word).kind).toBe(kind));
+
+it.each([
+  ["a.1%40example.org", null],
+  ["a.1@example.org/T/#u", null],
+  ["a.1%40example.org/", null],
+  ["a.1@example.org/t.mbox.gz", null],
+  ['id:"a.1@example.org"', null],
+  ["a.1@example.org.", null],
+  ["<a.1@example.org>,", null],
+  ["archive.example/list/a.1@example.org/", "https://archive.example/list"],
+  ["127.0.0.1:8081/list/a.1%40example.org/T/#t", "http://127.0.0.1:8081/list"],
+  ["https://archive.example/list/a.1@example.org.", "https://archive.example/list"],
+  ["https://archive.example/list/a.1@example.org/.", "https://archive.example/list"],
+])("finds the Message-ID in %s", (word, inbox) => {
+  expect(classifyTarget(word)).toEqual({ kind: "id", id: "a.1@example.org", inbox });
+});
+
+it.each(["Y1/ab+c@host", "a.b/c@host", "100%41@host", "1%40x@host"])("leaves the id %s as it is", (id) => {
+  expect(classifyTarget(id)).toMatchObject({ id });
+});
 
 describe("what git format-patch wrote", () => {
   const repo = TestRepo.create();
@@ -160,7 +184,6 @@ it("leaves out a mail that is too large, and says so", async () => {
 
 it.each([
   ["no such file or directory", () => [["gone.patch"]]],
-  ['"topic" is no file, Message-ID, archive URL or revision range', () => [["topic"]]],
   ["has no Message-ID in it", () => [["http://127.0.0.1:9/list/"]]],
   ["has no .patch, .eml or .mbox file", () => [[scratch()]]],
   ["it is empty", () => [[file("")]]],

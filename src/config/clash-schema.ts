@@ -1,9 +1,23 @@
 import { z } from "zod";
+import { duration } from "./units.js";
 import { section } from "./validate.js";
 
 export const profileClashes = section({
   /** The branches into which a series is merged on trial, the most stable first. */
   branches: z.array(z.string()).default([]),
+  /** Notes that give each applied commit's Message-ID. */
+  notes: z
+    .string()
+    .regex(/^refs\/notes\/[\w/-]+$/, "must be a ref below refs/notes/")
+    .optional(),
+  /** Files with sorted lists, one entry a line, in which a conflict may be trivial. */
+  lists: z.array(z.string()).default([]),
 }).prefault({});
 
-export const configClashes = section({ enabled: z.boolean().default(true) }).prefault({});
+export const configClashes = section({
+  enabled: z.boolean().default(true),
+  /** After this long on a trial merge, no more scripts start, except the series' own. */
+  budget: duration.prefault("1m"),
+  /** For the whole stage, with its builds and the search for the other topic. */
+  limit: duration.prefault("15m"),
+}).prefault({});

@@ -1,1 +1,8 @@
-{}
+clashes:
+  branches: [master, next, seen]
+  notes: refs/notes/amlog
+  lists:
+    - "**/{Makefile,meson.build,CMakeLists.txt,.gitignore}"
+    - "{command-list.txt,builtin.h,git.c}"
+    - t/helper/test-tool.{c,h}
+    - Documentation/config.{txt,adoc}

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { LRUCache } from "lru-cache";
 import { parseDiff, pathOf } from "../../mail/parse/diff.js";
-import { decodeName, encodeName, isPlainName } from "../../util/git-names.js";
+import { decodeName, isPlainName } from "../../util/git-names.js";
 import { withWorktree } from "../apply/worktree.js";
 import type { Git } from "../git/git.js";
 import {
@@ -12,6 +12,8 @@ import {
   type TreeEntry,
   writeCommit,
 } from "../git/objects.js";
+import { Merger } from "../merge/merger.js";
+import { writeTree } from "../merge/write-tree.js";
 import type { ChangedFile, FileChange, Trees } from "../types.js";
 import type { MirrorDir } from "./mirror-dir.js";
 
@@ -32,15 +34,6 @@ function within(entries: Map<string, TreeEntry>, paths: readonly string[]): [str
 function pathspec(files: readonly ChangedFile[]): string[] {
   const paths = [...new Set(files.flatMap(({ path, oldPath }) => [oldPath, path]))];
   return paths.every(isPlainName) && Buffer.byteLength(paths.join(" ")) <= MAX_PATH_BYTES ? paths : [];
-}
-
-/** Puts entries in the index, where mode 0 removes one, and returns the tree. */
-async function writeTree(git: Git, entries: [string, TreeEntry][]): Promise<string> {
-  const input = Buffer.concat(
-    entries.flatMap(([path, { mode, id }]) => [Buffer.from(`${mode} ${id}\t`), encodeName(`${path}\0`)]),
-  );
-  await git.bytes(["update-index", "-z", "--index-info"], { input });
-  return git.text(["write-tree"]);
 }
 
 export class StoredTrees implements Trees {
@@ -133,6 +126,10 @@ export class StoredTrees implements Trees {
       await keepObjects();
       return commit;
     });
+  }
+
+  merger(signal?: AbortSignal): Merger {
+    return new Merger(this.mirrorDir, signal);
   }
 
   private entries(commit: string): Promise<Map<string, TreeEntry>> {

@@ -12,6 +12,7 @@ build:
   env: { CFLAGS: -O0 }
   typed: make && make -C t check TESTS=
   inert: [t/*.t, "t/t[0-9]*/**", t/test-lib*.sh, docs/**, "**/*.md"]
+  incremental: ["**/*.{c,h}"]
   tools: { make: make, cc: gcc, autoconf: autoconf, automake: automake, libtoolize: libtool }
   headers: { fuse3/fuse.h: libfuse3-dev, attr/xattr.h: libattr1-dev }
 

@@ -12,6 +12,7 @@ build:
   env: { CFLAGS: -g -O0, CXXFLAGS: -g -O0 }
   typed: ./configure && make all test-binaries
   inert: ["test/*.{sh,el,py}", test/*.expected-output/**, test/README, NEWS, "{devel,debian,doc}/**"]
+  incremental: ["*.c", "{lib,util}/*.{c,cc}"]
   tools:
     make: make
     cc: gcc

@@ -8,6 +8,7 @@ build:
   env: { CARGO_PROFILE_DEV_DEBUG: "0", CARGO_INCREMENTAL: "0" }
   typed: cargo build
   inert: [t/**, "*.md", Documentation/**]
+  incremental: ["**/*.rs"]
   tools: { cargo: cargo, git: git, perl: perl }
 
 suite:

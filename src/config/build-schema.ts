@@ -11,6 +11,8 @@ export const buildSchema = section({
   typedStrict: z.string().optional(),
   /** Files that the build never reads. */
   inert: words,
+  /** Files of which the build tracks every use, so that after an edit it can run on top of earlier outputs. */
+  incremental: words,
   /** What `bot doctor` looks for, each with the Debian package that has it. */
   tools: z.record(z.string(), z.string()).default({}),
   headers: z.record(z.string(), z.string()).default({}),

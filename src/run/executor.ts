@@ -3,6 +3,7 @@ import type { Mirror } from "../repo/types.js";
 import { TransientError } from "../util/errors.js";
 import type { Progress } from "../util/progress.js";
 import type { ScriptResult } from "./harness/types.js";
+import type { BuildLog } from "./trees/build-log.js";
 import type { BuildFailure, Recipe } from "./trees/recipe.js";
 
 /** One script, on one commit, built and run in one way. */
@@ -55,6 +56,7 @@ export interface ExecutorContext {
   /** Aborting it ends every process; the report's verdict is then `error`. */
   signal?: AbortSignal;
   progress?: Progress;
+  buildLog?: BuildLog;
   /** Told just before a check ends for want of workers, for a caller that would rather try again later. */
   onWorkersGone?: () => void;
 }

@@ -7,6 +7,7 @@ import type { ScriptResult } from "./harness/types.js";
 import { requireSandbox, sandboxOptions } from "./sandbox/probe.js";
 import { toolchainId } from "./sandbox/toolchain.js";
 import { unconfined } from "./sandbox/unconfined.js";
+import type { BuildLog } from "./trees/build-log.js";
 import { BuildTrees, type BuildTreesOptions } from "./trees/build-trees.js";
 import { type BuildFailure, type Recipe, SOURCE } from "./trees/recipe.js";
 import { WarmBuilds } from "./trees/warm-builds.js";
@@ -19,13 +20,13 @@ export class LocalExecutor implements Executor {
   private readonly outcomes = new Map<string, Promise<BuildFailure | null>>();
   private readonly queue: PQueue;
 
-  private constructor(private readonly options: BuildTreesOptions) {
+  private constructor(private readonly options: BuildTreesOptions & { buildLog?: BuildLog }) {
     this.queue = new PQueue({ concurrency: options.profile.suite.parallel ? options.jobs : 1 });
   }
 
   /** `start` is the commit before the first patch. */
   static async open(context: ExecutorContext, start: string, noSandbox = false): Promise<LocalExecutor> {
-    const { settings, mirror, signal, progress } = context;
+    const { settings, mirror, signal, progress, buildLog } = context;
     const { profile, jobs, state, config } = settings;
     const options = sandboxOptions(settings, signal);
     const [sandbox, upstream] = await Promise.all([
@@ -47,6 +48,7 @@ export class LocalExecutor implements Executor {
       start,
       root,
       progress,
+      buildLog,
     });
   }
 
@@ -72,7 +74,12 @@ export class LocalExecutor implements Executor {
 
   build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
     return remember(this.outcomes, JSON.stringify([commit, recipe]), () =>
-      this.trees(recipe).use(commit, async (built) => ("dir" in built ? null : built.failure)),
+      this.trees(recipe).use(commit, async (built) => {
+        const { buildLog } = this.options;
+        if ("dir" in built) await buildLog?.succeeded(commit, recipe, built.output ?? "");
+        else await buildLog?.failed(commit, recipe, built.failure);
+        return "dir" in built ? null : built.failure;
+      }),
     );
   }
 

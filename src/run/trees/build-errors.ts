@@ -50,3 +50,9 @@ export function explainBuildFailure({ output, stopped }: BuildFailure): BuildExp
     excerpt: clip(useful.slice(first - context, first + 1 + (end < 0 ? rest.length : end))),
   };
 }
+
+/** The same for two builds that fail alike, though lines, offsets and temporary names have moved. */
+export function failureSignature(failure: BuildFailure): string {
+  const { file, summary } = explainBuildFailure(failure);
+  return `${file} ${summary.replace(/\/tmp\/\S+|\b0x[0-9a-f]+|:\d+/g, "")}`;
+}

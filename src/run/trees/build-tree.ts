@@ -3,13 +3,15 @@ import { chmod, chown, mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Limits } from "../../config/schema.js";
-import type { FileChange, Mirror } from "../../repo/types.js";
+import type { Mirror } from "../../repo/types.js";
 import { BotError } from "../../util/errors.js";
 import { removeTree } from "../../util/remove.js";
 import { shellQuote } from "../../util/shell.js";
 import { sandboxUserId } from "../sandbox/bubblewrap.js";
 import type { Outcome, Sandbox, SandboxCommand } from "../sandbox/types.js";
 import { hasCompileError, wasKilled } from "./build-errors.js";
+import type { Seed } from "./choose-seed.js";
+import { OPEN_OBJECT_CACHE, offerObjects, saveObjectCache } from "./object-cache.js";
 import type { BuildFailure, Recipe } from "./recipe.js";
 import type { Workspace } from "./workspace.js";
 
@@ -19,18 +21,12 @@ export interface BuildTools {
   workspace: Workspace;
   limits: Limits;
   jobs: number;
+  /** The tree will be kept, so it holds no objects of other commits. */
+  trimObjects?: boolean;
 }
 
-/** A finished tree to start from, and how the wanted commit differs from it. */
-export interface Seed {
-  dir: string;
-  changes: FileChange[];
-  /** No change needs a new build. */
-  inert: boolean;
-}
-
-/** A `doubtful` failure is not a compiler's or linker's error: load, a race or a stale file may be behind it. */
-export type Built = { dir: string } | { failure: BuildFailure; doubtful?: boolean };
+/** A `doubtful` failure is not a compiler's or linker's error: load or a race may be behind it. */
+export type Built = { dir: string; output?: string } | { failure: BuildFailure; doubtful?: boolean };
 
 /** Removing first means that no file shared with the seed is written to; `-m` makes `make` see the change. */
 const UPDATE = `
@@ -51,8 +47,13 @@ async function makeReadable(dir: string, files: Record<string, string> = {}): Pr
   return dir;
 }
 
+/** The seed, when the new tree starts as a copy of it. */
+function copied(seed: Seed | null): Seed | null {
+  return seed?.reuse === "objects" ? null : seed;
+}
+
 async function writeInputs(commit: string, seed: Seed | null, tools: BuildTools): Promise<string> {
-  const changes = seed?.changes ?? [];
+  const changes = copied(seed)?.changes ?? [];
   const list = (paths: string[]): string => paths.map((path) => `./${path}\0`).join("");
   const gone = changes.filter(({ status }) => status === "deleted" || status === "renamed");
   const dir = await makeReadable(tools.workspace.newPath(), {
@@ -60,9 +61,10 @@ async function writeInputs(commit: string, seed: Seed | null, tools: BuildTools)
     emptied: list(gone.map(({ oldPath }) => join(oldPath, ".."))),
   });
   const wanted = changes.filter(({ status }) => status !== "deleted").map(({ path }) => path);
-  if (!seed || wanted.length > 0) {
-    await tools.mirror.writeArchive(commit, join(dir, "files.tar"), seed ? wanted : undefined);
+  if (!copied(seed) || wanted.length > 0) {
+    await tools.mirror.writeArchive(commit, join(dir, "files.tar"), copied(seed) ? wanted : undefined);
   }
+  if (seed && seed.reuse !== "all") await offerObjects(seed.dir, seed.added, dir);
   await run("chmod", ["-R", "a+r", dir]);
   return dir;
 }
@@ -100,8 +102,15 @@ function failureOf({ status, output, stopped }: Outcome): Built | null {
 }
 
 function buildJob(recipe: Recipe, inputs: string, tools: BuildTools, prepare = ":"): SandboxCommand {
+  const build = [
+    OPEN_OBJECT_CACHE,
+    `JOBS=${tools.jobs}`,
+    `(\n${recipe.command?.trim() || ":"}\n) || exit`,
+    saveObjectCache(tools.trimObjects ?? false),
+  ];
+  const layOut = `${prepare} && ${UPDATE} || exit ${UPDATE_FAILED}`;
   return {
-    script: `${prepare} && ${UPDATE} || exit ${UPDATE_FAILED}\nJOBS=${tools.jobs}\n${recipe.command ?? ":"}`,
+    script: [layOut, ...(recipe.command === null ? [] : build)].join("\n"),
     env: recipe.env,
     inputs,
     timeout: tools.limits.build,
@@ -116,7 +125,7 @@ async function buildConfined(
   inputs: string,
   tools: BuildTools,
 ): Promise<Built> {
-  if (recipe.command === null || seed?.inert) {
+  if (recipe.command === null || seed?.reuse === "all") {
     const dir = await emptyTree(tools);
     // Hard links are safe to share: only the bot's own commands ever see a tree writable.
     if (seed) await run("cp", ["-alT", seed.dir, dir]);
@@ -132,7 +141,7 @@ async function buildConfined(
   if (failure) return failure;
   await chmod(file, 0o644);
   const unpack = 'tar -xf "$IN/built.tar" --no-same-owner --no-same-permissions && chmod -R u+rwX .';
-  return runOnTree(await emptyTree(tools), inputs, unpack, tools);
+  return { ...(await runOnTree(await emptyTree(tools), inputs, unpack, tools)), output: outcome.output };
 }
 
 /** With no sandbox each tree has its own path, so a copy's scripts must be pointed at the copy. */
@@ -147,7 +156,8 @@ async function buildInPlace(
   const repoint = `from=${from} to=$PWD xargs -0r perl -pi -e 's/\\Q$ENV{from}\\E\\b/$ENV{to}/g'`;
   const prepare = seed ? `cp -a ${from}/. . && grep -rlIZF -e ${from} . | ${repoint}` : ":";
   const job: SandboxCommand = { ...buildJob(recipe, inputs, tools, prepare), tree: { dir, access: "write" } };
-  return failureOf(await tools.sandbox.run(job)) ?? { dir };
+  const outcome = await tools.sandbox.run(job);
+  return failureOf(outcome) ?? { dir, output: outcome.output };
 }
 
 /** Makes a new directory in the workspace that holds `commit`, built. */
@@ -159,7 +169,7 @@ export async function buildTree(
 ): Promise<Built> {
   const inputs = await writeInputs(commit, seed, tools);
   try {
-    return await (tools.sandbox.confined ? buildConfined : buildInPlace)(recipe, seed, inputs, tools);
+    return await (tools.sandbox.confined ? buildConfined : buildInPlace)(recipe, copied(seed), inputs, tools);
   } finally {
     await removeTree(inputs);
   }

@@ -1,20 +1,21 @@
 import PQueue from "p-queue";
 import type { Profile } from "../../config/profile-schema.js";
-import type { FileChange, Mirror } from "../../repo/types.js";
+import type { Mirror } from "../../repo/types.js";
 import { digest } from "../../util/digest.js";
 import { BotError } from "../../util/errors.js";
 import type { Progress } from "../../util/progress.js";
 import { remember } from "../../util/promises.js";
 import { removeTree } from "../../util/remove.js";
-import { explainBuildFailure } from "./build-errors.js";
-import { type BuildTools, type Built, buildTree, type Seed } from "./build-tree.js";
-import { type BuildFailure, inertFiles, type Recipe } from "./recipe.js";
+import { explainBuildFailure, failureSignature } from "./build-errors.js";
+import { type BuildTools, type Built, buildTree } from "./build-tree.js";
+import { type Candidate, type Seed, SeedChooser } from "./choose-seed.js";
+import type { BuildFailure, Recipe } from "./recipe.js";
 import type { WarmBuilds } from "./warm-builds.js";
 
 /** How many idle trees a check keeps, so that a long series does not fill the disk. */
 const IDLE_TREES = 12;
 /** Part of a warm build's name: raise it when the layout of a tree changes. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 interface Entry {
   built: Promise<Built>;
@@ -35,26 +36,25 @@ function isDoubtful(built: Built): boolean {
   return "failure" in built && built.doubtful === true;
 }
 
-/** What was built from a file or a rule that is now gone would stay behind, and could pass tests in its place. */
-function mayLeaveStale({ status, path, hunks }: FileChange): boolean {
-  const losesRules =
-    /(^|\/)(GNU)?[Mm]akefile[^/]*$|\.ma?k$/.test(path) && hunks.some(({ oldCount }) => oldCount > 0);
-  return status === "deleted" || status === "renamed" || losesRules;
-}
-
 /** The trees of one recipe in one check. Each is made on first use, from the nearest one that exists. */
 export class BuildTrees {
   private readonly entries = new Map<string, Entry>();
   /** Finished trees by commit, the least recently used first. */
   private readonly finished = new Map<string, string>();
   private readonly oneAtATime = new PQueue({ concurrency: 1 });
+  private readonly seeds: SeedChooser;
+  /** The signatures of the failures that a build from scratch has shown. */
+  private readonly confirmed = new Set<string>();
   private baseFailure: Promise<BuildFailure | null> | undefined;
   private baseRebuilt: Promise<void> | undefined;
 
   constructor(
     private readonly recipe: Recipe,
     private readonly options: BuildTreesOptions,
-  ) {}
+  ) {
+    const { mirror, profile, root, start } = options;
+    this.seeds = new SeedChooser(mirror, profile, recipe, root?.commit ?? start);
+  }
 
   /** Calls `action` with the built tree, which stays in place until it returns. */
   async use<T>(commit: string, action: (built: Built) => Promise<T>): Promise<T> {
@@ -85,13 +85,27 @@ export class BuildTrees {
     }
     await this.evict();
     const candidates = [...this.finished].filter(([other]) => commit !== start || other === root?.commit);
-    let built = await buildTree(commit, this.recipe, await this.nearest(commit, candidates), this.options);
-    if (isDoubtful(built)) built = await buildTree(commit, this.recipe, null, this.options);
+    const built = await this.buildAndConfirm(
+      commit,
+      await this.seeds.choose(commit, candidates),
+      this.options,
+    );
     if (isDoubtful(built) && commit !== start) {
       this.baseRebuilt ??= this.rebuildBase();
       await this.baseRebuilt;
     }
     if ("dir" in built) this.finished.set(commit, built.dir);
+    return built;
+  }
+
+  /** A failure stands only when a build from scratch, with nothing reused, has failed in the same way. */
+  private async buildAndConfirm(commit: string, seed: Seed | null, tools: BuildTools): Promise<Built> {
+    let built = await buildTree(commit, this.recipe, seed, tools);
+    if ("dir" in built) return built;
+    // Load can stop one build and not the next, so a limit that was reached proves nothing of another patch.
+    if (!built.failure.stopped && this.confirmed.has(failureSignature(built.failure))) return built;
+    if (seed || built.doubtful) built = await buildTree(commit, this.recipe, null, tools);
+    if ("failure" in built) this.confirmed.add(failureSignature(built.failure));
     return built;
   }
 
@@ -107,30 +121,24 @@ export class BuildTrees {
   private async buildBase(): Promise<BuildFailure | null> {
     const { root, mirror, progress } = this.options;
     if (!root) return null;
-    const key = digest([FORMAT, await mirror.treeId(root.commit), this.recipe, root.toolchain]);
-    const built = await root.warm.get(key, () => {
+    const kind = digest([FORMAT, this.recipe, root.toolchain]);
+    const built = await root.warm.get(kind, await mirror.treeId(root.commit), async () => {
+      const tools = { ...this.options, trimObjects: true };
+      if (this.recipe.command === null) return buildTree(root.commit, this.recipe, null, tools);
       const text = `Building the base, ${root.commit.slice(0, 10)}; later checks will reuse it`;
-      if (this.recipe.command !== null) progress?.({ kind: "step", text });
-      return buildTree(root.commit, this.recipe, null, this.options);
+      progress?.({ kind: "step", text });
+      const others = await this.inMirror(await root.warm.list(kind));
+      return this.buildAndConfirm(root.commit, await this.seeds.choose(root.commit, others, true), tools);
     });
     if ("failure" in built) return built.failure;
     this.finished.set(root.commit, built.dir);
     return null;
   }
 
-  private async nearest(commit: string, candidates: [string, string][]): Promise<Seed | null> {
-    const isInert = inertFiles(this.options.profile, this.recipe);
-    let best: { seed: Seed; cost: number } | null = null;
-    for (const [other, dir] of candidates) {
-      const changes = await this.options.mirror.changes(other, commit);
-      const live = changes.filter(({ path, oldPath }) => !isInert(path) || !isInert(oldPath));
-      if (live.some(mayLeaveStale)) continue;
-      // A header costs many compilations.
-      const cost = live.reduce((sum, { path }) => sum + (path.endsWith(".h") ? 50 : 1), 0);
-      if (!best || cost < best.cost) best = { seed: { dir, changes, inert: cost === 0 }, cost };
-      if (cost === 0) break;
-    }
-    return best?.seed ?? null;
+  /** A warm build can outlast its commit, when a branch is rewound. */
+  private async inMirror(candidates: Candidate[]): Promise<Candidate[]> {
+    const found = await Promise.allSettled(candidates.map(([tree]) => this.options.mirror.treeId(tree)));
+    return candidates.filter((_, index) => found[index]?.status === "fulfilled");
   }
 
   private async evict(): Promise<void> {

@@ -1,8 +1,9 @@
 import { readdir, rename, stat, utimes } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { lock, type Release, withLock } from "../../util/lock.js";
 import { removeTree } from "../../util/remove.js";
 import type { Built } from "./build-tree.js";
+import type { Candidate } from "./choose-seed.js";
 import { removeIfUnused } from "./workspace.js";
 
 /** The builds that are kept between checks, the most recently used first. */
@@ -36,9 +37,17 @@ export class WarmBuilds {
     private readonly signal?: AbortSignal,
   ) {}
 
-  /** The build called `key`, made if need be. It is safe from eviction until `close`. */
-  async get(key: string, make: () => Promise<Built>): Promise<Built> {
-    const dir = join(this.state, "builds", key);
+  /** The builds of one `kind`, by tree id. Any of them may be evicted at any time. */
+  async list(kind: string): Promise<Candidate[]> {
+    return (await listWarm(this.state)).flatMap((dir): Candidate[] => {
+      const [, itsKind, tree] = /^(\w+)-(\w+)$/.exec(basename(dir)) ?? [];
+      return itsKind === kind && tree ? [[tree, dir]] : [];
+    });
+  }
+
+  /** One `kind` of build of a tree, made if need be. It is safe from eviction until `close`. */
+  async get(kind: string, tree: string, make: () => Promise<Built>): Promise<Built> {
+    const dir = join(this.state, "builds", `${kind}-${tree}`);
     this.held.push(await lock(`${dir}.lock`, "shared", this.signal));
     await utimes(`${dir}.lock`, new Date(), new Date());
     const exists = (): Promise<boolean> => stat(dir).then(Boolean, () => false);

@@ -38,6 +38,7 @@ export class RemoteExecutor implements Executor {
   private readonly pool: WorkerPool;
   private readonly treeIds = new Map<string, Promise<string>>();
   private readonly trees = new Map<string, Promise<RemoteTree>>();
+  private readonly logged = new Set<RemoteTree>();
   private readonly closing = new AbortController();
   private readonly signal: AbortSignal;
 
@@ -167,9 +168,13 @@ export class RemoteExecutor implements Executor {
   async build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
     const tree = await this.tree(commit, recipe);
     tree.popular = commit === this.line[0] || commit === this.tip;
-    return (
-      (await this.ask({ tree, operation: { kind: "build" }, seconds: null, affinity: null }))?.failure ?? null
-    );
+    const answer = await this.ask({ tree, operation: { kind: "build" }, seconds: null, affinity: null });
+    const failure = answer?.failure ?? null;
+    if (failure && !this.logged.has(tree)) {
+      this.logged.add(tree);
+      await this.context.buildLog?.failed(commit, recipe, failure);
+    }
+    return failure;
   }
 
   async run(task: Task): Promise<ScriptResult | null> {

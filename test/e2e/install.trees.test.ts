@@ -1,28 +1,50 @@
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
+import { cpSync, readFileSync } from "node:fs";
 import { userInfo } from "node:os";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { expect, it } from "vitest";
-import { addTest, demoConfig, demoRepo } from "../support/demo.js";
 import { scratch } from "../support/scratch.js";
 
 const ROOT = join(import.meta.dirname, "../..");
+const RELEASED = join(ROOT, "test/fixtures/state-81d8f65");
 
-function run(cwd: string, program: string, ...args: string[]) {
-  // npm needs the user's own registry settings and cache.
-  const env = { ...process.env, ...(program === "npm" && { HOME: userInfo().homedir }) };
-  return execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" }).trim();
+async function npm(cwd: string, ...args: string[]) {
+  const env = {
+    ...process.env,
+    // npm needs the user's own registry settings and cache.
+    HOME: userInfo().homedir,
+    // Where SQLite has to be compiled, these make it quick.
+    PATH: `/usr/lib/ccache:${process.env.PATH}`,
+    CCACHE_DIR: join(process.env.PATCHTAP_TEST_CACHE as string, "ccache"),
+    CCACHE_BASEDIR: cwd,
+    CCACHE_NOHASHDIR: "1",
+    CFLAGS: "-O0",
+    CXXFLAGS: "-O0",
+  };
+  return promisify(execFile)("npm", args, { cwd, env, maxBuffer: 1 << 26 });
 }
 
-it("works when packed and installed outside the checkout", () => {
-  const prefix = scratch();
-  const tarball = run(ROOT, "npm", "pack", "--silent", "--pack-destination", prefix).split("\n").at(-1);
-  // Only the daemon needs SQLite, which the install scripts would compile.
-  const flags = ["--global", "--prefix", prefix, "--ignore-scripts", "--prefer-offline"];
-  run(prefix, "npm", "install", ...flags, `./${tarball}`);
-  expect(run(prefix, "bin/bot", "demo")).toContain("only with SUM_TEST_WIDTH=64");
+async function tarball(dir: string) {
+  const { stdout } = await npm(ROOT, "pack", "--silent", "--pack-destination", dir);
+  return join(dir, stdout.trim().split("\n").at(-1) as string);
+}
 
-  const repo = demoRepo();
-  const mbox = repo.series([{ "t/t0001-checksum.sh": addTest("fine", "true") }]);
-  const report = run(prefix, "bin/patchtap", "check", mbox, "--config", demoConfig(repo), "--format", "json");
-  expect(JSON.parse(report).verdict).toBe("pass");
+it.each([
+  ["npm pack", tarball],
+  ["a git URL", async () => `git+file://${ROOT}`],
+])("installed from %s, outside the checkout, it works and warns of nothing", async (_, source) => {
+  const prefix = scratch();
+  const flags = ["--global", "--prefix", prefix, "--prefer-offline"];
+  const { stderr } = await npm(prefix, "install", ...flags, await source(prefix));
+  // npm 11 asks for leave to run any install script, which only its user can give.
+  expect(stderr.split("\n").filter((line) => line !== "" && !line.includes("install-scripts"))).toEqual([]);
+
+  const run = (name: string, ...args: string[]) =>
+    promisify(execFile)(join(prefix, "bin", name), args, { cwd: prefix });
+  expect((await run("bot", "demo")).stdout).toContain("only with SUM_TEST_WIDTH=64");
+  cpSync(join(RELEASED, "state"), join(prefix, "state"), { recursive: true });
+  const status = await run("patchtap", "status", "--state", "state", "--format", "json");
+  const { counts } = JSON.parse(readFileSync(join(RELEASED, "status.json"), "utf8"));
+  expect([JSON.parse(status.stdout), status.stderr]).toMatchObject([{ counts }, ""]);
 });

@@ -24,6 +24,10 @@ const githubSchema = section({
   /** Off, only the results of mailed series are posted. */
   watch: z.boolean().default(true),
   poll: duration.prefault("1m"),
+  /** The least time between two writes. GitHub asks for a second. */
+  writePause: duration.prefault("1s"),
+  /** Logins whose pull requests are left alone. */
+  exclude: z.array(z.string().regex(/^\w[\w-]*(\[bot\])?$/, "must be a login, without the @")).default([]),
   webhookSecretEnv: z.string().optional(),
   webhookSecretFile: z.string().optional(),
   checkName: slug.default("patchtap"),

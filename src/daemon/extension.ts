@@ -19,6 +19,12 @@ export interface JobRequest {
   data?: unknown;
 }
 
+/** A job that is queued or running. `id` is the one that `Finished` will have. */
+export interface UnfinishedJob extends Pick<JobRequest, "topic" | "data"> {
+  id: string;
+  submission: Submission;
+}
+
 /** What an extension may use. Every write is synchronous, and durable when it returns. */
 export interface DaemonApi {
   settings: Settings;
@@ -33,6 +39,11 @@ export interface DaemonApi {
   submit(job: JobRequest): boolean;
   /** Ends the topic's unfinished jobs. A cancelled job is never `Finished`. */
   cancel(topic: string, reason: string): void;
+  /** The extension's jobs, also those that the operator queued again. */
+  unfinished(): UnfinishedJob[];
+  /** Why a job was cancelled or skipped; null for any other. */
+  whyUnchecked(id: string): string | null;
+  now(): number;
   /** All of the action's writes, or none. */
   transaction<Result>(action: () => Result): Result;
 }
@@ -52,7 +63,12 @@ export interface Finished {
   reportUrl: string | null;
   /** Whether the outbox has a reply to the list about this series. */
   listReply: boolean;
+  /** The author's address has opted out, or the operator dropped the reply. Nothing may take its place. */
+  replyRefused: boolean;
 }
+
+/** A result, before anything has been queued about it. */
+export type Outcome = Omit<Finished, "listReply" | "replyRefused">;
 
 export interface Route {
   method: "GET" | "POST";
@@ -92,6 +108,8 @@ export interface Extension {
    * wait: it enqueues, and leaves look-ups to its channel. If it throws, only its own writes are undone.
    */
   finished?(event: Finished): void;
+  /** Where the author can already see this very pass, such as "git/git#1". The list then gets no reply. */
+  showsPass?(outcome: Outcome): string | null;
   /** For `bot doctor`: tries the service, its permissions and what is configured there. It writes nothing. */
   diagnose?(signal: AbortSignal): Promise<Diagnosis[]>;
 }

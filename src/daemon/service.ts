@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import { createLog } from "../config/logger.js";
 import { Secrets } from "../config/secrets.js";
 import type { Settings } from "../config/settings.js";
-import type { DaemonApi, Extension, ExtensionFactory, JobRequest } from "./extension.js";
+import type { DaemonApi, Extension, ExtensionFactory, JobRequest, UnfinishedJob } from "./extension.js";
 import { Outbox } from "./outbox/outbox.js";
 import { MAIL_CHANNEL, mailChannel } from "./outbox/smtp.js";
 import { Store } from "./store/store.js";
@@ -57,6 +57,20 @@ function daemonApiFor(name: string, service: Service): DaemonApi {
     });
     return true;
   };
+  const unfinished = (): UnfinishedJob[] =>
+    store.jobs.queue(Number.MAX_SAFE_INTEGER).flatMap(({ key, origin, topic, input }) => {
+      if (origin !== name || input.kind !== "remote") return [];
+      return {
+        id: key,
+        topic: topic.slice(`${name}/`.length),
+        submission: input.submission,
+        data: input.data,
+      };
+    });
+  const whyUnchecked = (id: string): string | null => {
+    const job = store.jobs.byKey(id);
+    return job?.state === "cancelled" || job?.state === "skipped" ? job.reason : null;
+  };
   return {
     settings,
     secrets,
@@ -65,6 +79,9 @@ function daemonApiFor(name: string, service: Service): DaemonApi {
     enqueue: (item) => outbox.enqueue(item),
     submit: (job) => store.transaction(() => submit(job)),
     cancel,
+    unfinished,
+    whyUnchecked,
+    now: () => store.now(),
     transaction: (action) => store.transaction(action),
   };
 }

@@ -66,13 +66,16 @@ export type Submission =
   | MailSubmission
   /** A revision range of the source repository. */
   | { kind: "range"; range: string; remarks: string[] }
-  /** Commits to fetch: those of `headRef` at `url` that `baseRef` there lacks. It must be at `head`. */
+  /** Commits to fetch: those of `head` at `url` that `baseRef` there, and `base`, lack. */
   | {
       kind: "remote";
       url: string;
+      /** Leads to `head`, for a server that hands out no commit by its id. */
       headRef: string;
       head: string;
       baseRef: string;
+      /** Where `baseRef` was at the last push. The branch may have been rewound since. */
+      base?: string;
       title: string;
       remarks: string[];
     };

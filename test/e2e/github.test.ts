@@ -28,7 +28,14 @@ async function setUp({ app = false, github: keys = {}, ...config }: Record<strin
     queue: { coverWait: "1s" },
     reply: { mode: "live", retry: "50ms", smtp: smtp.config, ...(config.reply as object) },
     http: { publicUrl: "https://bot.example.org" },
-    github: { apiUrl: github.url, repos: [REPO], poll: "200ms", ...credentials, ...(keys as object) },
+    github: {
+      apiUrl: github.url,
+      repos: [REPO],
+      poll: "200ms",
+      writePause: "1ms",
+      ...credentials,
+      ...(keys as object),
+    },
   });
   async function start() {
     const { child, output, done } = startBot(["daemon", "--config", file], { env });
@@ -48,7 +55,7 @@ async function setUp({ app = false, github: keys = {}, ...config }: Record<strin
   return { repo, github, smtp, deliver: maildir.deliver, start, secret: env.SECRET };
 }
 
-test("a pull request gets a comment and a check; the next push edits it; its mail is not run again", async () => {
+test("a pull request gets a comment and a check; the next push edits it; its mail is neither run again nor answered", async () => {
   const patchwork = await new PatchworkDouble().start();
   const { repo, github, smtp, deliver, start, secret } = await setUp({
     app: true,
@@ -61,13 +68,15 @@ test("a pull request gets a comment and a check; the next push edits it; its mai
   repo.series([BAD]);
   const bad = github.push(1);
   const comment = await waitFor(() => github.botComments()[0]);
+  expect(github.writes()[0].body).toMatchObject({ head_sha: bad, status: "queued" });
   expect(comment.body).toMatch(/fails one test.*it is false.*<details>.*\| Script \|/s);
   const annotations = [{ path: SCRIPT, start_line: 13, annotation_level: "failure" }];
   expect(github.checkRuns).toMatchObject([{ head_sha: bad, conclusion: "failure", output: { annotations } }]);
 
   repo.series([GOOD]);
   const good = github.push(1);
-  await waitFor(() => comment.body.includes(good));
+  await waitFor(() => log().includes("comment on gadget/sum#1: pass"));
+  expect(comment.body).toContain(good);
   expect(comment.body).toContain("passes one script in 2 variants");
 
   patchwork.patches.push({
@@ -75,9 +84,9 @@ test("a pull request gets a comment and a check; the next push edits it; its mai
     email: "gitgitgadget@gmail.com",
   });
   deliver(...gadgetMails(repo, { headers }));
-  await waitFor(
-    () => comment.body.includes("on the mailing list") && smtp.received[0] && patchwork.checks[0],
-  );
+  await waitFor(() => comment.body.includes("on the mailing list") && patchwork.checks[0]);
+  expect(log()).toContain("gadget/sum#1 shows this pass already");
+  expect(smtp.received).toEqual([]);
   expect(log()).toContain("reused a report");
   expect(patchwork.checks).toMatchObject([
     { state: "success", target_url: "https://bot.example.org/reports/3" },

@@ -22,7 +22,7 @@ type Fault = Answer | "lose the answer" | "hang";
 /** A JSON API on loopback that lasts for one test, records what it is asked, and fails on demand. */
 export abstract class ApiDouble {
   url = "";
-  readonly calls: (Call & { answer: Answer; injected: boolean })[] = [];
+  readonly calls: (Call & { answer: Answer; injected: boolean; at: number })[] = [];
   private readonly faults: { request: RegExp; fault: Fault }[] = [];
 
   protected abstract description: Description;
@@ -60,7 +60,7 @@ export abstract class ApiDouble {
       const fault = index < 0 ? undefined : this.faults.splice(index, 1)[0].fault;
       const injected = typeof fault === "object";
       const answer = injected ? fault : this.answer(call);
-      this.calls.push({ ...call, answer, injected });
+      this.calls.push({ ...call, answer, injected, at: performance.now() });
       if (fault === "lose the answer") response.destroy();
       if (typeof fault === "string") return;
       response.writeHead(answer.status, { "content-type": "application/json", ...answer.headers });

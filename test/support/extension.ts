@@ -20,6 +20,7 @@ export function startExtension(name: string, factory: ExtensionFactory, config: 
   let service = open();
   onTestFinished(() => service.store.close());
   return {
+    service: () => service,
     store: () => service.store,
     extension: () => service.extensions.get(name),
     items: () => service.store.outbox.list(ITEM_STATES),
@@ -29,7 +30,14 @@ export function startExtension(name: string, factory: ExtensionFactory, config: 
       service = open();
     },
     finish(event: Partial<Finished> & Pick<Finished, "submission">) {
-      const usual = { id: `run-${++runs}`, origin: "mail", data: null, retest: false, listReply: false };
+      const usual = {
+        id: `run-${++runs}`,
+        origin: "mail",
+        data: null,
+        retest: false,
+        listReply: false,
+        replyRefused: false,
+      };
       const reportUrl = `https://bot.example.org/reports/${runs}`;
       service.extensions.get(name)?.finished?.({ ...usual, report: failingReport(), reportUrl, ...event });
     },

@@ -49,6 +49,19 @@ function repository(cloneUrl: string) {
   };
 }
 
+export function fullRepository(changes: object) {
+  const permissions = { admin: false, push: true, pull: true };
+  const counts = fill("network_count subscribers_count", 0);
+  return {
+    ...repository(`${SITE}/${REPO}.git`),
+    ...counts,
+    pushed_at: TIME,
+    has_discussions: false,
+    permissions,
+    ...changes,
+  };
+}
+
 export interface PullState {
   number: number;
   author: string;
@@ -121,6 +134,20 @@ export function commit(sha: string, tree: string, parent: string, message: strin
   };
 }
 
+export function gitCommit(sha: string, tree: string) {
+  const { url, node_id } = node(3);
+  const person = { name: "A U Thor", email: "author@example.org", date: TIME };
+  const verification = {
+    verified: false,
+    reason: "unsigned",
+    ...fill("signature payload verified_at", null),
+  };
+  return {
+    ...{ sha, url, node_id, ...urls("html"), author: person, committer: person, verification },
+    ...{ message: "", parents: [], tree: { sha: tree, url } },
+  };
+}
+
 export function file(filename: string) {
   const counts = fill("additions changes deletions", 1);
   return { filename, sha: "0".repeat(40), status: "modified", ...counts, ...urls("blob contents raw") };
@@ -164,6 +191,8 @@ export function checkRun(id: number, sent: Record<string, unknown>, appId: numbe
       started_at: TIME,
       completed_at: TIME,
       check_suite: { id: 1 },
+      conclusion: null,
+      external_id: "",
       ...sent,
     },
     ...{ app: app(appId), pull_requests: [] },
@@ -171,7 +200,7 @@ export function checkRun(id: number, sent: Record<string, unknown>, appId: numbe
   };
 }
 
-export function installation(id: number, appId: number, slug: string) {
+export function installation(id: number, appId: number, slug: string, grants: object) {
   // The description wants it to be a user and an enterprise at once.
   const account = { ...user("gadget"), ...times, name: "Gadget", slug: "gadget" };
   return {
@@ -186,8 +215,7 @@ export function installation(id: number, appId: number, slug: string) {
     },
     ...{
       repository_selection: "selected",
-      events: [],
-      permissions: {},
+      ...grants,
       ...urls("access_tokens html repositories"),
     },
     ...fill("single_file_name suspended_by suspended_at", null),

@@ -18,12 +18,21 @@ export class GitHubDouble extends ApiDouble {
   protected description = "PATCHTAP_GITHUB_OPENAPI" as const;
   readonly pulls = new Map<number, shapes.PullState>();
   readonly comments: shapes.CommentState[] = [];
-  /** As they were sent, oldest first. */
+  /** As they were sent, oldest first. An update of a check run is merged into it. */
   readonly statuses: Record<string, unknown>[] = [];
   readonly checkRuns: Record<string, unknown>[] = [];
   /** The logins by token. */
   readonly tokens = new Map([[TOKEN, LOGIN]]);
   readonly permissions = new Map<string, string>();
+  /** What the App's installation may do, and hears of. */
+  readonly grants = {
+    permissions: { checks: "write", pull_requests: "write", issues: "read" } as Record<string, string>,
+    events: ["pull_request", "issue_comment"],
+  };
+  /** Fields of the repository that differ from the usual. */
+  readonly repository: Record<string, unknown> = {};
+  /** Those of a classic token; any other kind tells none. */
+  scopes: string | undefined;
   private appKey: KeyObject | undefined;
   private serial = 1000;
 
@@ -95,7 +104,7 @@ export class GitHubDouble extends ApiDouble {
     const verifier = createVerify("RSA-SHA256").update(`${header}.${claims}`);
     if (!this.appKey || !verifier.verify(this.appKey, signature, "base64url")) return refuse(401, "Bad JWT");
     if (Number(JSON.parse(Buffer.from(claims, "base64url").toString()).iss) !== APP_ID) return NOT_FOUND;
-    if (method === "GET") return ok(shapes.installation(5, APP_ID, LOGIN));
+    if (method === "GET") return ok(shapes.installation(5, APP_ID, LOGIN, this.grants));
     const token = `ghs_installation${++this.serial}`;
     this.tokens.set(token, `${LOGIN}[bot]`);
     return ok({ token, expires_at: new Date(Date.now() + 3_600_000).toISOString() }, 201);
@@ -114,6 +123,12 @@ export class GitHubDouble extends ApiDouble {
     const tooLong = String(body.body).length > 65_536 ? refuse(422, "Body is too long") : undefined;
     const routes: Record<string, (parameter: string) => Answer> = {
       "GET /user": () => (isApp ? notForYou : ok(shapes.profile(login))),
+      "GET ": () => ({
+        ...ok(shapes.fullRepository(this.repository)),
+        headers: this.scopes === undefined ? undefined : { "x-oauth-scopes": this.scopes },
+      }),
+      "GET /git/commits/(\\w+)": (sha) =>
+        ok(shapes.gitCommit(sha, this.repo.git("rev-parse", `${sha}^{tree}`))),
       "GET /pulls": () =>
         this.page(call, [...this.pulls.values()].filter(({ state }) => state === "open").map(shown)),
       "GET /pulls/(\\d+)": ofPull((state) => ok(shown(state))),
@@ -163,13 +178,18 @@ export class GitHubDouble extends ApiDouble {
         return ok(shapes.status(this.statuses.push({ ...body, sha }), body, login), 201);
       },
       "GET /commits/(\\w+)/check-runs": (sha) => {
-        const runs = this.checkRuns
-          .filter((run) => run.head_sha === sha)
-          .map((run, index) => shapes.checkRun(index, run, APP_ID));
+        const runs = this.checkRuns.flatMap((run, index) =>
+          run.head_sha === sha ? [shapes.checkRun(index + 1, run, APP_ID)] : [],
+        );
         return this.page(call, runs, (check_runs) => ({ total_count: runs.length, check_runs }));
       },
       "POST /check-runs": () =>
-        isApp ? ok(shapes.checkRun(this.checkRuns.push(body), body, APP_ID), 201) : notForYou,
+        isApp ? ok(shapes.checkRun(this.checkRuns.push({ ...body }), body, APP_ID), 201) : notForYou,
+      "PATCH /check-runs/(\\d+)": (id) => {
+        const run = this.checkRuns[Number(id) - 1];
+        if (!isApp || !run) return isApp ? NOT_FOUND : notForYou;
+        return ok(shapes.checkRun(Number(id), Object.assign(run, body), APP_ID));
+      },
     };
     const request = `${method} ${url.pathname.replace(`/repos/${shapes.REPO}`, "")}`;
     for (const [pattern, answer] of Object.entries(routes)) {
@@ -193,9 +213,10 @@ export class GitHubDouble extends ApiDouble {
 
 /** HEAD's commits as GitGitGadget mails them: one mail each, below a cover unless there is only one. */
 export function gadgetMails(repo: TestRepo, { number = 1, version = 1, footer = "", headers = "" } = {}) {
+  // Empty commits are left out.
   const [base, ...commits] = [
     repo.git("rev-parse", "master"),
-    ...repo.git("rev-list", "--reverse", "master..").split("\n"),
+    ...repo.git("rev-list", "--reverse", "master..", "--", ".").split("\n"),
   ];
   const infix = version > 1 ? `v${version}` : "";
   const coverId = `<${["pull", number, infix, "sum", 1736121600].filter(Boolean).join(".")}.gitgitgadget@gmail.com>`;

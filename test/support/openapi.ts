@@ -1,11 +1,11 @@
-import { appendFileSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import Ajv from "ajv";
 import addFormats from "ajv-formats";
 import { expect } from "vitest";
 import { parse } from "yaml";
 import type { Answer, Call } from "./api-double.js";
 
-/** The variable that names a service's published OpenAPI description. Without it, nothing is compared. */
+/** The variable that names a service's published OpenAPI description. */
 export type Description = "PATCHTAP_GITHUB_OPENAPI" | "PATCHTAP_PATCHWORK_OPENAPI";
 
 type Exchange = Call & { answer: Answer; injected: boolean };
@@ -78,15 +78,16 @@ function compare({ at, paths }: ReturnType<typeof load>, { method, url, body, an
   return { name, flaws };
 }
 
-/** Fails the test unless each request and answer agrees with the description. */
+/**
+ * Fails the test unless each request and answer agrees with the description, if there is one.
+ * Without it, test/forges/published-schemas.test.ts shows as skipped.
+ */
 export function holdToDescription(variable: Description, exchanges: Exchange[]) {
   const file = process.env[variable];
   if (!file) return;
   const description = loaded.get(file) ?? load(file);
   loaded.set(file, description);
   const results = exchanges.map((exchange) => compare(description, exchange));
-  const tally = process.env.PATCHTAP_OPENAPI_TALLY;
-  if (tally) appendFileSync(tally, results.map(({ name }) => `${name}\n`).join(""));
   expect([...new Set(results.flatMap(({ name, flaws }) => flaws.map((flaw) => `${name}: ${flaw}`)))]).toEqual(
     [],
   );

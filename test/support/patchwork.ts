@@ -14,6 +14,8 @@ export class PatchworkDouble extends ApiDouble {
     if (headers.authorization !== `Token ${PATCHWORK_TOKEN}`)
       return { status: 403, json: { detail: "Invalid token." } };
     const query = Object.fromEntries(url.searchParams);
+    if (url.pathname === "/api/1.2/projects/")
+      return this.page(call, [{ id: 1, name: "Git", link_name: "git" }]);
     if (url.pathname === "/api/1.2/patches/") {
       const all = this.patches.map(({ messageId, email }, index) => {
         return {

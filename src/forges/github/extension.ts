@@ -2,12 +2,15 @@ import type { DaemonApi, ExtensionFactory, Poller, Route } from "../../daemon/ex
 import type { Channel } from "../../daemon/outbox/channel.js";
 import { Wakeup } from "../../util/wakeup.js";
 import type { Credentials } from "./api/credentials.js";
-import { GITHUB, type Post, postsFor, showPost } from "./post/posts.js";
+import { GITHUB, type Post, postsFor, pullShowingPass, showPost } from "./post/posts.js";
+import { forgetQueuedCheck, syncQueuedChecks } from "./post/queued-checks.js";
 import { configured } from "./pull-address.js";
 import { webhookRoute } from "./watch/webhook.js";
 
 /** However many webhooks come, a repository is not asked more often than this. */
 const MIN_PAUSE = 1000;
+/** How soon a pull request learns of a job that something else than the watcher began or ended. */
+const SYNC_PAUSE = 5000;
 
 /** For whatever needs octokit, which most commands never load. */
 function lazily<Value>(make: () => Promise<Value>): () => Promise<Value> {
@@ -38,32 +41,36 @@ function repoPoller(
   };
 }
 
-function routes({ settings, secrets }: DaemonApi, wakeups: Map<string, Wakeup>): Route[] {
-  const { webhookSecretEnv: env, webhookSecretFile: file, repos } = settings.config.github;
+function routes(daemon: DaemonApi, wakeups: Map<string, Wakeup>): Route[] {
+  const { webhookSecretEnv: env, webhookSecretFile: file, repos } = daemon.settings.config.github;
   if (env === undefined && file === undefined) return [];
-  const secret = (): string => secrets.read({ env, file }, "github.webhookSecret") ?? "";
-  return [webhookRoute(secret, (repo) => wakeups.get(configured(repos, repo) ?? ""))];
+  return [webhookRoute(daemon, (repo) => wakeups.get(configured(repos, repo) ?? ""))];
 }
 
 export const githubExtension: ExtensionFactory = (daemon) => {
   const { github } = daemon.settings.config;
   if (github.repos.length === 0) return null;
   const credentials = lazily(
-    async () => new (await import("./api/credentials.js")).Credentials(github, daemon.secrets),
+    async () => new (await import("./api/credentials.js")).Credentials(github, daemon.secrets, daemon.now),
   );
   const watched = github.watch ? github.repos.filter((repo) => configured(github.repos, repo) === repo) : [];
   const wakeups = new Map(watched.map((repo) => [repo, new Wakeup()]));
   const channel: Channel<Post> = {
     send: async (post, attempt) =>
-      (await import("./post/send-post.js")).send(post, attempt, await credentials(), github.repos),
+      (await import("./post/send-post.js")).send(post, attempt, await credentials(), daemon),
     show: showPost,
   };
+  const pollers = [...wakeups].map(([repo, wakeup]) => repoPoller(daemon, credentials, repo, wakeup));
+  pollers.push({ name: `${GITHUB} queue`, every: SYNC_PAUSE, run: async () => syncQueuedChecks(daemon) });
   return {
     channels: { [GITHUB]: channel },
     routes: routes(daemon, wakeups),
-    pollers: [...wakeups].map(([repo, wakeup]) => repoPoller(daemon, credentials, repo, wakeup)),
+    pollers,
     finished(event) {
+      forgetQueuedCheck(daemon, event.id);
       for (const item of postsFor(event, daemon.settings)) daemon.enqueue(item);
     },
+    showsPass: (outcome) => pullShowingPass(daemon, outcome),
+    diagnose: async (signal) => (await import("./diagnose.js")).diagnose(daemon, await credentials(), signal),
   };
 };

@@ -1,7 +1,7 @@
 import { Secrets } from "../../config/secrets.js";
 import type { Settings } from "../../config/settings.js";
-import { RetryAfter } from "../../daemon/outbox/channel.js";
-import { BotError, InputError, messageOf } from "../../util/errors.js";
+import { PermanentFailure, RetryAfter } from "../../daemon/outbox/channel.js";
+import { BotError, InputError, messageOf, TransientError } from "../../util/errors.js";
 import { clientClass } from "./api/client.js";
 import { refusal, toOutboxError } from "./api/errors.js";
 import { type Pull, type Remote, submissionOf } from "./pull.js";
@@ -46,7 +46,8 @@ export async function loadPullRequest(
     const trouble = toOutboxError(error);
     const hint =
       trouble instanceof RetryAfter && !auth ? " (a token in github.tokenEnv raises the limit)" : "";
-    throw new BotError(secrets.redact(messageOf(trouble)) + hint);
+    const Failure = trouble instanceof PermanentFailure ? BotError : TransientError;
+    throw new Failure(secrets.redact(messageOf(trouble)) + hint);
   }
   if (!pull?.head?.sha) throw new InputError("github.apiUrl does not answer as GitHub's API does");
   if (![apiUrl, pull.html_url].map(site).includes(site(url))) throw elsewhere;

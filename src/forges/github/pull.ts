@@ -5,6 +5,9 @@ import type { PullAddress } from "./pull-address.js";
 export type Pull = Awaited<ReturnType<Octokit["rest"]["pulls"]["get"]>>["data"];
 export type Remote = Extract<Submission, { kind: "remote" }>;
 
+/** The `data` of a job. Jobs that an earlier version queued have no author. */
+export type JobData = PullAddress & { author?: string };
+
 /** Fetched from the repository that it was opened on, never from an address that its author chose. */
 export function submissionOf({ number, head, base, title }: Pull): Remote {
   return {
@@ -13,6 +16,7 @@ export function submissionOf({ number, head, base, title }: Pull): Remote {
     headRef: `refs/pull/${number}/head`,
     head: head.sha,
     baseRef: `refs/heads/${base.ref}`,
+    base: base.sha,
     title,
     remarks: [],
   };

@@ -9,6 +9,7 @@ import type { CheckFields } from "./checks.js";
 const API = "api/1.2";
 
 const patchSchema = z.object({ id: z.int(), msgid: z.string(), submitter: z.object({ email: z.string() }) });
+const projectSchema = z.object({ id: z.int(), link_name: z.string() });
 const checkSchema = z.object({
   id: z.int(),
   state: z.string(),
@@ -26,13 +27,22 @@ function errorFor({ status, headers, body }: HttpAnswer, request: string): Error
   return transient ? new BotError(message) : new PermanentFailure(message);
 }
 
-/** The three calls that the bot makes. Paths end in a slash: the redirect to one would turn a POST into a GET. */
+/** The calls that the bot makes. Paths end in a slash: the redirect to one would turn a POST into a GET. */
 export class PatchworkClient {
   constructor(
     private readonly site: string,
     private readonly token: string,
     private readonly signal: AbortSignal,
   ) {}
+
+  /** Throws unless the site has the project. A search for patches in an unknown one just finds none. */
+  async requireProject(project: string): Promise<void> {
+    const projects = await this.list("projects/", { per_page: "250" }, projectSchema);
+    const names = projects.flatMap(({ id, link_name }) => [String(id), link_name.toLowerCase()]);
+    if (names.includes(project.toLowerCase())) return;
+    const known = brief(projects.map(({ link_name }) => link_name).join(", "), 300);
+    throw new PermanentFailure(`Patchwork has no project "${project}"; patchwork.project can be: ${known}`);
+  }
 
   async findPatch(project: string, messageId: string): Promise<z.infer<typeof patchSchema> | undefined> {
     const patches = await this.list("patches/", { project, msgid: messageId }, patchSchema);

@@ -5,17 +5,30 @@ import { type Channel, PermanentFailure } from "../../daemon/outbox/channel.js";
 import { brief, plainLine } from "../../report/escape-controls.js";
 import { digest } from "../../util/digest.js";
 import { BotError } from "../../util/errors.js";
+import { diagnosis } from "../diagnosis.js";
 import { checksFor, type PatchCheck } from "./checks.js";
+import type { PatchworkClient } from "./client.js";
+
+async function connect(
+  config: PatchworkConfig,
+  secrets: Secrets,
+  signal: AbortSignal,
+): Promise<PatchworkClient> {
+  const token = secrets.read({ env: config.tokenEnv, file: config.tokenFile }, "patchwork.token") ?? "";
+  return new (await import("./client.js")).PatchworkClient(config.url, token, signal);
+}
 
 function patchworkChannel(config: PatchworkConfig, secrets: Secrets): Channel<PatchCheck> {
   return {
     async send({ version, messageId, senders, check }, { signal }) {
       if (version !== 1) throw new PermanentFailure("a newer version of the bot wrote this item");
-      const token = secrets.read({ env: config.tokenEnv, file: config.tokenFile }, "patchwork.token") ?? "";
-      const client = new (await import("./client.js")).PatchworkClient(config.url, token, signal);
+      const client = await connect(config, secrets, signal);
       const patch = await client.findPatch(config.project, messageId);
-      // Patchwork gets its own copy of the mail, sometimes later than the bot.
-      if (!patch) throw new BotError(`Patchwork's project ${config.project} does not have the patch yet`);
+      if (!patch) {
+        await client.requireProject(config.project);
+        // Patchwork gets its own copy of the mail, sometimes later than the bot.
+        throw new BotError(`Patchwork's project ${config.project} does not have the patch yet`);
+      }
       // Anyone can reuse a Message-ID, and Patchwork keeps the mail that had it first.
       if (!senders.includes(patch.submitter.email.toLowerCase())) {
         return `nothing posted: patch ${patch.id} has this Message-ID, but another sender`;
@@ -38,6 +51,13 @@ export const patchworkExtension: ExtensionFactory = (daemon) => {
   if (config === undefined) return null;
   return {
     channels: { patchwork: patchworkChannel(config, daemon.secrets) },
+    async diagnose(signal) {
+      const attempt = async (): Promise<string> => {
+        await (await connect(config, daemon.secrets, signal)).requireProject(config.project);
+        return "the project exists and the token is accepted; Patchwork does not tell whether it may post";
+      };
+      return [await diagnosis(`Patchwork ${config.project}`, daemon.secrets, attempt)];
+    },
     finished({ id, submission, report, reportUrl }) {
       if (submission.kind !== "mail") return;
       for (const payload of checksFor(submission.series, report, { context: config.context, reportUrl })) {

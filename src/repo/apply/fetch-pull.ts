@@ -1,7 +1,8 @@
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { formatSize } from "../../config/units.js";
-import { BotError, InputError } from "../../util/errors.js";
+import { InputError, TransientError } from "../../util/errors.js";
 import { shortId } from "../../util/git-names.js";
 import { Git } from "../git/git.js";
 import { FETCH, fetchFailure, STALL } from "../mirror/fetch.js";
@@ -9,7 +10,13 @@ import type { Submission } from "../types.js";
 import { MAX_SERIES_BYTES } from "./size-limits.js";
 import type { Worktree } from "./worktree.js";
 
+type Remote = Submission & { kind: "remote" };
+
 const POLL_MILLISECONDS = 250;
+/** Milliseconds before each further attempt. Longer trouble is for the daemon's queue to wait out. */
+const RETRY_PAUSES = [1000, 3000];
+const NO_SUCH_COMMIT = /not our ref|unadvertised object/;
+const [BASE, HEAD] = ["refs/worktree/base", "refs/worktree/head"];
 
 async function bytesIn(directory: string): Promise<number> {
   const names = await readdir(directory).catch(() => []);
@@ -22,12 +29,13 @@ function fullRef(name: string): string {
   return name.startsWith("refs/") ? name : `refs/heads/${name}`;
 }
 
-/** Fetches both ends of a pull request into the worktree, and not into the mirror. */
-export async function fetchRemote(
-  { git, network, dir }: Worktree,
-  { url, headRef, baseRef, head }: Submission & { kind: "remote" },
-): Promise<{ from: string; to: string }> {
-  const refspecs = [`+${fullRef(baseRef)}:refs/worktree/base`, `+${fullRef(headRef)}:refs/worktree/head`];
+function commitId(id: string): string {
+  if (!/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(id)) throw new InputError(`"${id}" is not the id of a commit`);
+  return id;
+}
+
+/** False when the server does not hand out a commit that was asked for by its id. */
+async function fetchInto({ git, network, dir }: Worktree, url: string, refspecs: string[]): Promise<boolean> {
   const stop = new AbortController();
   const signal = git.signal ? AbortSignal.any([git.signal, stop.signal]) : stop.signal;
   const watch = setInterval(async () => {
@@ -46,13 +54,46 @@ export async function fetchRemote(
     ];
     const fetcher = new Git(network.cwd, network.env, signal);
     const result = await fetcher.attempt([...FETCH, "--no-tags", "--", url, ...refspecs], { config });
+    if (result.code === 0) return true;
     const flaw = /^error: object \w+: (.*)/m.exec(result.stderr)?.[1];
-    if (result.code !== 0 && flaw) throw new InputError(`the pull request has a malformed object: ${flaw}`);
-    if (result.code !== 0) throw fetchFailure(url, result);
+    if (flaw) throw new InputError(`the pull request has a malformed object: ${flaw}`);
+    if (NO_SUCH_COMMIT.test(result.stderr)) return false;
+    const failure = fetchFailure(url, result);
+    throw failure instanceof InputError ? failure : new TransientError(failure.message);
   } finally {
     clearInterval(watch);
   }
-  const [from = "", to = ""] = await git.lines(["rev-parse", "refs/worktree/base", "refs/worktree/head"]);
-  if (to !== head) throw new BotError(`${headRef} is at ${shortId(to)}, and no longer at ${shortId(head)}`);
-  return { from, to };
+}
+
+/** By its id if possible: the ref lags behind a push, and moves on with the next. */
+async function fetchHead(worktree: Worktree, { url, headRef, baseRef, head }: Remote): Promise<void> {
+  const branch = `+${fullRef(baseRef)}:${BASE}`;
+  if (await fetchInto(worktree, url, [branch, `+${commitId(head)}:${HEAD}`])) return;
+  const fetched = await fetchInto(worktree, url, [branch, `+${fullRef(headRef)}:${HEAD}`]);
+  const [found] = fetched ? await worktree.git.lines(["rev-parse", HEAD]) : [];
+  if (found !== head) throw new TransientError(`${headRef} does not lead to ${shortId(head)}`);
+}
+
+/** Where the pull request's own commits start, even when its branch has been rewound or has moved on. */
+async function findStart(worktree: Worktree, { url, base, head }: Remote): Promise<string> {
+  const { git } = worktree;
+  const [tip = ""] = await git.lines(["rev-parse", BASE]);
+  if (base === undefined || base === tip) return tip;
+  if (!(await fetchInto(worktree, url, [`+${commitId(base)}:refs/worktree/old-base`]))) return tip;
+  const fork = (await git.attempt(["merge-base", head, base, tip])).stdout.toString().trim();
+  // The head itself, once the pull request has been merged.
+  return fork === "" || fork === head ? base : fork;
+}
+
+/** Fetches both ends of a pull request into the worktree, and not into the mirror. */
+export async function fetchRemote(worktree: Worktree, remote: Remote): Promise<{ from: string; to: string }> {
+  for (let tried = 0; ; tried++) {
+    try {
+      await fetchHead(worktree, remote);
+      return { from: await findStart(worktree, remote), to: remote.head };
+    } catch (error) {
+      if (!(error instanceof TransientError) || tried >= RETRY_PAUSES.length) throw error;
+    }
+    await sleep(RETRY_PAUSES[tried], undefined, { signal: worktree.git.signal });
+  }
 }

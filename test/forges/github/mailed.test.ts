@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { queueReplies } from "../../../src/daemon/queue/queue-replies.js";
 import { summarize } from "../../../src/mail/series/summary.js";
 import type { BaseSummary, Report } from "../../../src/report/types.js";
 import { mailSubmission } from "../../support/extension.js";
@@ -12,7 +13,7 @@ const PATCHES: Edits[] = [{ "t/t1.sh": "one\n" }, { "t/t1.sh": "two\n" }];
 /** HEAD's commits as they arrive by mail, with the report that checking them would give. */
 async function mailed(repo: TestRepo, options = {}, edit = (mail: string) => mail) {
   const submission = await mailSubmission(gadgetMails(repo, options).map(edit));
-  const patchTrees = repo.git("log", "--reverse", "--format=%T", "master..").split("\n");
+  const patchTrees = repo.git("log", "--reverse", "--format=%T", "master..", "--", ".").split("\n");
   const base = { ...(failingReport().base as BaseSummary), commit: repo.git("rev-parse", "master") };
   const report = failingReport({
     series: summarize(submission.series),
@@ -23,8 +24,8 @@ async function mailed(repo: TestRepo, options = {}, edit = (mail: string) => mai
   return { submission, report };
 }
 
-async function withPull(patches = PATCHES) {
-  const fixture = await setUp();
+async function withPull(patches = PATCHES, options = {}) {
+  const fixture = await setUp(options);
   fixture.repo.series(patches);
   return { ...fixture, head: fixture.github.push(1) };
 }
@@ -53,6 +54,52 @@ test("when the list gets the reply, there is the check and no second comment", a
   finish({ ...(await mailed(repo, { version: 2 })), listReply: true });
   await deliver();
   expect(github.botComments()).toMatchObject([{ body: expect.stringContaining("about v2") }]);
+});
+
+test.each([0, 1, 2])("an empty commit in place %i is passed over", async (place) => {
+  const { github, repo, finish, deliver } = await setUp();
+  repo.git("checkout", "-q", "--detach");
+  for (const [index, edits] of PATCHES.toSpliced(place, 0, {}).entries()) repo.commit(`step ${index}`, edits);
+  const head = github.push(1);
+  finish(await mailed(repo));
+  await deliver();
+  expect(github.statuses).toMatchObject([{ sha: head, state: "failure" }]);
+});
+
+describe("the reply to the list", () => {
+  const reply = { from: "bot@example.org", smtp: { host: "127.0.0.1", port: 9 } };
+  const recipient = { name: "A U Thor", address: "author@example.org" };
+  const usual = { id: "mailed", origin: "mail", data: null, retest: false, reportUrl: null };
+  const PASS: Partial<Report> = { verdict: "pass", findings: [] };
+
+  test.each<[string, boolean, { shown?: object; mail?: object; retest?: boolean; next?: string }]>([
+    ["the same pass", false, {}],
+    ["a pass of another tree", true, { shown: { tree: "1".repeat(40) } }],
+    ["the same failure", true, { shown: { verdict: "fail" }, mail: { verdict: "fail" } }],
+    ["the same pass, but it is a retest", true, { retest: true }],
+    ["nothing yet", true, { next: "no delivery" }],
+    ["an outdated pass", true, { next: "push" }],
+  ])("when the pull request shows %s: %s", async (_, isSent, { shown, mail, retest = false, next }) => {
+    const { repo, head, checked, deliver, service, poll, push } = await withPull(PATCHES, { reply });
+    const { submission, report } = await mailed(repo);
+    await poll();
+    checked(head, { report: { ...report, ...PASS, ...shown } });
+    if (next !== "no delivery") await deliver();
+    if (next === "push") push();
+    await poll();
+    const outcome = { ...usual, retest, submission, report: { ...report, ...PASS, ...mail } };
+    expect(queueReplies(service(), outcome, recipient)).toMatchObject(
+      isSent ? { fresh: true } : { why: "gadget/sum#1 shows this pass already" },
+    );
+  });
+
+  test.each([recipient, null])("does not become a comment when the author refuses it (to %j)", async (to) => {
+    const { repo, service, items } = await withPull(PATCHES, {
+      reply: { ...reply, exclude: [recipient.address] },
+    });
+    queueReplies(service(), { ...usual, ...(await mailed(repo)) }, to);
+    expect(items().filter(({ channel }) => channel === "github")).toEqual([]);
+  });
 });
 
 describe("nothing is posted", () => {

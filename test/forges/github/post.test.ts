@@ -80,7 +80,7 @@ describe("the check", () => {
     const { github, push, checked, deliver } = await setUp();
     checked(push(), { report: sampleReport({ verdict: "skipped", reason: "\u{1f600} ".repeat(200) }) });
     await deliver();
-    expect(github.statuses).toMatchObject([{ state: "pending" }]);
+    expect(github.statuses).toMatchObject([{ state: "error" }]);
   });
 
   test.each([true, false])(
@@ -90,7 +90,7 @@ describe("the check", () => {
       checked(push(), { report: failingReport({ verdict: "error", reason: "/srv/state is full" }) });
       await deliver();
       expect([...github.checkRuns, ...github.statuses]).toMatchObject([
-        app ? { conclusion: "neutral" } : { state: "pending" },
+        app ? { conclusion: "neutral" } : { state: "error" },
       ]);
       expect(JSON.stringify(github.writes().map(({ body }) => body))).not.toMatch(/\/srv|fail|break/);
       expect(github.botComments()).toEqual([]);
@@ -166,6 +166,35 @@ describe("trouble loses nothing and posts nothing twice", () => {
     expect(github.calls).toHaveLength(1);
     await deliver(3);
     expect(states(items())).toEqual(["sent", "sent"]);
+  });
+
+  test("a secondary limit that comes again doubles the pause, which holds for polling too", async () => {
+    const { github, push, checked, deliver, items, poll } = await setUp();
+    const limit = { status: 403, json: { message: "You have exceeded a secondary rate limit" } };
+    for (let time = 0; time < 3; time++) github.failOnce(/POST/, limit);
+    checked(push());
+    await deliver();
+    for (const milliseconds of [60_000, 120_000, 240_000]) {
+      const calls = github.calls.length;
+      await expect(poll()).rejects.toMatchObject({ milliseconds });
+      await deliver(milliseconds / 1000 - 1);
+      expect(github.calls).toHaveLength(calls);
+      await deliver(1);
+    }
+    expect(states(items())).toEqual(["sent", "sent"]);
+
+    await deliver(3600);
+    github.failOnce(/./, limit);
+    await expect(poll()).rejects.toMatchObject({ milliseconds: 60_000 });
+  });
+
+  test("writes are kept apart", async () => {
+    const { github, push, checked, deliver } = await setUp({ github: { writePause: "500ms" } });
+    checked(push());
+    await deliver();
+    const [first, second] = github.writes();
+    // Load can only make the gap longer.
+    expect(second.at - first.at).toBeGreaterThan(490);
   });
 
   test("an App's expired token is renewed at once", async () => {

@@ -1,8 +1,8 @@
 import { createHmac } from "node:crypto";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { asksForRetest } from "../../../src/forges/github/watch/retest-comments.js";
-import { LOGIN, REPO } from "../../support/github.js";
+import { commandIn } from "../../../src/forges/github/watch/comment-commands.js";
+import { APP_ID, LOGIN, REPO } from "../../support/github.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
 import { setUp } from "./setup.js";
 
@@ -79,10 +79,32 @@ describe("polling", () => {
   test("an error on one pull request holds up no other, and loses nothing", async () => {
     const { github, push, poll, heads, queued } = await watching();
     const pushed = [push(1), push(2)];
-    github.failOnce(/pulls\/1\/files/, { status: 500, json: { message: "Oops" } });
+    github.failOnce(/pulls\/1$/, { status: 500, json: { message: "Oops" } });
     await expect(poll()).rejects.toThrow(/GitHub answered 500/);
     expect(queued()).toHaveLength(1);
     expect((await heads()).sort()).toEqual(pushed.sort());
+  });
+
+  test("a pull request that can never be read soon stops slowing the repository", async () => {
+    const { github, push, poll, heads } = await watching();
+    const head = push();
+    for (let time = 0; time < 4; time++)
+      github.failOnce(/pulls\/1$/, { status: 502, json: { message: "Oops" } });
+    for (let time = 0; time < 3; time++) await expect(poll()).rejects.toThrow("502");
+    expect(await heads()).toEqual([]);
+    expect(await heads()).toEqual([head]);
+  });
+
+  test.each([
+    [422, "t/t1.sh", 1],
+    [500, "README", 0],
+  ])("when /files answers %i, git tells that it changes %s", async (status, path, jobs) => {
+    const { github, push, heads } = await watching();
+    push(1, path);
+    github.failOnce(/files/, { status, json: { message: "The diff is taking too long to generate." } });
+    await heads();
+    expect(await heads()).toHaveLength(jobs);
+    expect(github.matching(/files/)).toHaveLength(1);
   });
 
   test("a rate limit tells the daemon how long to wait", async () => {
@@ -92,7 +114,9 @@ describe("polling", () => {
   });
 
   test("watch: false only posts", async () => {
-    expect((await setUp({ github: { watch: false } })).extension()?.pollers).toEqual([]);
+    const { github, poll } = await setUp({ github: { watch: false } });
+    await poll();
+    expect(github.calls).toEqual([]);
   });
 });
 
@@ -129,7 +153,7 @@ describe("retest", () => {
     [false, "@review-bot retested it"],
     [false, "/retest"],
   ])("%s for %j", (expected, body) => {
-    expect(asksForRetest(body, `${LOGIN}[bot]`)).toBe(expected);
+    expect(commandIn(body, `${LOGIN}[bot]`) === "retest").toBe(expected);
   });
 });
 
@@ -139,9 +163,9 @@ describe("the webhook", () => {
   const sign = (text: string, secret = SECRET) =>
     `sha256=${createHmac("sha256", secret).update(text).digest("hex")}`;
 
-  async function listening() {
+  async function listening(app = false) {
     const webhookSecretFile = join(writeFiles(scratch(), { secret: SECRET }), "secret");
-    const fixture = await watching({ github: { webhookSecretFile, poll: "1h" } });
+    const fixture = await watching({ app, github: { webhookSecretFile, poll: "1h" } });
     const post = async (text: string, signature: string | undefined, event = "pull_request") => {
       const headers = { "x-hub-signature-256": signature, "x-github-event": event };
       return (await fixture.extension()?.routes?.[0].handle({ headers, body: Buffer.from(text) }))?.status;
@@ -159,6 +183,27 @@ describe("the webhook", () => {
       expect(await waiting).toEqual([head]);
     },
   );
+
+  test.each(["check_run", "check_suite"])("Re-run of the App's own %s is one retest", async (event) => {
+    const { push, poll, post, complete, queued, restart, store } = await listening(true);
+    const head_sha = push();
+    await post(payload, sign(payload));
+    await poll();
+    complete();
+    const press = (action: string, id: number) => {
+      const fields = { action, sender: { login: "carol" }, [event]: { head_sha, app: { id } } };
+      const text = JSON.stringify({ ...JSON.parse(payload), ...fields });
+      return post(text, sign(text), event);
+    };
+    expect([await press("completed", APP_ID), await press("rerequested", 1)]).toEqual([200, 200]);
+    for (let time = 0; time < 2; time++) {
+      expect(await press("rerequested", APP_ID)).toBe(202);
+      restart();
+      await poll();
+    }
+    expect(queued()).toMatchObject([{ retest: true, author: "carol" }]);
+    expect(store().jobs.recent(10)).toHaveLength(1);
+  });
 
   test("refuses what is not signed with the secret, and ignores what is not its business", async () => {
     const { post } = await listening();

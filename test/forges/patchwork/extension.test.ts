@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { checksFor } from "../../../src/forges/patchwork/checks.js";
 import { patchworkExtension } from "../../../src/forges/patchwork/extension.js";
 import type { Finding, Report } from "../../../src/report/types.js";
-import { mailSubmission, startExtension } from "../../support/extension.js";
+import { mailSubmission, NEVER, startExtension } from "../../support/extension.js";
 import { mailText } from "../../support/mail.js";
 import { PATCHWORK_TOKEN, PatchworkDouble } from "../../support/patchwork.js";
 import { failingReport, sampleFailure, sampleReport } from "../../support/reports.js";
@@ -16,13 +16,13 @@ const submission = await mailSubmission(
   ),
 );
 
-async function setUp(mode = "live") {
+async function setUp(mode = "live", project = "git") {
   const patchwork = await new PatchworkDouble().start();
   patchwork.patches.push(
     ...IDS.map((id) => ({ messageId: `${id}@example.org`, email: "Author@example.org" })),
   );
   const tokenFile = join(writeFiles(scratch(), { token: PATCHWORK_TOKEN }), "token");
-  const config = { patchwork: { url: patchwork.url, project: "git", tokenFile }, reply: { mode } };
+  const config = { patchwork: { url: patchwork.url, project, tokenFile }, reply: { mode } };
   return { patchwork, ...startExtension("patchwork", patchworkExtension, config) };
 }
 
@@ -99,4 +99,25 @@ test.each(["dry-run", "moderate"])("%s asks Patchwork nothing", async (mode) => 
   await deliver();
   expect(patchwork.calls).toEqual([]);
   expect(show(items()[1].id)).toMatch(/^The check "patchtap" on <b&2@example.org>: fail\n/);
+});
+
+test("a misspelt project is named at once, by the diagnosis and in the outbox", async () => {
+  const { extension, finish, deliver, items } = await setUp("live", "gti");
+  const cause = 'Patchwork has no project "gti"; patchwork.project can be: git';
+  expect(await extension()?.diagnose?.(NEVER)).toEqual([
+    { name: "Patchwork gti", state: "problem", detail: cause },
+  ]);
+  finish({ submission });
+  await deliver();
+  expect(items()[0]).toMatchObject({ state: "failed", note: cause });
+});
+
+test("the diagnosis only reads, and tells of a refused token without showing it", async () => {
+  const { patchwork, extension } = await setUp();
+  expect(await extension()?.diagnose?.(NEVER)).toMatchObject([{ state: "ok" }]);
+  patchwork.failOnce(/./, { status: 403, json: { detail: `Invalid token ${PATCHWORK_TOKEN}` } });
+  expect(await extension()?.diagnose?.(NEVER)).toMatchObject([
+    { state: "problem", detail: expect.stringContaining("Invalid token [secret]") },
+  ]);
+  expect(patchwork.matching(/^POST/)).toEqual([]);
 });

@@ -1,5 +1,6 @@
 import { Octokit } from "octokit";
-import { httpRequest, userAgent } from "../../../util/http.js";
+import { type HttpAnswer, httpRequest, userAgent } from "../../../util/http.js";
+import type { Pacer } from "./pacer.js";
 
 const BODILESS = [204, 205, 304];
 const QUIET = { debug(): void {}, info(): void {}, warn(): void {}, error(): void {} };
@@ -9,24 +10,27 @@ export interface ClientOptions {
   signal?: AbortSignal | undefined;
   /** Further attempts at a read. */
   retries?: number;
+  pacer?: Pacer;
 }
 
 /**
  * octokit over the bot's own HTTP, for its time-out and proxies. Its retries are off: it would repeat a
  * POST that may have arrived. So is its throttling: the outbox waits out a limit, and survives a restart.
  */
-export function clientClass({ apiUrl, signal, retries = 0 }: ClientOptions): typeof Octokit {
+export function clientClass({ apiUrl, signal, retries = 0, pacer }: ClientOptions): typeof Octokit {
   async function fetch(
     url: string,
     { method, headers, body }: { method: string; headers: Record<string, string>; body?: string },
   ): Promise<Response> {
-    const answer = await httpRequest(url, {
-      method,
-      headers,
-      body,
-      signal,
-      retries: method === "GET" ? retries : 0,
-    });
+    const request = (): Promise<HttpAnswer> =>
+      httpRequest(url, {
+        method,
+        headers,
+        body,
+        signal,
+        retries: method === "GET" ? retries : 0,
+      });
+    const answer = await (pacer ? pacer.inTurn(method, signal, request) : request());
     const { status } = answer;
     return new Response(BODILESS.includes(status) ? null : answer.body, {
       status,

@@ -5,9 +5,12 @@ import { InputError } from "../../../util/errors.js";
 import { inRepo } from "../pull-address.js";
 import { clientClass } from "./client.js";
 import { refusal, toOutboxError } from "./errors.js";
+import { Pacer } from "./pacer.js";
 
 /** An installation's token lasts an hour. */
 const TOKEN_LIFE = 50 * 60_000;
+
+export type Installation = Awaited<ReturnType<Octokit["rest"]["apps"]["getRepoInstallation"]>>["data"];
 
 /** The API, as the bot, for one repository. */
 export interface RepoClient {
@@ -15,6 +18,7 @@ export interface RepoClient {
   repo: { owner: string; repo: string };
   /** Null with a token. */
   appId: number | null;
+  installation: Installation | undefined;
   /** The account whose name is on the bot's comments. */
   login(): Promise<string>;
 }
@@ -23,19 +27,32 @@ interface Grant {
   token: string;
   login: string | undefined;
   until: number;
+  installation?: Installation;
 }
 
 /** Holds the credentials: a token, or an App's key and the tokens that it earns. */
 export class Credentials {
   private readonly grants = new Map<string, Grant>();
+  private readonly pacer: Pacer;
 
   constructor(
     private readonly config: GitHubConfig,
     private readonly secrets: Secrets,
-  ) {}
+    now: () => number,
+  ) {
+    this.pacer = new Pacer(config.writePause, now);
+  }
 
   /** `action` must bear being run again: it is, when a token that was kept turns out to have expired. */
-  async use<Result>(
+  use<Result>(
+    repo: string,
+    signal: AbortSignal,
+    action: (client: RepoClient) => Promise<Result>,
+  ): Promise<Result> {
+    return this.pacer.unlessPaused(() => this.attempt(repo, signal, action));
+  }
+
+  private async attempt<Result>(
     repo: string,
     signal: AbortSignal,
     action: (client: RepoClient) => Promise<Result>,
@@ -46,13 +63,13 @@ export class Credentials {
     } catch (error) {
       if (refusal(error) !== 401) throw toOutboxError(error);
       this.grants.delete(repo);
-      if (kept && this.config.app) return this.use(repo, signal, action);
+      if (kept && this.config.app) return this.attempt(repo, signal, action);
       throw toOutboxError(error);
     }
   }
 
   private async open(repo: string, signal: AbortSignal): Promise<RepoClient> {
-    const Client = clientClass({ apiUrl: this.config.apiUrl, signal });
+    const Client = clientClass({ apiUrl: this.config.apiUrl, signal, pacer: this.pacer });
     const grant = this.config.app ? await this.installation(repo, this.config.app, Client) : this.token(repo);
     this.grants.set(repo, grant);
     const { rest } = new Client({ auth: grant.token });
@@ -60,7 +77,13 @@ export class Credentials {
       grant.login ??= (await rest.users.getAuthenticated()).data.login;
       return grant.login;
     };
-    return { rest, repo: inRepo(repo), appId: this.config.app?.id ?? null, login };
+    return {
+      rest,
+      repo: inRepo(repo),
+      appId: this.config.app?.id ?? null,
+      installation: grant.installation,
+      login,
+    };
   }
 
   private token(repo: string): Grant {
@@ -90,6 +113,6 @@ export class Credentials {
       repositories: [inRepo(repo).repo],
     });
     const token = this.secrets.remember(data.token);
-    return { token, login: `${installation.app_slug}[bot]`, until: Date.now() + TOKEN_LIFE };
+    return { token, login: `${installation.app_slug}[bot]`, until: Date.now() + TOKEN_LIFE, installation };
   }
 }

@@ -5,7 +5,10 @@ import { BotError } from "../../../util/errors.js";
 import { parseRetryAfter, showUrl } from "../../../util/http.js";
 
 const MINUTE = 60_000;
-const MAX_PAUSE = 65 * MINUTE;
+export const MAX_PAUSE = 65 * MINUTE;
+
+/** A limit on bursts. Unlike the hourly one, it calls for a longer pause each time. */
+export class SecondaryLimit extends RetryAfter {}
 
 /** The status with which GitHub refused; null for a rate limit, and when it did not answer. */
 export function refusal(error: unknown): number | null {
@@ -30,7 +33,9 @@ export function toOutboxError(error: unknown): unknown {
   const { status, request } = error;
   const message = `GitHub answered ${status} to ${request.method} ${showUrl(request.url)}: ${brief(error.message, 300)}`;
   const pause = pauseAsked(error);
-  if (pause !== null) return new RetryAfter(message, Math.min(Math.max(pause, 1000), MAX_PAUSE));
+  const isSecondary = status < 500 && error.response.headers["x-ratelimit-remaining"] !== "0";
+  const Limit = isSecondary ? SecondaryLimit : RetryAfter;
+  if (pause !== null) return new Limit(message, Math.min(Math.max(pause, 1000), MAX_PAUSE));
   // A token that has expired can be replaced, and then all is well again.
   const transient = status >= 500 || [401, 408, 409].includes(status);
   return transient ? new BotError(message) : new PermanentFailure(message);

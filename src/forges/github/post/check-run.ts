@@ -18,6 +18,13 @@ export interface Annotation {
   raw_details?: string;
 }
 
+/** A check with no verdict: its job waits or runs, or has ended without a report. */
+export interface Progress {
+  name: string;
+  stage: "queued" | "cancelled";
+  title: string;
+}
+
 /** Enough for a check run or for a commit status: which one depends on the credentials. */
 export interface CheckRun {
   name: string;

@@ -44,16 +44,23 @@ function titleOf(message: string): string {
     .trim();
 }
 
+function withoutEmpty(steps: Tested["patches"], baseTree: string | undefined): Tested["patches"] {
+  return steps.filter(({ tree }, at) => tree !== (steps[at - 1]?.tree ?? baseTree));
+}
+
 /**
  * Why the commits are not the series, as a clause; null when they are. A mail can claim any id, but not
  * the trees that its patches gave. Each one counts: a forger could break a patch and fix it in the next.
  */
-export function mismatch(tested: Tested, commits: readonly PullCommit[]): string | null {
-  if (commits.length !== tested.patches.length) return "it has another number of commits";
+export function mismatch(tested: Tested, commits: readonly PullCommit[], baseTree?: string): string | null {
   if (commits[0]?.parents[0]?.sha !== tested.base) return "it starts from another base";
-  const index = tested.patches.findIndex(({ title, tree }, at) => {
-    const commit = commits[at]?.commit;
-    return commit?.tree.sha !== tree || titleOf(commit.message) !== titleOf(title);
-  });
+  const { patches } = tested;
+  const all = commits.map(({ commit }) => ({ title: commit.message, tree: commit.tree.sha }));
+  // An empty commit is no patch. Only the commits are thinned out: a mail may add nothing.
+  const changes = all.length > patches.length ? withoutEmpty(all, baseTree) : all;
+  if (changes.length !== patches.length) return "it has another number of commits";
+  const index = patches.findIndex(
+    ({ title, tree }, at) => changes[at]?.tree !== tree || titleOf(changes[at].title) !== titleOf(title),
+  );
   return index < 0 ? null : `its commit ${index + 1} is not patch ${index + 1}`;
 }

@@ -1,14 +1,18 @@
 import type { DaemonApi } from "../../../daemon/extension.js";
-import { triggerTest } from "../../../daemon/intake/trigger-paths.js";
+import { messageOf } from "../../../util/errors.js";
 import { allOf, everyItem } from "../api/client.js";
 import type { RepoClient } from "../api/credentials.js";
 import { refusal } from "../api/errors.js";
 import { PageCache } from "../api/etag-cache.js";
-import { type Pull, submissionOf } from "../pull.js";
-import { type PullAddress, pullName } from "../pull-address.js";
+import { hasOptedOut } from "../opt-outs.js";
+import { commentRecord, findOwnComment, markerOf, recordComment } from "../post/comment.js";
+import { outdatedPost } from "../post/posts.js";
+import { type JobData, type Pull, submissionOf } from "../pull.js";
+import { pullName } from "../pull-address.js";
+import { touchesTriggerPath } from "./pull-paths.js";
 
-/** GitHub lists no more files of a pull request than this. */
-const MAX_FILES = 3000;
+/** A failed poll is soon repeated, and then ever later. One pull request may cause no more of that than this. */
+const MAX_FAILED_POLLS = 3;
 
 /** By the number of each open pull request, the state of it that has been dealt with. */
 type Known = Record<string, string>;
@@ -21,6 +25,8 @@ function stateOf({ head, base }: { head: { sha: string }; base: { ref: string } 
 export class PullHeads {
   private readonly cache = new PageCache<[string, string]>();
   private readonly key: string;
+  /** By the number of a pull request, how often in a row it could not be read. */
+  private readonly failures = new Map<string, number>();
 
   constructor(
     private readonly daemon: DaemonApi,
@@ -29,7 +35,7 @@ export class PullHeads {
     this.key = `heads ${repo.toLowerCase()}`;
   }
 
-  async poll(client: RepoClient): Promise<void> {
+  async poll(client: RepoClient, signal: AbortSignal): Promise<void> {
     const open: Known = Object.fromEntries(await allOf(this.list(client)));
     const known = this.daemon.state.get<Known>(this.key);
     // The first start answers nothing that was already there.
@@ -38,32 +44,73 @@ export class PullHeads {
     const errors: unknown[] = [];
     for (const number of changed) {
       // One pull request that GitHub chokes on must not hold up the others. It is tried again next time.
-      await this.update(client, Number(number)).catch((error: unknown) => {
-        if ([null, 401].includes(refusal(error))) throw error;
-        errors.push(error);
-      });
+      try {
+        await this.update(client, Number(number), signal);
+        this.failures.delete(number);
+      } catch (error) {
+        const status = refusal(error);
+        if (status === null || status === 401) throw error;
+        const failures = (this.failures.get(number) ?? 0) + 1;
+        this.failures.set(number, failures);
+        // A missing permission is the operator's to see, however long it lasts.
+        if (failures <= MAX_FAILED_POLLS || status === 403) errors.push(error);
+        else this.daemon.log.warn({ pull: number, error: messageOf(error) }, "cannot read a pull request");
+      }
     }
     if (errors.length > 0) throw errors[0];
+  }
+
+  /** The open pull requests that were last seen at this commit. */
+  numbersAt(head: string): number[] {
+    const known = Object.entries(this.daemon.state.get<Known>(this.key) ?? {});
+    return known.filter(([, state]) => state.startsWith(`${head} `)).map(([number]) => Number(number));
   }
 
   /** Queues a check of the pull request as it is now, in place of any that is under way. */
   submit(pull: Pull, asker?: string): void {
     const { daemon } = this;
-    const address: PullAddress = { repo: this.repo, number: pull.number };
+    const data: JobData = { repo: this.repo, number: pull.number, author: pull.user.login };
     daemon.transaction(() => {
-      // A head can come back, by a push or by reopening, so it cannot be the key by itself.
-      const serial = (daemon.state.get<number>("serial") ?? 0) + 1;
-      daemon.state.set("serial", serial);
       daemon.submit({
-        key: `${pullName(address)} ${pull.head.sha} ${serial}`,
-        topic: pullName(address),
+        key: `${pullName(data)} ${pull.head.sha} ${this.nextSerial()}`,
+        topic: pullName(data),
         account: asker ?? pull.user.login,
         submission: submissionOf(pull),
         retest: asker !== undefined,
-        data: address,
+        data,
       });
       this.record(pull.number, stateOf(pull));
     });
+  }
+
+  /** If the pull request has changed, marks its comment as outdated: a new result may be long in coming, or never come. */
+  async outdateComment(client: RepoClient, pull: Pull): Promise<void> {
+    const { daemon } = this;
+    const { checkName } = daemon.settings.config.github;
+    const address = { repo: this.repo, number: pull.number };
+    if (this.isKnown(pull)) return;
+    // A look that fails must not hold up the check: the outbox will look again.
+    const mayHaveComment =
+      commentRecord(daemon, address) ??
+      (await findOwnComment(client, pull.number, markerOf(checkName)).catch(() => true));
+    if (!mayHaveComment) return;
+    daemon.transaction(() => {
+      recordComment(daemon, address, null);
+      daemon.enqueue(
+        outdatedPost({ pull: address, head: pull.head.sha }, checkName, String(this.nextSerial())),
+      );
+    });
+  }
+
+  /** A head can come back, by a push or by reopening, so it cannot be a key by itself. */
+  private nextSerial(): number {
+    const serial = (this.daemon.state.get<number>("serial") ?? 0) + 1;
+    this.daemon.state.set("serial", serial);
+    return serial;
+  }
+
+  private isKnown(pull: Pull): boolean {
+    return stateOf(pull) === this.daemon.state.get<Known>(this.key)?.[pull.number];
   }
 
   private list({ rest, repo }: RepoClient): AsyncIterable<[string, string]> {
@@ -77,22 +124,17 @@ export class PullHeads {
   }
 
   /** The list is only a hint: it can lag, and skips an entry when another is closed between two pages. */
-  private async update(client: RepoClient, number: number): Promise<void> {
+  private async update(client: RepoClient, number: number, signal: AbortSignal): Promise<void> {
+    const { daemon } = this;
     const pull = await openPull(client, number);
     if (pull === null) return this.drop(number, undefined, "the pull request was closed");
-    if (stateOf(pull) === this.daemon.state.get<Known>(this.key)?.[number]) return;
-    if (await this.triggers(client, number)) this.submit(pull);
-    else this.drop(number, stateOf(pull), "the pull request has a newer head");
-  }
-
-  private async triggers({ rest, repo }: RepoClient, number: number): Promise<boolean> {
-    const isTrigger = triggerTest(this.daemon.settings.triggerPaths);
-    const files = everyItem((paging) => rest.pulls.listFiles({ ...repo, ...paging, pull_number: number }));
-    let seen = 0;
-    for await (const { filename, previous_filename } of files) {
-      if (isTrigger(filename) || isTrigger(previous_filename ?? filename) || ++seen >= MAX_FILES) return true;
+    if (this.isKnown(pull)) return;
+    await this.outdateComment(client, pull);
+    if (!hasOptedOut(daemon, pull.user.login) && (await touchesTriggerPath(daemon, client, pull, signal))) {
+      this.submit(pull);
+    } else {
+      this.drop(number, stateOf(pull), "the pull request has a newer head");
     }
-    return false;
   }
 
   private drop(number: number, state: string | undefined, reason: string): void {

@@ -3,6 +3,7 @@ import { allOf, everyItem } from "../api/client.js";
 import type { RepoClient } from "../api/credentials.js";
 import { refusal } from "../api/errors.js";
 import { PageCache } from "../api/etag-cache.js";
+import { hasOptedOut, optIn, optOut } from "../opt-outs.js";
 import { MARKER } from "../post/comment.js";
 import type { Pull } from "../pull.js";
 import { sameName } from "../pull-address.js";
@@ -16,8 +17,12 @@ interface Cursor {
   since?: string;
 }
 
+type Command = "retest" | "stop" | "resume";
+
 const FENCE = /^\s*(`{3,}|~{3,})(.*)$/;
-const COMMAND = /(?:^|\s)@([\w-]+)(?:\[bot\])?[,:]?[ \t]+(?:please[ \t]+)?retest(?![\w-])/gi;
+/** "stop" must end its line: "@bot stop blaming this test" is a complaint. */
+const COMMAND =
+  /(?:^|\s)@([\w-]+)(?:\[bot\])?[,:]?[ \t]+(?:please[ \t]+)?(retest(?![\w-])|(?:stop|resume)(?=(?:,? please)?[.!\s]*$))/gi;
 
 /** The lines that are the writer's own words: not quoted, and not code. */
 function ownLines(body: string): string[] {
@@ -32,10 +37,13 @@ function ownLines(body: string): string[] {
   return lines;
 }
 
-/** Whether a comment says "@login retest". An App is mentioned with or without its "[bot]". */
-export function asksForRetest(body: string, login: string): boolean {
+/** What follows "@login" in a comment. An App is mentioned with or without its "[bot]". */
+export function commandIn(body: string, login: string): Command | null {
   const name = login.replace(/\[bot\]$/, "");
-  return ownLines(body).some((line) => [...line.matchAll(COMMAND)].some((match) => sameName(match[1], name)));
+  const mentions = ownLines(body).flatMap((line) => [...line.matchAll(COMMAND)]);
+  return (
+    (mentions.find((match) => sameName(match[1], name))?.[2]?.toLowerCase() as Command | undefined) ?? null
+  );
 }
 
 async function isCollaborator(
@@ -54,21 +62,21 @@ async function isCollaborator(
   }
 }
 
-/** The open pull request that the comment asks to have tested again, if its writer may ask that. */
-async function retestAsked(client: RepoClient, comment: IssueComment): Promise<Pull | null> {
-  const { user, body = "" } = comment;
+async function commandOf(client: RepoClient, { user, body = "" }: IssueComment): Promise<Command | null> {
   // Bots repeat what others wrote: GitGitGadget the list's replies, and this one titles and logs.
-  if (!user || user.type === "Bot" || body.startsWith(MARKER) || !/retest/i.test(body)) return null;
-  const login = await client.login();
-  if (!asksForRetest(body, login)) return null;
-  const pull = await openPull(client, Number(comment.issue_url.split("/").at(-1)));
-  if (pull === null) return null;
-  const isAuthor = sameName(pull.user.login, user.login);
-  return isAuthor || (await isCollaborator(client, comment, user.login)) ? pull : null;
+  if (!user || user.type === "Bot" || body.startsWith(MARKER) || !body.includes("@")) return null;
+  return commandIn(body, await client.login());
 }
 
-/** Reads one repository's new comments for "@bot retest". Each counts once, and an edit never. */
-export class RetestComments {
+/** The open pull request that the comment is on, if its writer may have it tested again. */
+async function pullToRetest(client: RepoClient, comment: IssueComment, writer: string): Promise<Pull | null> {
+  const pull = await openPull(client, Number(comment.issue_url.split("/").at(-1)));
+  if (pull === null) return null;
+  return sameName(pull.user.login, writer) || (await isCollaborator(client, comment, writer)) ? pull : null;
+}
+
+/** Reads one repository's new comments for commands such as "@bot retest". Each counts once, and an edit never. */
+export class CommentCommands {
   private readonly cache = new PageCache<IssueComment>();
   private readonly key: string;
 
@@ -97,13 +105,21 @@ export class RetestComments {
     const fresh = (await allOf(comments))
       .filter(({ id }) => id > cursor.id)
       .sort((a, b) => Number(a.id) - Number(b.id));
-    for (const comment of fresh) {
-      const pull = await retestAsked(client, comment);
-      this.daemon.transaction(() => {
-        if (pull) this.heads.submit(pull, comment.user?.login);
-        this.advanceCursor(comment);
-      });
-    }
+    for (const comment of fresh) await this.obey(client, comment);
+  }
+
+  private async obey(client: RepoClient, comment: IssueComment): Promise<void> {
+    const { daemon, heads } = this;
+    const writer = comment.user?.login ?? "";
+    const command = await commandOf(client, comment);
+    const pull = command === "retest" ? await pullToRetest(client, comment, writer) : null;
+    if (pull) await heads.outdateComment(client, pull);
+    daemon.transaction(() => {
+      if (pull && !hasOptedOut(daemon, pull.user.login)) heads.submit(pull, writer);
+      if (command === "stop") optOut(daemon, writer);
+      if (command === "resume") optIn(daemon, writer);
+      this.advanceCursor(comment);
+    });
   }
 
   private advanceCursor(comment: IssueComment | undefined): void {

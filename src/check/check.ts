@@ -1,6 +1,5 @@
 import { formatDuration } from "../config/units.js";
 import type { Submission } from "../repo/types.js";
-import { isFault } from "../report/finding.js";
 import { BotError, errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
@@ -9,6 +8,7 @@ import { reuseReport } from "./reuse-report.js";
 import { Timeline } from "./timeline.js";
 import type { Check, CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants } from "./variants.js";
+import { overallVerdict } from "./verdict/overall-verdict.js";
 
 /** The pipeline. Each stage adds to `report` as it ends, so that an `error` still says how far it got. */
 async function runStages(
@@ -55,7 +55,7 @@ async function runStages(
   // Build, lint, test, and judge what fails.
   const { lintAndTest } = await import("./lint-and-test.js");
   const { remarks = [], ...results } = await lintAndTest(series, context, options);
-  report.add({ ...results, verdict: results.findings.some(isFault) ? "fail" : "pass" });
+  report.add({ ...results, ...overallVerdict(results) });
   report.remark("runs", remarks);
 }
 
@@ -70,12 +70,13 @@ export const check: Check = async (submission, context, options = {}) => {
   const overrun = (): void =>
     stop.abort(new BotError(`the check took more than its ${formatDuration(limit)}`));
   const timer = setTimeout(overrun, limit);
+  const deadline = performance.now() + limit;
   if (context.signal?.aborted) cancel();
   context.signal?.addEventListener("abort", cancel);
 
   const report = new ReportDraft(submission, settings, options.command, stop.signal);
   try {
-    await runStages(submission, { ...context, signal: stop.signal }, options, report);
+    await runStages(submission, { ...context, signal: stop.signal }, { ...options, deadline }, report);
     return report.finish();
   } catch (error) {
     if (error instanceof InputError && !stop.signal.aborted) throw error;

@@ -13,6 +13,8 @@ export interface CheckOptions {
   matrix?: string[];
   /** Milliseconds after which no more scripts start, except the series' own. */
   budget?: number;
+  /** When `limits.series` runs out, by `performance.now()`. Set by `check` for its stages. */
+  deadline?: number;
   /** Run every script, not only those that the series affects. */
   all?: boolean;
   /** A directory in which to keep the log of each run at the tip. */

@@ -1,6 +1,7 @@
 import type { Hunk } from "../mail/parse/diff.js";
 import type { MailSubmission } from "../mail/types.js";
 import type { BaseSummary, Finding, SeriesSummary } from "../report/types.js";
+import type { Merger } from "./merge/merger.js";
 
 export type { Hunk };
 
@@ -41,6 +42,8 @@ export interface Mirror extends Trees {
   fetch(): Promise<void>;
   /** The tip of the first configured branch that the source has. */
   mainTip(): Promise<string>;
+  /** The tip of a configured branch; null when the source lacks it. */
+  branchTip(name: string): string | null;
   /** The commit that a revision of the source names. Throws `InputError` when there is none. */
   resolve(revision: string): Promise<string>;
   /** The newest ancestor of `commit`, itself included, that a configured branch has. */
@@ -52,6 +55,8 @@ export interface Mirror extends Trees {
   writeArchive(commit: string, file: string, paths?: readonly string[]): Promise<void>;
   /** A child of `onto` in which `paths` are as in `from`, or gone if they are gone there. */
   graft(onto: string, from: string, paths: readonly string[]): Promise<string>;
+  /** For trial merges. `signal` stops them alone. */
+  merger(signal?: AbortSignal): Merger;
   /** What `commit` has beyond the main branch and the `known` commits. */
   pack(commit: string, known: readonly string[]): Promise<CommitPack>;
   /** Takes in another mirror's commit, whole or not at all. It counts as applied, never as upstream. */

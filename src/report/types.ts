@@ -83,6 +83,19 @@ export interface Finding {
   addedBySeries?: boolean;
   /** Advice: the line as it should be written. `excerpt` is the line as it is. */
   suggestion?: string;
+  /** Advice with the rule `clash`: the other side. */
+  clash?: Clash;
+}
+
+/** A topic in flight with which the series does not get on. */
+export interface Clash {
+  /** `list` is a trivial conflict in a sorted list. */
+  kind: "build" | "test" | "lint" | "conflict" | "list";
+  /** Null for a commit that was made on the integration branch itself. */
+  topic: string | null;
+  commit: string;
+  /** The most stable integration branch that has the commit. */
+  branch: string;
 }
 
 /** Tests of the series that did not run in any variant. */

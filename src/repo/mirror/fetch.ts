@@ -69,7 +69,7 @@ async function removeLeftovers(mirrorDir: MirrorDir): Promise<void> {
 export async function fetchBranches(
   mirrorDir: MirrorDir,
   url: string,
-  { names, progress }: { names: readonly string[]; progress: Progress | undefined },
+  { names, notes, progress }: { names: readonly string[]; notes?: string; progress: Progress | undefined },
 ): Promise<Branch[]> {
   const git = new Git("/", userEnv(), mirrorDir.signal);
   const listed = await git.attempt(["ls-remote", "--heads", "--", url], { config: STALL });
@@ -96,6 +96,8 @@ export async function fetchBranches(
   const update = async (): Promise<Branch[]> => {
     await removeLeftovers(mirrorDir);
     const refspecs = present.map((name) => `+refs/heads/${name}:refs/heads/${name}`);
+    // As a pattern, since one that matches nothing is no error.
+    if (notes) refspecs.push(`+${notes}*:${notes}*`);
     const result = await mirrorDir.network.attempt([...FETCH, "--update-shallow", "--", url, ...refspecs], {
       config: STALL,
       onStderr: meter(title, progress),

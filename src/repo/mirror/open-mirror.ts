@@ -34,9 +34,8 @@ class GitMirror extends StoredTrees implements Mirror {
     const { source, settings, progress } = this.options;
     const names = settings.branches;
     if (source.kind === "url") {
-      this.branches = await fetchBranches(this.mirrorDir, source.location, { names, progress }).catch(
-        asBotError,
-      );
+      const wanted = { names, notes: settings.profile.clashes.notes, progress };
+      this.branches = await fetchBranches(this.mirrorDir, source.location, wanted).catch(asBotError);
     } else {
       await this.mirrorDir.borrowFrom(source).catch(asBotError);
       this.branches = await branchesOfClone(source, names);
@@ -45,6 +44,10 @@ class GitMirror extends StoredTrees implements Mirror {
 
   async mainTip(): Promise<string> {
     return this.history().main.tip;
+  }
+
+  branchTip(name: string): string | null {
+    return this.branches.find(({ configured }) => configured === name)?.tip ?? null;
   }
 
   resolve(revision: string): Promise<string> {

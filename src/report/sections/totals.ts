@@ -46,9 +46,9 @@ function lint(report: Report): string {
 
 function cleanMerges({ trialMerges = [] }: Report): string {
   const clean = trialMerges.filter(({ result }) => result === "clean").map(({ branch }) => brief(branch, 30));
-  return clean.length > 0 && clean.length === trialMerges.length
-    ? `No clash with ${clean.join(" or ")}.`
-    : "";
+  if (clean.length === 0 || clean.length < trialMerges.length) return "";
+  const what = trialMerges.every(({ reason }) => reason === null) ? "clash" : "merge conflict";
+  return `No ${what} with ${clean.join(" or ")}.`;
 }
 
 export function totals(report: Report, detail: Detail): Block[] {

@@ -79,7 +79,7 @@ export async function applyCommits(
     throw new InputError(`the range ${submission.range.replace(/[\da-f]{40,}/g, shortId)} ${flaw}`);
   if (flaw !== null)
     return { kind: "skipped", series, remarks, base: null, reason: `the pull request ${flaw}` };
-  if (!isRange) await refuseOversizedCommits(git, commits);
+  await refuseOversizedCommits(git, commits, isRange ? "the range" : "the pull request");
 
   const start = commits[0]?.parents[0] ?? from;
   if (given !== null && given !== start) {

@@ -97,12 +97,16 @@ export async function refuseOversized(git: Git, commit: string, changes: readonl
   }
 }
 
-/** Holds fetched commits to the limits of a mailed series. */
-export async function refuseOversizedCommits(git: Git, commits: readonly Commit[]): Promise<void> {
+/** Holds commits to the limits of a mailed series. `what` names them, such as "the range". */
+export async function refuseOversizedCommits(
+  git: Git,
+  commits: readonly Commit[],
+  what: string,
+): Promise<void> {
   const input = asLines(commits.map(({ id }) => id));
   const changed = await git.lines(["diff-tree", "--stdin", "-r", "--no-commit-id"], { input });
   if (changed.length > MAX_FILES) {
-    throw new InputError(`the pull request changes more than the limit of ${MAX_FILES} files`);
+    throw new InputError(`${what} changes more than the limit of ${MAX_FILES} files`);
   }
   const blobs = await lookUp(
     git,
@@ -110,9 +114,7 @@ export async function refuseOversizedCommits(git: Git, commits: readonly Commit[
   );
   const sizes = blobs.map((blob) => (typeof blob === "object" ? blob.size : 0));
   if (sizes.some((size) => size > MAX_FILE_BYTES)) {
-    throw new InputError(
-      `a file of the pull request is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`,
-    );
+    throw new InputError(`a file of ${what} is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`);
   }
-  if (sum(sizes, (size) => size) > MAX_SERIES_BYTES) throw tooLarge("the pull request", MAX_SERIES_BYTES);
+  if (sum(sizes, (size) => size) > MAX_SERIES_BYTES) throw tooLarge(what, MAX_SERIES_BYTES);
 }

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import type { Submission } from "../../../src/repo/types.js";
-import { BotError, InputError } from "../../../src/util/errors.js";
+import { InputError } from "../../../src/util/errors.js";
 import { TestRepo } from "../../support/repo.js";
 import { scratch } from "../../support/scratch.js";
 import { cloneOf, edit, expectKind, open, outcome, project, range, settingsFor } from "../support.js";
@@ -74,6 +74,14 @@ describe("a range", () => {
   });
 });
 
+test("a range is held to the limit on a file's size", async () => {
+  const repo = project();
+  repo.commit("huge", { huge: "x".repeat(64 * 2 ** 20 + 1) });
+  await expect((await open(repo)).apply(range("HEAD~..HEAD"), {})).rejects.toThrow(
+    "a file of the range is larger",
+  );
+});
+
 describe("a pull request", () => {
   function request(fork: TestRepo, head = fork.git("rev-parse", "HEAD")): Submission {
     fork.git("update-ref", "refs/pull/1/head", head);
@@ -105,11 +113,11 @@ describe("a pull request", () => {
     }
   });
 
-  test("must be at the commit that was announced", async () => {
-    const { repo, clone } = fork();
+  test("is checked at the commit that was announced", async () => {
+    const { repo, clone, head } = fork();
     const stale = request(clone);
     request(clone, clone.commit("pushed since", {}));
-    await expect((await open(repo)).apply(stale, {})).rejects.toThrow(BotError);
+    expect(await (await open(repo)).apply(stale, {})).toMatchObject({ patches: [{ commit: head }] });
   });
 
   test("with a merge is skipped", async () => {

@@ -44,6 +44,8 @@ export interface Executor {
   readonly jobs: number;
   /** Names the toolchain when results on the base may be kept for later checks; else null. */
   readonly sharedToolchain: string | null;
+  /** Whether the base has a warm build of this kind. Workers do not tell. */
+  isWarm?(recipe: Recipe): Promise<boolean>;
   /** Waits for builds that nobody awaits, which `close` may cut short. */
   finishBuilds(): Promise<void>;
   /** Waits for what is still running here, so abort the context's signal first when giving up. */

@@ -83,6 +83,10 @@ export class LocalExecutor implements Executor {
     );
   }
 
+  isWarm(recipe: Recipe): Promise<boolean> {
+    return this.trees(recipe).isWarm();
+  }
+
   run(task: Task): Promise<ScriptResult | null> {
     const { sandbox, profile, limits, workspace } = this.options;
     return this.inTree(task.commit, task.recipe, (dir) =>

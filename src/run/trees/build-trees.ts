@@ -72,6 +72,17 @@ export class BuildTrees {
     }
   }
 
+  async isWarm(): Promise<boolean> {
+    const { root, mirror } = this.options;
+    if (!root) return false;
+    const wanted = await mirror.treeId(root.commit);
+    return (await root.warm.list(this.kind(root.toolchain))).some(([tree]) => tree === wanted);
+  }
+
+  private kind(toolchain: string): string {
+    return digest([FORMAT, this.recipe, toolchain]);
+  }
+
   idle(): Promise<void> {
     return this.oneAtATime.onIdle();
   }
@@ -121,7 +132,7 @@ export class BuildTrees {
   private async buildBase(): Promise<BuildFailure | null> {
     const { root, mirror, progress } = this.options;
     if (!root) return null;
-    const kind = digest([FORMAT, this.recipe, root.toolchain]);
+    const kind = this.kind(root.toolchain);
     const built = await root.warm.get(kind, await mirror.treeId(root.commit), async () => {
       const tools = { ...this.options, trimObjects: true };
       if (this.recipe.command === null) return buildTree(root.commit, this.recipe, null, tools);

@@ -49,7 +49,7 @@ export const serviceShape = {
     auth: z.enum(["dkim", "header", "none"]).default("dkim"),
     /** For `header`: the name with which the trusted relay starts its Authentication-Results. */
     authServer: z.string().optional(),
-    /** The domains whose signature is the list's; else that of `address`. */
+    /** The domains whose signature is the list's; else that of `address`, and the profile's. */
     domains: z.array(z.string()).optional(),
     /** For DKIM keys; else the system's. */
     nameservers: z.array(z.string()).min(1).optional(),
@@ -66,6 +66,8 @@ export const serviceShape = {
     operator: mailbox.optional(),
     /** Authors who get no reply, as if they had said `#bot stop`. */
     exclude: z.array(address).default([]),
+    /** Who may ask for a retest of anybody's series. */
+    maintainers: z.array(address).default([]),
     smtp: smtpSchema.optional(),
     /** The first pause after a temporary failure; it doubles up to an hour. */
     retry: duration.prefault("5s"),
@@ -75,6 +77,11 @@ export const serviceShape = {
     /** Checks in any 24 hours. */
     perAuthor: z.int().min(1).default(20),
     perDay: z.int().min(1).default(200),
+    /** The part of `perDay` that is open to senders whom anyone could have made up; else half. */
+    unprovenPerDay: z.int().min(0).optional(),
+    /** The first pause after a check met passing trouble; it doubles up to an hour. */
+    retry: duration.prefault("10s"),
+    giveUp: duration.prefault("6h"),
     coverWait: duration.prefault("30s"),
     rerollWait: duration.prefault("10m"),
     partsWait: duration.prefault("1d"),
@@ -87,8 +94,15 @@ export const serviceShape = {
     builds: size.prefault("10G"),
     mail: size.prefault("1G"),
     keep: duration.prefault("90d"),
+    /** With less room than this in the state directory, checks wait. */
+    minFree: size.prefault("256M"),
   }).prefault({}),
-  http: section({ listen: listen.optional(), publicUrl: webUrl.optional() }).prefault({}),
+  http: section({
+    listen: listen.optional(),
+    publicUrl: webUrl.optional(),
+    /** How long a part may fail before /healthz does. A server that restarts is no reason to wake anyone. */
+    healthGrace: duration.prefault("10m"),
+  }).prefault({}),
   log: section({ level: z.enum(["debug", "info", "warn", "error"]).default("info") }).prefault({}),
 };
 

@@ -4,6 +4,8 @@ import type { Settings } from "../config/settings.js";
 import { findRepository } from "../repo/mirror/find-repository.js";
 import { openMirror } from "../repo/mirror/open-mirror.js";
 import { requireSandbox } from "../run/sandbox/probe.js";
+import { BotError } from "../util/errors.js";
+import { DISK, diskTrouble } from "./disk.js";
 import { Health } from "./health.js";
 import { expire, forgetOld } from "./housekeeping.js";
 import { createResolver } from "./intake/dns-resolver.js";
@@ -67,11 +69,18 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
       wakeOn: "queue",
       run: (signal) => jobQueue.run(signal),
     },
+    { name: DISK, every: SECOND, run: async () => {}, trouble: () => diskTrouble(settings) },
     { name: "retention", every: 3600 * SECOND, run: async () => forgetOld(service) },
     // Each channel has its own, so that one server's trouble holds up no other.
     ...[...outbox.channels.keys()].map((channel): Loop => {
       const run = (signal: AbortSignal): Promise<void> => outbox.deliver(channel, signal);
-      return { name: `outbox ${channel}`, every: SECOND, wakeOn: "outbox", run };
+      return {
+        name: `outbox ${channel}`,
+        every: SECOND,
+        wakeOn: "outbox",
+        run,
+        trouble: () => outbox.trouble(channel),
+      };
     }),
   ];
 }
@@ -81,14 +90,17 @@ async function serve(service: Service, options: DaemonOptions): Promise<void> {
   const { signal } = options;
   const { mode } = settings.config.reply;
   requireDaemonSettings(service);
+  if (store.db.exclusive) throw new BotError(`the disk of ${settings.state} is full`);
   const health = new Health(service);
   const loops = [...allLoops(service, health, options), ...(await workerLoops(service, health))];
   await findRepository(settings, settings.configDir);
   if (!settings.config.workers) await requireSandbox(settings);
   store.transaction(() => {
     store.jobs.recover();
+    store.optOuts.setExcluded(settings.config.reply.exclude);
     store.outbox.retryNow();
     if (mode === "moderate") store.outbox.holdUnapproved();
+    store.outbox.markOvertaken();
   });
   const site = await startSite(service, health);
   recordStart(service, site.url);

@@ -2,8 +2,6 @@ import type { Service } from "./service.js";
 import type { Store } from "./store/store.js";
 
 const HEALTH = "health";
-/** A server that restarts is no reason to wake anyone. */
-const FAILING_GRACE = 10 * 60 * 1000;
 
 export interface PartHealth {
   name: string;
@@ -20,7 +18,7 @@ export function readHealth(store: Store): PartHealth[] {
 
 /** How each of the daemon's loops is doing. Changes are stored, for `bot status`. */
 export class Health {
-  private readonly parts = new Map<string, PartHealth & { failures: number }>();
+  private readonly parts = new Map<string, PartHealth & { failures: number; stored: boolean }>();
 
   constructor(private readonly service: Service) {
     service.store.state(HEALTH).clear();
@@ -31,12 +29,14 @@ export class Health {
     const before = this.parts.get(name);
     const part = { name, state, since: before?.state === state ? before.since : store.now(), error };
     const failures = state === "failing" ? (before?.failures ?? 0) + 1 : 0;
-    this.parts.set(name, { ...part, failures });
+    let stored = before?.stored === true && before.state === state && before.error === error;
     try {
-      if (before?.state !== state || before.error !== error) store.state(HEALTH).set(name, part);
+      if (!stored) store.state(HEALTH).set(name, part);
+      stored = true;
     } catch {
       // A full disk may be the very trouble. The log and /healthz still have it.
     }
+    this.parts.set(name, { ...part, failures, stored });
     return failures;
   }
 
@@ -52,7 +52,17 @@ export class Health {
   /** Returns how many times in a row it has failed. */
   failed(name: string, error: string): number {
     this.service.log.warn({ part: name, error }, "failed");
-    return this.set(name, "failing", this.service.secrets.redact(error).slice(0, 1000));
+    return this.set(name, "failing", this.shown(error));
+  }
+
+  /** For a part that is looked at often: the same trouble is logged once. */
+  observe(name: string, trouble: string | null): void {
+    if (trouble === null) this.ok(name);
+    else if (this.parts.get(name)?.error !== this.shown(trouble)) this.failed(name, trouble);
+  }
+
+  private shown(error: string): string {
+    return this.service.secrets.redact(error).slice(0, 1000);
   }
 
   /** Milliseconds since it last began to work; negative if it does not. */
@@ -63,7 +73,7 @@ export class Health {
 
   summary(): { status: PartHealth["state"]; parts: Record<string, PartHealth["state"]> } {
     const parts = [...this.parts.values()];
-    const longAgo = this.service.store.now() - FAILING_GRACE;
+    const longAgo = this.service.store.now() - this.service.settings.config.http.healthGrace;
     const failing = parts.some(({ state, since }) => state === "failing" && since < longAgo);
     const starting = parts.some(({ state }) => state === "starting");
     return {

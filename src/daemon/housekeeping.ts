@@ -45,7 +45,7 @@ export function expire({ settings, store, log }: Service): void {
   const mails = store.mails.expire(store.now() - partsWait, reason);
   if (mails > 0) log.info({ mails }, "parts of incomplete series expired");
   for (const job of store.jobs.queuedBefore(store.now() - maxWait)) {
-    store.jobs.end(job.id, "skipped", `its turn did not come within ${formatDuration(maxWait)}`);
+    store.jobs.skip(job.id, `its turn did not come within ${formatDuration(maxWait)}`, "waited-too-long");
     log.warn({ job: job.id, title: job.title }, "waited too long");
   }
 }

@@ -20,10 +20,14 @@ export function recordStart({ settings, store }: Service, site: string | null): 
   store.state("daemon").set("last", start);
 }
 
-export async function daemonOf({ settings, store }: Service): Promise<{ running: boolean; last?: Start }> {
-  const release = await tryLock(lockFile(settings.state));
+export async function isDaemonRunning(stateDir: string): Promise<boolean> {
+  const release = await tryLock(lockFile(stateDir));
   await release?.();
-  return { running: release === null, last: store.state("daemon").get<Start>("last") };
+  return release === null;
+}
+
+export async function daemonOf({ settings, store }: Service): Promise<{ running: boolean; last?: Start }> {
+  return { running: await isDaemonRunning(settings.state), last: store.state("daemon").get<Start>("last") };
 }
 
 export async function lockDaemon(stateDir: string): Promise<Release> {

@@ -11,6 +11,8 @@ const MAX_PAUSE = 5 * 60 * 1000;
 export interface Loop extends Poller {
   /** Cuts the pause between runs short. */
   wakeOn?: Change;
+  /** Asked after each run that throws nothing: what is wrong all the same, or null. */
+  trouble?(): string | null | Promise<string | null>;
 }
 
 /** Runs a part of the daemon again and again until shutdown. No error ends it: it pauses ever longer. */
@@ -26,7 +28,7 @@ export async function repeat(
   while (!signal.aborted) {
     try {
       await loop.run(signal);
-      health.ok(loop.name);
+      health.observe(loop.name, (await loop.trouble?.()) ?? null);
       await wakeup.wait(loop.every, signal);
     } catch (error) {
       if (signal.aborted) break;

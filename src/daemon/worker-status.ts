@@ -18,11 +18,13 @@ export async function workerLoops(service: Service, health: Health): Promise<Loo
   const config = settings.config.workers;
   store.state(WORKERS).clear();
   if (!config) return [];
-  const [{ watchPoolStatus }, { redisServer }] = await Promise.all([
+  const [{ inspectRedis, watchPoolStatus }, { redisServer }] = await Promise.all([
     import("../workers/pool-status.js"),
     import("../workers/redis.js"),
   ]);
   const server = redisServer(config, settings.configDir, secrets);
+  const warning = await inspectRedis(server);
+  if (warning !== null) service.log.warn(warning);
   health.starting(WORKERS);
   const run = async (signal: AbortSignal): Promise<void> => {
     for await (const pool of watchPoolStatus(config, server, signal)) {

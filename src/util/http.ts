@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { EnvHttpProxyAgent, Response } from "undici";
-import { BotError, errorCode, messageOf } from "./errors.js";
+import { BotError, errorCode, messageOf, TransientError } from "./errors.js";
 import { packageVersion } from "./package.js";
 
 export interface HttpOptions {
@@ -99,7 +99,7 @@ function causeOf(error: unknown): string {
   return messageOf(error) || (errorCode(error) ?? "no reason given");
 }
 
-/** Returns the last answer, whatever its status. Throws `BotError` when there was none. */
+/** Returns the last answer, whatever its status. Throws `TransientError` when there was none. */
 export async function httpRequest(url: string, options: HttpOptions = {}): Promise<HttpAnswer> {
   const { method = "GET", timeout = 60_000, backoff = 500, signal } = options;
   const retries = options.retries ?? (/^(GET|HEAD)$/i.test(method) ? 3 : 0);
@@ -117,7 +117,7 @@ export async function httpRequest(url: string, options: HttpOptions = {}): Promi
       signal?.throwIfAborted();
       if (error instanceof TooLargeError) throw error;
       const why = deadline.aborted ? `no answer within ${timeout / 1000} s` : causeOf(error);
-      if (tried >= retries) throw new BotError(`cannot reach ${showUrl(url)}: ${why}`);
+      if (tried >= retries) throw new TransientError(`cannot reach ${showUrl(url)}: ${why}`);
     }
     await sleep(wait, undefined, { signal });
   }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { WorkersConfig } from "../config/workers-schema.js";
+import { InputError } from "../util/errors.js";
 import { commonestToolchain, readHeartbeats, type WorkerEntry, whyNone } from "./heartbeats.js";
 import { Connection, heartbeatInterval, type RedisServer } from "./redis.js";
 
@@ -47,6 +48,20 @@ function describe(entries: readonly WorkerEntry[], { timeout }: WorkersConfig): 
     };
   });
   return { trouble: used === null ? whyNone(present) : null, workers };
+}
+
+/** Returns a warning if there is one. Throws InputError for a server that will not do, but not for one that is away. */
+export async function inspectRedis(server: RedisServer): Promise<string | null> {
+  const connection = new Connection(server);
+  try {
+    await connection.tried();
+    return await connection.inspect();
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    return null;
+  } finally {
+    connection.close();
+  }
 }
 
 /** Yields the status at once, and then whenever it changes, until `signal` is aborted. */

@@ -11,6 +11,9 @@ import { errorCode, InputError, messageOf } from "../util/errors.js";
 const MAX_PAUSE = 2000;
 /** Well over the longest that a command blocks for. */
 const MIN_SILENCE = 15_000;
+/** The oldest that BullMQ works with. */
+const OLDEST_REDIS = 5;
+const NO_SUCH_DATABASE = /DB index is out of range|SELECT is not allowed|NOPERM.*'select'/i;
 
 /** How to reach Redis, secrets included. */
 export interface RedisServer {
@@ -81,6 +84,8 @@ export class Connection {
     this.client.setMaxListeners(0);
     this.client.on("error", (error) => {
       this.lastError = error;
+      // ioredis would go on in database 0, which may be another project's.
+      if (NO_SUCH_DATABASE.test(error.message)) this.client.disconnect(true);
     });
     this.client.on("ready", () => {
       this.lastError = undefined;
@@ -97,14 +102,37 @@ export class Connection {
   /** No waiting fixes a wrong password or a wrong certificate. */
   get isRefused(): boolean {
     const said = `${messageOf(this.lastError)} ${errorCode(this.lastError)}`;
-    return /WRONGPASS|NOAUTH|CERT|UNABLE_TO_VERIFY/.test(said);
+    return /WRONGPASS|NOAUTH|CERT|UNABLE_TO_VERIFY/.test(said) || NO_SUCH_DATABASE.test(said);
+  }
+
+  /**
+   * Makes BullMQ's checks in its place, as it prints its findings and hangs on a refusal. Returns a warning if
+   * there is one. Throws InputError for a server that will not do, and any other error while it is away.
+   */
+  async inspect(): Promise<string | null> {
+    const info = await this.client.info().catch((error: unknown) => {
+      const unfit =
+        /NOPERM|unknown command/.test(messageOf(error)) || NO_SUCH_DATABASE.test(messageOf(this.lastError));
+      throw unfit ? new InputError(this.explain(error)) : error;
+    });
+    const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, "m").exec(info)?.[1];
+    const [version = "", policy = "noeviction"] = [field("redis_version"), field("maxmemory_policy")];
+    if (Number.parseInt(version, 10) < OLDEST_REDIS) {
+      throw new InputError(
+        this.explain(`it is version ${version}, and ${OLDEST_REDIS} is the oldest that works`),
+      );
+    }
+    if (policy === "noeviction") return null;
+    return `Redis may evict a check's shards: set its maxmemory-policy to noeviction, not ${policy}`;
   }
 
   /** A clause on why a command failed. */
   explain(error: unknown): string {
     const cause = this.lastError ?? (this.client.status === "ready" ? error : "the connection is closed");
     const text = messageOf(cause).split("\n")[0] || errorCode(cause);
-    return this.server.secrets.redact(`Redis at ${this.server.address} cannot be used (${text})`);
+    const { address, options, secrets } = this.server;
+    const database = NO_SUCH_DATABASE.test(text ?? "") ? `database ${options.db}: ` : "";
+    return secrets.redact(`Redis at ${address} cannot be used (${database}${text})`);
   }
 
   close(): void {

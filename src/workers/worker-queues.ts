@@ -8,7 +8,12 @@ const REMEMBERED = 60 * 60_000;
 
 /** The queue of one worker's shards. Redis's trouble shows in its commands, so its own errors say nothing new. */
 export function openQueue(redis: Redis, worker: string): Queue {
-  const options = { connection: redis, prefix: KEYS.queues, skipWaitingForReady: true };
+  const options = {
+    connection: redis,
+    prefix: KEYS.queues,
+    skipWaitingForReady: true,
+    skipVersionCheck: true,
+  };
   return new Queue(worker, options).on("error", () => {});
 }
 

@@ -29,7 +29,9 @@ async function run(flags: Flags, signal: AbortSignal): Promise<void> {
     import("../../forges/extensions.js"),
     import("pino"),
   ]);
-  const stderr = destination({ fd: 2, sync: true });
+  const stderr = destination({ fd: 2, sync: true, maxLength: 2 ** 20 });
+  // The log may be on the disk that is full.
+  stderr.on("error", () => {});
   await runDaemon(settings, {
     signal,
     extensions: EXTENSIONS,

@@ -10,20 +10,28 @@ function table(heading: string, items: Diagnostic[]): string {
 
 export function define(command: Command): void {
   addSettingFlags(command)
-    .description("check the tools and the sandbox, and show the limits in force")
+    .description(
+      "try the tools, the sandbox and all that the configuration names, and show the limits in force",
+    )
     .addOption(new Option("--format <format>", "how to print it").choices(["text", "json"]).default("text"))
     .action(async (flags: SettingFlags & { format: string }) => {
       const { checkMachine } = await import("../doctor/check-machine.js");
       const { projectAtHand } = await import("../../check/project/choose-profile.js");
       const given = loadSettings(flags);
       // What stops recognition, such as a missing git, is among the things that the doctor reports.
-      const { tools, limits } = await checkMachine(await projectAtHand(given).catch(() => given));
-      const ready = tools.every(({ state }) => state !== "problem");
-      const verdict = ready ? "Ready to check patches." : "Not ready: mend each problem above.";
+      const settings = await projectAtHand(given).catch(() => given);
+      const machine = await checkMachine(settings);
+      const { tools, limits } = machine;
+      const services =
+        settings.configFile === null
+          ? []
+          : await (await import("../doctor/check-services.js")).checkServices(settings);
+      const ready = [...tools, ...services].every(({ state }) => state !== "problem");
+      const verdict = ready ? "Ready to check patches." : "Not ready: fix each problem above.";
       process.stdout.write(
         flags.format === "json"
-          ? `${JSON.stringify({ ready, tools, limits }, null, 2)}\n`
-          : `${table("Tools", tools)}${table("Limits in force", limits)}${verdict}\n`,
+          ? `${JSON.stringify({ ready, ...machine, services }, null, 2)}\n`
+          : `${table("Tools", tools)}${table("Limits in force", limits)}${table("What the configuration names", services)}${verdict}\n`,
       );
       process.exitCode = ready ? 0 : 3;
     });

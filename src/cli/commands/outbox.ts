@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import type { SettingFlags } from "../../config/settings.js";
 import type { OutboxFlags } from "../operator/outbox-actions.js";
 
-function action(name: "list" | "show" | "approve" | "drop"): (this: Command) => Promise<void> {
+function action(name: "list" | "show" | "approve" | "drop" | "resume"): (this: Command) => Promise<void> {
   return async function (this: Command): Promise<void> {
     const flags = this.optsWithGlobals<SettingFlags & OutboxFlags>();
     const [{ withState }, actions] = await Promise.all([
@@ -36,4 +36,8 @@ export function define(command: Command): void {
     .description("never send these items")
     .option("--all", "every item that is held")
     .action(action("drop"));
+  command
+    .command("resume <address>")
+    .description('undo a "#bot stop" for an author who cannot sign "#bot resume"')
+    .action(action("resume"));
 }

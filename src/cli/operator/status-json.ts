@@ -1,36 +1,63 @@
-import { readHealth } from "../../daemon/health.js";
+import { DISK, diskTrouble } from "../../daemon/disk.js";
+import { type PartHealth, readHealth } from "../../daemon/health.js";
+import { addressOf, isProven } from "../../daemon/intake/classify-mail.js";
 import { daemonOf } from "../../daemon/lock.js";
 import type { Service } from "../../daemon/service.js";
 import type { Job } from "../../daemon/store/jobs.js";
 import type { MailState } from "../../daemon/store/mails.js";
+import { countUnchecked } from "../../daemon/store/unchecked.js";
 import { readPoolStatus } from "../../daemon/worker-status.js";
 import { isoTime } from "./open-state.js";
 
 const SHOWN = 10;
 
 function describe(job: Job) {
-  const { id, origin, title, version, author, retest, state, verdict, reason } = job;
+  const { id, origin, title, version, author, retest, state, verdict, reason, repeats } = job;
   const times = {
     queuedAt: isoTime(job.createdAt),
     startedAt: isoTime(job.startedAt),
     finishedAt: isoTime(job.finishedAt),
+    nextTryAt: isoTime(state === "queued" && job.setbacks > 0 ? job.notBefore : null),
   };
-  return { id, origin, title, version, author, retest, state, verdict, reason, ...times };
+  return { id, origin, title, version, author, retest, state, verdict, reason, repeats, ...times };
+}
+
+/** The disk is looked at anew, as a daemon cannot record that it is full. */
+async function partsOf({ settings, store }: Service): Promise<PartHealth[]> {
+  const [parts, error] = [readHealth(store), await diskTrouble(settings)];
+  if (error === null || parts.some(({ name, state }) => name === DISK && state === "failing")) return parts;
+  return [
+    ...parts.filter(({ name }) => name !== DISK),
+    { name: DISK, state: "failing", since: store.now(), error },
+  ];
+}
+
+function optOutsOf({ settings, store }: Service) {
+  const commands = store.optOuts.stopped().map(({ address, date, unproven }) => {
+    return { address, since: isoTime(date), by: unproven ? "unproven command" : "command" };
+  });
+  const excluded = settings.config.reply.exclude.map((address) => ({
+    address,
+    since: null,
+    by: "reply.exclude",
+  }));
+  return [...commands, ...excluded];
 }
 
 /** What `bot status --format json` prints. */
 export async function statusOf(service: Service) {
   const { db, jobs, mails, outbox } = service.store;
   const latest = (state: MailState) =>
-    mails.latest([state], SHOWN).map(({ id, source, receivedAt, messageId, subject, reason }) => {
-      return { id, source, receivedAt: isoTime(receivedAt), messageId, subject, reason };
+    mails.latest([state], SHOWN).map(({ id, source, receivedAt, messageId, subject, reason, account }) => {
+      const sender = account === null ? null : { address: addressOf(account), proven: isProven(account) };
+      return { id, source, receivedAt: isoTime(receivedAt), messageId, subject, reason, sender };
     });
   const { running, last } = await daemonOf(service);
   return {
     schema: 1,
     running,
     daemon: last ? { ...last, startedAt: isoTime(last.startedAt) } : null,
-    parts: readHealth(service.store).map((part) => ({ ...part, since: isoTime(part.since) })),
+    parts: (await partsOf(service)).map((part) => ({ ...part, since: isoTime(part.since) })),
     workers: readPoolStatus(service.store)?.workers ?? null,
     counts: {
       mails: db.countBy("mails", "state"),
@@ -38,6 +65,8 @@ export async function statusOf(service: Service) {
       verdicts: db.countBy("jobs", "verdict"),
       outbox: db.countBy("outbox", "state"),
     },
+    unchecked: countUnchecked(db),
+    optOuts: optOutsOf(service),
     queue: jobs.queue(SHOWN).map(describe),
     recent: jobs.recent(SHOWN).map(describe),
     waiting: latest("waiting"),

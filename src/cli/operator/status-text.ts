@@ -1,3 +1,4 @@
+import { UNCHECKED_CAUSES } from "../../daemon/store/unchecked.js";
 import { brief } from "../../report/escape-controls.js";
 import { columns } from "./open-state.js";
 import type { Status } from "./status-json.js";
@@ -20,12 +21,26 @@ function because(text: string, reason: string | null): string {
   return brief(text, 80) + (reason === null ? "" : ` (${brief(reason, 300)})`);
 }
 
-function jobRow({ id, state, verdict, version, title, reason }: Status["queue"][number]): Row {
-  return [id, verdict ?? state, `v${version}`, because(title, reason)];
+function jobRow({ id, state, verdict, version, title, reason, nextTryAt }: Status["queue"][number]): Row {
+  const nextTry = nextTryAt === null ? "" : `; next try at ${nextTryAt}`;
+  return [id, verdict ?? state, `v${version}`, because(title, reason) + nextTry];
 }
 
 function mailRow({ source, subject, reason }: Status["waiting"][number]): Row {
   return [source, because(subject ?? "no subject", reason)];
+}
+
+function commandRow({ source, sender, subject, reason }: Status["commands"][number]): Row {
+  const from = sender && brief(sender.address, 80) + (sender.proven ? "" : " (unproven)");
+  return [source, from, because(subject ?? "no subject", reason)];
+}
+
+function uncheckedRows({ unchecked }: Status): Row[] {
+  const counts: Record<string, number | undefined> = unchecked;
+  return Object.entries(UNCHECKED_CAUSES).flatMap(([cause, words]) => {
+    const count = counts[cause];
+    return count ? [[count, cause, words]] : [];
+  });
 }
 
 function workerRow(worker: NonNullable<Status["workers"]>[number]): Row {
@@ -63,7 +78,12 @@ export function statusText(status: Status): string {
     ...section("Queue", status.queue.map(jobRow)),
     ...section("Recent series", status.recent.map(jobRow)),
     ...section("Waiting for the rest of a series", status.waiting.map(mailRow)),
-    ...section("Commands", status.commands.map(mailRow)),
+    ...section("Patch mail that was not checked", uncheckedRows(status)),
+    ...section("Commands", status.commands.map(commandRow)),
+    ...section(
+      "Opted out",
+      status.optOuts.map(({ address, by, since }) => [address, by, since]),
+    ),
     ...section("Ignored mail", status.ignored.map(mailRow)),
     ...section(
       "Mail that was set aside",

@@ -21,19 +21,25 @@ function clausesOf(header: string): string[] {
   return clauses.map((clause) => clause.trim().toLowerCase());
 }
 
+function signingDomainIn(clause: string): string | undefined {
+  return (/\sheader\.d=([\w.-]+)(?!\S)/.exec(clause) ?? /\sheader\.i=\S*@([\w.-]+)(?!\S)/.exec(clause))?.[1];
+}
+
 /**
- * The domains whose DKIM signatures `server` says it verified. Only the topmost of its headers counts:
- * one further down may be the sender's own writing.
+ * The domains whose DKIM signatures `server` says it verified. Each of its filters adds a header, and it must
+ * remove those that come in its name (RFC 8601, 5). Should one slip by, it overrules none above it.
  */
 export function vouchedDomains(headers: readonly string[], server: string): string[] {
-  const own = headers
-    .map((header) => clausesOf(header.slice(0, 20_000)))
-    .find(([name = ""]) => name.split(/\s/)[0] === server.toLowerCase());
-  return (own ?? [])
-    .filter((clause) => /^dkim\s*=\s*pass(\s|$)/.test(clause))
-    .flatMap((clause) => {
-      const found =
-        /\sheader\.d=([\w.-]+)(?!\S)/.exec(clause) ?? /\sheader\.i=\S*@([\w.-]+)(?!\S)/.exec(clause);
-      return found?.[1] ?? [];
-    });
+  const passed = new Map<string, boolean>();
+  for (const header of headers) {
+    const [name = "", ...clauses] = clausesOf(header.slice(0, 20_000));
+    if (name.split(/\s/)[0] !== server.toLowerCase()) continue;
+    const judgedAbove = new Set(passed.keys());
+    for (const clause of clauses) {
+      const [result, domain] = [/^dkim\s*=\s*(\S+)/.exec(clause)?.[1], signingDomainIn(clause)];
+      if (!result || !domain || judgedAbove.has(domain)) continue;
+      passed.set(domain, passed.get(domain) || result === "pass");
+    }
+  }
+  return [...passed].flatMap(([domain, passes]) => (passes ? [domain] : []));
 }

@@ -1,4 +1,3 @@
-import type { Settings } from "../../config/settings.js";
 import type { Mail } from "../../mail/types.js";
 import { isOwnMessageId } from "../outbox/outgoing-mail.js";
 import { sameAddress } from "../outbox/recipients.js";
@@ -25,15 +24,4 @@ export function whyAutomatic(mail: Mail, ownAddress: string): string | null {
       return `its ${name} header marks it as automatic`;
   }
   return null;
-}
-
-/** `list.id`, else the usual one for `list.address`. */
-export function listIdOf({ config }: Settings): string | undefined {
-  return (config.list.id ?? config.list.address?.replace("@", "."))?.replace(/^<|>$/g, "").toLowerCase();
-}
-
-export function hasListId(mail: Mail, id: string | undefined): boolean {
-  return mail
-    .header("list-id")
-    .some((value) => (/<([^<>]*)>$/.exec(value)?.[1] ?? value).toLowerCase() === id);
 }

@@ -2,17 +2,19 @@ import { isRelay } from "../../mail/parse/addresses.js";
 import type { Mail } from "../../mail/types.js";
 import { brief } from "../../report/escape-controls.js";
 import { digest } from "../../util/digest.js";
-import { hasStopped, OPT_OUTS, type OptOut, sameAddress } from "../outbox/recipients.js";
+import { hasStopped, sameAddress } from "../outbox/recipients.js";
 import { slotPrefix, tellOperator } from "../outbox/reply-policy.js";
 import { MAIL_CHANNEL } from "../outbox/smtp.js";
 import type { Service } from "../service.js";
-import type { Job } from "../store/jobs.js";
+import { DAY, type Job } from "../store/jobs.js";
 import type { Store } from "../store/store.js";
 
 export type Command = "retest" | "stop" | "resume";
 
 /** The job that each of the bot's replies is about, by its Message-ID. */
 export const REPLIES = "replies";
+
+const NOT_PROVEN = "the sender is not proven";
 
 /** Where a mailer starts quoting without ">", and where a signature begins. */
 const END_OF_OWN_WORDS =
@@ -21,7 +23,7 @@ const END_OF_OWN_WORDS =
 export function commandIn({ text, role, hasExampleDiff }: Mail): Command | null {
   if (role !== "other" || hasExampleDiff || !text.includes("#")) return null;
   const end = text.search(END_OF_OWN_WORDS);
-  const found = /^#bot[ \t]+(retest|stop|resume)[ \t]*$/im.exec(end < 0 ? text : text.slice(0, end));
+  const found = /^#bot[ \t]+(retest|stop|resume)(?![\w-])/im.exec(end < 0 ? text : text.slice(0, end));
   return (found?.[1]?.toLowerCase() as Command | undefined) ?? null;
 }
 
@@ -38,53 +40,82 @@ function jobsAbove(store: Store, { references }: Mail): Job[] {
   return [];
 }
 
-function retest(service: Service, mail: Mail, account: string): string {
+function isAuthorOf({ input }: Job, mail: Mail): boolean {
+  return input.kind === "mail" && sameAddress(input.recipient?.address ?? "", mail.owner);
+}
+
+export function answersOwnSeries(store: Store, mail: Mail): boolean {
+  return jobsAbove(store, mail).some((job) => isAuthorOf(job, mail));
+}
+
+export interface CommandSender {
+  mail: Mail;
+  account: string;
+  proven: boolean;
+}
+
+function retest(service: Service, { mail, account, proven }: CommandSender): string {
   const { settings, store } = service;
   const jobs = jobsAbove(store, mail);
-  const own = jobs.filter(
-    ({ input }) => input.kind === "mail" && sameAddress(input.recipient?.address ?? "", mail.owner),
+  const isMaintainer = settings.config.reply.maintainers.some((address) => sameAddress(address, mail.owner));
+  // An unproven sender may ask for no more than sending the series again would bring.
+  const allowed = jobs.filter((job) =>
+    proven
+      ? isAuthorOf(job, mail) || isMaintainer
+      : isAuthorOf(job, mail) && job.account === account && job.state !== "skipped",
   );
-  const job = own.find(({ proven }) => proven) ?? own[0];
-  if (!job)
-    return `refused: ${jobs.length > 0 ? "only its author can retest a series" : "it answers no known series"}`;
+  const job = allowed.find((one) => one.proven) ?? allowed[0];
+  if (jobs.length === 0) return "refused: it answers no known series";
+  if (!job) return `refused: ${proven ? "only its author or a maintainer can retest a series" : NOT_PROVEN}`;
   if (job.state === "ignored") return `refused: ${job.reason}`;
-  if (hasStopped(settings, store, mail.sender)) return 'refused: the author said "#bot stop"';
-  if (store.jobs.unfinished(job.topic).some(({ fingerprint }) => fingerprint === job.fingerprint)) {
+  if (job.input.kind === "mail" && hasStopped(settings, store, job.input.recipient)) {
+    return 'refused: the author said "#bot stop"';
+  }
+  const runs = store.jobs.ofTopic(job.topic).filter(({ fingerprint }) => fingerprint === job.fingerprint);
+  if (runs.some(({ state }) => state === "queued" || state === "running")) {
     return "refused: the series is being checked already";
   }
   const key = `retest/${digest([account, mail.messageId])}`;
   if (store.jobs.byKey(key)) return "refused: it was obeyed before";
-  const id = store.jobs.add({ ...job, key, account, proven: true, retest: true });
+  const repeats = (runs.findLast(({ state }) => state === "done") ?? job).id;
+  const id = store.jobs.add({ ...job, key, account, proven, retest: true, repeats });
   service.changed("queue");
   return `queued as job ${id}`;
 }
 
-function optOut({ store }: Service, mail: Mail, stopped: boolean): string {
-  const optOuts = store.state(OPT_OUTS);
-  const date = Math.min(mail.date?.getTime() ?? store.now(), store.now());
-  // Sources need not deliver in order.
-  if ((optOuts.get<OptOut>(mail.owner)?.date ?? 0) > date) return "refused: a later command stands";
-  optOuts.set(mail.owner, { stopped, date } satisfies OptOut);
-  if (stopped) store.outbox.dropSlotsStarting(MAIL_CHANNEL, slotPrefix(mail.owner));
-  return "done";
+function tellOfUnproven(service: Service, command: Command, mail: Mail, outcome: string): void {
+  const text =
+    `The mail <${brief(mail.messageId ?? "", 300)}> says "#bot ${command}" for ${brief(mail.owner)}.\n` +
+    `It has no valid signature of that domain, so anyone could have sent it.\n${outcome}\n`;
+  const key = digest([mail.owner, command, Math.floor(service.store.now() / DAY)]);
+  tellOperator(service, { kind: "stop", key, subject: `${mail.owner} may have said ${command}`, text });
 }
 
-/** Says what became of the command. Only a sender who is known to be real is obeyed. */
-export function runCommand(
-  service: Service,
-  command: Command,
-  { mail, account, proven }: { mail: Mail; account: string; proven: boolean },
-): string {
-  if (isRelay(mail.sender)) return "refused: a relay gives no commands";
-  if (proven)
-    return command === "retest" ? retest(service, mail, account) : optOut(service, mail, command === "stop");
-  if (command === "stop") {
-    const text =
-      `The mail <${brief(mail.messageId ?? "", 300)}> says "#bot stop" for ${brief(mail.owner)}.\n` +
-      "It has no valid signature of that domain, so anyone could have sent it, and it was not obeyed.\n" +
-      "If it is real, add the address to reply.exclude.\n";
-    const subject = `${mail.owner} may want no more replies`;
-    tellOperator(service, { kind: "stop", key: digest(mail.owner), subject, text });
+/** A stop needs no more proof than the mail that it silences. A resume always needs proof. */
+function optOut(service: Service, command: "stop" | "resume", { mail, proven }: CommandSender): string {
+  const { store } = service;
+  const before = store.optOuts.get(mail.owner);
+  const date = Math.min(mail.date?.getTime() ?? store.now(), store.now());
+  const undo = 'run "bot outbox resume" with the address';
+  // Sources need not deliver in order. No date that a forger wrote outranks the real sender.
+  const outranks = proven && before?.unproven && command === "stop";
+  if (before && before.date > date && !outranks) return "refused: a later command stands";
+  if (!proven && command === "resume") {
+    if (before?.stopped) tellOfUnproven(service, command, mail, `It was not obeyed. If it is real, ${undo}.`);
+    return `refused: ${NOT_PROVEN}`;
   }
-  return "refused: the sender is not proven";
+  if (!proven && before?.stopped) return "done before";
+  store.optOuts.set(mail.owner, { stopped: command === "stop", date, ...(!proven && { unproven: true }) });
+  if (command === "stop")
+    store.outbox.dropSlotsStarting(MAIL_CHANNEL, slotPrefix(mail.owner, proven ? "any" : "unsigned"));
+  if (proven) return "done";
+  const outcome = `It holds for all series but those that the address signs. If it is forged, ${undo}.`;
+  tellOfUnproven(service, command, mail, outcome);
+  return "done, except for series that the address signs";
+}
+
+/** Says what became of the command. */
+export function runCommand(service: Service, command: Command, sender: CommandSender): string {
+  if (isRelay(sender.mail.sender)) return "refused: a relay gives no commands";
+  return command === "retest" ? retest(service, sender) : optOut(service, command, sender);
 }

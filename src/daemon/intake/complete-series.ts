@@ -1,3 +1,4 @@
+import type { Settings } from "../../config/settings.js";
 import { LIMITS } from "../../mail/limits.js";
 import { assemble } from "../../mail/series/assemble.js";
 import { ownParts } from "../../mail/series/summary.js";
@@ -9,6 +10,8 @@ import { bytesInMemory, type ParsedMailCache } from "./parsed-mail-cache.js";
 /** Of one sender's waiting mail, only the newest is looked at. */
 const MAX_MAILS = 2 * LIMITS.patches;
 const MAX_BYTES = 64 * 2 ** 20;
+/** Whoever polls IMAP more seldom than this relies on IDLE. */
+const MAX_IMAP_POLL = 5 * 60_000;
 
 export interface CompleteSeries {
   series: Series;
@@ -69,15 +72,23 @@ async function loadContext(
   return context;
 }
 
+/** A cover that just missed one poll needs the next to end. */
+function coverWaitOf({ config: { queue, sources } }: Settings): number {
+  const imap = Math.min(sources.imap?.poll ?? 0, MAX_IMAP_POLL);
+  return Math.max(
+    queue.coverWait,
+    2 * Math.max(imap, sources.publicInbox?.poll ?? 0, sources.maildir?.poll ?? 0),
+  );
+}
+
 /** How long to wait for mail that would change a series that looks complete. */
 function waitTimeFor({ settings, store }: Service, series: Series, first: MailFacts | undefined): number {
-  const { coverWait, rerollWait } = settings.config.queue;
-  if (series.carried) return rerollWait;
+  if (series.carried) return settings.config.queue.rerollWait;
   const parent = series.patches[0]?.references.at(-1);
   const numbered = (first?.items[0]?.label.number ?? null) !== null;
   if (series.cover || parent === undefined || !numbered) return 0;
   // The cover has the base-commit line, and mail can overtake mail.
-  return store.mails.byMessageId(parent).some(({ state }) => state !== "ignored") ? 0 : coverWait;
+  return store.mails.byMessageId(parent).some(({ state }) => state !== "ignored") ? 0 : coverWaitOf(settings);
 }
 
 /** The complete series among a family's waiting mails, and when to look again for those that may yet change. */

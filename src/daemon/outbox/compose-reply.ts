@@ -7,6 +7,7 @@ import { plainLine } from "../../report/escape-controls.js";
 import { renderMail } from "../../report/formats/mail.js";
 import type { Report } from "../../report/types.js";
 import { digest } from "../../util/digest.js";
+import type { Recipient } from "../store/opt-outs.js";
 import { messageIdFor, type OutgoingMail, parseMailbox } from "./outgoing-mail.js";
 import { sameAddress, senderOf } from "./recipients.js";
 
@@ -68,13 +69,17 @@ export function outgoingMailOf(settings: Settings, key: string, now: number, con
 export interface Answered {
   series: Series;
   report: Report;
-  recipient: Person | null;
+  recipient: Recipient | null;
   reportUrl: string | null;
 }
 
 /** Null when there is nobody to write to, or no mail to answer. */
 export function replyContent(settings: Settings, answered: Answered): Content | null {
-  const { series, report, recipient, reportUrl } = answered;
+  const { series, report, reportUrl } = answered;
+  const recipient = answered.recipient && {
+    name: answered.recipient.name,
+    address: answered.recipient.address,
+  };
   const parent = parentOf(series, report);
   const { address } = settings.config.list;
   const list = address === undefined ? [] : [{ name: "", address }];

@@ -14,6 +14,10 @@ const FIRST_STATE: Record<string, ItemState> = { "dry-run": "dry-run", moderate:
 const MAX_PAUSE = 60 * 60 * 1000;
 /** How long a shutdown waits for an item on its way: cutting it short risks sending it twice. */
 const GRACE = 20_000;
+/** One refusal for good may be the item's fault. So many in a row are the channel's. */
+const REFUSALS_IN_A_ROW = 3;
+/** When each channel last got something through. */
+const LAST_SENT = "last-sent";
 
 interface OutboxOptions {
   settings: Settings;
@@ -26,6 +30,8 @@ interface OutboxOptions {
 /** Everything that leaves the bot goes through here, and so obeys `reply.mode`. */
 export class Outbox {
   readonly channels = new Map<string, Channel>();
+  /** The notes of items that arrived when the disk had no room to record it. */
+  private readonly unrecorded = new Map<number, string | null>();
 
   constructor(private readonly options: OutboxOptions) {}
 
@@ -66,6 +72,15 @@ export class Outbox {
     return ids.flatMap((id) => this.options.store.outbox.get(id) ?? []);
   }
 
+  /** Why the channel cannot send; null if nothing has failed since it last did. */
+  trouble(name: string): string | null {
+    const { settings, store } = this.options;
+    if (settings.config.reply.mode === "dry-run") return null;
+    const failing = store.outbox.failingAfter(name, store.state(LAST_SENT).get<number>(name) ?? 0);
+    const telling = failing.find(({ state }) => state === "pending" || failing.length >= REFUSALS_IN_A_ROW);
+    return telling ? `cannot send: ${telling.note}` : null;
+  }
+
   private nextDue(name: string, only: number[] | undefined): OutboxItem | undefined {
     const { settings, store } = this.options;
     const { mode } = settings.config.reply;
@@ -75,7 +90,8 @@ export class Outbox {
   }
 
   private async attempt(item: OutboxItem, channel: Channel, shutdown: AbortSignal): Promise<void> {
-    const { store, secrets, log } = this.options;
+    const { store, secrets } = this.options;
+    if (this.unrecorded.has(item.id)) return this.recordSent(item);
     if (!store.outbox.begin(item.id)) return;
     const cutOff = new AbortController();
     let timer: NodeJS.Timeout | undefined;
@@ -84,21 +100,36 @@ export class Outbox {
     };
     shutdown.addEventListener("abort", countDown);
     let note: string | undefined;
+    let partlySent = false;
     try {
       note = await channel.send(store.outbox.payload(item.id), {
         key: item.key,
         number: item.attempts + 1,
         signal: cutOff.signal,
-        keep: (payload) => store.outbox.setPayload(item.id, payload),
+        keep(payload): void {
+          partlySent = true;
+          store.outbox.setPayload(item.id, payload);
+        },
       });
     } catch (error) {
       this.recordFailure(item, error);
+      if (partlySent) store.state(LAST_SENT).set(item.channel, store.now());
       return;
     } finally {
       shutdown.removeEventListener("abort", countDown);
       clearTimeout(timer);
     }
-    store.outbox.sent(item.id, note === undefined ? null : secrets.redact(note));
+    this.unrecorded.set(item.id, note === undefined ? null : secrets.redact(note));
+    this.recordSent(item);
+  }
+
+  private recordSent(item: OutboxItem): void {
+    const { store, log } = this.options;
+    store.transaction(() => {
+      store.outbox.sent(item.id, this.unrecorded.get(item.id) ?? null);
+      store.state(LAST_SENT).set(item.channel, store.now());
+    });
+    this.unrecorded.delete(item.id);
     log.info({ item: item.id, channel: item.channel, summary: item.summary }, "sent");
   }
 
@@ -131,6 +162,8 @@ export function describeState({ id, state, note }: OutboxItem): string {
       return `was not sent, as reply.mode is dry-run; "bot outbox show ${id}" prints it`;
     case "held":
       return `waits for "bot outbox approve ${id}"`;
+    case "overtaken":
+      return `is held${why}; "bot outbox approve ${id}" sends it all the same`;
     case "pending":
       return `is not sent yet${why}; a running daemon or "bot outbox approve ${id}" tries again`;
     case "failed":

@@ -20,9 +20,10 @@ function canMail({ config: { reply } }: Settings): boolean {
   return reply.mode === "dry-run" || (reply.from !== undefined && reply.smtp !== undefined);
 }
 
-/** A slot for each address, so that `#bot stop` can withdraw what has not gone out. */
-export function slotPrefix(address: string): string {
-  return `${address.toLowerCase()} `;
+/** Slots start with the address, so that `#bot stop` can withdraw what has not gone out. */
+export function slotPrefix(address: string, series: "any" | "signed" | "unsigned"): string {
+  // The slot of a reply to an unsigned series goes on with its key.
+  return `${address.toLowerCase()} ${{ any: "", signed: "signed ", unsigned: "reply/" }[series]}`;
 }
 
 export function tellOperator(
@@ -51,7 +52,9 @@ export function reportError(
   const { cover, patches, title } = report.series;
   const id = cover ?? patches[0]?.messageId;
   const again = id ? `\nThe author was told nothing. The series' Message-ID is <${brief(id, 300)}>.\n` : "";
-  const text = renderMail(report, { reportUrl: reportUrl ?? undefined }) + again;
+  const job = service.store.jobs.byKey(runId);
+  const retry = job ? `\nOnce the cause is fixed, "bot retry ${job.id}" checks it again.\n` : "";
+  const text = renderMail(report, { reportUrl: reportUrl ?? undefined }) + again + retry;
   return tellOperator(service, { kind: "error", key: runId, subject: `could not check "${title}"`, text });
 }
 
@@ -71,7 +74,7 @@ export function answer(service: Service, answered: Answered, retestKey: string |
   const fresh = outbox.enqueue({
     channel: MAIL_CHANNEL,
     key,
-    slot: slotPrefix(recipient?.address ?? "") + key,
+    slot: slotPrefix(recipient?.address ?? "", recipient?.signed ? "signed" : "any") + key,
     summary: `${report.verdict}: ${brief(content.subject, 200)}`,
     payload,
   });

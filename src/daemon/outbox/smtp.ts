@@ -80,3 +80,13 @@ export function mailChannel(settings: Settings, secrets: Secrets): Channel<Outgo
     show: showMail,
   };
 }
+
+/** Connects and logs in, and sends nothing. */
+export async function probeSmtp(settings: Settings, secrets: Secrets): Promise<string> {
+  const server = smtpServer(settings, secrets);
+  const socket = new Socket().on("error", () => {});
+  await transportFor(server, socket)
+    .verify()
+    .finally(() => socket.destroy());
+  return `${server.host}:${server.port}${server.login ? `, as ${server.login.user}` : ""}`;
+}

@@ -1,11 +1,12 @@
+import { prebuildIntegrationBranches } from "../../check/clashes/prebuild.js";
 import { renewIndex } from "../../check/indexing/renew-index.js";
 import { prebuildBase } from "../../check/prebuild-base.js";
 import { pruneBuilds } from "../../check/prune-caches.js";
 import type { Check, CheckContext } from "../../check/types.js";
 import type { Mirror } from "../../repo/types.js";
-import { WorkersGone } from "../../run/executor.js";
 import { messageOf } from "../../util/errors.js";
 import { openExecutor } from "../../workers/open-executor.js";
+import { diskTrouble } from "../disk.js";
 import type { Health } from "../health.js";
 import { pruneLogs } from "../housekeeping.js";
 import type { Service } from "../service.js";
@@ -28,6 +29,7 @@ export interface IdleWork {
  */
 export const IDLE_WORK: readonly IdleWork[] = [
   { name: "warm base", run: prebuildBase },
+  { name: "integration branches", run: prebuildIntegrationBranches },
   { name: "coverage index", run: renewIndex },
 ];
 
@@ -41,6 +43,7 @@ export interface Pipeline {
 /** Checks one job at a time, as each uses all the cores, and prepares for the next while there is none. */
 export class JobQueue {
   private refreshAt = 0;
+  private hadRoom = true;
 
   constructor(
     private readonly service: Service,
@@ -56,10 +59,21 @@ export class JobQueue {
     return this.service.settings.config.workers !== undefined && this.health.okFor(WORKERS) < 0;
   }
 
+  /** On a full disk a build fails as if the patch had broken it. */
+  private async hasRoom(): Promise<boolean> {
+    const look = async (): Promise<boolean> => (await diskTrouble(this.service.settings)) === null;
+    if (this.hadRoom && !(await look())) await this.prune();
+    this.hadRoom = await look();
+    return this.hadRoom;
+  }
+
   /** Returns when there is nothing to do for now. */
   async run(shutdown: AbortSignal): Promise<void> {
     const { settings, store } = this.service;
+    // The end of a check cannot be recorded on a full disk.
+    store.jobs.requeue();
     while (!shutdown.aborted && !this.lacksWorkers() && (this.next() || store.now() >= this.refreshAt)) {
+      if (!(await this.hasRoom())) return;
       // If this fails the queue waits: on stale branches, a good series may not apply.
       const mirror = await this.pipeline.openMirror(shutdown);
       const job = this.next();
@@ -74,19 +88,13 @@ export class JobQueue {
     }
   }
 
-  /** A job whose workers go away is no `error`: it is queued again. */
   private async checkJob(job: Job, mirror: Mirror, shutdown: AbortSignal): Promise<void> {
     const { settings, store } = this.service;
-    const gone = new AbortController();
-    const onWorkersGone = (): void => gone.abort(new WorkersGone(`series ${job.id} lost its workers`));
     const cancelled = (): boolean => store.jobs.get(job.id)?.state !== "running";
     store.jobs.start(job.id);
-    await this.until(cancelled, shutdown, (stop) => {
-      const signal = AbortSignal.any([stop, gone.signal]);
-      const context = { settings, mirror, signal, openExecutor, onWorkersGone };
-      return runJob(this.service, { job, check: this.pipeline.check }, context);
-    });
-    gone.signal.throwIfAborted();
+    await this.until(cancelled, shutdown, (signal) =>
+      runJob(this.service, { job, check: this.pipeline.check }, { settings, mirror, signal, openExecutor }),
+    );
   }
 
   /** Runs `action`, and aborts it on a shutdown or once `condition` holds of the queue. */
@@ -132,9 +140,9 @@ export class JobQueue {
     try {
       await pruneLogs(this.service);
       await pruneBuilds(settings, settings.config.storage.builds);
-      this.health.ok("disk");
+      this.health.ok("cleanup");
     } catch (error) {
-      this.health.failed("disk", messageOf(error));
+      this.health.failed("cleanup", messageOf(error));
     }
   }
 }

@@ -4,7 +4,7 @@ import type { Check, CheckContext } from "../../check/types.js";
 import type { Settings } from "../../config/settings.js";
 import type { Submission } from "../../repo/types.js";
 import type { Report } from "../../report/types.js";
-import { messageOf } from "../../util/errors.js";
+import { BotError, errorCode, messageOf, TransientError } from "../../util/errors.js";
 import { logDirectory } from "../housekeeping.js";
 import { REPLIES } from "../intake/bot-commands.js";
 import { maskReport } from "../outbox/mask-secrets.js";
@@ -14,6 +14,8 @@ import type { Service } from "../service.js";
 import type { Job } from "../store/jobs.js";
 import { submissionOf, withPrerequisites } from "./job-submission.js";
 import { queueReplies } from "./queue-replies.js";
+import { withRetestRemark } from "./retest-remark.js";
+import { passingTrouble, postponeOrGiveUp } from "./setbacks.js";
 
 /** A series that was being checked at this many crashes is taken to be their cause. */
 const MAX_CRASHES = 5;
@@ -27,6 +29,11 @@ interface JobResult {
 export function reportUrl({ config }: Settings, jobId: number): string | null {
   const { publicUrl } = config.http;
   return publicUrl === undefined ? null : `${publicUrl.replace(/\/+$/, "")}/reports/${jobId}`;
+}
+
+/** An archive in trouble also answers with a 502, or with a page that is no mbox. */
+function asArchiveOutage(error: unknown): never {
+  throw error instanceof BotError ? new TransientError(error.message) : error;
 }
 
 async function checkSubmission(
@@ -46,8 +53,14 @@ async function checkSubmission(
   try {
     if (job.crashes >= MAX_CRASHES) throw new Error(`the daemon died ${job.crashes} times while checking it`);
     await rm(logDir, { recursive: true, force: true });
-    const whole = await withPrerequisites(service, { job, submission }, context.signal);
-    const report = await check(whole, context, { logDir, reuse, budget: settings.config.budget });
+    const whole = await withPrerequisites(service, { job, submission }, context.signal).catch(
+      asArchiveOutage,
+    );
+    const gone = new AbortController();
+    const onWorkersGone = (): void => gone.abort(new TransientError("the check lost its workers"));
+    const watched = { ...context, signal: AbortSignal.any([context.signal, gone.signal]), onWorkersGone };
+    const report = await check(whole, watched, { logDir, reuse, budget: settings.config.budget });
+    gone.signal.throwIfAborted();
     // `check` may turn the offer down.
     if (seen.reused !== undefined && report.remarkKinds?.includes("reused")) {
       log.info({ job: job.id, from: seen.reused }, "reused a report");
@@ -57,7 +70,8 @@ async function checkSubmission(
     return { report, baseTree: seen.baseTree };
   } catch (error) {
     const report = new ReportDraft(submission, settings).finishWithError(messageOf(error));
-    return { report, baseTree: null };
+    const transient = error instanceof TransientError || errorCode(error) === "ENOSPC";
+    return { report: { ...report, ...(transient && { transient }) }, baseTree: null };
   }
 }
 
@@ -71,11 +85,16 @@ function finish(service: Service, job: Job, submission: Submission, { report, ba
   const data = input.kind === "remote" ? input.data : null;
   const url = reportUrl(settings, job.id);
   const outcome = { id: job.key, origin, submission, data, retest, report, reportUrl: url };
+  const lastItem = store.outbox.lastId();
   const decision = queueReplies(service, outcome, input.kind === "mail" ? input.recipient : null);
   const item = decision.key === null ? undefined : store.outbox.find(MAIL_CHANNEL, decision.key);
   const outgoing = item && (store.outbox.payload(item.id) as OutgoingMail | undefined);
   if (outgoing) store.state(REPLIES).set(outgoing.messageId, job.id);
   const { verdict, reason, seconds } = report;
+  // The mail may be an earlier job's, for another copy of the same series.
+  const replies = verdict === "error" ? [] : [...store.outbox.after(lastItem), ...(item ? [item] : [])];
+  for (const reply of replies) store.jobs.addReply(job.id, reply);
+  store.outbox.markOvertaken();
   const mail = decision.key === null ? `none: ${decision.why}` : item?.state;
   const fields = { job: job.id, title: job.title, verdict, reason: reason ?? undefined, seconds, mail };
   log[verdict === "error" ? "error" : "info"](fields, "checked");
@@ -92,16 +111,23 @@ export async function runJob(
   try {
     const submission = await submissionOf(service, job);
     if (submission === null) {
-      store.jobs.end(job.id, "skipped", "its mail is no longer kept");
+      store.jobs.skip(job.id, "its mail is no longer kept", "waited-too-long");
       return;
     }
-    const { report, baseTree } = await checkSubmission(service, { job, submission, check }, context);
+    let { report, baseTree } = await checkSubmission(service, { job, submission, check }, context);
+    const trouble = await passingTrouble(service, report);
     if (context.signal.aborted) return;
+    if (trouble !== null) {
+      const reason = postponeOrGiveUp(service, job, trouble);
+      if (reason === null) return;
+      report = new ReportDraft(submission, service.settings).finishWithError(reason);
+    }
+    if (job.retest) report = withRetestRemark(report, store.reports.get(job.repeats ?? 0));
     store.transaction(() =>
       finish(service, job, submission, { report: maskReport(report, secrets), baseTree }),
     );
   } catch (error) {
-    store.jobs.recover(job.id);
+    if (errorCode(error) !== "SQLITE_FULL") store.jobs.recover(job.id);
     throw error;
   } finally {
     store.jobs.requeue(job.id);

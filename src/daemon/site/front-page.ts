@@ -22,11 +22,19 @@ export function jobAuthor({ author }: Job): string {
   return author.replace(/ <[^<>]*>$/, "");
 }
 
+/** Why the bot failed, for good or for now, can name its hosts and paths. */
+export function publicReason({ state, verdict, reason }: Job): string | null {
+  if (verdict === "error") return null;
+  return state === "queued" && reason !== null
+    ? "the bot met trouble of its own, and will try again"
+    : reason;
+}
+
 function jobTable(jobs: Job[], empty: string): Html {
   if (jobs.length === 0) return html`<p class="faint">${empty}</p>`;
   const rows = jobs.map((job) => [
     jobState(job),
-    html`<a href="reports/${job.id}">${jobTitle(job)}</a>${job.verdict !== "error" && job.reason && html`<div class="faint">${job.reason}</div>`}`,
+    html`<a href="reports/${job.id}">${jobTitle(job)}</a>${publicReason(job) && html`<div class="faint">${publicReason(job)}</div>`}`,
     jobAuthor(job),
     time(job.createdAt),
   ]);
@@ -50,9 +58,9 @@ ${rows.length > 0 && table(["State", "Worker", "Jobs in use", "Version"], rows)}
 
 export function frontPage({ settings, store }: Service, health: Health, before: number | undefined): string {
   const { list, reply } = settings.config;
-  const queue = store.jobs.queue(PAGE);
-  const more = store.db.count("jobs WHERE state IN ('queued', 'running')") - queue.length;
-  const recent = store.jobs.recent(PAGE, before);
+  const queue = store.jobs.queue(PAGE, "public");
+  const more = store.jobs.queueLength("public") - queue.length;
+  const recent = store.jobs.recent(PAGE, before, "public");
   const failing = Object.entries(health.summary().parts).filter(([, state]) => state === "failing");
   const pool = readPoolStatus(store);
   const body = html`<h1>${list.address ?? settings.profile.name}</h1>

@@ -6,6 +6,7 @@ import type { Service } from "../service.js";
 import { JOB_STATES } from "../store/jobs.js";
 import { MAIL_STATES } from "../store/mails.js";
 import { ITEM_STATES } from "../store/outbox.js";
+import { countUnchecked, UNCHECKED_CAUSES } from "../store/unchecked.js";
 import { readPoolStatus } from "../worker-status.js";
 
 function countStates(workers: WorkerView[]): Record<WorkerView["state"], number> {
@@ -51,6 +52,10 @@ export function createMetrics({ settings, store }: Service, health: Health): Reg
   counts("jobs", "Series and pull request heads.", "jobs", "state", JOB_STATES);
   counts("checks", "Finished checks.", "jobs", "verdict", ["pass", "fail", "error", "skipped"]);
   counts("outbox", "Items in the outbox.", "outbox", "state", ITEM_STATES);
+  gauge("unchecked_mails", "Stored patches and cover letters that got no pass or fail.", "reason", () => ({
+    ...Object.fromEntries(Object.keys(UNCHECKED_CAUSES).map((cause) => [cause, 0])),
+    ...countUnchecked(store.db),
+  }));
   gauge("oldest_wait_seconds", "Age of the oldest thing that waits.", "stage", () => ({
     intake: age("mails", "received_at", "new"),
     queue: age("jobs", "created_at", "queued"),

@@ -4,7 +4,7 @@ import { type Outcome, outcomes } from "../../report/sections/grid.js";
 import type { Report, Run } from "../../report/types.js";
 import { distinct, groupBy } from "../../util/collections.js";
 import type { Job } from "../store/jobs.js";
-import { jobAuthor, jobState, jobTitle } from "./front-page.js";
+import { jobAuthor, jobState, jobTitle, publicReason } from "./front-page.js";
 import { type Html, html, page, table, time } from "./html.js";
 
 const TONES: Partial<Record<Outcome, string>> = { FAIL: "bad", ok: "good", skipped: "faint" };
@@ -77,7 +77,9 @@ export function reportPage(
 ): string {
   const unfinished = job.state === "queued" || job.state === "running";
   const why =
-    job.state === "done" ? "The report is no longer kept." : job.reason && `Not checked: ${job.reason}.`;
+    job.state === "done"
+      ? "The report is no longer kept."
+      : publicReason(job) && `Not checked: ${publicReason(job)}.`;
   const body = html`<h1>${jobTitle(job)}</h1>
 <p class="faint">${jobState(job)} · ${jobAuthor(job)} · ${time(job.finishedAt ?? job.createdAt)}
 ${report && html`· ${report.seconds} s · <a href="${job.id}.json">JSON</a>`}</p>

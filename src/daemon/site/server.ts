@@ -54,7 +54,7 @@ function addPages(app: FastifyInstance, service: Service, health: Health): void 
   );
   app.get<{ Params: { name: string } }>("/reports/:name", (request, reply) => {
     const [, id, json] = /^(\d{1,15})(\.json)?$/.exec(request.params.name) ?? [];
-    const job = id === undefined ? undefined : store.jobs.get(Number(id));
+    const job = id === undefined ? undefined : store.jobs.getPublic(Number(id));
     const report = job && forAnyone(store.reports.get(job.id));
     if (!job || (json && !report)) return notFound(reply);
     if (json && report) return reply.type("application/json").send(render(report, "json"));
@@ -63,7 +63,7 @@ function addPages(app: FastifyInstance, service: Service, health: Health): void 
   });
   app.get<{ Params: { id: string; run: string } }>("/reports/:id/logs/:run", async (request, reply) => {
     const id = Number(request.params.id);
-    const name = store.reports.get(id)?.runs[Number(request.params.run) - 1]?.log;
+    const name = store.jobs.getPublic(id) && store.reports.get(id)?.runs[Number(request.params.run) - 1]?.log;
     const log = name ? await openLog(logDirectory(settings, id), name) : null;
     return log ? reply.type(TEXT).send(log) : notFound(reply);
   });

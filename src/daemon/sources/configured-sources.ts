@@ -1,5 +1,8 @@
 import { join, resolve } from "node:path";
 import { type MailServer, mailServer } from "../../config/mail-server.js";
+import type { Secrets } from "../../config/secrets.js";
+import type { ImapConfig } from "../../config/service-schema.js";
+import type { Settings } from "../../config/settings.js";
 import { digest } from "../../util/digest.js";
 import type { Service } from "../service.js";
 import { imapSource } from "./imap.js";
@@ -7,19 +10,31 @@ import { maildirSource } from "./maildir.js";
 import { publicInboxSource } from "./public-inbox.js";
 import type { Inbox, MailSource } from "./source.js";
 
-/** Throws InputError for a secret or a directory that is not there. */
-export function configuredSources({ settings, secrets }: Service): MailSource[] {
-  const { configDir, state } = settings;
-  const { imap, publicInbox, maildir } = settings.config.sources;
-  const sources: MailSource[] = [];
-  if (imap) {
-    const server = (): MailServer => mailServer("sources.imap", imap, { secrets, configDir });
+interface SourceOpener {
+  key: string;
+  /** Throws InputError for a secret or a directory that is not there. */
+  open(): MailSource;
+}
+
+export function sourceOpeners({ configDir, state, config }: Settings, secrets: Secrets): SourceOpener[] {
+  const { imap, publicInbox, maildir } = config.sources;
+  const openImap = (given: ImapConfig): MailSource => {
+    const server = (): MailServer => mailServer("sources.imap", given, { secrets, configDir });
     server();
-    sources.push(imapSource(imap, server));
-  }
-  if (publicInbox) sources.push(publicInboxSource(publicInbox, join(state, "public-inbox")));
-  if (maildir) sources.push(maildirSource(resolve(configDir, maildir.path), maildir.poll));
-  return sources;
+    return imapSource(given, server);
+  };
+  return [
+    imap && { key: "imap", open: () => openImap(imap) },
+    publicInbox && {
+      key: "publicInbox",
+      open: () => publicInboxSource(publicInbox, join(state, "public-inbox")),
+    },
+    maildir && { key: "maildir", open: () => maildirSource(resolve(configDir, maildir.path), maildir.poll) },
+  ].flatMap((opener) => opener ?? []);
+}
+
+export function configuredSources({ settings, secrets }: Service): MailSource[] {
+  return sourceOpeners(settings, secrets).map(({ open }) => open());
 }
 
 /**
@@ -47,7 +62,7 @@ export function openInbox(
     store(arrivals, advance): void {
       store.transaction(() => {
         for (const arrival of arrivals) {
-          if (Buffer.isBuffer(arrival)) store.mails.add(source.name, arrival);
+          if ("raw" in arrival) store.mails.add(source.name, arrival.raw, arrival.arrivedAt);
           else store.mails.addUnreadable(source.name, arrival.problem);
         }
         advance?.();

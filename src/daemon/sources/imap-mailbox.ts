@@ -87,9 +87,9 @@ export class MailboxReader {
     const isOld = (mail: FetchMessageObject): boolean =>
       mail.uid <= found &&
       (new Date(mail.internalDate ?? 0).getTime() < cutoff || state.get(oldKey(mail)) !== undefined);
-    const history = start < found && { internalDate: true, headers: ["message-id"] };
+    const query = { size: true, internalDate: true, ...(start < found && { headers: ["message-id"] }) };
     // A change of flags by another client arrives in the same form, with no size.
-    const mails = (await this.list(end, { size: true, ...history })).filter(({ size }) => size !== undefined);
+    const mails = (await this.list(end, query)).filter(({ size }) => size !== undefined);
     for (const batch of batches(mails, ({ size = 0 }) => size)) {
       const old = batch.filter(isOld);
       const arrivals = await this.download(batch.filter((mail) => !old.includes(mail)));
@@ -111,9 +111,11 @@ export class MailboxReader {
       uids.length > 0 ? await this.client.fetchAll(uids.join(), { source: true }, { uid: true }) : [];
     requireConnection(this.client);
     const sources = new Map(fetched.filter(({ source }) => source).map(({ uid, source }) => [uid, source]));
-    return wanted.map(({ uid, size = 0 }) => {
+    return wanted.map(({ uid, size = 0, internalDate }) => {
       if (size > MAX_MAIL_BYTES) return tooLarge(`UID ${uid}`, size);
-      return sources.get(uid) ?? { problem: `UID ${uid} was gone when it was fetched` };
+      const raw = sources.get(uid);
+      if (!raw) return { problem: `UID ${uid} was gone when it was fetched` };
+      return { raw, arrivedAt: new Date(internalDate ?? Date.now()).getTime() || Date.now() };
     });
   }
 

@@ -42,28 +42,38 @@ async function follow(
 
 /** Reads one mailbox, and changes nothing in it. */
 export function imapSource(config: ImapConfig, server: () => MailServer): MailSource {
+  async function withClient<Result>(
+    signal: AbortSignal,
+    action: (client: ImapFlow) => Promise<Result>,
+  ): Promise<Result> {
+    const client = connection(server(), config.poll);
+    let cause: unknown;
+    client.on("error", (error: unknown) => {
+      cause ??= error;
+    });
+    const close = (): void => client.close();
+    signal.addEventListener("abort", close);
+    try {
+      return await action(client);
+    } catch (error) {
+      // imapflow's own message is a bare "Command failed".
+      const { responseText } = error as { responseText?: string };
+      throw new Error(`${config.host}: ${responseText ?? messageOf(cause ?? error)}`);
+    } finally {
+      signal.removeEventListener("abort", close);
+      client.close();
+    }
+  }
   return {
     name: "imap",
     identity: `${config.user} ${config.host} ${config.mailbox}`,
     poll: config.poll,
-    async read(inbox, signal): Promise<void> {
-      const client = connection(server(), config.poll);
-      let cause: unknown;
-      client.on("error", (error: unknown) => {
-        cause ??= error;
-      });
-      const close = (): void => client.close();
-      signal.addEventListener("abort", close);
-      try {
-        await follow(client, config, inbox, signal);
-      } catch (error) {
-        // imapflow's own message is a bare "Command failed".
-        const { responseText } = error as { responseText?: string };
-        throw new Error(`${config.host}: ${responseText ?? messageOf(cause ?? error)}`);
-      } finally {
-        signal.removeEventListener("abort", close);
-        client.close();
-      }
-    },
+    probe: (signal) =>
+      withClient(signal, async (client) => {
+        await client.connect();
+        const { exists } = await client.mailboxOpen(config.mailbox, { readOnly: true });
+        return `${config.mailbox} on ${config.host}, with ${exists} mails`;
+      }),
+    read: (inbox, signal) => withClient(signal, (client) => follow(client, config, inbox, signal)),
   };
 }

@@ -32,7 +32,8 @@ function load(root: string, file: string, cutoff: number): Arrival | "old" | nul
     const stats = statSync(join(root, file));
     if (stats.mtimeMs < cutoff) return "old";
     if (!stats.isFile()) return { problem: `${file} is not a regular file` };
-    return stats.size > MAX_MAIL_BYTES ? tooLarge(file, stats.size) : readFileSync(join(root, file));
+    if (stats.size > MAX_MAIL_BYTES) return tooLarge(file, stats.size);
+    return { raw: readFileSync(join(root, file)), arrivedAt: stats.mtimeMs };
   } catch (error) {
     if (errorCode(error) === "ENOENT") return null;
     throw new Error(`cannot read ${file}: ${messageOf(error)}`);
@@ -58,7 +59,9 @@ async function takeUnseen(root: string, inbox: Inbox, signal: AbortSignal): Prom
       }
     }
   }
-  for (const batch of batches(loaded(), ({ mail }) => (Buffer.isBuffer(mail) ? mail.length : 0))) {
+  for (const batch of batches(loaded(), ({ mail }) =>
+    mail !== "old" && "raw" in mail ? mail.raw.length : 0,
+  )) {
     const arrivals = batch.flatMap(({ mail }) => (mail === "old" ? [] : [mail]));
     inbox.store(arrivals, () => {
       for (const { file } of batch) state.set(seenKey(file), 1);
@@ -82,6 +85,7 @@ export function maildirSource(root: string, poll: number): MailSource {
     name: "maildir",
     identity: root,
     poll,
+    probe: async () => `${root}, with ${[...list(root)].length} mails`,
     async read(inbox, signal): Promise<void> {
       const times = changeTimes();
       if (times.every((time) => time === 0)) throw new Error(`${root} is no longer a maildir`);

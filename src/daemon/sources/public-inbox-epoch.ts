@@ -68,8 +68,8 @@ export class Epoch {
       });
   }
 
-  /** The entries' mail in batches, each with the last entry that it covers. */
-  async *read(entries: EpochCommit[]): AsyncGenerator<{ arrivals: Arrival[]; last: EpochCommit }> {
+  /** The entries' mail in batches, each with the entries that it covers. */
+  async *read(entries: EpochCommit[]): AsyncGenerator<{ arrivals: Arrival[]; covered: EpochCommit[] }> {
     const blobsOf = (list: EpochCommit[]): string[] => list.flatMap(({ blob }) => blob ?? []);
     const found = await lookUp(this.git, blobsOf(entries));
     const sizes = new Map(found.flatMap((blob) => (typeof blob === "object" ? [[blob.id, blob.size]] : [])));
@@ -78,10 +78,11 @@ export class Epoch {
       const mails = batch.filter(({ blob }) => blob !== null);
       const small = mails.filter((entry) => sizeOf(entry) <= MAX_MAIL_BYTES);
       const contents = await readObjects(this.git, blobsOf(small));
-      const arrivals = mails.map(
-        (entry) => contents[small.indexOf(entry)] ?? tooLarge(`commit ${entry.commit}`, sizeOf(entry)),
-      );
-      yield { arrivals, last: batch.at(-1) as EpochCommit };
+      const arrivals = mails.map((entry) => {
+        const raw = contents[small.indexOf(entry)];
+        return raw ? { raw, arrivedAt: entry.time } : tooLarge(`commit ${entry.commit}`, sizeOf(entry));
+      });
+      yield { arrivals, covered: batch };
     }
   }
 

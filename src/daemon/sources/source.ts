@@ -5,8 +5,11 @@ export const MAX_MAIL_BYTES = 16 * 2 ** 20;
 const BATCH_MAILS = 100;
 const BATCH_BYTES = 8 * 2 ** 20;
 
-/** A mail's bytes, or why there are none. */
-export type Arrival = Buffer | { problem: string };
+/** A mail's bytes and when the source got them, or why there are none. */
+export type Arrival = { raw: Buffer; arrivedAt: number } | { problem: string };
+
+/** The name of the source that reads the list's archive. */
+export const ARCHIVE_SOURCE = "public-inbox";
 
 /** The daemon's side of a source. */
 export interface Inbox {
@@ -24,6 +27,8 @@ export interface MailSource {
   identity: string;
   /** The pause between one `read` and the next. */
   poll: number;
+  /** For `bot doctor`: reaches the source, takes nothing, and says what it found. */
+  probe(signal: AbortSignal): Promise<string>;
   /** Takes what is new, and may go on to wait for more. It is called again after an error. */
   read(inbox: Inbox, signal: AbortSignal): Promise<void>;
 }

@@ -1,7 +1,8 @@
-import type { Person } from "../../mail/types.js";
 import type { Submission } from "../../repo/types.js";
 import type { Verdict } from "../../report/types.js";
 import type { Database } from "./database.js";
+import { AUTHOR_OPTED_OUT, type Recipient } from "./opt-outs.js";
+import type { UncheckedCause } from "./unchecked.js";
 
 export const DAY = 24 * 60 * 60 * 1000;
 
@@ -14,7 +15,7 @@ export type JobInput =
    * `mails` assemble into the series whose patches have the Message-IDs in `patches`.
    * `recipient` is null when nobody but the list may be answered.
    */
-  | { kind: "mail"; mails: number[]; patches: (string | null)[]; recipient: Person | null }
+  | { kind: "mail"; mails: number[]; patches: (string | null)[]; recipient: Recipient | null }
   | { kind: "remote"; submission: Submission; data: unknown };
 
 export interface NewJob {
@@ -31,6 +32,8 @@ export interface NewJob {
   author: string;
   version: number;
   retest: boolean;
+  /** The job that a retest or a retry runs again. For a retest, by default the latest of its topic. */
+  repeats?: number | null;
   input: JobInput;
   sentAt: number;
 }
@@ -38,7 +41,15 @@ export interface NewJob {
 export interface Job extends NewJob {
   id: number;
   state: JobState;
+  /** Why it ended without a check or a judgement; while it is queued, the trouble that its last try met. */
   reason: string | null;
+  repeats: number | null;
+  /** The job of the next version, or of the same one with a patch added. */
+  supersededBy: number | null;
+  /** How many tries met passing trouble, since when, and when the next may start. */
+  setbacks: number;
+  failingSince: number | null;
+  notBefore: number;
   /** How often the daemon died while checking it. */
   crashes: number;
   createdAt: number;
@@ -50,15 +61,34 @@ export interface Job extends NewJob {
 export interface Quota {
   perAuthor: number;
   perDay: number;
+  unprovenPerDay?: number | undefined;
 }
 
 type Row = Omit<Job, "input" | "proven" | "retest"> & { input: string; proven: number; retest: number };
 
 const SELECT = `SELECT id, key, origin, account, proven, topic, fingerprint, title, author, version, retest,
   input, state, reason, crashes, sent_at AS sentAt, created_at AS createdAt, started_at AS startedAt,
-  finished_at AS finishedAt, verdict FROM jobs`;
+  finished_at AS finishedAt, verdict, repeats, superseded_by AS supersededBy, setbacks,
+  failing_since AS failingSince, not_before AS notBefore FROM jobs`;
 const UNFINISHED = "state IN ('queued', 'running')";
 const LAST_TURN = "(SELECT max(started_at) FROM jobs AS other WHERE other.account = jobs.account)";
+
+const REPLY_STATES = `SELECT outbox.state FROM job_replies JOIN outbox USING (channel, key)
+  WHERE job_replies.job_id = jobs.id`;
+
+/**
+ * SQL: whether anyone may see a row of `jobs`, its report and its logs. Not if its author opted out, nor if it
+ * has replies and none was let out: the operator holds or dropped them, or a later result replaced them.
+ */
+export const IS_PUBLIC = `(jobs.cause IS NOT 'opted-out' AND NOT ${AUTHOR_OPTED_OUT} AND (NOT EXISTS (${REPLY_STATES})
+  OR EXISTS (${REPLY_STATES} AND +outbox.state IN ('dry-run', 'pending', 'sent', 'failed'))))`;
+
+/** For whom jobs are listed. */
+export type Audience = "operator" | "public";
+
+function visibleTo(audience: Audience): string {
+  return audience === "public" ? IS_PUBLIC : "TRUE";
+}
 
 export class JobTable {
   constructor(
@@ -75,23 +105,39 @@ export class JobTable {
     }));
   }
 
-  add(job: NewJob, state: JobState = "queued", reason: string | null = null): number {
+  add(
+    job: NewJob,
+    state: JobState = "queued",
+    reason: string | null = null,
+    cause: UncheckedCause | null = null,
+  ): number {
     const stored = {
+      repeats: job.repeats ?? (job.retest ? (this.ofTopic(job.topic).at(-1)?.id ?? null) : null),
       input: JSON.stringify(job.input),
       proven: Number(job.proven),
       retest: Number(job.retest),
     };
     return this.db.run(
       `INSERT INTO jobs (key, origin, account, proven, topic, fingerprint, title, author, version, retest, input,
-         state, reason, sent_at, created_at)
+         state, reason, cause, repeats, sent_at, created_at)
        VALUES (@key, @origin, @account, @proven, @topic, @fingerprint, @title, @author, @version, @retest, @input,
-         @state, @reason, @sentAt, @now)`,
-      { ...job, ...stored, state, reason, now: this.now() },
+         @state, @reason, @cause, @repeats, @sentAt, @now)`,
+      { ...job, ...stored, state, reason, cause, now: this.now() },
     ).id;
   }
 
   get(id: number): Job | undefined {
     return this.select("WHERE id = ?", id)[0];
+  }
+
+  /** Undefined for a job that is not public, as for one that does not exist. */
+  getPublic(id: number): Job | undefined {
+    return this.select(`WHERE id = ? AND ${IS_PUBLIC}`, id)[0];
+  }
+
+  /** Oldest first. */
+  ofTopic(topic: string): Job[] {
+    return this.select("WHERE topic = ? ORDER BY id", topic);
   }
 
   byKey(key: string): Job | undefined {
@@ -115,28 +161,34 @@ export class JobTable {
   }
 
   /** The running job, then the queued ones by whose turn it is. */
-  queue(limit: number): Job[] {
-    return this.select(`WHERE ${UNFINISHED} ORDER BY state DESC, ${LAST_TURN}, id LIMIT ?`, limit);
+  queue(limit: number, audience: Audience = "operator"): Job[] {
+    const order = `state DESC, ${LAST_TURN}, id`;
+    return this.select(`WHERE ${UNFINISHED} AND ${visibleTo(audience)} ORDER BY ${order} LIMIT ?`, limit);
   }
 
-  recent(limit: number, before = Number.MAX_SAFE_INTEGER): Job[] {
-    return this.select(`WHERE NOT ${UNFINISHED} AND id < ? ORDER BY id DESC LIMIT ?`, before, limit);
+  queueLength(audience: Audience): number {
+    return this.db.count(`jobs WHERE ${UNFINISHED} AND ${visibleTo(audience)}`);
+  }
+
+  recent(limit: number, before = Number.MAX_SAFE_INTEGER, audience: Audience = "operator"): Job[] {
+    const wanted = `NOT ${UNFINISHED} AND id < ? AND ${visibleTo(audience)}`;
+    return this.select(`WHERE ${wanted} ORDER BY id DESC LIMIT ?`, before, limit);
   }
 
   /**
    * The oldest job of the account whose last turn is longest ago, within the quota. Senders that anyone
-   * could have made up get half of the day's checks at most, so they cannot shut out the others.
+   * could have made up get only a part of the day's checks, so they cannot shut out the others.
    */
-  next({ perAuthor, perDay }: Quota): Job | undefined {
+  next({ perAuthor, perDay, unprovenPerDay = perDay / 2 }: Quota): Job | undefined {
     const since = this.now() - DAY;
     const today = "jobs WHERE started_at > ? AND state != 'queued'";
     if (this.db.count(today, since) >= perDay) return undefined;
-    const provenOnly = this.db.count(`${today} AND NOT proven`, since) >= perDay / 2;
+    const provenOnly = this.db.count(`${today} AND NOT proven`, since) >= unprovenPerDay;
     return this.select(
-      `WHERE state = 'queued' AND proven >= ? AND ? > (SELECT count(*) FROM jobs AS other
+      `WHERE state = 'queued' AND not_before <= ? AND proven >= ? AND ? > (SELECT count(*) FROM jobs AS other
          WHERE other.account = jobs.account AND other.started_at > ? AND other.state != 'queued')
        ORDER BY ${LAST_TURN}, id LIMIT 1`,
-      ...[Number(provenOnly), perAuthor, since],
+      ...[this.now(), Number(provenOnly), perAuthor, since],
     )[0];
   }
 
@@ -148,8 +200,36 @@ export class JobTable {
     );
   }
 
-  requeue(id: number): void {
-    this.db.run("UPDATE jobs SET state = 'queued' WHERE id = ? AND state = 'running'", id);
+  /** Back to the queue, through no fault of its own: one job, or all that are still marked as running. */
+  requeue(id: number | null = null): void {
+    this.db.run("UPDATE jobs SET state = 'queued' WHERE state = 'running' AND id = coalesce(?, id)", id);
+  }
+
+  /** Back to the queue after passing trouble. */
+  postpone(id: number, reason: string, until: number): void {
+    this.db.run(
+      `UPDATE jobs SET state = 'queued', reason = ?, not_before = ?, setbacks = setbacks + 1,
+       failing_since = coalesce(failing_since, ?) WHERE id = ? AND state = 'running'`,
+      ...[reason, until, this.now(), id],
+    );
+  }
+
+  supersede(id: number, by: number): void {
+    this.db.run("UPDATE jobs SET superseded_by = coalesce(superseded_by, ?) WHERE id = ?", by, id);
+  }
+
+  /** An `error` that another job tries again no longer counts as one. */
+  withdrawError(id: number, reason: string): void {
+    const sql = "UPDATE jobs SET state = 'cancelled', verdict = NULL, reason = ? WHERE id = ?";
+    this.db.run(sql, reason, id);
+  }
+
+  addReply(id: number, { channel, key }: { channel: string; key: string }): void {
+    this.db.run("INSERT OR IGNORE INTO job_replies VALUES (?, ?, ?)", id, channel, key);
+  }
+
+  skip(id: number, reason: string, cause: UncheckedCause): void {
+    if (this.end(id, "skipped", reason)) this.db.run("UPDATE jobs SET cause = ? WHERE id = ?", cause, id);
   }
 
   /** Back to the queue after a crash: one job, or at a start all that are still marked as running. */

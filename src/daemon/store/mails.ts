@@ -1,4 +1,5 @@
 import type { Database } from "./database.js";
+import type { UncheckedCause } from "./unchecked.js";
 
 /** A mail is `new` until it is sorted. A part of a series is `waiting`, then `assembled` or `expired`. */
 export const MAIL_STATES = [
@@ -11,6 +12,8 @@ export type MailState = (typeof MAIL_STATES)[number];
 export interface Sorting {
   state: MailState;
   reason?: string;
+  /** For a patch or a cover that goes no further. */
+  cause?: UncheckedCause | undefined;
   messageId?: string | null;
   subject?: string;
   account?: string;
@@ -24,6 +27,8 @@ export interface StoredMail {
   id: number;
   source: string;
   receivedAt: number;
+  /** When the source got it, which may be long before the daemon did. */
+  arrivedAt: number;
   state: MailState;
   reason: string | null;
   crashes: number;
@@ -34,7 +39,7 @@ export interface StoredMail {
 }
 
 const SELECT = `SELECT id, source, received_at AS receivedAt, state, reason, crashes, message_id AS messageId,
-  subject, account, job_id AS jobId FROM mails`;
+  subject, account, job_id AS jobId, coalesce(arrived_at, received_at) AS arrivedAt FROM mails`;
 const KEEPS_BODY: readonly MailState[] = ["waiting", "discussion", "unreadable"];
 
 export class MailTable {
@@ -43,9 +48,10 @@ export class MailTable {
     private readonly now: () => number,
   ) {}
 
-  add(source: string, raw: Buffer): void {
-    const sql = "INSERT INTO mails (source, received_at, state) VALUES (?, ?, 'new')";
-    this.db.run("INSERT INTO bodies VALUES (?, ?)", this.db.run(sql, source, this.now()).id, raw);
+  add(source: string, raw: Buffer, arrivedAt = this.now()): void {
+    const sql = "INSERT INTO mails (source, received_at, arrived_at, state) VALUES (?, ?, ?, 'new')";
+    const { id } = this.db.run(sql, source, this.now(), Math.floor(Math.min(arrivedAt, this.now())));
+    this.db.run("INSERT INTO bodies VALUES (?, ?)", id, raw);
   }
 
   /** For a mail that could not even be fetched. */
@@ -74,11 +80,11 @@ export class MailTable {
     this.db.run("UPDATE mails SET reason = ?, not_before = ? WHERE id = ?", reason, until, id);
   }
 
-  sort(id: number, { state, reason, messageId, subject, account, signature, family }: Sorting): void {
+  sort(id: number, { state, reason, cause, messageId, subject, account, signature, family }: Sorting): void {
     this.db.run(
-      `UPDATE mails SET state = ?, reason = ?, message_id = ?, subject = ?, account = ?, signature = ?, family = ?
-       WHERE id = ?`,
-      ...[state, reason, messageId, subject?.slice(0, 300), account, signature, family, id].map(
+      `UPDATE mails SET state = ?, reason = ?, cause = ?, message_id = ?, subject = ?, account = ?, signature = ?,
+       family = ? WHERE id = ?`,
+      ...[state, reason, cause, messageId, subject?.slice(0, 300), account, signature, family, id].map(
         (v) => v ?? null,
       ),
     );
@@ -120,8 +126,11 @@ export class MailTable {
     return this.db.transaction(() => {
       const stale = "state = 'waiting' AND received_at < ?";
       this.db.run(`DELETE FROM bodies WHERE mail_id IN (SELECT id FROM mails WHERE ${stale})`, before);
-      return this.db.run(`UPDATE mails SET state = 'expired', reason = ? WHERE ${stale}`, reason, before)
-        .changes;
+      return this.db.run(
+        `UPDATE mails SET state = 'expired', cause = 'incomplete', reason = ? WHERE ${stale}`,
+        reason,
+        before,
+      ).changes;
     });
   }
 

@@ -93,4 +93,47 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX outbox_state ON outbox (state);
   CREATE INDEX outbox_slot ON outbox (channel, slot) WHERE slot IS NOT NULL;
   `,
+  `
+  ALTER TABLE mails ADD arrived_at INTEGER;
+  ALTER TABLE mails ADD cause TEXT;
+  CREATE INDEX mails_cause ON mails (cause) WHERE cause IS NOT NULL;
+  UPDATE mails SET cause = 'incomplete' WHERE state = 'expired';
+  UPDATE mails SET cause = CASE
+      WHEN reason LIKE 'it lacks the List-Id%' THEN 'not-from-list'
+      WHEN reason LIKE 'it has no valid DKIM%' THEN 'unauthenticated'
+      WHEN reason LIKE 'it has no %' THEN 'malformed'
+      ELSE 'automatic' END
+    WHERE state = 'ignored' AND subject LIKE '[%PATCH%]%';
+
+  ALTER TABLE jobs ADD cause TEXT;
+  ALTER TABLE jobs ADD repeats INTEGER REFERENCES jobs;
+  ALTER TABLE jobs ADD superseded_by INTEGER REFERENCES jobs;
+  ALTER TABLE jobs ADD setbacks INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE jobs ADD failing_since INTEGER;
+  ALTER TABLE jobs ADD not_before INTEGER NOT NULL DEFAULT 0;
+  CREATE INDEX jobs_repeats ON jobs (repeats) WHERE repeats IS NOT NULL;
+  UPDATE jobs SET cause = CASE
+      WHEN reason = 'the author asked to hear no more' THEN 'opted-out'
+      WHEN reason LIKE 'it is the same as job%' THEN 'resend'
+      WHEN reason LIKE 'it is not proven%' THEN 'borrowed-id'
+      WHEN reason LIKE 'v% came before it' THEN 'superseded'
+      ELSE 'waited-too-long' END
+    WHERE state = 'skipped';
+  UPDATE jobs SET repeats = (SELECT max(id) FROM jobs AS earlier
+      WHERE earlier.topic = jobs.topic AND earlier.fingerprint IS jobs.fingerprint AND earlier.id < jobs.id)
+    WHERE retest;
+
+  -- The outbox items that tell a job's result. By key, as a dry run's item is later made anew.
+  CREATE TABLE job_replies (
+    job_id INTEGER NOT NULL REFERENCES jobs,
+    channel TEXT NOT NULL,
+    key TEXT NOT NULL,
+    PRIMARY KEY (job_id, channel, key)
+  ) WITHOUT ROWID;
+  INSERT OR IGNORE INTO job_replies
+    SELECT jobs.id, outbox.channel, outbox.key FROM outbox
+    JOIN state ON owner = 'replies' AND state.key = json_extract(payload, '$.messageId')
+    JOIN jobs ON jobs.id = CAST(state.value AS INTEGER)
+    WHERE outbox.channel = 'mail' AND outbox.key LIKE 'reply/%';
+  `,
 ];

@@ -1,10 +1,13 @@
 import type { Outgoing } from "../outbox/channel.js";
 import type { Database } from "./database.js";
 
-export const ITEM_STATES = ["dry-run", "held", "pending", "sent", "failed", "dropped", "replaced"] as const;
+/** `overtaken` was held until a later version of its series came. */
+export const ITEM_STATES = [
+  ...["dry-run", "held", "overtaken", "pending", "sent", "failed", "dropped", "replaced"],
+] as const;
 export type ItemState = (typeof ITEM_STATES)[number];
 
-export const UNSENT_STATES: readonly ItemState[] = ["dry-run", "held", "pending", "failed"];
+export const UNSENT_STATES: readonly ItemState[] = ["dry-run", "held", "overtaken", "pending", "failed"];
 
 export interface OutboxItem {
   id: number;
@@ -121,6 +124,21 @@ export class OutboxTable {
   /** After a change of mode: what `live` would have sent now waits for the operator. */
   holdUnapproved(): void {
     this.db.run("UPDATE outbox SET state = 'held' WHERE state = 'pending' AND NOT approved");
+  }
+
+  /** Marks the held replies of jobs that a later version has superseded. */
+  markOvertaken(): void {
+    this.db.run(
+      `UPDATE outbox SET state = 'overtaken', note = 'a later version has come' WHERE state = 'held'
+       AND (channel, key) IN (SELECT channel, job_replies.key FROM job_replies
+         JOIN jobs ON jobs.id = job_id WHERE superseded_by IS NOT NULL)`,
+    );
+  }
+
+  /** The channel's items that began to fail after `time`, newest first. */
+  failingAfter(channel: string, time: number): OutboxItem[] {
+    const failing = "state IN ('pending', 'failed') AND +channel = ? AND failing_since > ?";
+    return this.db.all(`${SELECT} WHERE ${failing} ORDER BY id DESC LIMIT 10`, channel, time);
   }
 
   retryNow(): void {

@@ -3,6 +3,7 @@ import { Database } from "./database.js";
 import { JobTable } from "./jobs.js";
 import { type KeyValues, keyValues } from "./key-values.js";
 import { MailTable } from "./mails.js";
+import { OptOutTable } from "./opt-outs.js";
 import { OutboxTable } from "./outbox.js";
 import { ReportTable } from "./reports.js";
 
@@ -17,6 +18,7 @@ export class Store {
   readonly jobs: JobTable;
   readonly reports: ReportTable;
   readonly outbox: OutboxTable;
+  readonly optOuts: OptOutTable;
 
   constructor(
     stateDir: string,
@@ -27,6 +29,7 @@ export class Store {
     this.jobs = new JobTable(this.db, now);
     this.reports = new ReportTable(this.db);
     this.outbox = new OutboxTable(this.db, now);
+    this.optOuts = new OptOutTable(this.db);
   }
 
   state(owner: string): KeyValues {

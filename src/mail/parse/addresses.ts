@@ -31,8 +31,15 @@ export function isRelay(person: Person): boolean {
   return RELAYS.test(person.address);
 }
 
-/** Who had the relay send the mail: of those that the mail names, the one with the name in its From. */
+/** b4's relay writes its user's address into its own, with a dot for the @. */
+export function b4UserOf({ address }: Person): string | undefined {
+  return /^devnull\+([^@]+)@kernel\.org$/i.exec(address)?.[1]?.toLowerCase();
+}
+
+/** Who had the relay send the mail: of those that the mail names, the one whose address or name is in its From. */
 export function behindRelay(sender: Person, named: Person[]): Person | undefined {
   const name = sender.name.replace(/ via .*$/, "");
-  return named.find((person) => person.name === name && person.address !== "" && !isRelay(person));
+  const people = named.filter((person) => person.address !== "" && !isRelay(person));
+  const user = people.find(({ address }) => address.toLowerCase().replace("@", ".") === b4UserOf(sender));
+  return user ? { ...user, name: user.name || name } : people.find((person) => person.name === name);
 }

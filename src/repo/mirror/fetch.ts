@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { InputError } from "../../util/errors.js";
+import { InputError, TransientError } from "../../util/errors.js";
 import { withLock } from "../../util/lock.js";
 import type { Progress } from "../../util/progress.js";
 import { userEnv } from "../git/environment.js";
@@ -27,7 +27,7 @@ export function fetchFailure(url: string, result: GitResult): Error {
   const shown = withoutCredentials(url);
   return NO_REPOSITORY.test(result.stderr)
     ? new InputError(`${shown} is not a Git repository`)
-    : gitFailure(`fetch from ${shown}`, result);
+    : new TransientError(gitFailure(`fetch from ${shown}`, result).message);
 }
 
 /** Turns git's meter into a step for each quarter of the way. */
@@ -65,16 +65,26 @@ async function removeLeftovers(mirrorDir: MirrorDir): Promise<void> {
   }
 }
 
+/** Those of the branches that `url` has. */
+export async function listBranches(
+  url: string,
+  names: readonly string[],
+  signal?: AbortSignal,
+): Promise<Branch[]> {
+  const listed = await new Git("/", userEnv(), signal).attempt(["ls-remote", "--heads", "--", url], {
+    config: STALL,
+  });
+  if (listed.code !== 0) throw fetchFailure(url, listed);
+  return pick(listed.stdout.toString().split("\n"), names);
+}
+
 /** Brings those of the branches that `url` has into the mirror, with the tags on them. */
 export async function fetchBranches(
   mirrorDir: MirrorDir,
   url: string,
   { names, notes, progress }: { names: readonly string[]; notes?: string; progress: Progress | undefined },
 ): Promise<Branch[]> {
-  const git = new Git("/", userEnv(), mirrorDir.signal);
-  const listed = await git.attempt(["ls-remote", "--heads", "--", url], { config: STALL });
-  if (listed.code !== 0) throw fetchFailure(url, listed);
-  const wanted = pick(listed.stdout.toString().split("\n"), names);
+  const wanted = await listBranches(url, names, mirrorDir.signal);
   if (!wanted[0]) {
     throw new InputError(
       `${withoutCredentials(url)} has none of the branches ${names.join(", ")}; name its own in repo.branches`,

@@ -1,5 +1,5 @@
 import type { Settings } from "../../config/settings.js";
-import { BotError, errorCode, messageOf } from "../../util/errors.js";
+import { BotError, errorCode, messageOf, TransientError } from "../../util/errors.js";
 import type { Progress } from "../../util/progress.js";
 import { applyCommits } from "../apply/apply-commits.js";
 import { applyMail } from "../apply/apply-mail.js";
@@ -14,10 +14,16 @@ import { dropAppliedObjects, needsRepack, repack } from "./garbage-collect.js";
 import { MirrorDir } from "./mirror-dir.js";
 import { StoredTrees } from "./read-trees.js";
 
+const GIT_LACKS_ROOM = /No space left on device|Disk quota exceeded|Out of diskspace/;
+
 /** A full disk, or a state directory that cannot be written, is the bot's own trouble. */
 function asBotError(error: unknown): never {
-  if (!/^E[A-Z]+$/.test(errorCode(error) ?? "")) throw error;
-  throw new BotError(`cannot write to the state directory: ${messageOf(error)}`);
+  if (error instanceof BotError && GIT_LACKS_ROOM.test(error.message))
+    throw new TransientError(error.message);
+  const code = errorCode(error) ?? "";
+  if (!/^E[A-Z]+$/.test(code)) throw error;
+  const Trouble = ["ENOSPC", "EDQUOT"].includes(code) ? TransientError : BotError;
+  throw new Trouble(`cannot write to the state directory: ${messageOf(error)}`);
 }
 
 class GitMirror extends StoredTrees implements Mirror {

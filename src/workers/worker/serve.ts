@@ -52,8 +52,10 @@ class ShardConsumer {
   }
 
   private async consume(): Promise<void> {
-    await removeDeadWorkers(this.connection.client);
     const { server, jobs, log } = this.options;
+    const warning = await this.connection.inspect();
+    if (warning !== null) log.warn(warning);
+    await removeDeadWorkers(this.connection.client);
     const connection = new Connection(server, true);
     // A shard that stalls is the coordinator's to place again, so BullMQ keeps and retries none.
     const once = { maxStalledCount: 0, removeOnComplete: { count: 0 }, removeOnFail: { count: 0 } };
@@ -62,6 +64,7 @@ class ShardConsumer {
       prefix: KEYS.queues,
       concurrency: jobs,
       runRetryDelay: 500,
+      skipVersionCheck: true,
     };
     const worker = new Worker(this.id, ({ data }) => this.take(data), { ...options, ...once });
     worker.on("error", (error) => log.debug({ error: messageOf(error) }, "the queue failed"));
@@ -138,7 +141,10 @@ export async function serve(options: ServeOptions, signal: AbortSignal): Promise
     for (let before: string | null = ""; !signal.aborted; ) {
       const trouble: string | null = await consumer.beat().then(
         () => null,
-        (error) => connection.explain(error),
+        (error) => {
+          if (error instanceof InputError) throw error;
+          return connection.explain(error);
+        },
       );
       if (trouble === null && before !== null) {
         const toolchain = config.toolchain ?? options.fingerprint();

@@ -15,6 +15,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   status: () => import("./commands/status.js"),
   outbox: () => import("./commands/outbox.js"),
   hook: () => import("./commands/hook.js"),
+  retry: () => import("./commands/retry.js"),
   doctor: () => import("./commands/doctor.js"),
   demo: () => import("./commands/demo.js"),
 };

@@ -14,15 +14,17 @@ COPY src src
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM ${BASE}
-# By line: the bot and its sandbox; Git's build; Git's web server, svn, gpg and other tests.
+# By line: the bot and its sandbox; Git's build; the jobs of Git's CI; Git's web server, svn, gpg and other tests.
 RUN apt-get update \
  && apt-get install -y --no-install-recommends \
       bubblewrap ca-certificates git tini util-linux \
-      gcc gettext libc6-dev libcurl4-openssl-dev libexpat1-dev libpcre2-dev libssl-dev make perl zlib1g-dev \
+      ccache gcc gettext libc6-dev libcurl4-openssl-dev libexpat1-dev libpcre2-dev libssl-dev make perl zlib1g-dev \
+      asciidoc-base clang coccinelle libclang-rt-dev meson ninja-build pkg-config sparse \
       apache2 libcgi-pm-perl \
       libsvn-perl libyaml-perl subversion \
       gnupg gpgsm openssh-client \
       libauthen-sasl-perl libio-pty-perl libio-socket-ssl-perl libmailtools-perl openssl procps python3 unzip \
+ && if [ "$(uname -m)" = x86_64 ]; then apt-get install -y --no-install-recommends gcc-multilib; fi \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --system --uid 10001 --user-group --create-home --home-dir /var/lib/patchtap patchtap
 WORKDIR /opt/patchtap

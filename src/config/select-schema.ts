@@ -21,6 +21,13 @@ const unitSchema = section({
   program: z.string(),
 });
 
+const readerSchema = section({
+  files: z.array(z.string()),
+  scripts: z.array(z.string()),
+  /** Limits the rule to changes in a paragraph that this matches. */
+  near: pattern.optional(),
+});
+
 /** A profile's `select` key. Paths and globs are from the tree's root. */
 export const selectSchema = section({
   /** Shell files that every script sources. */
@@ -40,7 +47,9 @@ export const selectSchema = section({
   /** For such a name, others that its tests go by. */
   aliases: z.record(z.string(), z.array(z.string())).default({}),
   /** Files that tests read with no sign of it in their text. These rules come before `ignore`. */
-  readers: z.array(section({ files: z.array(z.string()), scripts: z.array(z.string()) })).default([]),
+  readers: z.array(readerSchema).default([]),
+  /** Each matches a reason to skip that only the machine, the variant or the harness decides. */
+  machineSkips: z.array(pattern).default([]),
   /** Files that get every script when they change. */
   everything: words,
   /** Tests that are never run. */

@@ -2,6 +2,7 @@ import type { Profile } from "../config/profile-schema.js";
 import type { FileChange, Trees } from "../repo/types.js";
 import { matcher } from "../util/globs.js";
 import type { RuleInputs } from "./rules/helper-programs.js";
+import { findReaders } from "./rules/readers.js";
 import { ruleFor } from "./rules/rule-for-file.js";
 import { readSuite, readTexts, type Suite } from "./rules/suite.js";
 import { CAUSES, type RuleChoice, type ScriptCandidate, type Selection } from "./types.js";
@@ -47,14 +48,16 @@ export async function findReasons(
   const changes = relevant.filter((change) => !unrun.includes(change));
 
   const read = await findReaders(input, all);
-  const found = [...read.values()];
+  const found = [read.candidates];
   const untested: FileChange[] = [];
   if (changes.length > 0) {
     const suite = await readSuite(profile, trees, to);
     const rule = ruleFor(suite, await readSources(input, suite, changes), isTraced);
     for (const change of changes) {
       const candidates = rule(change);
-      if (candidates?.length === 0 && !read.has(change.path)) untested.push(change);
+      // A deleted script needs no test, and a renamed file is spoken of by its new name.
+      const needsTest = !isScript(change.path) && changed.includes(change);
+      if (candidates?.length === 0 && needsTest && !read.wholly.has(change.path)) untested.push(change);
       found.push(candidates ?? []);
     }
   }
@@ -62,29 +65,19 @@ export async function findReasons(
 }
 
 export function remarksOn({ unrun, untested }: Pick<Reasons, "unrun" | "untested">): string[] {
+  const isKept = ({ status }: FileChange): boolean => status !== "deleted";
+  const deleted = untested.filter((change) => !isKept(change));
   return [
-    ...remark(unrun, (files) => `The change to ${files} is not run: tests of that kind are only linted.`),
-    ...remark(untested, (files) => `No script was found for the change to ${files}, so it may go untested.`),
+    ...remark(
+      unrun.filter(isKept),
+      (files) => `The change to ${files} is not run: tests of that kind are only linted.`,
+    ),
+    ...remark(
+      untested.filter(isKept),
+      (files) => `No script was found for the change to ${files}, so it may go untested.`,
+    ),
+    ...remark(deleted, (files) => `No script was found for the deletion of ${files}, so it may go untested.`),
   ];
-}
-
-/** The scripts that the profile says read a changed file, by that file. */
-async function findReaders(
-  { profile, trees, to }: SelectInput,
-  changes: FileChange[],
-): Promise<Map<string, ScriptCandidate[]>> {
-  const readers = new Map<string, ScriptCandidate[]>();
-  for (const rule of profile.select.readers) {
-    const paths = changes.map(({ path }) => path).filter(matcher(rule.files));
-    if (paths.length === 0) continue;
-    const files = await trees.listFiles(to);
-    const scripts = files.filter(matcher(rule.scripts)).filter(matcher(profile.suite.scripts));
-    for (const path of scripts.length > 0 ? paths : []) {
-      const how = { cause: "reader", reason: `depends on ${path}`, distance: 0 } as const;
-      readers.set(path, [...(readers.get(path) ?? []), ...scripts.map((script) => ({ script, ...how }))]);
-    }
-  }
-  return readers;
 }
 
 /** What still refers to a renamed file by its old name is affected as by a deletion. */
@@ -124,7 +117,7 @@ export function inRunningOrder(candidates: ScriptCandidate[]): RuleChoice[] {
 }
 
 function remark(changes: FileChange[], sentence: (files: string) => string): string[] {
-  const paths = changes.filter(({ status }) => status !== "deleted").map(({ path }) => path);
+  const paths = changes.map(({ path }) => path);
   if (paths.length === 0) return [];
   const more = paths.length - MAX_LISTED;
   const items = more > 1 ? [...paths.slice(0, MAX_LISTED), `${more} more files`] : paths;

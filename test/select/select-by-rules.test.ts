@@ -143,7 +143,41 @@ describe("libraries and fixtures", () => {
   });
 });
 
+describe("commands", () => {
+  const usage = 'static const char * const foo_usage[] = {\n\tN_("git foo [-a]\\n"\n\t   "  [-b]"),\n};\n';
+  const site = seriesSite(
+    TestRepo.create({
+      ...Object.fromEntries(
+        ["t0012-help", "t0091-builtin-x", "t0201-gettext-fallbacks", "t0450-doc", "t1517-outside"].map(
+          (name) => [`t/${name}.sh`, script(name)],
+        ),
+      ),
+      "builtin.h": "int cmd_foo(void);\n",
+      "builtin/foo.c": `${usage}\n${helper("cmd_foo", "return 0;")}`,
+      "git-sh-i18n.sh": "gettext () { :; }\n",
+      "lonely.c": "int lonely;\n",
+    }),
+  );
+  const numbers = async (edits) => (await site.select(edits)).scripts.map(({ script }) => script.slice(2, 7));
+
+  test.each([
+    ["a new built-in", { "builtin.h": append("int cmd_bar(void);\n") }, ["t0012", "t0450", "t1517"]],
+    ["a later line of a usage string", { "builtin/foo.c": replace("[-b]", "[-c]") }, ["t0012", "t0450"]],
+    ["other code of a built-in", { "builtin/foo.c": replace("return 0", "return 1") }, []],
+    ["a deleted shell library", { "git-sh-i18n.sh": null }, ["t0201"]],
+  ])("%s selects the scripts that would notice", async (_, edits, expected) => {
+    expect(await numbers(edits)).toEqual(expected);
+  });
+
+  test("a deleted file with no test gets a remark, and a deleted script none", async () => {
+    expect((await site.select({ "lonely.c": null, "t/t0450-doc.sh": null })).remarks).toEqual([
+      "No script was found for the deletion of lonely.c, so it may go untested.",
+    ]);
+  });
+});
+
 describe("the harness", () => {
+  const HARNESS_TEST = "t/t0000-basic.sh: tests t/test-lib-functions.sh";
   const functions = (from: string, to: string) => select({ "t/test-lib-functions.sh": replace(from, to) });
 
   test.each([
@@ -154,12 +188,14 @@ describe("the harness", () => {
     expect((await functions(from, to)).reasons).toEqual([
       "t/t0001-tick.sh: uses test_tick",
       "t/t0002-commit.sh: uses test_tick through test_commit",
+      HARNESS_TEST,
     ]);
   });
 
   test("a function that is removed selects those that still call it", async () => {
     expect((await functions("test_oid ()", "test_id ()")).reasons).toEqual([
       "t/t0001-tick.sh: uses test_oid",
+      HARNESS_TEST,
     ]);
   });
 
@@ -168,7 +204,7 @@ describe("the harness", () => {
     ["NO_PERL", "NO_PERL5", "PERL"],
   ])("a prerequisite selects its users", async (from, to, name) => {
     const { reasons } = await select({ "t/test-lib.sh": replace(from, to) });
-    expect(reasons).toEqual([`t/t0003-pipe.sh: uses ${name}`]);
+    expect(reasons).toEqual([`t/t0003-pipe.sh: uses ${name}`, "t/t0000-basic.sh: tests t/test-lib.sh"]);
   });
 
   test("comments alone select nothing", async () => {

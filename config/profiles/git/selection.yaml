@@ -13,7 +13,7 @@ select:
   commands:
     - ^builtin/([\w-]+?)(?:--\w+)?\.c$
     - ^git-([\w-]+?)(?:--\w+)?\.(?:sh|perl|py)$
-    - ^(?!git[.-])([\w-]+)\.[ch]$
+    - ^(?!git[.-]|builtin\.h)([\w-]+)\.[ch]$
     - ^(reftable|trace2|gitweb|mergetools|negotiator|odb)/
     - ^refs/(reftable)-
     - ^(refs)/
@@ -34,6 +34,17 @@ select:
     # The build makes lists of commands, variables and hooks from these.
     - files: ["Documentation/{*config,config/**/*,githooks}.{adoc,txt}", command-list.txt]
       scripts: ["t/t*-{help,completion,bugreport,hook}.sh"]
+    # These loop over every command.
+    - files: [git.c, builtin.h, command-list.txt]
+      scripts: [t/t0012-*, t/t0450-*, t/t1517-*]
+    - files: ["{builtin/,}*.[ch]"]
+      near: 'usage\w*\[\] *=|#\s*define \w*USAGE|N_\("git '
+      scripts: [t/t0012-*, t/t0450-*]
+    # Scripts source what the build makes of these.
+    - files: [git-sh-i18n.sh]
+      scripts: [t/t*-gettext-*, t/t*-cd-to-toplevel.sh]
+    - files: [git-sh-setup.sh]
+      scripts: ["t/t*-{cd-to-toplevel,filter-branch,request-pull,submodule-basic}.sh"]
     - files: [templates/**]
       scripts: ["t/t*-{init,hook,bugreport}.sh"]
     - files: [po/is.po]
@@ -42,6 +53,8 @@ select:
       scripts: [t/t*-completion.sh]
     - files: [contrib/completion/git-prompt.sh]
       scripts: [t/t*-bash-prompt.sh]
+  machineSkips:
+    - ^missing (,?!?(MINGW|WINDOWS|CYGWIN|MACOS|NATIVE_CRLF|SYMLINKS\w*|CASE_INSENSITIVE_FS|UTF8_NFD_TO_NFC|EXPENSIVE\w*|SANITY|NOT_ROOT|SUDO|SANITIZE_\w+|SHA1|DEFAULT_REPO_FORMAT|REFFILES|REFTABLE|WITH_BREAKING_CHANGES|RUST|FAIL_PREREQS|LONG_IS_64BIT|SIZE_T_IS_64BIT|JGIT|TTY|\w+_LOCALE))+( of |$)
   unrun: ["t/{perf,interop}/**"]
   ignore:
     - "{Documentation,ci,.github,po}/**"

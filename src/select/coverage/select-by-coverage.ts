@@ -112,6 +112,7 @@ export async function selectByCoverage(
     edited.some(
       ({ change, file, edits }) =>
         change.path === path &&
+        status !== "deleted" &&
         (edits.length === 0 ||
           !isEmpty(union(file.sets)) ||
           ((status === "added" || path.endsWith(".h")) && impacts.some(selects))),

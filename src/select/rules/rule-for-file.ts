@@ -33,7 +33,11 @@ function forHarness(search: SuiteSearch, path: string, before: string): ScriptCa
   if (names.length === 0) return null;
   const all = (): ScriptCandidate[] => everyScript(suite, `sources ${path}`);
   if (names.length > MAX_NAMES) return all();
-  return names.flatMap((name) => (name === TOP_LEVEL ? all() : usersOf(search, named(name), "helper")));
+  const ownTests = [...suite.scripts].filter(matcher(suite.profile.select.harnessTests));
+  return [
+    ...names.flatMap((name) => (name === TOP_LEVEL ? all() : usersOf(search, named(name), "helper"))),
+    ...ownTests.map((script) => direct(script, "harness", `tests ${path}`)),
+  ];
 }
 
 /** For a file that `isTraced`, an index knows better than `everything` does. */

@@ -28,7 +28,7 @@ export function testsAmong(profile: Profile, files: readonly string[]): string[]
 }
 
 /** "-a-b-", so that a search for one name in another finds whole words, singular or plural. */
-function dashed(name: string): string {
+export function dashed(name: string): string {
   return `-${name.toLowerCase().replace(/[\W_]+/g, "-")}-`.replace(/(?<=ch|sh|x)es-|(?<=\w{3})s-/g, "-");
 }
 

@@ -84,7 +84,12 @@ describe("with an index of the base", () => {
   test("code that only a variant reaches runs there", async () => {
     const edits = { "store.c": replace("n + 0", "n + 1") };
     expect((await plan(edits)).scripts).toEqual([
-      { script: "t/t6-keep.sh", reason: "reaches store.c:5 in table", own: false },
+      {
+        script: "t/t6-keep.sh",
+        reason: "reaches store.c:5 in table",
+        own: false,
+        seconds: expect.any(Number),
+      },
     ]);
     const { remarks } = await plan(edits, { options: { matrix: ["default"] } });
     expect(remarks).toEqual([expect.stringContaining("only in table, which this check leaves out")]);

@@ -41,21 +41,45 @@ export function inVariants(variants: readonly string[]): string {
 /** "with A=1", "in the leaks variant"; null unless it is known not to fail otherwise. */
 export function condition(found: Finding, report: Report): string | null {
   const { environment = {}, variables, variants } = found;
-  const names = distinct([...variables, ...Object.keys(environment)]);
+  const names = found.alsoWithout ? [] : distinct([...variables, ...Object.keys(environment)]);
   if (names.length > 0 && (names.length <= MAX_VARIABLES_NAMED || variants.length === 0)) {
     const settings = names.map((name) =>
       brief(Object.hasOwn(environment, name) ? `${name}=${environment[name]}` : name, 80),
     );
     return `with ${listed(settings, MAX_VARIABLES_NAMED)}`;
   }
-  // The runs are those of the tip, which say nothing of a break that is mended by then.
-  if (variants.length === 0 || found.mended) return null;
-  const holdsElsewhere = report.runs.some(
-    (run) =>
-      !variants.includes(run.variant) &&
-      (found.kind === "build" || (run.script === found.script && run.problem === null && run.passed > 0)),
-  );
+  // The runs are those of the tip, which say nothing of a break that is gone by then.
+  if (variants.length === 0 || found.mended || found.later) return null;
+  const others = report.runs.filter(({ variant }) => !variants.includes(variant));
+  if (found.kind === "build") return others.length > 0 ? inVariants(variants) : null;
+  const ofScript = others.filter(({ script }) => script === found.script);
+  const holdsElsewhere =
+    ofScript.some(({ passed }) => passed > 0) &&
+    ofScript.every(({ failed, problem }) => failed === 0 && problem === null) &&
+    !report.unrun.some(({ script }) => script === found.script);
   return holdsElsewhere ? inVariants(variants) : null;
+}
+
+/** "patch 3 fixes it", "a later patch removes the test"; null when the tip has the failure still. */
+export function laterClause({ later, mended, test }: Finding): string | null {
+  if (!later) return mended ? "a later patch fixes it" : null;
+  const what = test === null ? "the script" : "the test";
+  const deeds = {
+    fixes: "fixes it",
+    removes: `removes ${what}`,
+    skips: `makes ${what} skip`,
+    marks: `marks ${what} as a known breakage`,
+  };
+  return `${later.patch === null ? "a later patch" : `patch ${later.patch}`} ${deeds[later.action]}`;
+}
+
+/** How the headline goes on when later patches do the same about every fault; else null. */
+export function sharedLaterClause(faults: readonly Finding[]): string | null {
+  if (faults.length === 1) return shared(faults, laterClause);
+  const isFixed = ({ later, mended }: Finding): boolean =>
+    later ? later.action === "fixes" : mended === true;
+  if (faults.length === 0 || !faults.every(isFixed)) return null;
+  return (shared(faults, laterClause) ?? "later patches fix it").replace(/it$/, "them");
 }
 
 /** What all the findings have in common, if they do. */

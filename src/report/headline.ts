@@ -1,5 +1,5 @@
 import { distinct, sum } from "../util/collections.js";
-import { condition, culprit, faultsOf, seriesName, shared } from "./describe-faults.js";
+import { condition, culprit, faultsOf, seriesName, shared, sharedLaterClause } from "./describe-faults.js";
 import { brief } from "./escape-controls.js";
 import type { Finding, Report } from "./types.js";
 import { capital, count, listed } from "./words.js";
@@ -40,8 +40,10 @@ function failure(report: Report): string {
   ].filter((clause) => clause !== false);
   const only = shared(faults, (found) => condition(found, report));
   const when = only === null ? "" : `${ofKind("build").length > 0 ? "" : ", and only"} ${only}`;
-  const mended = faults.length > 0 && faults.every((found) => found.mended);
-  return `${name} ${listed(clauses) || "fails"}${when}${mended ? ", until a later patch mends it" : ""}`;
+  const later = sharedLaterClause(faults);
+  const then =
+    later === null ? "" : `${faults.every(({ mended }) => mended) ? ", until" : "; then"} ${later}`;
+  return `${name} ${listed(clauses) || "fails"}${when}${then}`;
 }
 
 function success(report: Report): string {
@@ -63,6 +65,9 @@ function success(report: Report): string {
   const scope = `${count(scripts.size, "script")} in ${isUneven ? "up to " : ""}${count(width, "variant")}`;
   const unrun = sum(report.unrun, (cut) => cut.variants.length);
   const rest = unrun ? `, with ${count(unrun, "run")} left undone` : "";
+  const open = report.unjudged?.length ?? 0;
+  if (open > 0)
+    return `has no confirmed failure in ${scope}${rest}, but ${count(open, "failure")} could not be judged`;
   const spotless = real.every(({ failed, problem }) => failed === 0 && problem === null);
   return spotless ? `passes ${scope}${rest}` : `breaks nothing in ${scope}${rest}`;
 }

@@ -73,10 +73,16 @@ export interface Finding {
   environment?: Record<string, string>;
   /** What the base does with this test; `absent` when it has no such test, or skips it. */
   onBase?: "passes" | "absent";
+  /** Why it is `absent`. `marked`: it is a known breakage there. `unreached`: the script ends before it. */
+  absence?: "new" | "skipped" | "marked" | "unreached";
+  /** It fails, or may fail, without `variables` as well. */
+  alsoWithout?: boolean;
   /** Patches of which one is at fault, when those before the last cannot be built. */
   suspects?: number[];
-  /** The series' tip no longer has it: a later patch mends it. */
+  /** The series' tip no longer has it: a later patch fixes it, or removes the test. */
   mended?: boolean;
+  /** Why the tip does not show it. `marks`: as a known breakage. `patch` is null when it is not known. */
+  later?: { action: "fixes" | "removes" | "skips" | "marks"; patch: number | null };
   /** Later tests of the script that fail with this one. */
   followers?: { test: number; title: string }[];
   /** A flaky test that the series itself adds. */
@@ -103,6 +109,15 @@ export interface SkippedOwn {
   script: string;
   /** Null when the whole script was skipped. */
   title: string | null;
+  reason: string;
+}
+
+/** A failure of which the bot could not tell whose it is. */
+export interface Unjudged {
+  script: string;
+  /** Null for the script as a whole. */
+  title: string | null;
+  /** A clause: "it times out on the base too". */
   reason: string;
 }
 
@@ -164,6 +179,7 @@ export interface Report {
   tools?: Record<string, string>;
   findings: Finding[];
   skippedOwn: SkippedOwn[];
+  unjudged?: Unjudged[];
   proofs: Proof[];
   /** Whole sentences on anything else that the reader should know. */
   remarks: string[];

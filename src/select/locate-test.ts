@@ -1,6 +1,6 @@
 import { Lines } from "../shell/lines.js";
 import { parseOuterScript } from "../shell/parse.js";
-import { TEST_COMMAND } from "../shell/test-bodies.js";
+import { definesTest, embeddedCode, TEST_COMMAND } from "../shell/test-bodies.js";
 import { runsOnce } from "../shell/tree.js";
 import type { Call, Word, WordPart } from "../shell/types.js";
 import { remember } from "../util/promises.js";
@@ -58,6 +58,19 @@ function fits([first = "", ...middle]: Template, title: string): boolean {
   return title.slice(at).endsWith(last);
 }
 
+/** A command that defines a test, as it is written. */
+export interface TestSource {
+  line: number;
+  lastLine: number;
+  /** With its quotes and variables. */
+  title: string;
+  /** The part of the title that no variable gives. */
+  fixedTitle: string;
+  body: string;
+  /** It is the harness's own command, not a function that may or may not make a test of it. */
+  isDirect: boolean;
+}
+
 interface Definition {
   line: number;
   once: boolean;
@@ -79,9 +92,28 @@ function choose(tests: readonly Definition[], calls: readonly number[], occurren
   return calls.length === 1 && occurrence === 1 ? (calls[0] ?? null) : null;
 }
 
+function sourceOf(call: Call, title: Word, lines: Lines): TestSource {
+  const rest = call.args.slice(call.args.indexOf(title) + 1).map(({ text }) => text);
+  return {
+    line: lines.at(call.node.pos),
+    lastLine: lines.at(call.node.end - 1),
+    title: title.text,
+    fixedTitle: templateOf(title).join(" "),
+    body: embeddedCode(call)?.code.text ?? rest.join(" "),
+    isDirect: titleOf(call) !== undefined,
+  };
+}
+
+export interface ScriptTests {
+  /** In the order of their lines. */
+  tests: TestSource[];
+  locate: Locator;
+}
+
 /** Reads a script once, for any number of look-ups. */
-export function testLocator(source: string): Locator {
+export function readTests(source: string): ScriptTests {
   const lines = new Lines(source);
+  const sources: TestSource[] = [];
   const byTitle = new Map<string, Definition[]>();
   const templated: (Definition & { template: Template })[] = [];
   /** A function of the script's own may define a test, with the title among its arguments. */
@@ -89,17 +121,20 @@ export function testLocator(source: string): Locator {
   for (const call of parseOuterScript(source).calls) {
     const [word, line, once] = [titleOf(call), lines.at(call.node.pos), runsOnce(call)];
     if (word) {
+      sources.push(sourceOf(call, word, lines));
       const template = templateOf(word);
       for (const form of exactForms(template))
         remember(byTitle, form, () => []).push({ line, once, exact: true });
       if (!isDistinctive(template)) continue;
       templated.push({ line, once, exact: false, template: template.map((piece) => plain(piece).trim()) });
     } else if (once && /test|check|expect/.test(call.name)) {
+      const title = definesTest(call) ? call.args.at(-2) : call.args[0];
+      if (title) sources.push(sourceOf(call, title, lines));
       const forms = call.args.slice(0, 2).flatMap((argument) => [...exactForms(templateOf(argument))]);
       for (const form of new Set(forms)) remember(calls, form, () => []).push(line);
     }
   }
-  return (title, occurrence) => {
+  const locate: Locator = (title, occurrence) => {
     const wanted = plain(title).trim();
     const exact = byTitle.get(wanted) ?? [];
     if (wanted === "" || exact.length > MAX_ALIKE || templated.length > MAX_ALIKE) return null;
@@ -110,4 +145,5 @@ export function testLocator(source: string): Locator {
       occurrence,
     );
   };
+  return { tests: sources, locate };
 }

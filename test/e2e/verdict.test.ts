@@ -33,7 +33,7 @@ describe.concurrent("blame", () => {
     ]);
   });
 
-  it("finds a patch that does not build, though the next mends it", async () => {
+  it("finds a patch that does not build, though the next fixes it", async () => {
     const { findings, repo } = await check([
       { "sum.c": (old) => `${old}oops\n` },
       { "sum.c": replace("oops\n", "") },
@@ -52,7 +52,7 @@ describe.concurrent("blame", () => {
     expect(findings).toMatchObject([{ kind: "build" }, { kind: "test", patch: null, suspects: [1, 2] }]);
   });
 
-  it("does not call a break mended when the tip cannot be built", async () => {
+  it("does not call a break fixed when the tip cannot be built", async () => {
     const { findings } = await check([{ [OPTIONS]: addTest("bad", "false") }, { "sum.c": "oops\n" }]);
     expect(findings).toMatchObject([
       { kind: "build", patch: 2 },
@@ -82,10 +82,10 @@ describe.concurrent("blame", () => {
     expect(findings).toMatchObject([{ kind: "build", patch: 1, mended: true }]);
   });
 
-  it("names the patch that breaks a test again, after an earlier break was mended", async () => {
-    const [breaks, mends] = [{ [OPTIONS]: replace("= 2", "= 3") }, { [OPTIONS]: replace("= 3", "= 2") }];
+  it("names the patch that breaks a test again, after an earlier break was fixed", async () => {
+    const [breaks, fixes] = [{ [OPTIONS]: replace("= 2", "= 3") }, { [OPTIONS]: replace("= 3", "= 2") }];
     const idle = { "sum.c": comment };
-    const { findings } = await check([idle, breaks, idle, mends, renameOption]);
+    const { findings } = await check([idle, breaks, idle, fixes, renameOption]);
     expect(findings).toMatchObject([{ kind: "test", patch: 5 }]);
   });
 

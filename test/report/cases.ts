@@ -80,7 +80,7 @@ export const CASES: Record<string, Report> = {
     runs: sampleRuns()
       .slice(0, 2)
       .map((run, index) => (index ? { ...run, variant: "leaks", failed: 1 } : run)),
-    findings: [sampleFailure({ ...anywhere, variants: ["leaks"], onBase: "absent" })],
+    findings: [sampleFailure({ ...anywhere, variants: ["leaks"], onBase: "absent", absence: "new" })],
   }),
   mended: failingReport({ runs: sampleRuns(), findings: [sampleFailure({ ...anywhere, mended: true })] }),
   several: failingReport({

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { testLocator } from "../../src/select/locate-test.js";
+import { readTests } from "../../src/select/locate-test.js";
 import { shellQuote } from "../../src/util/shell.js";
 
 const SOURCE = String.raw`#!/bin/sh
@@ -66,18 +66,18 @@ test.each([
   ["from a library", 1, null],
   ["", 1, null],
 ])("%j, occurrence %i, is at line %s", (title, occurrence, line) => {
-  expect(testLocator(SOURCE)(title, occurrence)).toBe(line);
+  expect(readTests(SOURCE).locate(title, occurrence)).toBe(line);
 });
 
 test("a script that does not parse gives no line", () => {
-  expect(testLocator("test_expect_success 'a' true\nif 'open")("a", 1)).toBeNull();
+  expect(readTests("test_expect_success 'a' true\nif 'open").locate("a", 1)).toBeNull();
 });
 
 test("any quoted title is found at its line", () => {
   const title = fc.string({ minLength: 1 }).filter((text) => text.trim() !== "");
   const property = fc.property(title, fc.nat(5), (text, blank) => {
     const source = `${"\n".repeat(blank)}test_expect_success ${shellQuote(text)} '\n\ttrue\n'\n`;
-    expect(testLocator(source)(text, 1)).toBe(blank + 1);
+    expect(readTests(source).locate(text, 1)).toBe(blank + 1);
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
 });
@@ -86,7 +86,7 @@ test("a damaged script gives one of its lines or none", () => {
   const place = fc.nat(SOURCE.length);
   const property = fc.property(place, place, (from, to) => {
     const source = SOURCE.slice(0, from) + SOURCE.slice(to);
-    const line = testLocator(source)("twice", 1);
+    const line = readTests(source).locate("twice", 1);
     if (line !== null) expect(source.split("\n")[line - 1]).toMatch(/test|check|expect/);
   });
   fc.assert(property, { seed: 1, numRuns: 300 });

@@ -6,6 +6,9 @@ import type { Observation } from "../testing/test-context.js";
 
 const SKIP_REASONS: Record<SkipReason, string> = {
   budget: "the time budget ran out",
+  time: "the time limit of the series was near",
+  stopped: "the time limit of the series cut it short",
+  red: "the series was already known to fail",
   hung: "the script timed out in another variant",
   unbuilt: "the series does not build",
 };

@@ -2,22 +2,16 @@ import { finding } from "../../report/finding.js";
 import type { Finding } from "../../report/types.js";
 import { isProgram } from "../../run/harness/run-script.js";
 import type { Problem } from "../../run/harness/types.js";
-import type { Observation, TestContext } from "../testing/test-context.js";
-import type { Classification } from "../verdict/classify-failure.js";
-import type { Symptom } from "../verdict/symptoms.js";
+import type { TestContext } from "../testing/test-context.js";
+import type { Variables } from "../verdict/blame-patch.js";
+import type { Classified } from "../verdict/classify-runs.js";
 import { assignments, reproduceScript } from "./reproduce-command.js";
 
 /** A symptom, with all that was found out about it. */
-export interface Judged {
-  symptom: Symptom;
-  /** The run in which it was weighed. */
-  seen: Observation;
-  classification: Classification;
-  variants: string[];
+export interface Judged extends Classified {
   /** For a new one, the steps that may have brought it. */
   steps: number[];
-  /** The tip was seen not to have it. */
-  mended?: boolean;
+  later: Finding["later"];
 }
 
 function whatHappened({ symptom: { problem } }: Judged): string {
@@ -58,7 +52,7 @@ async function placeOf(
     return { file: file ?? null, line: line ? Number(line) : null };
   }
   const test = symptom.test ?? symptom.problem.test;
-  const locate = await timeline.locator(seen.step, seen.script);
+  const { locate } = await timeline.tests(seen.step, seen.script);
   if (!test) return { file: seen.script, line: null };
   const earlier = seen.result.cases.filter(
     ({ number, title }) => number < test.number && title === test.title,
@@ -66,15 +60,30 @@ async function placeOf(
   return { file: seen.script, line: locate(test.title, earlier.length + 1) };
 }
 
-/** `env` is what the symptom needs of its variant's variables. */
+/** Whether it is known to show only with the variables: no variant that lacks one of them has it. */
+function needs({ variants }: TestContext, { env, isNeeded }: Variables, group: Judged[]): boolean {
+  const failing = variants.filter(({ name }) => group.some((judged) => judged.variants.includes(name)));
+  const settings = Object.entries(env);
+  if (settings.length === 0) return true;
+  return (
+    isNeeded && failing.every((variant) => settings.every(([name, value]) => variant.env[name] === value))
+  );
+}
+
+function onBaseFields({ classification: { onBase } }: Judged): Pick<Finding, "onBase" | "absence"> {
+  if (onBase === undefined || onBase === "passes") return { onBase };
+  return { onBase: "absent", absence: onBase === "absent" ? "new" : onBase };
+}
+
 export async function testFinding(
   context: TestContext,
   judged: Judged,
-  env: Record<string, string>,
+  variables: Variables,
   followers: Judged[],
 ): Promise<Finding> {
   const { timeline, settings } = context;
-  const { symptom, seen, classification, steps } = judged;
+  const { symptom, seen, classification, steps, later } = judged;
+  const { env } = variables;
   const firstFailure = seen.result.cases.find(({ outcome }) => outcome === "fail");
   const reproduce = reproduceScript(
     { profile: settings.profile, patchesAfter: timeline.tip - seen.step, buildEnv: seen.variant.buildEnv },
@@ -105,9 +114,11 @@ export async function testFinding(
     message: messageFor(judged, env, ending),
     excerpt: excerpt.filter(Boolean).join("\n") || null,
     reproduce,
-    ...(isNew && { environment: env, onBase: classification.onBase }),
+    ...(isNew && { environment: env, ...onBaseFields(judged) }),
+    ...(isNew && !needs(context, variables, [judged, ...followers]) && { alsoWithout: true }),
     ...(patches.length > 1 && { suspects: patches }),
-    ...(judged.mended && { mended: true }),
+    ...(later && { later }),
+    ...((later?.action === "fixes" || later?.action === "removes") && { mended: true }),
     ...(followingTests.length > 0 && { followers: followingTests }),
     ...(classification.status === "flaky" && classification.onBase === "absent" && { addedBySeries: true }),
   });

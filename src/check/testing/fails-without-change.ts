@@ -12,6 +12,8 @@ import { builds, type TestContext, taskAt } from "./test-context.js";
 /** Without its fix a test may spin for ever; this many times its time with the fix is long enough. */
 const HANG_FACTOR = 6;
 const MIN_WAIT = 20_000;
+/** A patch that changes more scripts adapts them, and running each twice would tell nobody anything. */
+const MAX_SCRIPTS = 20;
 
 export interface WithoutChange {
   proofs: Proof[];
@@ -87,7 +89,11 @@ export async function runWithoutChange(
     ({ path, hunks }) => isScript(path) && hunks.some(({ newCount }) => newCount > 0),
   );
   const nothing = { proofs: [], advice: [] };
-  if (scripts.length === 0 || changes.every((change) => isTest(change) || isProse(change.path)))
+  if (
+    scripts.length === 0 ||
+    scripts.length > MAX_SCRIPTS ||
+    changes.every((change) => isTest(change) || isProse(change.path))
+  )
     return nothing;
 
   const paths = changes.filter(isTest).flatMap(({ path, oldPath }) => [path, oldPath]);

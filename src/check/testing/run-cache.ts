@@ -3,10 +3,13 @@ import type { ScriptResult, TestCase } from "../../run/harness/types.js";
 import { BotError } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
 import type { BaseCache } from "../verdict/base-result-cache.js";
+import type { TimeLimit } from "./time-limit.js";
 
 /** Git's whole suite in four variants has about a tenth of this. */
 const MAX_BYTES = 200 * 2 ** 20;
 const BYTES_PER_TEST = 100;
+/** A run is ended just after the check stops waiting for it, so that this never passes for its own time-out. */
+const END_DELAY = 100;
 
 function keyOf({ commit, script, env, recipe, alone = false, timeout }: Task, attempt: number): string {
   return JSON.stringify([commit, script, Object.entries(env).sort(), recipe, alone, timeout, attempt]);
@@ -21,6 +24,8 @@ export class RunCache {
   private readonly runs = new Map<string, Promise<ScriptResult | null>>();
   private readonly remembered = new Map<string, Promise<ScriptResult>>();
   private bytes = 0;
+  /** With this, a run that does not end in time throws `CannotJudge`. */
+  timeLimit: TimeLimit | null = null;
 
   constructor(
     private readonly executor: Pick<Executor, "run">,
@@ -28,8 +33,16 @@ export class RunCache {
   ) {}
 
   private async make(task: Task): Promise<ScriptResult | null> {
-    const start = task.start && ((): boolean => this.bytes <= MAX_BYTES && task.start?.() !== false);
-    const result = await this.executor.run({ ...task, start });
+    const { timeLimit } = this;
+    const given = { ...task };
+    given.start = (): boolean => {
+      const left = timeLimit?.millisecondsLeft() ?? Infinity;
+      if (left <= 0 || this.bytes > MAX_BYTES || task.start?.() === false) return false;
+      if (timeLimit) given.timeout = Math.min(task.timeout ?? Infinity, Math.ceil(left) + END_DELAY);
+      return true;
+    };
+    const run = (): Promise<ScriptResult | null> => this.executor.run(given);
+    const result = await (timeLimit ? timeLimit.within(run) : run());
     for (const test of result?.cases ?? []) this.bytes += sizeOf(test);
     if (this.bytes > MAX_BYTES) throw new BotError("the scripts report more results than one check can hold");
     return result;

@@ -1,4 +1,5 @@
 import type { Settings } from "../../config/settings.js";
+import type { Mirror } from "../../repo/types.js";
 import type { Executor, Task } from "../../run/executor.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import type { Progress } from "../../util/progress.js";
@@ -16,6 +17,11 @@ export interface TestContext {
   history: FlakeHistory;
   variants: Variant[];
   progress: Progress;
+}
+
+/** The context within `testSeries`. */
+export interface SeriesContext extends TestContext {
+  mirror: Mirror;
 }
 
 /** A script in a variant, after one patch. */

@@ -1,128 +1,161 @@
-import PQueue from "p-queue";
 import type { Mirror } from "../../repo/types.js";
 import { isFault } from "../../report/finding.js";
 import type { Report } from "../../report/types.js";
-import { BotError } from "../../util/errors.js";
-import { settleAll } from "../../util/promises.js";
-import { buildFindings, requireBase } from "../findings/build-findings.js";
+import { fileName, listed } from "../../report/words.js";
+import { distinct, groupBy } from "../../util/collections.js";
+import { requireBase } from "../findings/build-findings.js";
+import { newlySkipped } from "../findings/newly-skipped.js";
 import { runOf, unrunOf } from "../findings/run-summaries.js";
 import { skippedOwn } from "../findings/skipped-new-tests.js";
+import { unbuiltUnitTests } from "../findings/unbuilt-unit-tests.js";
 import type { Plan } from "../plan-tests.js";
 import type { CheckOptions } from "../types.js";
-import { judgeRuns, type Verdicts } from "../verdict/judge-runs.js";
-import { isRed } from "../verdict/symptoms.js";
-import { runWithoutChange, type WithoutChange } from "./fails-without-change.js";
-import { ScriptRunner } from "./script-runner.js";
-import { builds, type Position, type TestContext } from "./test-context.js";
-import { runPatch } from "./test-each-patch.js";
+import { orElse } from "../verdict/cannot-judge.js";
+import type { OpenQuestion } from "../verdict/classify-runs.js";
+import { withoutRetiredVariables } from "./ci-variables.js";
+import { logName, ScriptRunner, type WantedRun } from "./script-runner.js";
+import {
+  builds,
+  type Observation,
+  type Position,
+  type SeriesContext,
+  type TestContext,
+} from "./test-context.js";
+import { runEachPatch } from "./test-each-patch.js";
+import { TimeLimit } from "./time-limit.js";
+import { buildFindingsInTime, withTimedBuilds } from "./timed-builds.js";
 
-export type Tested = Pick<Report, "runs" | "unrun" | "findings" | "skippedOwn" | "proofs" | "remarks">;
+/** With a `reason`, the runs cannot give a pass: unless a fault is confirmed, the verdict is `error`. */
+export type Tested = Pick<
+  Report,
+  "runs" | "unrun" | "findings" | "skippedOwn" | "proofs" | "remarks" | "unjudged"
+> & {
+  reason?: string;
+};
 
-type TipRun = Position & { own: boolean };
+/** With more scripts of its own, a series gets each run once before any is run in a second variant. */
+const MANY_OWN = 10;
 
-function tipRuns({ timeline }: TestContext, runner: ScriptRunner, plan: Plan): TipRun[] {
+/** The series' own runs are the `required` ones. */
+function tipRuns({ timeline }: TestContext, runner: ScriptRunner, plan: Plan): WantedRun[] {
   return plan.scripts.flatMap(({ script, own, variants }) =>
     runner
       .variantsFor(script)
       .filter(({ name }) => variants?.includes(name) ?? true)
-      .map((variant) => ({ step: timeline.tip, script, variant, own })),
+      .map((variant) => ({ step: timeline.tip, script, variant, required: own })),
   );
 }
 
-/** Two patches at a time, so that one builds while the other's scripts run, and few trees are held. */
-async function runEachPatch(
-  context: TestContext,
-  runner: ScriptRunner,
-  mirror: Mirror,
-): Promise<WithoutChange[]> {
-  const { timeline, progress } = context;
-  const queue = new PQueue({ concurrency: 2 });
-  const visit = async (step: number): Promise<WithoutChange> => {
-    if (step < timeline.tip) {
-      progress({ kind: "step", text: `Trying patch ${timeline.patch(step)} on its own` });
-      await runPatch(context, runner, mirror, step);
-    }
-    const hasBrokenScript = runner.observations.some(({ result }) => isRed(result) && result.problem);
-    return hasBrokenScript ? { proofs: [], advice: [] } : runWithoutChange(context, mirror, step);
-  };
-  return settleAll(timeline.steps().map((step) => queue.add(() => visit(step))));
+async function runTip(context: TestContext, runner: ScriptRunner, planned: WantedRun[]): Promise<void> {
+  const { timeline, variants, progress } = context;
+  progress({ kind: "step", text: "Building the series" });
+  let runs = planned;
+  for (const variant of variants) {
+    const isBuilt = await orElse(builds(context, timeline.tip, variant), null);
+    if (isBuilt) continue;
+    const reason = isBuilt === null ? "time" : "unbuilt";
+    for (const run of runs) if (run.variant === variant) runner.skipped.push({ ...run, reason });
+    runs = runs.filter((run) => run.variant !== variant);
+  }
+  const own = groupBy(
+    runs.filter(({ required }) => required),
+    ({ script }) => script,
+  );
+  const firsts = new Set(own.size > MANY_OWN ? [...own.values()].map(([first]) => first) : []);
+  await runner.runAndJudge([...firsts, ...runs.filter((run) => !firsts.has(run))]);
+  // Now, so that the work on earlier patches cannot use up the time to confirm a failure.
+  await runner.verdicts();
 }
 
-/** Judges the runs, and makes up for those that were held back by a time-out that proves to be chance. */
-async function judgeAndRunHeldBack(context: TestContext, runner: ScriptRunner): Promise<Verdicts> {
-  const first = await judgeRuns(context, runner.observations);
-  const cleared = new Set(first.replacements.map(({ script }) => script));
-  const isOwed = ({ script, reason }: ScriptRunner["skipped"][number]): boolean =>
-    reason === "hung" && cleared.has(script);
-  const owed = runner.skipped.filter(isOwed);
-  if (owed.length === 0) return first;
-  runner.skipped.splice(0, Infinity, ...runner.skipped.filter((run) => !isOwed(run)));
-  for (const position of owed) {
-    runner.hung.delete(position.script);
-    await runner.run(position, true);
-  }
-  return judgeRuns(context, runner.observations);
+/** A script of the series' own that times out hides its tests, even when the base does the same. */
+function ownTimeouts(ownRuns: Observation[], known: Report["findings"]): OpenQuestion[] {
+  const timesOut = ({ result }: Observation): boolean => result.problem?.kind === "timeout";
+  const isBlocking = ownRuns.every(({ script }) =>
+    ownRuns.some((run) => run.script === script && timesOut(run)),
+  );
+  return [...groupBy(ownRuns.filter(timesOut), ({ script }) => script).keys()]
+    .filter((script) =>
+      known.some((one) => one.script === script && one.test === null && one.status === "preexisting"),
+    )
+    .map((script) => ({ script, title: null, reason: "it times out on the base too", isBlocking }));
+}
+
+function remarksOnGaps(runner: ScriptRunner, tip: number, passedOver: string[], unbuilt: number[]): string[] {
+  const cut = runner.skipped.filter(
+    ({ step, reason }) => step < tip && reason !== "hung" && reason !== "red",
+  );
+  const scripts = distinct(cut.map(({ script }) => fileName(script)));
+  return [
+    passedOver.length > 0 && `Other scripts that fail were not looked into: ${passedOver.length}.`,
+    unbuilt.length > 0 &&
+      `The time ran out before the series was built at patch ${listed(unbuilt.map(String), 6)}.`,
+    cut.length > 0 && `Not run on every earlier patch, to save time: ${listed(scripts, 3)}.`,
+  ].filter((remark) => remark !== false);
 }
 
 /** Builds the series, runs the plan at its tip and what each patch needs on the way, and judges it all. */
 export async function testSeries(
-  context: TestContext,
+  given: TestContext,
   plan: Plan,
   mirror: Mirror,
   options: CheckOptions,
 ): Promise<Tested> {
-  const { timeline, settings, variants, progress } = context;
-  await requireBase(context);
-  progress({ kind: "step", text: "Building the series" });
-  const unbuilt = new Set<string>();
-  for (const variant of variants)
-    if (!(await builds(context, timeline.tip, variant))) unbuilt.add(variant.name);
+  const { timeline, settings } = given;
+  const { limits } = settings.config;
+  const timeLimit = new TimeLimit(limits.series, options.deadline);
+  given.runCache.timeLimit = timeLimit;
+  const ci = await withoutRetiredVariables({ ...given, mirror });
+  const executor = withTimedBuilds(given.executor, timeLimit);
+  const context: SeriesContext = { ...given, mirror, executor, variants: ci.variants };
+  await orElse(requireBase(context), null);
 
-  // The other half of the series' time is for each patch, and for looking into failures.
-  const budget = options.budget ?? settings.config.budget ?? settings.config.limits.series / 2;
-  const runner = new ScriptRunner(context, budget, options.logDir);
+  const runner = new ScriptRunner(context, {
+    // The other half of the series' time is for each patch, and for looking into failures.
+    budget: options.budget ?? settings.config.budget ?? limits.series / 2,
+    timeLimit,
+    plan: plan.scripts,
+    logDir: options.logDir,
+  });
   const planned = tipRuns(context, runner, plan);
-  await settleAll(
-    planned.map(async ({ own, ...position }) => {
-      if (unbuilt.has(position.variant.name)) runner.skipped.push({ ...position, reason: "unbuilt" });
-      else await runner.run(position, own);
-    }),
-  );
-  const proved = await runEachPatch(context, runner, mirror);
-  const broken = await buildFindings(context);
-  const { findings, replacements, unjudged } = await judgeAndRunHeldBack(context, runner);
+  await runTip(context, runner, planned);
+  const proved = await runEachPatch(context, runner, timeLimit);
+  const judged = await runner.verdicts();
+  const built = await buildFindingsInTime(context);
 
   const idOf = ({ step, script, variant }: Position): string => JSON.stringify([step, script, variant.name]);
-  const latest = new Map([...runner.observations, ...replacements].map((seen) => [idOf(seen), seen]));
-  const atTip = planned.flatMap((position) => latest.get(idOf(position)) ?? []);
-  const faults = [...broken, ...findings].filter(isFault);
-  const skipped = plan.scripts
-    .filter(({ own }) => own)
-    .map(async ({ script }) => {
-      const results = atTip.filter((seen) => seen.script === script).map(({ result }) => result);
-      if (faults.length === 0 && results.some(({ problem }) => problem?.kind === "timeout")) {
-        throw new BotError(`${script} times out on the base too, so the series' tests cannot be judged`);
-      }
-      return skippedOwn(
-        timeline,
-        script,
-        results,
-        faults.some((fault) => fault.script === script),
-      );
-    });
-  const cutEarlier = runner.skipped.filter(({ step, reason }) => step < timeline.tip && reason === "budget");
+  const latest = new Map([...runner.observations, ...judged.replacements].map((seen) => [idOf(seen), seen]));
+  const runsOf = (wanted: WantedRun[]): Observation[] => wanted.flatMap((run) => latest.get(idOf(run)) ?? []);
+  const own = planned.filter(({ required }) => required);
+  const [atTip, ownRuns] = [runsOf(planned), runsOf(own)];
+  const findings = [...built.findings, ...judged.findings];
+  const faults = findings.filter(isFault);
+  const untested = [
+    ...(await skippedOwn(timeline, ownRuns, faults)),
+    ...(await unbuiltUnitTests(context, ownRuns)),
+  ];
+  const skips = await newlySkipped(context, atTip, ownRuns);
+
+  const open = [...judged.open, ...ownTimeouts(ownRuns, findings)];
+  const blocking = open.find(({ isBlocking }) => isBlocking);
+  const unrun = runner.skipped.filter(({ step }) => step === timeline.tip);
+  const isOutOfTime = timeLimit.wasReached || unrun.some(({ reason }) => reason === "time");
+  const ranTooLittle = isOutOfTime && (own.length > 0 ? ownRuns : atTip).length === 0;
+  const reason = ranTooLittle
+    ? timeLimit.reason
+    : blocking && `${blocking.script} could not be judged, as ${blocking.reason}`;
   const advice = [...proved.flatMap((one) => one.advice), ...(plan.advice ?? [])];
   return {
-    runs: atTip.map((seen) => runOf(seen, options.logDir !== undefined)),
-    unrun: unrunOf(runner.skipped.filter(({ step }) => step === timeline.tip)),
-    findings: [...broken, ...findings, ...(faults.length > 0 ? [] : advice)],
-    skippedOwn: (await settleAll(skipped)).flat(),
+    runs: atTip.map((seen) => runOf(seen, runner.logs.has(logName(seen)))),
+    unrun: unrunOf(unrun),
+    findings: [...findings, ...(faults.length > 0 || reason ? [] : advice)],
+    skippedOwn: untested,
     proofs: proved.flatMap(({ proofs }) => proofs),
     remarks: [
-      ...(unjudged.length > 0 ? [`Other scripts that fail were not looked into: ${unjudged.length}.`] : []),
-      ...(cutEarlier.length > 0
-        ? [`The time budget also cut runs on earlier patches: ${cutEarlier.length}.`]
-        : []),
+      ...skips,
+      ...ci.remarks,
+      ...remarksOnGaps(runner, timeline.tip, judged.passedOver, built.unbuilt),
     ],
+    ...(open.length > 0 && { unjudged: open.map(({ isBlocking: _, ...question }) => question) }),
+    ...(reason && { reason }),
   };
 }

@@ -1,7 +1,8 @@
 import type { Finding } from "../../report/types.js";
 import type { ScriptResult } from "../../run/harness/types.js";
-import { BotError } from "../../util/errors.js";
-import { mayBeChance, recurs, type Symptom, symptomIn } from "./symptoms.js";
+import { CannotJudge } from "./cannot-judge.js";
+import type { SymptomState } from "./symptom-state.js";
+import { mayBeChance, recurs, type Symptom } from "./symptoms.js";
 
 /** With these, a test that fails one time in five is blamed in about one check of a thousand. */
 const RERUNS = { usual: 3, suspect: 8 };
@@ -20,9 +21,9 @@ export interface RerunSource {
   base: {
     recall(attempt: number): Promise<ScriptResult>;
     run(attempt: number): Promise<ScriptResult>;
+    /** What one of those runs shows of the symptom. */
+    stateIn(result: ScriptResult): Promise<SymptomState>;
   } | null;
-  /** The series added the test, so a base that stops before it says nothing about it. */
-  isAdded(): Promise<boolean>;
   hasFlaked(): Promise<boolean>;
   /** The time limit of a script, in seconds. */
   limit: number;
@@ -30,33 +31,37 @@ export interface RerunSource {
 
 export interface Classification {
   status: Finding["status"];
-  onBase?: "passes" | "absent";
+  /** Unknown when the base is flaky. */
+  onBase?: Exclude<SymptomState, "fails">;
   /** It was seen both to fail and to pass on one tree. */
   flaked: boolean;
   /** For a flake, the rerun that did not show it. */
   cleared?: { result: ScriptResult; attempt: number };
 }
 
-type Baseline = "fails" | "flaky" | "passes" | "absent";
+type Baseline = SymptomState | "flaky";
 
-function killedFromOutside(): BotError {
-  return new BotError("a script was killed from outside");
+function killedFromOutside(): CannotJudge {
+  return new CannotJudge("it was killed from outside");
 }
 
 async function baseline(symptom: Symptom, source: RerunSource, how: "recall" | "run"): Promise<Baseline> {
   if (!source.base) return "absent";
-  let failures = 0;
-  for (let attempt = 0; failures < BASE_RUNS; attempt++) {
+  const counts = { failures: 0, stops: 0, timeouts: 0 };
+  for (let attempt = 0; counts.failures < BASE_RUNS; attempt++) {
     const result = await source.base[how](attempt);
     if (result.problem?.kind === "killed") throw killedFromOutside();
-    const seen = symptomIn(symptom, result);
-    if (seen === "passes" || seen === "absent") return failures === 0 ? seen : "flaky";
-    if (seen === "unreached" && (await source.isAdded())) return "absent";
-    if (seen === "fails" && symptom.problem?.kind === "timeout") break;
-    // A base that always dies earlier excuses what comes after; one that timed out says nothing.
-    if (seen === "fails" || !mayBeChance(result)) failures++;
-    else if (attempt - failures + 1 >= SPARE_RUNS) {
-      throw new BotError("a script fails, and on the base it times out before that point");
+    const seen = await source.base.stateIn(result);
+    if (seen === "fails") {
+      if (symptom.problem?.kind === "timeout") break;
+      counts.failures++;
+    } else if (seen !== "unreached") {
+      return counts.failures === 0 ? seen : "flaky";
+    } else if (!mayBeChance(result)) {
+      // A base that dies before a test has not failed it.
+      if (++counts.stops >= BASE_RUNS) return seen;
+    } else if (++counts.timeouts >= SPARE_RUNS) {
+      throw new CannotJudge("it fails, and on the base it times out before that point");
     }
   }
   return "fails";
@@ -79,7 +84,7 @@ export async function classifyFailure(symptom: Symptom, source: RerunSource): Pr
       if (symptom.problem?.kind === "killed" && result.problem?.kind !== "killed") throw killedFromOutside();
       if (isAgain) shown++;
       if (attempt - shown > SPARE_RUNS)
-        throw new BotError("a test failed, and its reruns ended before they reached it");
+        throw new CannotJudge("a test failed, and its reruns ended before they reached it");
       if (isAgain !== false) continue;
       return {
         status: "flaky",
@@ -104,7 +109,7 @@ export async function classifyFailure(symptom: Symptom, source: RerunSource): Pr
   if (lateFlake) return lateFlake;
 
   if (isTimeout && source.base && (await source.base.run(0)).seconds > source.limit / 2) {
-    throw new BotError("a script timed out, but the base needs over half the limit too; raise limits.script");
+    throw new CannotJudge("it timed out, but the base needs over half the limit too; raise limits.script");
   }
   return {
     status: "new",

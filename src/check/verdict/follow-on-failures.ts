@@ -2,7 +2,7 @@ import type { Symptom } from "./symptoms.js";
 
 /** Up to this many failures of one cause are each shown, unless a set-up is among them. */
 const FEW = 3;
-const SETS_UP = /\b(set[ -]?up|prepar\w*|initiali[sz]\w*)\b/i;
+export const SETS_UP = /\b(set[ -]?up|prepar\w*|initiali[sz]\w*)\b/i;
 
 /**
  * Groups failures that share a run and a patch: each group is one to show, then those that it took with it.

@@ -1,6 +1,6 @@
 import type { Problem, ScriptResult, TestCase } from "../../run/harness/types.js";
 
-/** A test, known across trees by its title and which of that title it is, since numbers shift. */
+/** A test with a key that tells it from its namesakes in one run. `matchTests` finds it on another tree. */
 export interface KeyedCase extends TestCase {
   key: string;
   occurrence: number;
@@ -8,10 +8,7 @@ export interface KeyedCase extends TestCase {
 
 /** One thing that went wrong in a run: a test, or the script as a whole. */
 export type Symptom = { key: string; test: KeyedCase; problem?: undefined } | ScriptSymptom;
-type ScriptSymptom = { key: string; test?: undefined; problem: Problem; reached: KeyedCase[] };
-
-/** `unreached`: the script ended early, so nobody knows. */
-export type SymptomState = "fails" | "passes" | "absent" | "unreached";
+export type ScriptSymptom = { key: string; test?: undefined; problem: Problem; reached: KeyedCase[] };
 
 const keyed = new WeakMap<ScriptResult, Map<string, KeyedCase>>();
 
@@ -42,7 +39,7 @@ export function symptomsOf(result: ScriptResult): Symptom[] {
 }
 
 /** A script that stops early may do so in different ways from run to run; a time-out is a thing apart. */
-function family({ kind }: Problem): string {
+export function family({ kind }: Problem): string {
   return kind === "timeout" || kind === "status" || kind === "vanished" ? kind : "early";
 }
 
@@ -56,33 +53,7 @@ export function recurs(symptom: Symptom, rerun: ScriptResult): boolean | null {
   return !again && rerun.problem ? null : again?.outcome === "fail";
 }
 
-function showsProblem({ problem, reached }: ScriptSymptom, other: ScriptResult): boolean {
-  if (!other.problem || family(problem) !== family(other.problem)) return false;
-  const theirs = casesByKey(other);
-  if (problem.kind === "vanished") {
-    return reached.every(({ key, outcome }) => outcome !== "fixed" || theirs.get(key)?.outcome === "fixed");
-  }
-  if (problem.kind === "status") return true;
-  if (problem.test && problem.test.title === other.problem.test?.title) return true;
-  // Stopping earlier than the other does is a fault of its own.
-  const last = [...theirs.keys()].at(-1);
-  return reached.length >= other.cases.length || reached.some(({ key }) => key === last);
-}
-
 /** Whether a run was cut short by something that may have been the machine's doing. */
 export function mayBeChance({ problem }: ScriptResult): boolean {
   return problem?.kind === "timeout" || problem?.kind === "killed";
-}
-
-/** What a run on another tree shows of a symptom. */
-export function symptomIn(symptom: Symptom, other: ScriptResult): SymptomState {
-  if (!symptom.test) {
-    if (showsProblem(symptom, other)) return "fails";
-    if (mayBeChance(other)) return "unreached";
-    return other.cases.length === 0 || other.problem ? "absent" : "passes";
-  }
-  const outcome = casesByKey(other).get(symptom.key)?.outcome;
-  if (outcome === undefined) return other.problem ? "unreached" : "absent";
-  if (outcome === "fail") return "fails";
-  return outcome === "pass" || outcome === "fixed" ? "passes" : "absent";
 }

@@ -1,11 +1,11 @@
-import { adviceOf, culprit, faultsOf, placeOf } from "../describe-faults.js";
+import { adviceOf, culprit, faultsOf, laterClause, placeOf } from "../describe-faults.js";
 import { plainLine, plainText } from "../escape-controls.js";
 import { headline } from "../headline.js";
 import { summary } from "../sections/failures.js";
 import { outcomes } from "../sections/grid.js";
 import { describeBase } from "../sections/opening.js";
 import type { Finding, Report, Run } from "../types.js";
-import { elapsed } from "../words.js";
+import { capital, elapsed } from "../words.js";
 
 interface Point {
   ok: boolean;
@@ -25,6 +25,7 @@ function escaped(text: string): string {
 
 function findingPoint(found: Finding, report: Report): Point {
   const patch = culprit(found, report);
+  const later = laterClause(found);
   const excuse = found.addedBySeries ? "flaky, and added by the series" : "flaky";
   return {
     ok: false,
@@ -34,7 +35,7 @@ function findingPoint(found: Finding, report: Report): Point {
     ],
     notes: [
       found.test === null ? null : found.message,
-      found.mended ? "A later patch mends it." : null,
+      later && `${capital(later)}.`,
       found.excerpt,
       ...(found.followers ?? []).map(({ test, title }) => `Also fails: test ${test}, ${title}`),
       found.reproduce && `To reproduce: ${found.reproduce}`,
@@ -66,6 +67,11 @@ function points(report: Report): Point[] {
   return [
     { ok: report.verdict === "pass", name: headline(report) },
     ...[...faults, ...excused].map((found) => findingPoint(found, report)),
+    ...(report.unjudged ?? []).map(({ script, title, reason }) => ({
+      ok: false,
+      name: title === null ? script : `"${title}" in ${script}`,
+      directive: `TODO not judged: ${reason}`,
+    })),
     ...(faults.some(({ kind }) => kind === "lint")
       ? []
       : report.linters.map((name) => ({ ok: true, name: `lint: ${name}` }))),
@@ -102,7 +108,7 @@ export function renderTap(report: Report): string {
       ? report.selection.map(({ script, reason }) => `Selected ${script}: ${reason}`)
       : []),
     ...report.proofs.flatMap(({ script, titles }) =>
-      titles.map((title) => `"${title}" in ${script} fails without the change, passes with it.`),
+      titles.map((title) => `"${title}" in ${script} passes, and needs the change to do so.`),
     ),
     ...adviceOf(report).map((found) => `Advice on ${placeOf(found) || "the series"}: ${found.message}`),
     ...report.remarks,

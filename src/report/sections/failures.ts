@@ -1,6 +1,14 @@
 import { distinct, type Group, groupBy } from "../../util/collections.js";
 import { type Block, type Detail, excerpt, heading, list, prose, verbatim } from "../blocks.js";
-import { condition, culprit, faultsOf, placeOf, shared } from "../describe-faults.js";
+import {
+  condition,
+  culprit,
+  faultsOf,
+  laterClause,
+  placeOf,
+  shared,
+  sharedLaterClause,
+} from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
 import type { Finding, Report } from "../types.js";
 import { capital, count, listed } from "../words.js";
@@ -14,11 +22,18 @@ const LABELS: Record<Finding["kind"], string> = {
   advice: "advice",
 };
 
+const ABSENCES: Record<NonNullable<Finding["absence"]>, string> = {
+  new: "The test is new.",
+  skipped: "The base does not run this test.",
+  marked: "The base marks this test as a known breakage.",
+  unreached: "On the base, the script ends before this test.",
+};
+
 /** What the opening has said of every failure, and none need repeat. */
 interface Said {
   condition: boolean;
   base: boolean;
-  mended: boolean;
+  later: boolean;
 }
 
 /** One line that tells a finding from the others. */
@@ -42,6 +57,7 @@ export function repeats([first, ...rest]: Group<Finding>, report: Report, detail
 
 function circumstances(found: Finding, report: Report, said: Said): string[] {
   const only = said.condition ? null : condition(found, report);
+  const later = laterClause(found);
   const followers = found.followers ?? [];
   const numbers = listed(
     followers.map(({ test }) => String(test)),
@@ -50,10 +66,12 @@ function circumstances(found: Finding, report: Report, said: Said): string[] {
   return [
     only === null ? "" : `It fails only ${only}.`,
     found.onBase === "passes" && !said.base ? "It passes on the base." : "",
-    found.onBase === "absent" && found.test !== null ? "The base lacks this test, or skips it." : "",
-    followers.length > 0 ? `It takes ${count(followers.length, "later test")} with it (${numbers}).` : "",
-    found.mended && !said.mended ? "A later patch mends it." : "",
-    found.mended ? "Each patch has to work on its own, for the sake of bisection." : "",
+    found.onBase === "absent" && found.test !== null ? ABSENCES[found.absence ?? "skipped"] : "",
+    followers.length > 0
+      ? `${capital(count(followers.length, "later test"))} ${followers.length === 1 ? "fails" : "fail"} too (${numbers}).`
+      : "",
+    later !== null && !said.later ? `${capital(later)}.` : "",
+    later !== null ? "Each patch has to work on its own, so that bisecting works." : "",
   ];
 }
 
@@ -103,7 +121,7 @@ export function failures(report: Report, detail: Detail, threaded: boolean): Blo
   const said: Said = {
     condition: shared(faults, (found) => condition(found, report)) !== null,
     base: passesOnBase(report),
-    mended: faults.every((found) => found.mended),
+    later: sharedLaterClause(faults) !== null,
   };
   let serial = 0;
   const samePoint = ({ kind, patch, rule, message, mended }: Finding): string =>

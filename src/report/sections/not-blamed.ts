@@ -5,6 +5,7 @@ import { brief } from "../escape-controls.js";
 import type { Finding, Report } from "../types.js";
 import { count, listed } from "../words.js";
 import { summary } from "./failures.js";
+import { notJudged } from "./opening.js";
 
 function line(found: Finding, report: Report): string {
   const only = found.test === null ? null : condition(found, report);
@@ -22,7 +23,7 @@ function withOutput(findings: Finding[], label: string, detail: Detail): Block[]
       ...excerpt(found.excerpt, detail),
       ...verbatim("To reproduce:", found.reproduce, detail),
     ]),
-    ...list("So too:", findings.slice(shown.length).map(summary), detail),
+    ...list("The same goes for:", findings.slice(shown.length).map(summary), detail),
   ];
 }
 
@@ -50,10 +51,16 @@ export function unjudged(report: Report, detail: Detail): Block[] {
   const findings = report.findings.filter(({ kind }) => kind !== "advice");
   const old = findings.filter(({ status }) => status === "preexisting");
   const places = findings.filter(({ status }) => status !== "preexisting").map(placeOf);
+  const green = report.runs.filter(({ failed, problem }) => failed === 0 && problem === null);
   const intro = "The check stopped before it could judge what it saw in:";
   return [
     ...withOutput(old, "on the base", detail),
     ...list(intro, distinct(places.filter(Boolean)), detail),
+    // The reason names the first.
+    ...((report.unjudged?.length ?? 0) > 1 ? notJudged(report, detail) : []),
+    ...(report.runs.length > 0
+      ? [prose(`Runs that passed: ${green.length} of ${report.runs.length}.`, detail)]
+      : []),
   ];
 }
 
@@ -64,6 +71,8 @@ export function proofs(report: Report, detail: Detail): Block[] {
     return `${listed(names, 2)} in ${brief(script)}${several ? ` (patch ${patch})` : ""}`;
   });
   const one = report.proofs.length === 1 && report.proofs[0]?.titles.length === 1;
-  const intro = `${one ? "This" : "Each of these"} fails without the change, passes with it:`;
+  const intro = one
+    ? "This test passes, and needs the change to do so:"
+    : "These tests pass, and need the change to do so:";
   return list(intro, items, { ...detail, items: Math.min(detail.items, Math.max(3, detail.advice / 2)) });
 }

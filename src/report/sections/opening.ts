@@ -36,7 +36,7 @@ export function opening(report: Report): Block {
   return { kind: "opening", headline: headline(report), text, tone: TONES[report.verdict] };
 }
 
-/** A pass says nothing about tests that never ran, so they come right after the verdict. */
+/** A pass says nothing about tests that never ran or were not judged, so they come right after the verdict. */
 export function skippedOwn(report: Report, detail: Detail): Block[] {
   const groups = groupBy(report.skippedOwn, ({ script, title, reason }) =>
     JSON.stringify([script, reason, title === null]),
@@ -48,7 +48,22 @@ export function skippedOwn(report: Report, detail: Detail): Block[] {
     const titles = group.map((test) => `"${brief(test.title ?? "", 72)}"`);
     return `${listed(titles, 2)} in ${brief(script)}${why}`;
   });
-  return list("These tests of the series were skipped, so they are untested here:", items, detail);
+  return [
+    ...list("These tests of the series did not run here:", items, detail),
+    ...notJudged(report, detail),
+  ];
+}
+
+export function notJudged({ unjudged = [] }: Report, detail: Detail): Block[] {
+  const groups = groupBy(unjudged, ({ script, reason, title }) =>
+    JSON.stringify([script, reason, title === null]),
+  );
+  const items = [...groups.values()].map((group) => {
+    const [{ script, title, reason }] = group;
+    const titles = group.map((test) => `"${brief(test.title ?? "", 72)}"`);
+    return `${title === null ? "" : `${listed(titles, 2)} in `}${brief(script)}: ${brief(reason, 200)}`;
+  });
+  return list("These failures could not be judged, and are not counted:", items, detail);
 }
 
 export function basesTried(report: Report, detail: Detail): Block[] {

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { classifyFailure, type RerunSource } from "../../../src/check/verdict/classify-failure.js";
-import { type Symptom, symptomsOf } from "../../../src/check/verdict/symptoms.js";
+import { stateIn } from "../../../src/check/verdict/symptom-state.js";
+import { casesByKey, type Symptom, symptomsOf } from "../../../src/check/verdict/symptoms.js";
 import type { Problem, ScriptResult } from "../../../src/run/harness/types.js";
 import { remember } from "../../../src/util/promises.js";
 
@@ -22,14 +23,16 @@ function judge(
   first: ScriptResult,
   tip: () => ScriptResult,
   base: () => ScriptResult,
-  more: Partial<RerunSource> = {},
+  { base: baseRuns, ...more }: Partial<RerunSource> = {},
 ) {
+  const symptom = symptomsOf(first)[0] as Symptom;
+  const byTitle = async (other) =>
+    stateIn(symptom, other, ({ key }) => ({ same: casesByKey(other).get(key), isDefined: false }));
   const onBase = new Map();
   const run = async (attempt: number) => remember(onBase, attempt, base);
-  return classifyFailure(symptomsOf(first)[0] as Symptom, {
+  return classifyFailure(symptom, {
     rerun: async () => tip(),
-    base: { recall: run, run },
-    isAdded: async () => false,
+    base: { recall: run, run, stateIn: byTitle, ...baseRuns },
     hasFlaked: async () => false,
     limit: 100,
     ...more,
@@ -81,10 +84,9 @@ it("does not blame on the strength of an old pass of the base", async () => {
   expect((await judge(red(), red, red, { base })).status).toBe("preexisting");
 });
 
-it("blames a test that the base never reaches only if the series added it", async () => {
+it("does not take a base that never reaches a test for one that fails it", async () => {
   const dies = () => stopped("incomplete");
-  expect((await judge(red(), red, dies)).status).toBe("preexisting");
-  expect((await judge(red(), red, dies, { isAdded: async () => true })).status).toBe("new");
+  expect(await judge(red(), red, dies)).toMatchObject({ status: "new", onBase: "unreached" });
 });
 
 function inTurn(...results: ScriptResult[]) {

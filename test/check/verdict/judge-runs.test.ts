@@ -96,7 +96,9 @@ it("judges what a chance time-out had hidden", async () => {
 });
 
 it("does not pass a series whose own script times out on the base too", async () => {
-  await expect((await scripted()).check([TIMED_OUT], TIMED_OUT)).rejects.toThrow("on the base too");
+  const { reason, runs } = await (await scripted()).check([TIMED_OUT], TIMED_OUT);
+  expect(reason).toBe(`${SCRIPT} could not be judged, as it times out on the base too`);
+  expect(runs).toHaveLength(1);
 });
 
 it("runs a failing base once for all checks", async () => {

@@ -19,6 +19,17 @@ suite:
     exit $status
   flags: --verbose-log -x --root="$TMPDIR"
   log: $OUT/test-results/$NAME.out
+  # What these leave out finds faults in shell text alone, such as a call of git-commit or a test that -x upsets.
+  quick:
+    flags: --root="$TMPDIR" --no-bin-wrappers --no-chain-lint -i
+    unlessChanged:
+      [
+        "t/{test-lib,lib-}*.{sh,bash}",
+        "t/*-{tests,lib}.sh",
+        "t/t[0-9]*/**/*.sh",
+        wrap-for-bin.sh,
+        bin-wrappers/**,
+      ]
   env:
     TEST_OUTPUT_DIRECTORY_OVERRIDE: $OUT
     GIT_TEST_EXT_CHAIN_LINT: "0" # chainlint.pl runs once, as a linter
@@ -29,6 +40,24 @@ suite:
   notCode:
     - "{Documentation,ci,.github,po}/**"
     - "**/{Makefile,meson.build,CMakeLists.txt,README*,*.md,*.adoc,.gitignore,.gitattributes}"
+  subsuites:
+    - job: contrib
+      directory: contrib/subtree
+      scripts: ["contrib/subtree/t/t[0-9]*.sh"]
+      prepare: make -C contrib/subtree ../../git-subtree
+      dependsOn:
+        - "{git-sh-setup.sh,match-trees.c,t/test-lib*.sh}"
+        - builtin/{commit-tree,ls-tree,merge,merge-base,read-tree,rev-list,rev-parse,write-tree}.c
+    - job: contrib
+      directory: contrib/diff-highlight
+      scripts: ["contrib/diff-highlight/t/t[0-9]*.sh"]
+      prepare: make -C contrib/diff-highlight
+      dependsOn: ["{color,combine-diff,diff,graph,log-tree}.c", t/test-lib*.sh]
+  leakStacks:
+    allocators:
+      - "{wrapper,strbuf,strvec,string-list,hashmap,strmap,oidset,oidmap,oid-array,prio-queue,mem-pool,abspath}.[ch]"
+      - "{khash.h,git-compat-util.h,compat/mmap.c,reftable/basics.c}"
+    entryPoints: [git.c, common-main.c, t/helper/test-tool.c]
 
 matrix:
   default: {}
@@ -39,19 +68,75 @@ matrix:
     env: { GIT_TEST_DEFAULT_REF_FORMAT: reftable }
     needs: { file: ci/run-build-and-tests.sh, text: GIT_TEST_DEFAULT_REF_FORMAT }
   test-vars:
-    envFrom:
+    envFrom: &test-vars
       - { file: ci/run-build-and-tests.sh, arm: linux-TEST-vars, names: ^GIT_TEST_ }
     needs: { file: ci/run-build-and-tests.sh, text: linux-TEST-vars }
+  main-branch:
+    env: { GIT_TEST_DEFAULT_INITIAL_BRANCH_NAME: main }
+    joins: [sha256, reftable]
+    needs:
+      - { file: ci/run-build-and-tests.sh, text: GIT_TEST_DEFAULT_INITIAL_BRANCH_NAME=main }
+      - { file: t/test-lib.sh, text: "GIT_TEST_DEFAULT_INITIAL_BRANCH_NAME:=main" }
   leaks:
-    default: false
     sanitizer: true
     buildEnv: { SANITIZE: leak }
+    # Stacks need line numbers. Warnings are the plain build's to find.
+    internalBuildEnv: &sanitizer-build { CPPFLAGS: -g1, DEVELOPER: "" }
     envFrom:
-      - { file: ci/lib.sh, arm: linux-leaks, names: ^GIT_TEST_ }
+      - { file: ci/lib.sh, arm: linux-leaks, names: ^(GIT_TEST_|NO_\w+_TESTS$) }
+    tool:
+      name: the leak sanitizer
+      probe: echo 'int main(void) { return 0; }' | cc -fsanitize=leak -x c -o "$TMPDIR/probe" -
+    # A new test can reach an old leak.
+    when: [{ files: ["**/*.{c,h,rs}", "*.{sh,perl}", t/**] }]
+    scripts:
+      seconds: 20
+      filters:
+        - &not-foreign { lacks: lib-(git-svn|git-p4|cvs)\.sh }
+        # Until 2.48, CI checked only the scripts that said they were free of leaks.
+        - has: TEST_PASSES_SANITIZE_LEAK=true
+          needs: { file: ci/lib.sh, text: GIT_TEST_PASSING_SANITIZE_LEAK=true }
+  asan-ubsan:
+    sanitizer: true
+    # As in CI: gcc lets arithmetic on a null pointer pass.
+    buildEnv: { SANITIZE: "address,undefined", MAKEFLAGS: CC=clang }
+    internalBuildEnv: *sanitizer-build
+    needs: { file: ci/lib.sh, text: "SANITIZE=address,undefined" }
+    tool:
+      name: clang's address sanitizer
+      probe: echo 'int main(void) { return 0; }' | clang -fsanitize=address,undefined -x c -o "$TMPDIR/probe" -
+    when:
+      - files: ["**/*.{c,h}"]
+        adds: \b(container_of\w*|mem(cpy|move|cmp|chr|mem)|x?realloc|REALLOC_ARRAY|FLEX_ARRAY|(get|put)_be\d+|qsort|bsearch|xmmap)\b|<<=? *[a-z_(]
+    scripts: { seconds: 5, filters: [*not-foreign] }
   breaking-changes:
-    default: false
     buildEnv: { WITH_BREAKING_CHANGES: YesPlease }
     needs: { file: Makefile, text: WITH_BREAKING_CHANGES }
+    when:
+      - { files: ["**/*.{c,h}", "t/**/*.sh"], near: BREAKING_CHANGES }
+      - { files: [Makefile], adds: BREAKING_CHANGES }
+      # What that build removes or refuses. Other variants try its new defaults.
+      - files: ["t/**/*.sh", "*.{sh,perl}"]
+        adds: whatchanged|pack-redundant|\.git/(branches|remotes)\b|[cC]omment([cC]har|[sS]tring)[ =]auto|[pP]refer[sS]ymlink[rR]efs|name-rev.*--stdin|safe\.bare[rR]epository
+    scripts: { seconds: 10 }
+  # The build variables of test-vars. They choose the SHA-1 code for checksums, so few changes are worth the build.
+  test-vars-build:
+    buildEnv: { OPENSSL_SHA1_UNSAFE: YesPlease }
+    buildEnvFrom:
+      - { file: ci/run-build-and-tests.sh, arm: linux-TEST-vars, names: ^(?!GIT_TEST_) }
+    envFrom: *test-vars
+    needs: { file: ci/run-build-and-tests.sh, text: linux-TEST-vars }
+    when:
+      - files: ["{csum-file,hash,hash-ll}.[ch]", "{sha1,block-sha1}/**"]
+      - files: ["**/*.{c,h}"]
+        near: unsafe_(hash_algo|\w+_fn)|SHA1_\w*(UNSAFE|unsafe)|hashfile_(checkpoint|truncate)|git_hash_clone|clone_fn
+    # Scripts that write a pack by checkpoints, and the hash's own.
+    scripts: { seconds: 10, also: [t/t1050-large.sh, t/t0015-hash.sh] }
+  expensive:
+    env: { GIT_TEST_LONG: "true" }
+    when: [{ files: ["t/t[0-9]*.sh"] }]
+    # Tests that ask for 64 bits write files of many gigabytes.
+    scripts: { filters: [{ has: \bEXPENSIVE\b, lacks: _IS_64BIT }] }
   fail-prereqs:
     default: false
     env: { GIT_TEST_FAIL_PREREQS: "true" }

@@ -2,11 +2,14 @@ import { mkdir } from "node:fs/promises";
 import { isEcho, lintSeries } from "../lint/lint-series.js";
 import type { Report } from "../report/types.js";
 import type { Executor } from "../run/executor.js";
+import { BuildLog } from "../run/trees/build-log.js";
 import { settleAll } from "../util/promises.js";
+import { excusingLimits } from "./ci-jobs/excuse-limits.js";
+import { runTestJobs } from "./ci-jobs/run-test-jobs.js";
+import { limitQuickRuns } from "./limit-quick-runs.js";
 import type { Plan, PlannedSeries } from "./plan-tests.js";
 import { RunCache } from "./testing/run-cache.js";
 import type { TestContext } from "./testing/test-context.js";
-import { type Tested, testSeries } from "./testing/test-series.js";
 import type { Timeline } from "./timeline.js";
 import type { CheckContext, CheckOptions } from "./types.js";
 import { NO_CACHE, openBaseCache } from "./verdict/base-result-cache.js";
@@ -22,7 +25,10 @@ async function openTestContext(
   const { state, profile, config } = settings;
   const toolchain = executor.sharedToolchain;
   const scope = [await mirror.treeId(timeline.commit(0)), toolchain, profile.suite, config.limits];
-  const runCache = new RunCache(executor, toolchain === null ? NO_CACHE : openBaseCache(state, scope));
+  const runCache = new RunCache(
+    excusingLimits(executor, plan.variants, timeline.commit(0)),
+    toolchain === null ? NO_CACHE : openBaseCache(state, scope),
+  );
   return {
     settings: { ...settings, jobs: executor.jobs },
     timeline,
@@ -48,16 +54,22 @@ export async function lintAndTest(
   };
   const context = {
     ...outer,
+    buildLog: options.logDir ? new BuildLog(options.logDir, timeline.commit(timeline.tip)) : undefined,
     signal: AbortSignal.any([trouble.signal, ...(outer.signal ? [outer.signal] : [])]),
   };
   if (options.logDir) await mkdir(options.logDir, { recursive: true });
   const commits = applied.patches.map(({ commit }) => commit);
-  const executor = await context.openExecutor(context, [applied.start, ...commits], options.noSandbox);
+  const settings = plan ? await limitQuickRuns(context.settings, timeline) : context.settings;
+  const executor = await context.openExecutor(
+    { ...context, settings },
+    [applied.start, ...commits],
+    options.noSandbox,
+  );
   try {
     const linting = lintSeries(submission, applied, context, executor.runInTree).catch(giveUp);
     if (!plan) return await linting;
-    const testing: Promise<Tested> = openTestContext(executor, timeline, plan, context)
-      .then((testContext) => testSeries(testContext, plan, context.mirror, options))
+    const testing = openTestContext(executor, timeline, plan, context)
+      .then((testContext) => runTestJobs(testContext, plan, context.mirror, options))
       .catch(giveUp);
     await settleAll<unknown>([linting, testing]);
     const [linted, tested] = await Promise.all([linting, testing]);

@@ -9,6 +9,8 @@ import { selectByCoverage } from "../select/coverage/select-by-coverage.js";
 import { testsAmong } from "../select/rules/tests-by-name.js";
 import { type SelectInput, selectByRules } from "../select/select-by-rules.js";
 import { InputError } from "../util/errors.js";
+import { withConditionalVariants } from "./ci-jobs/conditional-variants.js";
+import { subsuiteScripts, withoutSubsuiteFiles } from "./ci-jobs/subsuites.js";
 import type { Timeline } from "./timeline.js";
 import type { CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants, resolveVariants, type Variant } from "./variants.js";
@@ -71,6 +73,18 @@ async function withTheRest(
   return { ...selection, scripts: [...selection.scripts, ...rest] };
 }
 
+/** Adds what the index knows. A script that skipped itself whole is tried in one variant, as it may run here. */
+function withHistory(
+  planned: PlannedScript,
+  index: CoverageIndex | null,
+  only: string[] | null,
+): PlannedScript {
+  const known = index?.scripts.get(planned.script);
+  if (!known) return planned;
+  if (known.outcome !== "skipped") return { ...planned, seconds: known.seconds };
+  return only && !planned.own ? { ...planned, variants: planned.variants?.slice(0, 1) ?? only } : planned;
+}
+
 export async function planTests(
   timeline: Timeline,
   context: CheckContext,
@@ -79,7 +93,7 @@ export async function planTests(
   const { settings, mirror } = context;
   const { profile, config } = settings;
   const input = {
-    profile,
+    profile: withoutSubsuiteFiles(settings),
     trees: mirror,
     from: timeline.commit(0),
     to: timeline.commit(timeline.tip),
@@ -110,9 +124,11 @@ export async function planTests(
   };
   const selection = options.all ? await withTheRest(input, await select(), index) : await select();
   const notRun = missing.length > 0 ? [`Not run, as ${lacking}.`] : [];
-  const scripts = selection.scripts.map((one) => ({
-    ...one,
-    seconds: index?.scripts.get(one.script)?.seconds,
-  }));
-  return { ...selection, scripts, variants, remarks: [...selection.remarks, ...notRun] };
+  const firstVariant = options.matrix ? null : variants.slice(0, 1).map(({ name }) => name);
+  const scripts = [
+    ...selection.scripts.map((planned) => withHistory(planned, index, firstVariant)),
+    ...(await subsuiteScripts(timeline, context, firstVariant)),
+  ];
+  const plan = { ...selection, scripts, variants, remarks: [...selection.remarks, ...notRun] };
+  return options.matrix ? plan : withConditionalVariants(plan, timeline, context);
 }

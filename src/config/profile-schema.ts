@@ -12,13 +12,50 @@ import { pattern, section } from "./validate.js";
 /** Variables that one arm of a `case` in a shell file of the base exports. */
 const exportsSchema = section({ file: z.string(), arm: z.string(), names: pattern });
 
+/** Holds for a base in which one of these files has its text. A single one needs no list. */
+const needsSchema = z
+  .preprocess(
+    (value) => (Array.isArray(value) ? value : [value]),
+    z.array(section({ file: z.string(), text: z.string() })),
+  )
+  .optional();
+
+/** A change to one of `files`, narrowed by what the changed lines say. */
+const triggerSchema = section({
+  files: z.array(z.string()),
+  /** An added line matches. */
+  adds: pattern.optional(),
+  /** The function, test or `#if` around a changed line matches. */
+  near: pattern.optional(),
+});
+
+/** Which scripts run in a conditional variant, besides the series' own. */
+const scriptChoiceSchema = section({
+  /** The likeliest others, up to this much time in the plain build. */
+  seconds: z.number().nonnegative().default(0),
+  also: words,
+  /** Tests of a script's text. They hold for the series' own too. */
+  filters: z
+    .array(section({ has: pattern.optional(), lacks: pattern.optional(), needs: needsSchema }))
+    .default([]),
+});
+
 const variantSchema = section({
   env: environment,
   envFrom: z.array(exportsSchema).default([]),
   /** Variables for the build, which give the variant a build of its own. */
   buildEnv: environment,
-  /** The variant exists only for a base in which this file has this text. */
-  needs: section({ file: z.string(), text: z.string() }).optional(),
+  buildEnvFrom: z.array(exportsSchema).default([]),
+  /** Variables for the build that only the bot needs: never in a `reproduce` command. */
+  internalBuildEnv: environment,
+  needs: needsSchema,
+  /** `probe` is shell text that fails where the tool is missing. */
+  tool: section({ name: z.string(), probe: z.string() }).optional(),
+  /** Unless `--matrix` names it, it has no runs of its own: the first of these that runs gets its variables. */
+  joins: words,
+  /** Makes it conditional: unless `--matrix` names it, it runs only for such a series, and only at its tip. */
+  when: z.array(triggerSchema).optional(),
+  scripts: scriptChoiceSchema.prefault({}),
   /** Whether it runs when `--matrix` is not given. */
   default: z.boolean().default(true),
   /** For sanitizers, which reserve far more address space than they use. */
@@ -30,6 +67,19 @@ export const matrixSchema = z
     error: (issue) => (issue.code === "invalid_key" ? "is not a plain name" : undefined),
   })
   .default({});
+
+/** Tests that are no part of the suite proper, and have a build step of their own. */
+const subsuiteSchema = section({
+  /** Its name in `ciJobs`. */
+  job: z.string(),
+  /** What it tests. */
+  directory: z.string(),
+  scripts: z.array(z.string()),
+  /** Shell text, run at the root of a private copy of the built tree. */
+  prepare: z.string(),
+  /** Files outside `directory` whose change could break it. */
+  dependsOn: words,
+});
 
 const suiteSchema = section({
   directory: z.string(),
@@ -44,6 +94,14 @@ const suiteSchema = section({
   /** Shell text. `$TMPDIR` is scratch space, `$OUT` is for logs, `$NAME` is the script's bare name. */
   flags: z.string().default(""),
   log: z.string().optional(),
+  /** For a harness whose `log` is costly: a script runs with these flags first, and with `flags` only if it fails. */
+  quick: section({
+    flags: z.string(),
+    /** Paths of scripts that get no quick run. A check adds those that the series changes. */
+    except: words,
+    /** No script gets one when the series changes such a file. */
+    unlessChanged: words,
+  }).optional(),
   /** For a harness with no log apart from its results: a script that fails runs again with these as well. */
   verboseFlags: z.string().optional(),
   /** The file in which the harness leaves its counts, when it prints none. */
@@ -62,6 +120,9 @@ const suiteSchema = section({
   notCode: words,
   /** Globs of the files that the harness puts on the PATH, or that are built into such a file. */
   onPath: words,
+  subsuites: z.array(subsuiteSchema).default([]),
+  /** Files whose frames say little in the stack of a leak. */
+  leakStacks: section({ allocators: words, entryPoints: words }).prefault({}),
 }).refine(({ dialect, counts }) => dialect !== "notmuch" || counts !== undefined, {
   path: ["counts"],
   message: "is missing: without it the dialect notmuch cannot tell a whole run",
@@ -106,4 +167,7 @@ export type Profile = z.output<typeof profileSchema> & {
 };
 export type Marks = z.output<typeof marksSchema>;
 export type VariantSpec = z.output<typeof variantSchema>;
+export type Needs = z.output<typeof needsSchema>;
+export type Trigger = z.output<typeof triggerSchema>;
+export type Subsuite = z.output<typeof subsuiteSchema>;
 export type ExportsSpec = z.output<typeof exportsSchema>;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Problem, ScriptResult, TestCase } from "../run/harness/types.js";
+import type { Frame, Leak, Problem, ScriptResult, TestCase } from "../run/harness/types.js";
 import { BotError } from "../util/errors.js";
 
 export const MAX_REPLY_LENGTH = 128 * 2 ** 20;
@@ -26,11 +26,19 @@ const problemSchema = z.object({
   visible: z.boolean(),
 } satisfies Fields<Problem>);
 
+const frameSchema = z.object({
+  name: z.string(),
+  file: z.string(),
+  line: z.number().nonnegative(),
+} satisfies Fields<Frame>);
+const leakSchema = z.object({ frames: z.array(frameSchema) } satisfies Fields<Leak>);
+
 const resultSchema = z.object({
   cases: z.array(caseSchema),
   problem: problemSchema.nullable(),
   skippedRest: z.string().nullable(),
   seconds: z.number().nonnegative(),
+  leaks: z.array(leakSchema).optional(),
 } satisfies Fields<ScriptResult>);
 
 const printed = z.object({ output: z.string(), stopped: z.string().nullable() });

@@ -5,13 +5,20 @@ import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { addTest, append, checkJson, testCase } from "../support/demo.js";
 import { faults, gitTree, RED, replace } from "../support/git-tree.js";
+import type { Edits } from "../support/repo.js";
 import { scratch, writeFiles } from "../support/scratch.js";
 
 const SMALL = "t/t0004-unwritable.sh";
 const OTHER = "t/t0062-revision-walking.sh";
 const ONE_VARIANT = ["--matrix", "default"];
 
-const { repo, state, config, check, paste, expectToReproduce, lineOf } = gitTree();
+const { repo, state, config, paste, expectToReproduce, lineOf } = gitTree();
+
+/** The jobs that need a build of their own have their own test files. */
+function check(patches: Edits[], flags: string[] = [], limits = {}) {
+  const file = config(limits, { ciJobs: { leaks: false } });
+  return checkJson(file, repo.series(patches, "--base=master"), ...flags);
+}
 
 describe("a good patch", () => {
   it("passes in four variants, with the counts of a direct run", async () => {
@@ -25,7 +32,7 @@ describe("a good patch", () => {
     const testVars = /linux-TEST-vars\)([^;]*);;/.exec(ci)?.[1];
     const variants = {
       default: ":",
-      sha256: "export GIT_TEST_DEFAULT_HASH=sha256",
+      sha256: "export GIT_TEST_DEFAULT_HASH=sha256 GIT_TEST_DEFAULT_INITIAL_BRANCH_NAME=main",
       reftable: "export GIT_TEST_DEFAULT_REF_FORMAT=reftable",
       "test-vars": testVars,
     };

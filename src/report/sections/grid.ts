@@ -16,10 +16,13 @@ export function outcomes(report: Report): (run: Run) => Outcome {
   const atTip = report.findings.filter(({ kind, mended }) => kind === "test" && !mended);
   const byScript = groupBy(atTip, ({ script }) => script ?? "");
   const faults = new Set(faultsOf(report));
+  const leaks = atTip.filter((one) => one.rule === "leak" && faults.has(one));
   return (run) => {
     if (run.failed === 0 && run.problem === null) {
       return run.skippedAll !== null || (run.skipped > 0 && run.passed === 0) ? "skipped" : "ok";
     }
+    // One finding stands for a leak, whichever scripts reach it.
+    if (run.failed === 0 && leaks.some(({ variants }) => variants.includes(run.variant))) return "FAIL";
     const found: Finding[] = (byScript.get(run.script) ?? []).filter(
       ({ variants }) => variants.length === 0 || variants.includes(run.variant),
     );
@@ -44,12 +47,23 @@ function restCell(results: Outcome[], scripts: number): string {
   return amount === scripts ? worst : `${amount} ${worst}`;
 }
 
+/** The variants that stand for a CI job which failed nothing. A column for each would make the grid too wide. */
+function quietJobs({ ciJobs = [], runs }: Report, outcomeOf: (run: Run) => Outcome): Set<string> {
+  const troubled = new Set(
+    runs.filter((run) => !["ok", "skipped"].includes(outcomeOf(run))).map(({ variant }) => variant),
+  );
+  const quiet = new Set(ciJobs.map(({ name }) => name).filter((name) => !troubled.has(name)));
+  return runs.every(({ variant }) => quiet.has(variant)) ? new Set() : quiet;
+}
+
 /** Scripts by variants. Those in trouble and the series' own have rows; the others share one. */
 export function grid(report: Report, detail: Detail): Block[] {
   if (report.runs.length === 0) return [];
   const outcomeOf = outcomes(report);
   const own = new Set(report.selection.filter((choice) => choice.own).map(({ script }) => script));
-  const scripts = [...groupBy(report.runs, ({ script }) => script)].map(([script, runs]) => ({
+  const hidden = quietJobs(report, outcomeOf);
+  const visible = report.runs.filter(({ variant }) => !hidden.has(variant));
+  const scripts = [...groupBy(visible, ({ script }) => script)].map(([script, runs]) => ({
     script,
     runs,
     rank: Math.min(...runs.map((run) => WORST_FIRST.indexOf(outcomeOf(run)))),
@@ -61,7 +75,9 @@ export function grid(report: Report, detail: Detail): Block[] {
   if (scripts.length === shown.size + 1) for (const last of scripts) shown.add(last);
   const rest = scripts.filter((script) => !shown.has(script));
 
-  const all = distinct([...report.variants, ...report.runs.map(({ variant }) => variant)]);
+  const all = distinct([...report.variants, ...visible.map(({ variant }) => variant)]).filter(
+    (name) => !hidden.has(name),
+  );
   const variants = all.slice(0, MAX_COLUMNS);
   const more = all.length > variants.length ? [`(${all.length - variants.length} more)`] : [];
   const rows = [["", ...variants.map((name) => brief(name, 24)), ...more]];

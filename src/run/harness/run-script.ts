@@ -1,17 +1,24 @@
 import { readFileSync } from "node:fs";
-import { rm, writeFile } from "node:fs/promises";
+import { appendFile, rm, writeFile } from "node:fs/promises";
 import { posix } from "node:path";
-import type { Profile } from "../../config/profile-schema.js";
+import type { Profile, Subsuite } from "../../config/profile-schema.js";
 import { matcher } from "../../util/globs.js";
 import { shellQuote } from "../../util/shell.js";
 import type { Sandbox, SandboxCommand } from "../sandbox/types.js";
 import { DIALECTS } from "./dialects/index.js";
 import { COUNT_PREFIX } from "./dialects/notmuch.js";
 import { readResult } from "./result.js";
+import { collectingReports, splitReports, withReports } from "./sanitizer-reports.js";
 import type { ScriptResult } from "./types.js";
 
 /** Each costs a search of the output. */
 const MAX_EXPLAINED = 50;
+
+/** A hang is waited out again to get its trace, so a quick run has only this share of the time. */
+const QUICK_TIME = 1 / 3;
+
+/** By sandbox, and so by check: scripts that have failed, and whose further runs are likely to need a log. */
+const failedScripts = new WeakMap<Sandbox, Set<string>>();
 
 export interface ScriptRequest {
   suite: Profile["suite"];
@@ -30,10 +37,17 @@ export function isProgram(suite: Profile["suite"], script: string): boolean {
   return matcher(suite.programs)(script);
 }
 
-/** Where a script is started, and its path from there. */
-export function invocation(suite: Profile["suite"], script: string): { cwd: string; path: string } {
+export function subsuiteOf(suite: Profile["suite"], script: string): Subsuite | undefined {
+  return suite.subsuites.find(({ scripts }) => matcher(scripts)(script));
+}
+
+/** Where a script is started, its path from there, and what must be run at the root before it. */
+export function invocation(
+  suite: Profile["suite"],
+  script: string,
+): { cwd: string; path: string; prepare?: string } {
   const cwd = isProgram(suite, script) ? suite.directory : posix.dirname(script);
-  return { cwd, path: `./${posix.relative(cwd, script)}` };
+  return { cwd, path: `./${posix.relative(cwd, script)}`, prepare: subsuiteOf(suite, script)?.prepare };
 }
 
 /** Shell text that runs the script, and then prints the counts that its harness left in a file. */
@@ -51,22 +65,23 @@ function jobFor(
   { suite, dir, script, env, sanitizer, timeout, logFile }: ScriptRequest,
   moreFlags = "",
 ): SandboxCommand {
-  const { cwd, path } = invocation(suite, script);
+  const { cwd, path, prepare } = invocation(suite, script);
   const names = `NAME=${shellQuote(posix.parse(script).name)} SCRIPT=${shellQuote(posix.basename(script))}`;
   const enter = `cd ${shellQuote(`./${cwd}`)}`;
   const job = {
     env,
     sanitizer,
     timeout,
-    tree: { dir, access: suite.writesInTree ? "copy" : "read" },
+    tree: { dir, access: suite.writesInTree || prepare ? "copy" : "read" },
   } as const;
   if (isProgram(suite, script)) {
     const ifBuilt = `if test -e "$1"; then "$1"; else echo "1..0 # SKIP the build does not make it"; fi`;
     return { ...job, script: `${enter} && ${ifBuilt}`, args: [path] };
   }
+  const setUp = prepare ? `(${prepare}) >"$OUT/prepare" 2>&1 || { tail "$OUT/prepare"; exit 1; }\n` : "";
   return {
     ...job,
-    script: `${names}; ${enter} || exit\n${scriptCommand(suite, moreFlags)}`,
+    script: `${setUp}${names}; ${enter} || exit\n${scriptCommand(suite, moreFlags)}`,
     attachment: suite.log
       ? { script: `${names}; ${enter} && cat "${suite.log}"`, file: logFile, limit: "output" }
       : undefined,
@@ -101,15 +116,21 @@ async function addExcerpts(
   return rerun && verbose;
 }
 
-/** Runs one test script in the sandbox, and reads its results. */
-export async function runScript(request: ScriptRequest, sandbox: Sandbox): Promise<ScriptResult> {
-  const { suite, script, logFile, keepLog } = request;
+async function runOnce(
+  request: ScriptRequest,
+  sandbox: Sandbox,
+  stacks: "none" | "whole",
+): Promise<ScriptResult> {
+  const { suite, script, sanitizer, logFile, keepLog } = request;
   const job = jobFor(request);
   try {
-    const outcome = await sandbox.run(job);
+    const outcome = await sandbox.run(
+      sanitizer ? { ...job, script: collectingReports(job.script, stacks) } : job,
+    );
+    const { output, reports } = sanitizer ? splitReports(outcome.output) : { ...outcome, reports: "" };
     let log: string | undefined;
     const transcript = {
-      output: outcome.output,
+      output,
       program: isProgram(suite, script),
       log: (): string => {
         log ??= job.attachment ? readFileSync(logFile, "utf8") : "";
@@ -117,14 +138,48 @@ export async function runScript(request: ScriptRequest, sandbox: Sandbox): Promi
       },
     };
     const result = readResult(outcome, transcript, DIALECTS[transcript.program ? "tap" : suite.dialect]);
-    const verbose = await addExcerpts(result, outcome.output, request, sandbox);
+    const verbose = await addExcerpts(result, output, request, sandbox);
     if (keepLog && transcript.log() === "") {
       const again = verbose === null ? "" : `\n# The script again, verbosely:\n${verbose}`;
-      await writeFile(logFile, outcome.output + again);
+      await writeFile(logFile, output + again);
     }
+    if (keepLog && reports !== "") await appendFile(logFile, `\n# From the sanitizer:\n${reports}`);
     // A clone holds no slice of the output, which can then be freed.
-    return structuredClone(result);
+    return structuredClone(withReports(result, reports));
   } finally {
     if (!keepLog) await rm(logFile, { force: true });
   }
+}
+
+/** The request with the profile's quick flags and no log; null when the script gets no such run. */
+function quickRequest(request: ScriptRequest): ScriptRequest | null {
+  const { suite, script, timeout } = request;
+  const { quick, log } = suite;
+  if (!quick || log === undefined || quick.except.includes(script) || isProgram(suite, script)) return null;
+  return {
+    ...request,
+    suite: { ...suite, flags: quick.flags, log: undefined, verboseFlags: undefined },
+    timeout: timeout * QUICK_TIME,
+  };
+}
+
+function hasFailed({ cases, problem }: ScriptResult): boolean {
+  return problem !== null || cases.some(({ outcome }) => outcome === "fail");
+}
+
+/**
+ * Runs one test script in the sandbox, and reads its results. Traces and stacks are costly and most runs need
+ * none, so a run without them comes first. Only its pass counts: all else is decided by a full run.
+ */
+export async function runScript(request: ScriptRequest, sandbox: Sandbox): Promise<ScriptResult> {
+  const failed = failedScripts.get(sandbox) ?? new Set();
+  failedScripts.set(sandbox, failed);
+  const first = quickRequest(request) ?? (request.sanitizer ? request : null);
+  if (first && !failed.has(request.script)) {
+    const result = await runOnce(first, sandbox, "none");
+    if (!hasFailed(result) && !result.leaks) return result;
+    if (first === request && result.problem?.kind === "timeout") return result;
+    if (hasFailed(result)) failed.add(request.script);
+  }
+  return runOnce(request, sandbox, "whole");
 }

@@ -56,9 +56,24 @@ export interface Problem {
   visible: boolean;
 }
 
+export interface Frame {
+  name: string;
+  /** From the tree's root, for the project's own code. */
+  file: string;
+  line: number;
+}
+
+/** Memory that the leak sanitizer found unreachable. */
+export interface Leak {
+  /** Where it was allocated, the innermost call first. Frames with no source line are left out. */
+  frames: Frame[];
+}
+
 export interface ScriptResult {
   cases: TestCase[];
   problem: Problem | null;
   skippedRest: string | null;
   seconds: number;
+  /** Under a sanitizer. They make no test fail, and are judged apart. */
+  leaks?: Leak[];
 }

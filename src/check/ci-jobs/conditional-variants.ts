@@ -1,0 +1,122 @@
+import type { Trigger, VariantSpec } from "../../config/profile-schema.js";
+import type { Trees } from "../../repo/types.js";
+import { isProgram, subsuiteOf } from "../../run/harness/run-script.js";
+import { distinct } from "../../util/collections.js";
+import type { Plan, PlannedScript } from "../plan-tests.js";
+import type { Timeline } from "../timeline.js";
+import type { CheckContext } from "../types.js";
+import { conditionalVariants, meetsNeeds, resolveVariants, type Variant } from "../variants.js";
+import { type ChangedText, concerns, isTriggered } from "./triggers.js";
+
+/** What a script is taken to cost when no index knows, and the least that any costs. */
+const SECONDS = { unknown: 2, least: 0.3 };
+/** How far down the order others are looked for. */
+const MAX_CANDIDATES = 150;
+
+/** The series' changes, with the text of those that a trigger would read. */
+async function readChanges(triggers: Trigger[], timeline: Timeline, trees: Trees): Promise<ChangedText[]> {
+  const changes = await timeline.changes(0, timeline.tip);
+  const readers = triggers.filter(({ adds, near }) => adds ?? near).map(concerns);
+  const wanted = changes.filter(
+    (change) => change.hunks.length > 0 && readers.some((reads) => reads(change)),
+  );
+  const [before, after] = await Promise.all([
+    trees.readFiles(
+      timeline.commit(0),
+      wanted.map(({ oldPath }) => oldPath),
+    ),
+    trees.readFiles(
+      timeline.commit(timeline.tip),
+      wanted.map(({ path }) => path),
+    ),
+  ]);
+  return changes.map((change) => ({
+    ...change,
+    before: before.get(change.oldPath)?.toString() ?? "",
+    after: after.get(change.path)?.toString() ?? "",
+  }));
+}
+
+/** The series' own scripts, then the others in their order for as long as `seconds` last: at least the first. */
+function likeliest(candidates: PlannedScript[], seconds: number): string[] {
+  let left = seconds;
+  return candidates.flatMap(({ script, own, seconds: cost = SECONDS.unknown }) => {
+    if (own) return [script];
+    if (left <= 0 || (cost > left && left < seconds)) return [];
+    left -= Math.max(cost, SECONDS.least);
+    return [script];
+  });
+}
+
+async function scriptsFor(
+  { scripts: { seconds, also, filters } }: VariantSpec,
+  planned: PlannedScript[],
+  timeline: Timeline,
+  { settings, mirror }: CheckContext,
+): Promise<string[]> {
+  const { suite } = settings.profile;
+  const candidates = planned.filter(
+    ({ script, own }, rank) => !subsuiteOf(suite, script) && (own || (seconds > 0 && rank < MAX_CANDIDATES)),
+  );
+  const toRead = [...(filters.length > 0 ? candidates.map(({ script }) => script) : []), ...also];
+  const [base, texts] = await Promise.all([
+    mirror.readFiles(
+      timeline.commit(0),
+      distinct(filters.flatMap(({ needs = [] }) => needs.map(({ file }) => file))),
+    ),
+    mirror.readFiles(timeline.commit(timeline.tip), distinct(toRead)),
+  ]);
+  const applying = filters.filter(({ needs }) => meetsNeeds(needs, base));
+  const passes = ({ script }: PlannedScript): boolean => {
+    // A compiled test has no text to ask, and variables do not reach it.
+    if (isProgram(suite, script)) return seconds > 0;
+    const text = texts.get(script)?.toString() ?? "";
+    return applying.every(
+      ({ has = "", lacks }) => new RegExp(has).test(text) && !(lacks && new RegExp(lacks).test(text)),
+    );
+  };
+  return distinct([
+    ...likeliest(candidates.filter(passes), seconds),
+    ...also.filter((script) => texts.has(script)),
+  ]);
+}
+
+/** Adds to a plan the conditional variants that the series calls for, each with its few scripts. */
+export async function withConditionalVariants(
+  plan: Plan,
+  timeline: Timeline,
+  context: CheckContext,
+): Promise<Plan> {
+  const { settings, mirror } = context;
+  const specs = conditionalVariants(settings);
+  if (specs.length === 0) return plan;
+  const changes = await readChanges(
+    specs.flatMap(([, { when = [] }]) => when),
+    timeline,
+    mirror,
+  );
+  const called = new Map(specs.filter(([, { when = [] }]) => isTriggered(when, changes)));
+  const { variants } = await resolveVariants([...called], settings, mirror, timeline.commit(0));
+
+  const usual = plan.variants.map(({ name }) => name);
+  const scripts = new Map(
+    plan.scripts.map((one) => [one.script, { ...one, variants: [...(one.variants ?? usual)] }]),
+  );
+  const added: Variant[] = [];
+  for (const variant of variants) {
+    const chosen = await scriptsFor(called.get(variant.name) as VariantSpec, plan.scripts, timeline, context);
+    if (chosen.length > 0) added.push(variant);
+    for (const script of chosen) {
+      const planned = scripts.get(script) ?? {
+        script,
+        reason: `tests what ${variant.name} changes`,
+        own: false,
+        variants: [],
+      };
+      scripts.set(script, { ...planned, variants: [...planned.variants, variant.name] });
+    }
+  }
+  return added.length === 0
+    ? plan
+    : { ...plan, variants: [...plan.variants, ...added], scripts: [...scripts.values()] };
+}

@@ -1,0 +1,46 @@
+import { explainBuildFailure } from "../../run/trees/build-errors.js";
+import { builds, type TestContext } from "../testing/test-context.js";
+import type { Variant } from "../variants.js";
+
+/** What became of a variant before any script ran. */
+export interface Prepared {
+  variant: Variant;
+  /** A clause on why it cannot run; null when it can. */
+  obstacle: string | null;
+  seconds: number;
+}
+
+export function hasOwnBuild({ buildEnv }: Variant): boolean {
+  return Object.keys(buildEnv).length > 0;
+}
+
+async function obstacleTo(context: TestContext, variant: Variant): Promise<string | null> {
+  const { executor, timeline, progress } = context;
+  const { tool, recipe, name } = variant;
+  const base = timeline.commit(0);
+  if (tool && (await executor.runInTree(base, tool.probe, [])).status !== 0)
+    return `${tool.name} is not installed`;
+  if (!hasOwnBuild(variant)) return null;
+  progress({ kind: "step", text: `Building for ${name}` });
+  const failure = await executor.build(base, recipe);
+  if (failure) return `the base does not build that way here (${explainBuildFailure(failure).summary})`;
+  // For the time alone: a failure here is the series', and is reported with those of the other builds.
+  await builds(context, timeline.tip, variant);
+  return null;
+}
+
+/** Makes the builds that only some variants need, and finds the variants that this machine cannot run. */
+export async function prepareVariants(context: TestContext): Promise<Prepared[]> {
+  const { variants, timeline } = context;
+  const plain = variants.find((variant) => !hasOwnBuild(variant));
+  const plainBuilds = async (): Promise<boolean> =>
+    !plain || ((await builds(context, 0, plain)) && builds(context, timeline.tip, plain));
+  const prepared: Prepared[] = [];
+  for (const variant of variants) {
+    const isPointless = variant.tipOnly && !(await plainBuilds());
+    const began = performance.now();
+    const obstacle = isPointless ? "the plain build fails" : await obstacleTo(context, variant);
+    prepared.push({ variant, obstacle, seconds: (performance.now() - began) / 1000 });
+  }
+  return prepared;
+}

@@ -1,0 +1,89 @@
+import { distance } from "fastest-levenshtein";
+import type { Profile } from "../../config/profile-schema.js";
+import type { Trees } from "../../repo/types.js";
+import type { Frame, ScriptResult } from "../../run/harness/types.js";
+import { matcher } from "../../util/globs.js";
+import { remember } from "../../util/promises.js";
+import type { Timeline } from "../timeline.js";
+
+const MAX_TEXT_LENGTH = 200;
+
+/** A leak, known by the line of the project that asked for the memory. */
+export interface LeakSite {
+  /** The project's own frames, the innermost first. */
+  frames: Frame[];
+  /** The first of them that is in no allocator. */
+  frame: Frame;
+  /** That frame's line of source, since line numbers shift. */
+  text: string;
+}
+
+export function siteKey({ frame, text }: LeakSite): string {
+  return `${frame.name} ${text}`;
+}
+
+/** Whether they could be one leak in two trees, between which its line was edited or its function renamed. */
+function resembles(a: LeakSite, b: LeakSite): boolean {
+  const callers = ({ frames, frame }: LeakSite): string =>
+    `${frames.filter((one) => one !== frame).map(({ name }) => name)}`;
+  if (a.frame.name === b.frame.name) return true;
+  return a.text === b.text && (a.frame.file === b.frame.file || callers(a) === callers(b));
+}
+
+/** Whether `site`, one of the leaks `now`, is among those of another tree. Each of those stands for one at most. */
+export function isAmong(site: LeakSite, now: readonly LeakSite[], others: readonly LeakSite[]): boolean {
+  const [nowKeys, otherKeys] = [new Set(now.map(siteKey)), new Set(others.map(siteKey))];
+  if (otherKeys.has(siteKey(site))) return true;
+  const unmatched = now.filter((one) => !otherKeys.has(siteKey(one)));
+  return others.some((other) => {
+    if (nowKeys.has(siteKey(other)) || !resembles(other, site)) return false;
+    const gap = (one: LeakSite): number => distance(siteKey(one), siteKey(other));
+    return unmatched.every((one) => !resembles(other, one) || gap(one) >= gap(site));
+  });
+}
+
+/** Reads the leaks of a run against the tree in which it was made. */
+export class LeakSites {
+  private readonly files = new Map<number, Promise<Set<string>>>();
+  private readonly lines = new Map<string, Promise<string[]>>();
+  private readonly isAllocator: (path: string) => boolean;
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly trees: Pick<Trees, "listFiles">,
+    suite: Profile["suite"],
+  ) {
+    this.isAllocator = matcher(suite.leakStacks.allocators);
+  }
+
+  linesOf(step: number, file: string): Promise<string[]> {
+    return remember(
+      this.lines,
+      `${step} ${file}`,
+      async () => (await this.timeline.source(step, file))?.split("\n") ?? [],
+    );
+  }
+
+  /** A stack with no frame of the project's is the sanitizer's or a library's own. */
+  async in({ leaks = [] }: ScriptResult, step: number): Promise<LeakSite[]> {
+    if (leaks.length === 0) return [];
+    const files = await remember(
+      this.files,
+      step,
+      async () => new Set(await this.trees.listFiles(this.timeline.commit(step))),
+    );
+    const sites: LeakSite[] = [];
+    for (const leak of leaks) {
+      const frames = leak.frames.filter(({ file }) => files.has(file));
+      const frame = frames.find(({ file }) => !this.isAllocator(file)) ?? frames.at(-1);
+      if (frame)
+        sites.push({
+          frames,
+          frame,
+          text:
+            (await this.linesOf(step, frame.file))[frame.line - 1]?.trim().slice(0, MAX_TEXT_LENGTH) ?? "",
+        });
+    }
+    return sites;
+  }
+}

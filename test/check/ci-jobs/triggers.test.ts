@@ -1,0 +1,61 @@
+import { expect, it } from "vitest";
+import { isTriggered } from "../../../src/check/ci-jobs/triggers.js";
+import { loadProfile } from "../../../src/config/profiles.js";
+
+const { matrix } = loadProfile("git");
+
+/** The conditional variants of the git profile that a file calls for, given as lines marked + and -. */
+function calledFor(path: string, text: string) {
+  const lines = text.split("\n");
+  const side = (without: string, end = lines.length) =>
+    lines
+      .slice(0, end)
+      .filter((line) => !line.startsWith(without))
+      .map((line) => line.replace(/^[-+]/, ""));
+  const hunks = lines.flatMap((line, at) =>
+    /^[-+]/.test(line)
+      ? {
+          oldStart: side("+", at + 1).length,
+          oldCount: Number(line.startsWith("-")),
+          newStart: side("-", at + 1).length,
+          newCount: Number(line.startsWith("+")),
+        }
+      : [],
+  );
+  const change = {
+    status: "modified",
+    path,
+    oldPath: path,
+    hunks,
+    before: side("+").join("\n"),
+    after: side("-").join("\n"),
+  } as const;
+  return Object.keys(matrix).filter((name) => isTriggered(matrix[name]?.when ?? [], [change]));
+}
+
+const GUARDED = "#ifndef WITH_BREAKING_CHANGES\nint a;\n\nint b;\n\nint c;\n#endif\n\nint d;";
+const MIXED = "int f(void)\n{\n\tone();\n\nout:\n#ifdef WITH_BREAKING_CHANGES\n\ttwo();\n#endif\n}\n\nint g;";
+
+it.each([
+  ["prose", "Documentation/BreakingChanges.adoc", "+WITH_BREAKING_CHANGES", []],
+  ["deep inside an #if", "a.c", GUARDED.replace("int b", "-int b"), ["leaks", "breaking-changes"]],
+  ["after an #if", "a.c", GUARDED.replace("int d", "+int d"), ["leaks"]],
+  ["a function with an #if", "a.c", MIXED.replace("\tone", "+\tone"), ["leaks", "breaking-changes"]],
+  ["after such a function", "a.c", MIXED.replace("int g", "+int g"), ["leaks"]],
+  [
+    "a test of a retired command",
+    "t/t1234-a.sh",
+    "+\tgit whatchanged",
+    ["leaks", "breaking-changes", "expensive"],
+  ],
+  ["pointer arithmetic", "a.c", "+\tp = container_of(q, struct s, base);", ["leaks", "asan-ubsan"]],
+  ["less pointer arithmetic", "a.c", "-\tmemcpy(a, b, n);", ["leaks"]],
+  [
+    "a checksum's checkpoint",
+    "a.c",
+    "{\n\thashfile_checkpoint(f, &c);\n+\tmore();\n}",
+    ["leaks", "test-vars-build"],
+  ],
+])("a change: %s", (_, path, text, variants) => {
+  expect(calledFor(path, text)).toEqual(variants);
+});

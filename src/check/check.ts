@@ -1,6 +1,7 @@
 import { formatDuration } from "../config/units.js";
 import type { Submission } from "../repo/types.js";
 import { BotError, errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
+import { integrationTips } from "./clashes/integration-tips.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
 import { ReportDraft } from "./report-draft.js";
@@ -50,13 +51,19 @@ async function runStages(
   if (options.command === "plan") return report.add({ verdict: "pass" });
 
   const series = { submission, applied, timeline, plan };
-  if (await reuseReport(series, context, options, report)) return;
+  if (!(await reuseReport(series, context, options, report))) {
+    // Build, lint, test, and judge what fails.
+    const { lintAndTest } = await import("./lint-and-test.js");
+    const { remarks = [], ...results } = await lintAndTest(series, context, options);
+    report.add({ ...results, ...overallVerdict(results) });
+    report.remark("runs", remarks);
+  }
 
-  // Build, lint, test, and judge what fails.
-  const { lintAndTest } = await import("./lint-and-test.js");
-  const { remarks = [], ...results } = await lintAndTest(series, context, options);
-  report.add({ ...results, ...overallVerdict(results) });
-  report.remark("runs", remarks);
+  // Merge a series that passes into the integration branches. Nothing that happens there changes the verdict.
+  if (plan && report.known.verdict === "pass" && integrationTips(context).length > 0) {
+    const { findClashes } = await import("./clashes/find-clashes.js");
+    report.addClashes(await findClashes(series, context, options));
+  }
 }
 
 /** The one entry for every caller: the pipeline, within the time limit, with any trouble as an `error`. */

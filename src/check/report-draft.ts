@@ -51,6 +51,12 @@ export class ReportDraft {
     Object.assign(this.known, fields);
   }
 
+  /** These hold only what was confirmed, and may come after the time is over. */
+  addClashes({ findings, trialMerges }: Required<Pick<Report, "findings" | "trialMerges">>): void {
+    this.known.findings = [...this.known.findings, ...findings];
+    if (trialMerges.length > 0) this.known.trialMerges = trialMerges;
+  }
+
   /** Sets all the remarks of one kind. */
   remark(kind: RemarkKind, texts: string[]): void {
     this.remarks[kind] = texts;

@@ -1,3 +1,4 @@
+import { CLASH_RULE } from "../report/sections/clashes.js";
 import type { Report } from "../report/types.js";
 import type { PlannedSeries } from "./plan-tests.js";
 import type { ReportDraft } from "./report-draft.js";
@@ -40,10 +41,12 @@ export async function reuseReport(
     { switches: settings.config.review.rules, linted: [], rfc },
   );
   const findings = [
-    ...earlier.findings.filter(({ rule }) => rule !== OF_MESSAGES),
+    ...earlier.findings.filter(({ rule }) => rule !== OF_MESSAGES && rule !== CLASH_RULE),
     ...advice.filter(({ rule }) => rule === OF_MESSAGES),
   ];
-  report.add({ ...earlier, series: applied.series, base: applied.base, findings });
+  // The integration branches have moved on.
+  const { trialMerges: _, ...lasting } = earlier;
+  report.add({ ...lasting, series: applied.series, base: applied.base, findings });
   report.remark(
     "runs",
     earlier.remarks.filter((_, at) => earlier.remarkKinds?.[at] === "runs"),

@@ -19,6 +19,11 @@ export interface CheckOptions {
   all?: boolean;
   /** A directory in which to keep the log of each run at the tip. */
   logDir?: string;
+  /**
+   * How far the trial merges of a series that passes go. `unbuilt` finds textual conflicts and lints;
+   * `quick` builds and tests as well if the branch is warm; `full`, the default, always does.
+   */
+  trialMerges?: "full" | "quick" | "unbuilt";
   /** For a person checking their own commits. */
   noSandbox?: boolean;
   /** Asked once the series is applied: a report that it returns stands in for building and running. */

@@ -12,12 +12,14 @@ export const profileClashes = section({
     .optional(),
   /** Files with sorted lists, one entry a line, in which a conflict may be trivial. */
   lists: z.array(z.string()).default([]),
+  /** Files in which a conflict does not stand in the way of building and testing. */
+  prose: z.array(z.string()).default([]),
 }).prefault({});
 
 export const configClashes = section({
   enabled: z.boolean().default(true),
   /** After this long on a trial merge, no more scripts start, except the series' own. */
-  budget: duration.prefault("1m"),
+  budget: duration.prefault("30s"),
   /** For the whole stage, with its builds and the search for the other topic. */
   limit: duration.prefault("15m"),
 }).prefault({});

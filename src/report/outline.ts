@@ -1,5 +1,6 @@
 import { type Block, type Detail, prose } from "./blocks.js";
 import { advice } from "./sections/advice.js";
+import { clashes, untriedMerges } from "./sections/clashes.js";
 import { failures } from "./sections/failures.js";
 import { grid } from "./sections/grid.js";
 import { notFaults, proofs, unjudged } from "./sections/not-blamed.js";
@@ -35,9 +36,11 @@ export function outline(report: Report, detail: Detail, { threaded = false } = {
     ...(planning ? plan(report, detail) : []),
     ...notFaults(report, detail),
     ...proofs(report, detail),
+    ...clashes(report, detail),
     ...advice(report, detail),
     ...grid(report, detail),
     ...totals(report, detail),
+    ...untriedMerges(report, detail),
     ...notRun(report, detail),
     ...remarks(report, detail),
   ];

@@ -6,3 +6,4 @@ clashes:
     - "{command-list.txt,builtin.h,git.c}"
     - t/helper/test-tool.{c,h}
     - Documentation/config.{txt,adoc}
+  prose: ["Documentation/**/*.{txt,adoc}", "**/{README*,*.md}"]

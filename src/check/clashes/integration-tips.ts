@@ -5,13 +5,14 @@ export interface BranchTip {
   tip: string;
 }
 
-/** The profile's integration branches that the repository has, the most stable first. None when switched off. */
-export async function integrationTips({ settings, mirror }: ExecutorContext): Promise<BranchTip[]> {
-  if (!settings.config.clashes.enabled) return [];
-  const tips: BranchTip[] = [];
-  for (const name of settings.profile.clashes.branches.filter((one) => settings.branches.includes(one))) {
-    const tip = await mirror.resolve(name).catch(() => null);
-    if (tip) tips.push({ name, tip });
-  }
-  return tips;
+/**
+ * The profile's integration branches that the repository has, the most stable first.
+ * None when it has only one, or when trial merges are switched off.
+ */
+export function integrationTips({ settings, mirror }: ExecutorContext): BranchTip[] {
+  const tips = settings.profile.clashes.branches.flatMap((name) => {
+    const tip = mirror.branchTip(name);
+    return tip === null ? [] : [{ name, tip }];
+  });
+  return settings.config.clashes.enabled && tips.length > 1 ? tips : [];
 }

@@ -7,7 +7,7 @@ import { integrationTips } from "./integration-tips.js";
 export async function prebuildIntegrationBranches(context: CheckContext): Promise<void> {
   const { settings, mirror } = context;
   const main = await mirror.mainTip();
-  for (const { tip } of (await integrationTips(context)).toReversed()) {
+  for (const { tip } of integrationTips(context).toReversed()) {
     if (tip === main) continue;
     const { variants } = await resolveVariants(chooseVariants(settings), settings, mirror, tip);
     const executor = await context.openExecutor(context, [tip]);

@@ -4,6 +4,7 @@ import { adviceOf, culprit, placeOf } from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
 import type { Finding, Report } from "../types.js";
 import { capital, count, listed } from "../words.js";
+import { CLASH_RULE } from "./clashes.js";
 import { repeats } from "./failures.js";
 
 function remark(group: Group<Finding>, report: Report, detail: Detail): Block[] {
@@ -19,7 +20,8 @@ function remark(group: Group<Finding>, report: Report, detail: Detail): Block[] 
 }
 
 export function advice(report: Report, detail: Detail): Block[] {
-  const points = [...groupBy(adviceOf(report), ({ rule, message }) => rule ?? message).values()];
+  const remarks = adviceOf(report).filter(({ rule }) => rule !== CLASH_RULE);
+  const points = [...groupBy(remarks, ({ rule, message }) => rule ?? message).values()];
   if (points.length === 0) return [];
   const rest = points.slice(detail.advice);
   const rules = rest.flatMap(([{ rule }]) => (rule === null ? [] : [brief(rule, 40)]));

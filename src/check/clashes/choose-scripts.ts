@@ -1,0 +1,85 @@
+import { posix } from "node:path";
+import { isLive } from "../../repo/merge/integration-branch.js";
+import type { ChangedFile, Trees } from "../../repo/types.js";
+import { distinct } from "../../util/collections.js";
+import { matcher } from "../../util/globs.js";
+import type { Plan, PlannedScript } from "../plan-tests.js";
+import type { TrialContext } from "./types.js";
+
+/** What each sign that a script may show a clash adds to its score. */
+const WEIGHTS = { selected: 1, namesChangedCode: 3, ofOverlappingTopic: 1, added: 0.4, changed: 0.2 };
+/** The script at this place in the plan gets half the weight of the first. */
+const HALF_WEIGHT_RANK = 10;
+
+/** The text that each script has gained between two commits. */
+async function gainedText(
+  trees: Trees,
+  from: string,
+  to: string,
+  scripts: ChangedFile[],
+): Promise<Map<string, string>> {
+  const changes = await trees.changes(from, to, scripts);
+  const files = await trees.readFiles(
+    to,
+    changes.map(({ path }) => path),
+  );
+  return new Map(
+    changes.map(({ path, hunks }) => {
+      const lines = files.get(path)?.toString().split("\n") ?? [];
+      const gained = hunks.flatMap(({ newStart, newCount }) =>
+        lines.slice(newStart - 1, newStart - 1 + newCount),
+      );
+      return [path, gained.join("\n")];
+    }),
+  );
+}
+
+/**
+ * The series' own scripts, and then the likeliest to show a clash. `plan` is that of the trial merge, but its
+ * coverage index knows nothing of the tests that topics in flight add, so those are judged by other signs.
+ */
+export async function chooseScripts({ context, trials }: TrialContext, plan: Plan): Promise<PlannedScript[]> {
+  const { mirror, settings } = context;
+  const { branch, start, tip, isList } = trials.input;
+  const { merged, leftOut, unresolved } = await trials.whole();
+  const [isScript, isIgnored] = [
+    matcher(settings.profile.suite.scripts),
+    matcher(settings.profile.select.ignore),
+  ];
+  const code = (await mirror.changedFiles(start, tip))
+    .map(({ path }) => path)
+    .filter((path) => !isScript(path) && !isIgnored(path) && !isList(path));
+
+  const scores = new Map<string, number>();
+  const add = (script: string, weight: number): unknown =>
+    scores.set(script, (scores.get(script) ?? 0) + weight);
+  for (const [rank, { script }] of plan.scripts.entries())
+    add(script, WEIGHTS.selected / (1 + rank / HALF_WEIGHT_RANK));
+  if (code.length > 0) {
+    const theirs = (await mirror.changedFiles(tip, merged)).filter(
+      ({ path, status }) => isScript(path) && status !== "deleted",
+    );
+    const overlapping = branch.entries.filter(
+      (entry) => isLive(entry) && !leftOut.includes(entry) && entry.paths.some((path) => code.includes(path)),
+    );
+    for (const { path, status } of theirs) {
+      add(path, status === "added" ? WEIGHTS.added : WEIGHTS.changed);
+      if (overlapping.some(({ paths }) => paths.includes(path))) add(path, WEIGHTS.ofOverlappingTopic);
+    }
+    const gained = [...(await gainedText(mirror, tip, merged, theirs))];
+    for (const name of distinct(code.map((path) => posix.parse(path).name))) {
+      const naming = gained.filter(([, text]) => text.includes(` ${name} `));
+      for (const [script] of naming) add(script, WEIGHTS.namesChangedCode / Math.sqrt(naming.length));
+    }
+  }
+
+  // These would see a file that lacks the series' changes.
+  const readers = settings.profile.select.readers.filter(({ files }) => unresolved.some(matcher(files)));
+  const isReader = matcher(readers.flatMap(({ scripts }) => scripts));
+  const planned = new Map(plan.scripts.map((one) => [one.script, one]));
+  return [...scores]
+    .filter(([script]) => !unresolved.includes(script) && !isReader(script))
+    .sort(([, a], [, b]) => b - a)
+    .map(([script]) => planned.get(script) ?? { script, reason: "a topic in flight changes it", own: false })
+    .sort((a, b) => Number(b.own) - Number(a.own));
+}

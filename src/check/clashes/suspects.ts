@@ -1,0 +1,56 @@
+import type { Commit } from "../../repo/apply/change.js";
+import { type ChangedLines, readChangedLines } from "../../repo/merge/changed-lines.js";
+import type { BranchEntry } from "../../repo/merge/integration-branch.js";
+import type { Merger } from "../../repo/merge/merger.js";
+import { distinct } from "../../util/collections.js";
+import type { Clue } from "./types.js";
+
+/** Diffs are costly, and a base from last year has thousands of commits after it. */
+const MAX_COMMITS = 1500;
+/** Shorter lines, such as `}`, are in every commit. */
+const TELLING_LENGTH = 6;
+
+export function changesFile(isIt: (path: string) => boolean, weight: number): Clue {
+  return { weight, fits: ({ path }) => isIt(path) };
+}
+
+export function addsFile(isIt: (path: string) => boolean, weight: number): Clue {
+  return { weight, fits: ({ path, isNew }) => isNew && isIt(path) };
+}
+
+export function changesLines(
+  file: string | null,
+  side: "added" | "removed",
+  lines: readonly string[],
+  weight: number,
+): Clue[] {
+  const telling = distinct(lines.map((line) => line.trim())).filter(({ length }) => length >= TELLING_LENGTH);
+  return telling.map((line) => ({
+    weight: weight / telling.length,
+    fits: (change) => change.path === file && change[side].includes(line),
+  }));
+}
+
+export function mentions(text: string, weight: number, isIn = (_path: string): boolean => true): Clue {
+  const has = (line: string): boolean => line.includes(text);
+  return { weight, fits: ({ path, added, removed }) => isIn(path) && (added.some(has) || removed.some(has)) };
+}
+
+/** The commits that fit any clue, the likeliest first. A clue that fits many says little about each. */
+export async function rankCommits(
+  merger: Merger,
+  entries: readonly BranchEntry[],
+  clues: readonly Clue[],
+): Promise<{ entry: BranchEntry; commit: Commit }[]> {
+  const all = entries.flatMap((entry) => entry.commits.map((commit) => ({ entry, commit, score: 0 })));
+  const latest = all.slice(-MAX_COMMITS);
+  const changes: Map<string, ChangedLines[]> = await readChangedLines(
+    merger.git,
+    latest.map(({ commit }) => commit.id),
+  );
+  for (const { weight, fits } of clues) {
+    const fitting = latest.filter(({ commit }) => changes.get(commit.id)?.some(fits));
+    for (const suspect of fitting) suspect.score += weight / Math.sqrt(fitting.length);
+  }
+  return latest.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score);
+}

@@ -1,0 +1,246 @@
+import { execSync } from "node:child_process";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { stringify } from "yaml";
+import { check } from "../../../src/check/check.js";
+import { prebuildIntegrationBranches } from "../../../src/check/clashes/prebuild.js";
+import { loadTargets } from "../../../src/cli/targets/load-targets.js";
+import { loadSettings } from "../../../src/config/settings.js";
+import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
+import { renderText } from "../../../src/report/formats/text.js";
+import { openExecutor } from "../../../src/workers/open-executor.js";
+import { addTest, DEMO_PROFILE, demoConfig, demoRepo } from "../../support/demo.js";
+import type { TestRepo } from "../../support/repo.js";
+import { scratch, writeFiles } from "../../support/scratch.js";
+import { clashesOf, integrate, merge, otherSides, results, topic } from "./support.js";
+
+const CHECKSUM = "t/t0001-checksum.sh";
+const OPTIONS = "t/t0002-options.sh";
+const NOTES = "one\ntwo\nthree\nfour\nfive\nsix\nseven\neight\nnine\n";
+
+const swap = (from: string, to: string) => (old: string) => old.replaceAll(from, to);
+const note = (from: string, to: string) => ({ NOTES: swap(from, to) });
+const HARMLESS = { [CHECKSUM]: addTest("harmless", "true") };
+const RENAME = { "sum.c": swap("checksum(", "digest(") };
+const CALLER = { "sum.c": (old) => `${old}\nvoid twice(char *hex)\n{\n\tchecksum(hex, 0);\n}\n` };
+const REWORD = { "sum.c": swap("unknown option", "bad option"), [OPTIONS]: swap("sum: unknown", "sum: bad") };
+const OLD_WORDS = { [CHECKSUM]: addTest("names the option", 'sum -x 2>&1 | grep "unknown option"') };
+
+function project() {
+  const repo = demoRepo({ NOTES, LIST: "file = a\nfile = z\n", Makefile: swap("-Wall", "-Wall -Werror") });
+  topic(repo, "aa/quiet", [{ "aa.txt": "a\n" }]);
+  topic(repo, "zz/calm", [{ "zz.txt": "z\n" }]);
+  return repo;
+}
+
+async function open(repo: TestRepo, config = {}) {
+  const branches = ["master", "next", "seen"];
+  const clashes = { branches, notes: "refs/notes/amlog", lists: ["LIST"], prose: ["NOTES"] };
+  const profile = stringify({ extends: DEMO_PROFILE, branches, clashes });
+  const file = join(writeFiles(scratch(), { "profile.yaml": profile }), "profile.yaml");
+  const settings = loadSettings({ config: demoConfig(repo, { profile: file, ...config }) });
+  return { settings, mirror: await openMirror(settings), openExecutor };
+}
+
+async function checkIn(context, mbox: string, options = {}) {
+  const { submission } = await loadTargets([mbox], context);
+  const report = await check(submission, context, options);
+  expect([report.verdict, report.reason]).toEqual(["pass", null]);
+  return report;
+}
+
+async function run(repo: TestRepo, mbox: string, options = {}, config = {}) {
+  return checkIn(await open(repo, config), mbox, options);
+}
+
+const UNBUILT = { trialMerges: "unbuilt" };
+const said = (report) => renderText(report).replace(/\s+/g, " ");
+
+function pasted(repo: TestRepo, command: string) {
+  const env = { ...process.env, EMAIL: "a@example.org", GIT_AUTHOR_NAME: "A", GIT_COMMITTER_NAME: "A" };
+  return execSync(`exec 2>&1; (${command}) || echo FAILED`, { cwd: repo.dir, env, encoding: "utf8" });
+}
+
+test("a series that gets on with all is tried on seen alone, and that takes half a line", async () => {
+  const repo = project();
+  integrate(repo, "next", ["aa/quiet"]);
+  integrate(repo, "seen", ["aa/quiet", "zz/calm"]);
+  const report = await run(repo, repo.series([HARMLESS]));
+  expect(results(report)).toEqual(["seen clean"]);
+  expect(said(report)).toContain("Lint is clean. No clash with seen.");
+});
+
+test("conflicts name two topics at most, each with its commit, line and branch", async () => {
+  const repo = project();
+  const [, culprit] = topic(repo, "bb/first", [
+    note("nine", "9"),
+    note("two", "the second"),
+    note("seven", "7"),
+  ]);
+  topic(repo, "cc/second", [{ [OPTIONS]: addTest("theirs", "true") }]);
+  topic(repo, "dd/third", [{ [CHECKSUM]: addTest("theirs", "true") }]);
+  integrate(repo, "next", ["bb/first"]);
+  integrate(repo, "seen", ["aa/quiet", "bb/first", "cc/second", "dd/third"]);
+  const mbox = repo.series([{ ...note("two", "2"), ...HARMLESS, [OPTIONS]: addTest("mine", "true") }]);
+  const report = await run(repo, mbox);
+  expect(otherSides(report)).toEqual(["conflict bb/first next", "conflict cc/second seen"]);
+  const [first, second] = clashesOf(report);
+  expect(first).toMatchObject({ kind: "advice", file: "NOTES", line: 2, clash: { commit: culprit } });
+  expect(first.message).toContain("build on it");
+  expect(second.message).toContain("only in seen");
+  expect(pasted(repo, first.reproduce)).toContain("Merge conflict in NOTES");
+});
+
+test("a topic that has reached master since the base asks for a rebase", async () => {
+  const repo = project();
+  const mbox = repo.series([CALLER], "--base=master");
+  topic(repo, "bb/rename", [RENAME]);
+  repo.git("checkout", "-q", "master");
+  merge(repo, "bb/rename");
+  integrate(repo, "seen", ["aa/quiet"]);
+  const report = await run(repo, mbox);
+  expect(otherSides(report)).toEqual(["build bb/rename master"]);
+  expect(said(report)).toContain("Rebase this series on master.");
+});
+
+test("a conflict in a sorted list is called trivial, and does not hide a build that breaks", async () => {
+  const repo = project();
+  topic(repo, "bb/entry", [{ LIST: swap("file = z", "file = m\nfile = z") }]);
+  const [, culprit] = topic(repo, "cc/rename", [note("one", "1"), RENAME, note("nine", "9")]);
+  integrate(repo, "seen", ["bb/entry", "cc/rename", "zz/calm"]);
+  const report = await run(repo, repo.series([{ ...CALLER, LIST: swap("file = z", "file = c\nfile = z") }]));
+  expect(otherSides(report)).toEqual(["build cc/rename seen", "list bb/entry seen"]);
+  const [build, list] = clashesOf(report);
+  expect(build).toMatchObject({ file: "sum.c", clash: { commit: culprit } });
+  expect(list.message).toMatch(/trivial conflict\. Nothing needs to be done\.$/);
+  expect(pasted(repo, build.reproduce)).toMatch(/checksum.*FAILED/s);
+});
+
+test("a test that a topic adds is run, and a topic that is built on it is not blamed", async () => {
+  const repo = project();
+  topic(repo, "bb/test", [OLD_WORDS]);
+  topic(repo, "cc/on-top", [{ [CHECKSUM]: addTest("more", "true") }], "bb/test");
+  integrate(repo, "seen", ["aa/quiet", "bb/test", "cc/on-top", "zz/calm"]);
+  const report = await run(repo, repo.series([REWORD]));
+  expect(otherSides(report)).toEqual(["test bb/test seen"]);
+  expect(clashesOf(report)[0]).toMatchObject({ script: CHECKSUM, title: "names the option", line: 24 });
+  expect(pasted(repo, clashesOf(report)[0].reproduce)).toContain("not ok 4 - names the option");
+});
+
+test("a new linter is run after a conflict in code", async () => {
+  const repo = project();
+  const strict = swap("status=0", 'status=0\ngrep -Hn "slee[p]" "$@" && exit 1');
+  topic(repo, "bb/linter", [{ "t/lint.sh": strict }]);
+  topic(repo, "cc/comment", [{ "sum.c": swap("Prints", "Writes") }]);
+  integrate(repo, "seen", ["bb/linter", "cc/comment"]);
+  const mbox = repo.series([{ [CHECKSUM]: addTest("waits", "sleep 0"), "sum.c": swap("Prints", "Shows") }]);
+  expect(otherSides(await run(repo, mbox))).toEqual(["lint bb/linter seen", "conflict cc/comment seen"]);
+});
+
+test("an earlier version is left out with what builds on it, and the maintainer's resolutions are kept", async () => {
+  const repo = project();
+  repo.series([note("two", "version 1")]);
+  repo.git("branch", "au/mine");
+  topic(repo, "bb/on-top", [note("version 1", "built on version 1")], "au/mine");
+  topic(repo, "cc/rename", [{ ...RENAME, ...note("eight", "8") }]);
+  topic(repo, "dd/caller", [{ ...CALLER, ...note("eight", "VIII") }]);
+  integrate(repo, "seen", ["au/mine", "bb/on-top", "cc/rename"]);
+  repo.commit("### match next", {});
+  merge(repo, "dd/caller", { ...RENAME, ...note("8", "8 or VIII") });
+  const good = await run(repo, repo.series([{ ...note("two", "version 2"), ...HARMLESS }], "-v2"));
+  expect([results(good), good.trialMerges?.[0]?.reason]).toEqual([["seen clean"], null]);
+  const bad = await run(repo, repo.series([note("eight", "acht")], "-v3"), UNBUILT);
+  expect(otherSides(bad)).toEqual(["conflict cc/rename seen"]);
+});
+
+test("a topic whose merge was resolved against the earlier version is merged afresh", async () => {
+  const repo = project();
+  repo.series([note("two", "version 1")]);
+  repo.git("branch", "au/mine");
+  topic(repo, "bb/rival", [note("two", "rival")]);
+  integrate(repo, "seen", ["au/mine"]);
+  merge(repo, "bb/rival", note("version 1", "both"));
+  const report = await run(repo, repo.series([note("two", "version 2")], "-v2"), UNBUILT);
+  expect(otherSides(report)).toEqual(["conflict bb/rival seen"]);
+});
+
+test("the notes of a fetched repository tell an earlier version that shares no title or line", async () => {
+  const repo = project();
+  repo.git("checkout", "-q", "-b", "au/mine", "master");
+  repo.commit("quite another name", note("two", "version 1"));
+  repo.git("notes", "--ref=amlog", "add", "-m", "Message-Id: <20260101120000.77-2-author@example.org>");
+  integrate(repo, "seen", ["au/mine", "zz/calm"]);
+  const context = await open(repo, { repo: { url: `file://${repo.dir}` } });
+  const patch = note("two", "version 2");
+  const reply = repo.series([patch], "-v2", "--in-reply-to=20260101120000.77-1-author@example.org");
+  expect(results(await checkIn(context, reply, UNBUILT))).toEqual(["seen clean"]);
+  expect(otherSides(await checkIn(context, repo.series([patch]), UNBUILT))).toEqual([
+    "conflict au/mine seen",
+  ]);
+});
+
+test("what fails on seen without the series is not reported", async () => {
+  const repo = project();
+  topic(repo, "bb/red", [{ [CHECKSUM]: swap("echo two >two", "echo one >two") }]);
+  integrate(repo, "seen", ["bb/red"]);
+  expect(results(await run(repo, repo.series([HARMLESS])))).toEqual(["seen clean"]);
+});
+
+test("when seen does not build, next is tried, and the reply says so", async () => {
+  const repo = project();
+  topic(repo, "bb/broken", [{ "sum.c": swap("int c;", "int c") }]);
+  integrate(repo, "next", ["aa/quiet"]);
+  integrate(repo, "seen", ["aa/quiet", "bb/broken"]);
+  const report = await run(repo, repo.series([HARMLESS]));
+  expect(results(report)).toEqual(["seen not tried", "next clean"]);
+  expect(said(report)).toContain("seen: it does not build even without this series. No clash with next.");
+});
+
+test("a topic that only next has is found there, and one that next has reverted is not", async () => {
+  const repo = project();
+  topic(repo, "bb/reverted", [note("two", "gone")]);
+  topic(repo, "cc/stays", [note("two", "stays")]);
+  integrate(repo, "seen", ["zz/calm"]);
+  integrate(repo, "next", ["bb/reverted"]);
+  repo.git("revert", "-m1", "HEAD");
+  const mbox = repo.series([note("two", "2")]);
+  expect(results(await run(repo, mbox, UNBUILT))).toEqual(["seen clean"]);
+  repo.git("checkout", "-q", "next");
+  merge(repo, "cc/stays");
+  expect(otherSides(await run(repo, mbox, UNBUILT))).toEqual(["conflict cc/stays next"]);
+});
+
+test("a quick check builds only on a warm branch, and a reused report gets a fresh trial", async () => {
+  const repo = project();
+  topic(repo, "bb/rename", [RENAME]);
+  integrate(repo, "seen", ["bb/rename"]);
+  const mbox = repo.series([CALLER]);
+  const context = await open(repo);
+  const cold = await checkIn(context, mbox, { trialMerges: "quick" });
+  expect(said(cold)).toContain("No merge conflict with seen.");
+  await prebuildIntegrationBranches(context);
+  const warm = await checkIn(context, mbox, { trialMerges: "quick" });
+  expect(otherSides(warm)).toEqual(["build bb/rename seen"]);
+
+  integrate(repo, "seen", ["zz/calm"]);
+  await context.mirror.fetch();
+  const reused = await checkIn(context, mbox, { reuse: () => warm });
+  expect(reused.remarkKinds).toContain("reused");
+  expect([otherSides(reused), results(reused)]).toEqual([[], ["seen clean"]]);
+});
+
+test("running out of time leaves the verdict as it is", async () => {
+  const repo = project();
+  topic(repo, "bb/slow", [{ Makefile: (old) => `${old}\tsleep 600\n` }]);
+  integrate(repo, "seen", ["bb/slow"]);
+  const report = await run(repo, repo.series([HARMLESS]), {}, { clashes: { limit: "1s" } });
+  expect(report.trialMerges).toMatchObject([{ result: "not tried", reason: "the time ran out" }]);
+});
+
+test("nothing is tried with one branch, or when switched off", async () => {
+  const repo = project();
+  const mbox = repo.series([note("two", "2")]);
+  expect((await run(repo, mbox)).trialMerges).toBeUndefined();
+  integrate(repo, "seen", ["zz/calm"]);
+  expect((await run(repo, mbox, {}, { clashes: { enabled: false } })).trialMerges).toBeUndefined();
+});

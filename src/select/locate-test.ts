@@ -67,8 +67,8 @@ export interface TestSource {
   /** The part of the title that no variable gives. */
   fixedTitle: string;
   body: string;
-  /** It is the harness's own command, not a function that may or may not make a test of it. */
-  isDirect: boolean;
+  /** It surely defines a test, and enough of the title is fixed to know that test's result. */
+  isRecognisable: boolean;
 }
 
 interface Definition {
@@ -94,13 +94,14 @@ function choose(tests: readonly Definition[], calls: readonly number[], occurren
 
 function sourceOf(call: Call, title: Word, lines: Lines): TestSource {
   const rest = call.args.slice(call.args.indexOf(title) + 1).map(({ text }) => text);
+  const template = templateOf(title);
   return {
     line: lines.at(call.node.pos),
     lastLine: lines.at(call.node.end - 1),
     title: title.text,
-    fixedTitle: templateOf(title).join(" "),
+    fixedTitle: template.join(" "),
     body: embeddedCode(call)?.code.text ?? rest.join(" "),
-    isDirect: titleOf(call) !== undefined,
+    isRecognisable: titleOf(call) !== undefined && (template.length === 1 || isDistinctive(template)),
   };
 }
 

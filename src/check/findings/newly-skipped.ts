@@ -33,14 +33,14 @@ async function suspectsAmong(
   const changed = changes.map(({ path }) => path);
   const isScript = matcher(suite.scripts);
   const change = changes.find(({ path }) => path === script);
+  if (change?.status === "added") return [];
   const touched = change && (await TouchedTests.of(timeline, change, 0, timeline.tip));
   // A test that is added or edited is taken to make no other one skip.
   const editsSetUp = touched?.touchesMoreThanTests() ?? false;
   const mayAffectAll = editsSetUp || changed.some((path) => !isScript(path));
+  const machineSkips = editsSetUp || changed.some(matcher(select.harness)) ? [] : select.machineSkips;
   const isMachine = (reason: string): boolean =>
-    !editsSetUp &&
-    !changed.some(matcher(select.harness)) &&
-    select.machineSkips.some((pattern) => new RegExp(pattern).test(reason));
+    machineSkips.some((pattern) => new RegExp(pattern).test(reason));
 
   const silent = isSearched && mayAffectAll && (await neverReported(timeline, runs)).length > 0;
   return runs.map((run) => {

@@ -23,7 +23,7 @@ export async function neverReported(timeline: Timeline, runs: Group<Observation>
     return unlocated.some((title) => 2 * words.filter((word) => title.has(word)).length >= words.length);
   };
   const { tests } = await timeline.tests(runs[0].step, runs[0].script);
-  return tests.filter((test) => test.isDirect && !mayHaveRun(test));
+  return tests.filter((test) => test.isRecognisable && !mayHaveRun(test));
 }
 
 async function skippedIn(

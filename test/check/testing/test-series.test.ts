@@ -126,6 +126,13 @@ describe("what is known is kept", () => {
     expect(report.unrun.at(-1).reason).toBe("the time limit of the series was near");
   });
 
+  it("a confirmed failure stops unlikely scripts", async () => {
+    const base = { [ONE]: script(usesA), ...slowScripts(20) };
+    const { faults, unrun } = await check(base, [breakA], { config: { limits: { series: "10s" } } });
+    expect(faults).toMatchObject([{ script: ONE }]);
+    expect(unrun.at(-1).reason).toBe("the series was already known to fail");
+  });
+
   it("many broken scripts stop the rest", async () => {
     const base = Object.fromEntries(Array.from({ length: 12 }, (_, n) => [`t/t${n}-x.sh`, script(usesA)]));
     const { faults, unrun } = await check(base, [breakA]);
@@ -172,6 +179,12 @@ describe("no pass hides a hole", () => {
   it("a new test after the script's end is named", async () => {
     const { skippedOwn } = await check({ [ONE]: script(usesA) }, [{ [ONE]: (old) => `${old}\n${usesB}\n` }]);
     expect(skippedOwn).toEqual([{ script: ONE, title: "b works", reason: "the script never gets there" }]);
+  });
+
+  it("a test that a function defines is not taken for one that never ran", async () => {
+    const text = 'check () {\n\ttest_expect_success "$1" true\n}\ncheck "it works"';
+    const { skippedOwn } = await check({ [ONE]: script(usesA) }, [{ [ONE]: script(usesA, text) }]);
+    expect(skippedOwn).toEqual([]);
   });
 
   it("a unit test that its program lacks is named", async () => {

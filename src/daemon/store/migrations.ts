@@ -136,4 +136,9 @@ export const MIGRATIONS: readonly string[] = [
     JOIN jobs ON jobs.id = CAST(state.value AS INTEGER)
     WHERE outbox.channel = 'mail' AND outbox.key LIKE 'reply/%';
   `,
+  `
+  -- Why a check failed, in one line. It outlasts the report, and a list of jobs need read no report.
+  ALTER TABLE jobs ADD failure TEXT;
+  CREATE INDEX jobs_superseded ON jobs (superseded_by) WHERE superseded_by IS NOT NULL;
+  `,
 ];

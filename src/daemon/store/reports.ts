@@ -1,5 +1,17 @@
+import { faultsOf, placeOf } from "../../report/describe-faults.js";
+import { brief } from "../../report/escape-controls.js";
+import { headline } from "../../report/headline.js";
 import type { Report } from "../../report/types.js";
+import { listed } from "../../report/words.js";
+import { distinct } from "../../util/collections.js";
 import type { Database } from "./database.js";
+
+/** What is wrong and where, in one line. Null unless the verdict is `fail`. */
+export function failureLine(report: Report): string | null {
+  if (report.verdict !== "fail") return null;
+  const places = distinct(faultsOf(report).map((found) => brief(placeOf(found), 80))).filter(Boolean);
+  return places.length > 0 ? `${headline(report).slice(0, -1)}: ${listed(places, 2)}` : headline(report);
+}
 
 export class ReportTable {
   constructor(private readonly db: Database) {}
@@ -13,6 +25,7 @@ export class ReportTable {
       report.tree,
       JSON.stringify(report),
     );
+    this.db.run("UPDATE jobs SET failure = ? WHERE id = ?", failureLine(report), jobId);
   }
 
   get(jobId: number): Report | undefined {

@@ -1,17 +1,16 @@
 import { execFile } from "node:child_process";
-import { chmod, chown, mkdir, writeFile } from "node:fs/promises";
+import { chmod, chown, mkdir, readdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Limits } from "../../config/schema.js";
 import type { Mirror } from "../../repo/types.js";
 import { BotError } from "../../util/errors.js";
-import { removeTree } from "../../util/remove.js";
 import { shellQuote } from "../../util/shell.js";
 import { sandboxUserId } from "../sandbox/bubblewrap.js";
 import type { Outcome, Sandbox, SandboxCommand } from "../sandbox/types.js";
 import { hasCompileError, wasKilled } from "./build-errors.js";
 import type { Seed } from "./choose-seed.js";
-import { OPEN_OBJECT_CACHE, offerObjects, saveObjectCache } from "./object-cache.js";
+import { listNewFiles, OPEN_OBJECT_CACHE, offerObjects, saveObjectCache } from "./object-cache.js";
 import type { BuildFailure, Recipe } from "./recipe.js";
 import type { Workspace } from "./workspace.js";
 
@@ -64,8 +63,11 @@ async function writeInputs(commit: string, seed: Seed | null, tools: BuildTools)
   if (!copied(seed) || wanted.length > 0) {
     await tools.mirror.writeArchive(commit, join(dir, "files.tar"), copied(seed) ? wanted : undefined);
   }
-  if (seed && seed.reuse !== "all") await offerObjects(seed.dir, seed.added, dir);
-  await run("chmod", ["-R", "a+r", dir]);
+  const objects = seed?.reuse === "all" ? null : seed;
+  if (objects) await listNewFiles(objects.added, dir);
+  for (const name of await readdir(dir)) await chmod(join(dir, name), 0o644);
+  // Last, since a stranger's build may have left a link in its place, which `chmod` would follow.
+  if (objects) await offerObjects(objects.dir, dir);
   return dir;
 }
 
@@ -171,6 +173,6 @@ export async function buildTree(
   try {
     return await (tools.sandbox.confined ? buildConfined : buildInPlace)(recipe, copied(seed), inputs, tools);
   } finally {
-    await removeTree(inputs);
+    await rm(inputs, { recursive: true, force: true });
   }
 }

@@ -63,10 +63,14 @@ function systemHeaderProbe(paths: readonly string[]): string {
   return ends.map((name) => `#if __has_include(<${name}>)\n#error\n#endif\n`).join("");
 }
 
-/** Puts the objects of the tree `from` among a build's inputs. `added` are the files that `from` lacks. */
-export async function offerObjects(from: string, added: readonly string[], inputs: string): Promise<void> {
+/** Puts the objects of the tree `from` among a build's inputs. */
+export async function offerObjects(from: string, inputs: string): Promise<void> {
   // This follows no symbolic link. With no such file, the build compiles everything.
   await link(join(from, CACHE_FILE), join(inputs, "objects.tar")).catch(() => {});
+}
+
+/** Tells a build which files are new since those objects were compiled. */
+export async function listNewFiles(added: readonly string[], inputs: string): Promise<void> {
   if (added.length === 0) return;
   await writeFile(join(inputs, "new-names"), added.map((path) => `${posix.basename(path)}\n`).join(""));
   await writeFile(join(inputs, "new-names.c"), systemHeaderProbe(added));

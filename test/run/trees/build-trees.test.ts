@@ -1,0 +1,127 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { loadSettings } from "../../../src/config/settings.js";
+import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
+import { requireSandbox } from "../../../src/run/sandbox/probe.js";
+import { BuildLog } from "../../../src/run/trees/build-log.js";
+import { BuildTrees } from "../../../src/run/trees/build-trees.js";
+import { WarmBuilds } from "../../../src/run/trees/warm-builds.js";
+import { openWorkspace } from "../../../src/run/trees/workspace.js";
+import { demoConfig } from "../../support/demo.js";
+import { type Edits, TestRepo } from "../../support/repo.js";
+import { scratch } from "../../support/scratch.js";
+
+const FILES = {
+  Makefile: [
+    "OBJECTS += a.o\nOBJECTS += b.o\nall: $(OBJECTS)",
+    "%.o: %.c\n\t@echo made $@; $(CC) -I. -Iinclude -MMD -MP -c $<",
+    "b.o: made.h\nmade.h:\n\t@touch $@\n-include *.d\n",
+  ].join("\n"),
+  "a.c": "#include <errno.h>\nint a;\n",
+  "b.c": '#include "b.h"\nint b;\n',
+  "include/b.h": "extern int b;\n",
+  "t/t0001.sh": "true\n",
+};
+
+/** The build prints each object that make wanted, and each that ccache had to compile. */
+const recipe = {
+  command: 'CCACHE_LOGFILE=$OUT/log make -s || exit; grep -s "Result: cache_miss" "$OUT/log"; :',
+  env: {},
+  sanitizer: false,
+};
+
+const add = (text: string) => (old: string) => old + text;
+
+async function project(incremental = ["**/*.{c,h}"]) {
+  const repo = TestRepo.create(FILES);
+  const settings = loadSettings({ config: demoConfig(repo) });
+  const profile = { ...settings.profile, build: { ...settings.profile.build, incremental } };
+  const sandbox = await requireSandbox(settings);
+
+  /** Builds each patch on master, and says what each build did. */
+  async function build(patches: Edits[]) {
+    const start = repo.git("rev-parse", "master");
+    repo.git("checkout", "-q", "--detach", start);
+    const commits = patches.map((edits) => repo.commit("a patch", edits));
+    repo.git("checkout", "-q", "master");
+    const mirror = await openMirror(settings, { cwd: repo.dir });
+    const [workspace, warm] = [await openWorkspace(settings.state), new WarmBuilds(settings.state, 8)];
+    const outputs: string[] = [];
+    const run = async (job) => {
+      const outcome = await sandbox.run(job);
+      if (job.script.includes(recipe.command)) outputs.push(outcome.status === 0 ? outcome.output : "failed");
+      return outcome;
+    };
+    const trees = new BuildTrees(recipe, {
+      ...{ sandbox: { confined: true, run }, mirror, workspace, limits: settings.config.limits, jobs: 1 },
+      ...{ profile, start, root: { commit: start, warm, toolchain: "any" } },
+    });
+    for (const commit of [start, ...commits]) await trees.use(await mirror.resolve(commit), async () => {});
+    await Promise.all([workspace.close(), warm.close()]);
+    const count = (text: string, word: string) => text.split(word).length - 1;
+    return outputs.map((text) =>
+      text === "failed" ? text : `made ${count(text, "made ")}, compiled ${count(text, "cache_miss")}`,
+    );
+  }
+  expect(await build([])).toEqual(["made 2, compiled 2"]);
+  return { repo, build };
+}
+
+describe("what a build reuses", async () => {
+  const { build } = await project();
+  const code = { "a.c": add("int more;\n") };
+
+  it.each([
+    ["an inert file builds nothing", [{ "t/t0001.sh": "false\n" }], []],
+    ["an edit of code keeps the other outputs", [code], ["made 1, compiled 1"]],
+    [
+      "a new file in a list is all that is compiled, and edits after it are incremental",
+      [{ "c.c": "int c;\n", Makefile: (old) => `OBJECTS += c.o\n${old}` }, code],
+      ["made 3, compiled 1", "made 1, compiled 1"],
+    ],
+    [
+      "new flags recompile their object, and no edit after a new rule is incremental",
+      [{ Makefile: add("b.o: CC += -DX\n") }, code],
+      ["made 2, compiled 1", "made 2, compiled 1"],
+    ],
+    [
+      "a newly included header is not the last build's",
+      [{ "a.c": add('#include "made.h"\n') }],
+      ["failed", "failed"],
+    ],
+    ["a new header hides one of the project's", [{ "b.h": "#error\n" }], ["failed", "failed"]],
+    ["a new header hides one of the system's", [{ "errno.h": "#error\n" }], ["failed", "failed"]],
+    [
+      "patches that fail alike are confirmed from scratch once",
+      [{ "a.c": add("#error one\n") }, { "a.c": (old) => `\n${old}` }, { "a.c": "#error two\n" }],
+      Array(5).fill("failed"),
+    ],
+  ])("%s", async (_, patches, builds) => {
+    expect(await build(patches)).toEqual(builds);
+  });
+
+  it("keeps only compilations when the profile says nothing", async () => {
+    expect(await (await project([])).build([code])).toEqual(["made 2, compiled 1"]);
+  });
+
+  it("takes a new base's objects from a warm build, and never from a patch", async () => {
+    const { repo, build } = await project();
+    await build([code]);
+    repo.commit("the same change, upstream", code);
+    expect(await build([])).toEqual(["made 2, compiled 1"]);
+    repo.commit("another", { "a.c": add("int third;\n") });
+    expect(await build([])).toEqual(["made 2, compiled 1"]);
+  });
+});
+
+it("logs the failed builds and the tip's", async () => {
+  const dir = scratch();
+  const log = new BuildLog(dir, "tip");
+  await log.succeeded("first", recipe, "quiet");
+  await log.failed("second", { ...recipe, env: { A: "1" } }, { output: "error", stopped: null });
+  await log.succeeded("tip", recipe, "warning");
+  expect(readFileSync(join(dir, "build.log"), "utf8")).toBe(
+    "== The build of second with A=1 failed\nerror\n== The build of tip succeeded\nwarning\n",
+  );
+});

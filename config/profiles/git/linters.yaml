@@ -24,11 +24,19 @@ linters:
   non-portable-shell:
     directory: t
     needs: { file: t/Makefile, text: check-non-portable-shell.pl }
-    command: perl check-non-portable-shell.pl "$@"
+    # It learns from its arguments which names are shell functions, and t/Makefile gives it every script.
+    command: |
+      cat ./*.sh perf/p[0-9]*.sh 2>/dev/null |
+        LC_ALL=C grep -aE '^\s*\w+\s*\(\)\s*\{\s*$' >"$TMPDIR/functions"
+      perl check-non-portable-shell.pl "$@" "$TMPDIR/functions"
     typed: make -C t test-lint-shell-syntax
     files: [t/*.sh, *perf]
-    # It learns from its arguments which names are shell functions.
-    context: ["t/{test-lib*,lib-*,*-tests}.sh"]
+    # A new function makes "VAR=value name" wrong in every script.
+    users:
+      of: [t/*.sh, *perf]
+      names: '\b\w+(?=[ \t]*\(\)[ \t]*\{)'
+      after: '\b[A-Z0-9_]+=(\w*|"[^"]*"|''[^'']*'')[\s\\]+'
+      max: 50
     watch: [t/check-non-portable-shell.pl]
     messages:
       - {

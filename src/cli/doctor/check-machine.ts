@@ -2,12 +2,17 @@ import { execFile } from "node:child_process";
 import { access, constants, mkdir, statfs } from "node:fs/promises";
 import { release } from "node:os";
 import { promisify } from "node:util";
+import { validateCiJobSwitches } from "../../config/ci-job-schema.js";
 import { Secrets } from "../../config/secrets.js";
 import type { Settings } from "../../config/settings.js";
 import { formatDuration, formatSize } from "../../config/units.js";
 import type { WorkersConfig } from "../../config/workers-schema.js";
+import { probeTools } from "../../lint/ci-jobs/probe-tools.js";
+import { listed } from "../../report/words.js";
+import type { RunInTree } from "../../run/executor.js";
 import { requireSandbox } from "../../run/sandbox/probe.js";
 import type { Sandbox } from "../../run/sandbox/types.js";
+import { distinct, groupBy } from "../../util/collections.js";
 import { messageOf } from "../../util/errors.js";
 import type { PoolStatus } from "../../workers/pool-status.js";
 
@@ -16,6 +21,8 @@ export interface Diagnostic {
   /** A `warning` weakens the bot; a `problem` stops it. */
   state: "ok" | "warning" | "problem";
   detail: string;
+  /** Debian's packages that would put it right, with spaces between them. */
+  packages?: string;
 }
 
 interface Diagnostics {
@@ -38,9 +45,14 @@ async function installedTool(name: string, debianPackage: string, oldest = "0"):
     const { stdout } = await promisify(execFile)(name, ["--version"]);
     const version = /\d+(\.\d+)+/.exec(stdout)?.[0] ?? "";
     if (isAtLeast(version, oldest)) return { name, state: "ok", detail: version };
-    return { name, state: "problem", detail: `${version} is older than ${oldest}; ${fix}` };
+    return {
+      name,
+      state: "problem",
+      detail: `${version} is older than ${oldest}; ${fix}`,
+      packages: debianPackage,
+    };
   } catch {
-    return { name, state: "problem", detail: `missing; ${fix}` };
+    return { name, state: "problem", detail: `missing; ${fix}`, packages: debianPackage };
   }
 }
 
@@ -66,20 +78,54 @@ async function buildNeeds({ profile }: Settings, sandbox: Sandbox): Promise<Diag
   const look = async (script: string, [name, debianPackage]: [string, string]): Promise<Diagnostic> => {
     const { status } = await sandbox.run({ script, args: [name], timeout: 60_000 });
     if (status === 0) return { name, state: "ok", detail: `for building ${profile.name}` };
-    return { name, state: "problem", detail: `missing in the sandbox; apt-get install ${debianPackage}` };
+    return {
+      name,
+      state: "problem",
+      detail: `missing in the sandbox; apt-get install ${debianPackage}`,
+      packages: debianPackage,
+    };
   };
   const { tools = {}, headers = {} } = profile.build ?? {};
   const forIndex = async (): Promise<Diagnostic> => {
-    const { name, state, detail } = await look('command -v "$1"', ["readelf", "binutils"]);
+    const { name, state, detail, packages } = await look('command -v "$1"', ["readelf", "binutils"]);
     return state === "ok"
       ? { name, state, detail: "for bot index" }
-      : { name, state: "warning", detail: `only bot index needs it: ${detail}` };
+      : { name, state: "warning", detail: `only bot index needs it: ${detail}`, packages };
   };
   return Promise.all([
     ...Object.entries(tools).map((tool) => look('command -v "$1"', tool)),
     ...Object.entries(headers).map((header) => look('echo "#include <$1>" | cc -E - >/dev/null', header)),
     ...(profile.coverage ? [forIndex()] : []),
   ]);
+}
+
+/** The tools without which a CI job is not run, or some tests skip themselves. */
+async function optionalTools({ profile, config }: Settings, sandbox: Sandbox): Promise<Diagnostic[]> {
+  const { tools, jobs } = profile.ciJobs;
+  const on = Object.entries(jobs).filter(([name]) => config.ciJobs[name] !== false);
+  const purposeOf = (tool: string): string | undefined => {
+    const names = on.filter(([, job]) => job.tools.includes(tool)).map(([name]) => name);
+    if (names.length === 0) return tools[tool]?.tests;
+    return `the CI job${names.length > 1 ? "s" : ""} ${listed(names, 3)}`;
+  };
+  const wanted = Object.entries(tools).filter(([name]) => purposeOf(name) !== undefined);
+  const run: RunInTree = async (_commit, script, args) => {
+    const ran = await sandbox.run({ script, args, timeout: 60_000 });
+    return { ...ran, stopped: ran.stopped?.text ?? null };
+  };
+  const present = await probeTools(wanted, run, "");
+  return wanted.map(([name, { packages }]) =>
+    present.has(name)
+      ? { name, state: "ok", detail: `for ${purposeOf(name)}` }
+      : { name, state: "warning", detail: `missing in the sandbox; needed for ${purposeOf(name)}`, packages },
+  );
+}
+
+/** The one command that installs all that is missing. */
+function installCommand(tools: Diagnostic[]): Diagnostic[] {
+  const packages = distinct(tools.flatMap(({ packages }) => packages?.split(" ") ?? []));
+  if (packages.length === 0) return [];
+  return [{ name: "to install", state: "warning", detail: `apt-get install ${packages.join(" ")}` }];
 }
 
 /** The kernel's limits are read back from inside a sandbox. */
@@ -137,6 +183,7 @@ async function diagnoseWorkers(workers: WorkersConfig, { configDir }: Settings):
 }
 
 export async function checkMachine(settings: Settings): Promise<Diagnostics> {
+  validateCiJobSwitches(settings.config, settings.profile);
   const { workers } = settings.config;
   const [general, local] = await Promise.all([
     Promise.all([
@@ -152,7 +199,12 @@ export async function checkMachine(settings: Settings): Promise<Diagnostics> {
     workers && item.state === "problem"
       ? { ...item, state: "warning", detail: `only a worker needs it: ${item.detail}` }
       : item;
-  return { tools: [...general, ...local.tools.map(forWorkers)], limits: local.limits };
+  const all = [...general, ...local.tools.map(forWorkers)];
+  // The bot, the build and the CI jobs have some tools in common.
+  const tools = [...groupBy(all, ({ name }) => name).values()].map(
+    (same) => same.find(({ state }) => state !== "ok") ?? same[0],
+  );
+  return { tools: [...tools, ...installCommand(all)], limits: local.limits };
 }
 
 async function diagnoseSandbox(settings: Settings): Promise<Diagnostics> {
@@ -165,7 +217,12 @@ async function diagnoseSandbox(settings: Settings): Promise<Diagnostics> {
   }
   const detail = "starts, with no network and not as root";
   return {
-    tools: [bwrap, { name: "sandbox", state: "ok", detail }, ...(await buildNeeds(settings, sandbox))],
+    tools: [
+      bwrap,
+      { name: "sandbox", state: "ok", detail },
+      ...(await buildNeeds(settings, sandbox)),
+      ...(await optionalTools(settings, sandbox)),
+    ],
     limits: await limitsInForce(settings, sandbox),
   };
 }

@@ -1,10 +1,17 @@
 import { posix } from "node:path";
 import type { Trees } from "../../repo/types.js";
 import type { RunInTree } from "../../run/executor.js";
+import { groupBy } from "../../util/collections.js";
 import { type CommandResult, type Invocation, runBatch } from "./batch.js";
-import { argumentFor, type LinterResult, type LinterRun, type LintProblem } from "./linter.js";
+import {
+  argumentFor,
+  type Diagnostic,
+  type LinterResult,
+  type LinterRun,
+  type LintProblem,
+} from "./linter.js";
 import { locateDiagnostic } from "./locate-diagnostic.js";
-import { type Diagnostic, parseOutput, reword } from "./parse-output.js";
+import { parseOutput, reword } from "./parse-output.js";
 
 /** One commit, and the means to read it and run commands in it. */
 export interface LintTarget {
@@ -27,14 +34,18 @@ export async function execute(target: LintTarget, jobs: readonly LinterRun[]): P
   const results = jobs.filter((job) => !commands.includes(job)).map(checkNames);
   for (const [index, job] of commands.entries()) {
     let result = await interpret(target, job, outputs[index]);
-    if (result.failure && !(result.failure.stopped && commands.length > 1)) {
-      // Only what repeats is blamed. A batch that was stopped has had its second try.
-      const [again] = await runBatch(target.run, target.commit, [invocationOf(target, job)]);
-      result = await interpret(target, job, again);
-    }
+    // Only what repeats is blamed. A batch that was stopped has had its second try.
+    if (result.failure && !(result.failure.stopped && commands.length > 1))
+      result = await executeOnce(target, job);
     results.push(result);
   }
   return results;
+}
+
+/** Runs one linter in a sandbox of its own, with no second try. */
+export async function executeOnce(target: LintTarget, job: LinterRun): Promise<LinterResult> {
+  const [ran] = await runBatch(target.run, target.commit, [invocationOf(target, job)]);
+  return interpret(target, job, ran);
 }
 
 function givenFiles(target: LintTarget, { linter, files }: LinterRun): string[] {
@@ -80,12 +91,20 @@ async function interpret(
   }
 
   const fromRoot = (name: string): string => posix.join(linter.directory, name);
-  const known = new Set(linter.wholeTree ? target.files : givenFiles(target, job));
-  const diagnostics = parseOutput(linter, output, (name) => known.has(fromRoot(name)));
+  // A compiler speaks of the files that the given ones include, too.
+  const anywhere = linter.wholeTree || linter.format === "compiler";
+  const given = new Set(givenFiles(target, job));
+  const known = anywhere ? new Set(target.files) : given;
+  const among = (paths: Set<string>) => (name: string) => paths.has(fromRoot(name));
+  const diagnostics = parseOutput(linter, output, among(known), among(given));
   if (diagnostics.length === 0) return failed;
-  const asked = linter.wholeTree ? known : new Set(job.files);
+  const asked = anywhere ? known : new Set(job.files);
   const relevant = diagnostics
-    .map((diagnostic) => ({ ...diagnostic, file: fromRoot(diagnostic.file) }))
+    .map(({ file, checked, ...rest }) => ({
+      ...rest,
+      file: fromRoot(file),
+      checked: checked && fromRoot(checked),
+    }))
     .filter(({ file }) => asked.has(file));
   return { ...job, problems: await problemsOf(target, job, relevant), failure: null };
 }
@@ -104,7 +123,10 @@ async function problemsOf(
     file: diagnostic.file,
     message: reword(linter, diagnostic.message),
     ...locateDiagnostic(diagnostic, lines.get(diagnostic.file) ?? []),
+    ...(diagnostic.suggestion && { suggestion: diagnostic.suggestion }),
+    ...(diagnostic.checked && { checked: diagnostic.checked }),
   }));
-  // Two diagnostics about one line may come to the same words.
-  return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
+  // Two diagnostics about one line may come to the same words, and each user of a header repeats its problems.
+  const same = groupBy(problems, (problem) => JSON.stringify({ ...problem, checked: null }));
+  return [...same.values()].map(([first]) => first);
 }

@@ -1,8 +1,10 @@
 import type { FileChange } from "../../repo/types.js";
 import type { RunInTree } from "../../run/executor.js";
 import { execute } from "./execute.js";
+import { findUsers } from "./find-users.js";
 import type { LintInput } from "./linter.js";
 import { type Linter, type LinterResult, type LinterRun, lintersOf, presentAt } from "./linter.js";
+import { Step } from "./step.js";
 
 /** What the linters said after one patch. */
 export interface PatchLint {
@@ -31,10 +33,13 @@ export async function lintEachPatch(
       presentAt(trees, commit, linters),
       trees.listFiles(commit),
     ]);
+    const step = new Step(trees, { from: parent, to: commit, changes, files });
     const jobs: LinterRun[] = [];
     for (const linter of present) {
       const unfinished = unfinishedRuns.get(linter);
-      const job = jobFor(linter, { changes, files, isNew: !before.includes(linter), unfinished });
+      const untouched = (await findUsers(linter, step)).filter(({ isChanged }) => !isChanged);
+      const users = untouched.slice(0, linter.users?.max).map(({ path }) => path);
+      const job = jobFor(linter, { changes, files, users, isNew: !before.includes(linter), unfinished });
       if (!job) continue;
       // A linter that ran into a limit would cost that much again for every patch: it waits for the last.
       if (unfinished?.failure?.stopped && index < applied.patches.length - 1)
@@ -54,14 +59,20 @@ export async function lintEachPatch(
 
 function jobFor(
   linter: Linter,
-  state: { changes: FileChange[]; files: string[]; isNew: boolean; unfinished: LinterRun | undefined },
+  state: {
+    changes: FileChange[];
+    files: string[];
+    users: string[];
+    isNew: boolean;
+    unfinished: LinterRun | undefined;
+  },
 ): LinterRun | null {
-  const { changes, files, isNew, unfinished } = state;
+  const { changes, files, users, isNew, unfinished } = state;
   const watched =
     isNew || changes.some(({ path, oldPath }) => linter.watches(path) || linter.watches(oldPath));
   if (linter.wholeTree)
     return watched || unfinished || linter.watch.length === 0 ? { linter, files: [] } : null;
-  const due = new Set([...changes.map(({ path }) => path), ...(unfinished?.files ?? [])]);
+  const due = new Set([...changes.map(({ path }) => path), ...users, ...(unfinished?.files ?? [])]);
   const chosen = files.filter((path) => (watched || due.has(path)) && linter.checks(path));
   if (chosen.length > 0) return { linter, files: chosen };
   // The file that broke it is gone: any other shows whether it works again.

@@ -26,11 +26,26 @@ export interface LinterRun {
   files: string[];
 }
 
+/** What a linter printed about one place. `file` is as it was printed. */
+export interface Diagnostic {
+  file: string;
+  line: number | null;
+  message: string;
+  /** The offending line and its test's title, from a linter whose numbers are missing or can be off. */
+  quote?: { text: string; title: string };
+  suggestion?: string;
+  /** The file that was being checked, when the place is in one that it includes. */
+  checked?: string;
+}
+
 export interface LintProblem {
   file: string | null;
   line: number | null;
   message: string;
   excerpt: string | null;
+  suggestion?: string;
+  /** The file that was being checked, when the problem is in one that it includes. */
+  checked?: string;
 }
 
 export interface LinterResult extends LinterRun {
@@ -39,19 +54,27 @@ export interface LinterResult extends LinterRun {
   failure: { how: string; stopped: boolean; output: string } | null;
 }
 
-export function lintersOf(profile: Profile): Linter[] {
-  return Object.entries(profile.linters).map(([name, spec]) => ({
+export function toLinter(name: string, spec: LinterSpec): Linter {
+  return {
     ...spec,
     name,
     wholeTree: spec.files.length === 0,
     checks: matcher(spec.files),
     learnsFrom: matcher(spec.context),
     watches: matcher(spec.watch),
-  }));
+  };
+}
+
+export function lintersOf(profile: Profile): Linter[] {
+  return Object.entries(profile.linters).map(([name, spec]) => toLinter(name, spec));
 }
 
 /** Those of the linters that a commit has. */
-export async function presentAt(trees: Trees, commit: string, linters: Linter[]): Promise<Linter[]> {
+export async function presentAt<Kind extends Linter>(
+  trees: Trees,
+  commit: string,
+  linters: Kind[],
+): Promise<Kind[]> {
   const paths = [...new Set(linters.flatMap(({ needs }) => needs?.file ?? []))];
   const files = paths.length > 0 ? await trees.readFiles(commit, paths) : new Map<string, Buffer>();
   return linters.filter(({ needs }) => !needs || files.get(needs.file)?.includes(needs.text));
@@ -65,7 +88,11 @@ export function argumentFor({ directory }: Linter, path: string): string {
 
 /** A command to paste at the root of a patched checkout. */
 export function reproduceCommand(linter: Linter, files: readonly string[]): string | null {
-  const words = files.map((file) => shellQuote(argumentFor(linter, file))).join(" ");
+  const { typedSuffix } = linter;
+  const words = files
+    .map((file) => (typedSuffix === undefined ? file : file.replace(/\.\w+$/, () => typedSuffix)))
+    .map((file) => shellQuote(argumentFor(linter, file)))
+    .join(" ");
   if (linter.typed) return linter.typed.replaceAll('"$@"', () => words);
   const command = linter.command?.trim();
   if (!command) return null;

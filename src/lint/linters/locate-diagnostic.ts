@@ -1,4 +1,4 @@
-import type { Diagnostic } from "./parse-output.js";
+import type { Diagnostic } from "./linter.js";
 
 const MAX_EXCERPT_LENGTH = 400;
 /** How far the lines of a test's body may drift from the linter's count. */

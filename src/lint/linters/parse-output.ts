@@ -1,20 +1,21 @@
-import type { Linter } from "./linter.js";
-
-/** What a linter printed about one place. `file` is as it was printed. */
-export interface Diagnostic {
-  file: string;
-  line: number | null;
-  message: string;
-  /** The offending line and its test's title, from a linter whose numbers are missing or can be off. */
-  quote?: { text: string; title: string };
-}
+import type { Diagnostic, Linter } from "./linter.js";
+import { parseCompiler } from "./parse-compiler.js";
+import { parseSuggestions } from "./parse-suggestions.js";
 
 const ANNOTATION = / ?\?!(?:LINT: |ERR\?! )?([^?]+)\?!/g;
 
-/** `isFile` tells a file's name from other text before a colon. */
-export function parseOutput(linter: Linter, output: string, isFile: (name: string) => boolean): Diagnostic[] {
+/** `isFile` tells a file's name from other text before a colon, and `isGiven` those that the linter was given. */
+export function parseOutput(
+  linter: Linter,
+  output: string,
+  isFile: (name: string) => boolean,
+  isGiven = isFile,
+): Diagnostic[] {
   const lines = output.split(/\r?\n/);
   if (linter.format === "chainlint") return parseChainlint(lines, isFile);
+  if (linter.format === "compiler") return parseCompiler(lines, isFile, isGiven);
+  if (linter.format === "diff")
+    return parseSuggestions(lines, isFile, linter.message ?? `${linter.name} would change this.`);
   return lines.flatMap((line) => parseLine(line, isFile) ?? []);
 }
 

@@ -5,7 +5,7 @@ import { BotError } from "../../util/errors.js";
 import { lintBase } from "./baseline.js";
 import { lintEachPatch, type PatchLint } from "./lint-each-patch.js";
 import type { LintInput } from "./linter.js";
-import { type Linter, type LinterResult, reproduceCommand } from "./linter.js";
+import { type Linter, type LinterResult, type LintProblem, reproduceCommand } from "./linter.js";
 import { track } from "./track-problems.js";
 
 const MAX_FILES_TYPED = 10;
@@ -28,7 +28,7 @@ export async function runLinters(
   return { linters: ran.map(({ name }) => name), findings: findings.sort(inReadingOrder) };
 }
 
-function inReadingOrder(a: Finding, b: Finding): number {
+export function inReadingOrder(a: Finding, b: Finding): number {
   const last = Number.MAX_SAFE_INTEGER;
   const [fileA, fileB] = [a.file ?? "", b.file ?? ""];
   const byFile = Number(fileA > fileB) - Number(fileA < fileB);
@@ -38,18 +38,17 @@ function inReadingOrder(a: Finding, b: Finding): number {
 function problems(linter: Linter, onBase: LinterResult | undefined, steps: readonly PatchLint[]): Finding[] {
   return track(linter, onBase, steps).flatMap(({ patch, first, last, mended }) => {
     if (patch === null && mended) return [];
-    const problem = mended ? first : last;
-    const files = linter.wholeTree || problem.file === null ? [] : [problem.file];
-    return finding({
-      kind: "lint",
-      status: patch === null ? "preexisting" : "new",
-      patch,
-      rule: linter.name,
-      ...problem,
-      reproduce: reproduceCommand(linter, files),
-      ...(mended && { mended }),
-    });
+    const status = patch === null ? "preexisting" : "new";
+    return { ...findingOf(linter, mended ? first : last), status, patch, ...(mended && { mended }) };
   });
+}
+
+/** A new finding, as yet of no patch. */
+export function findingOf(linter: Linter, { checked, ...problem }: LintProblem): Finding {
+  const file = checked ?? problem.file;
+  const takesFile = !linter.wholeTree || linter.typed !== undefined;
+  const reproduce = reproduceCommand(linter, takesFile && file !== null ? [file] : []);
+  return finding({ kind: "lint", rule: linter.name, ...problem, reproduce });
 }
 
 /** A finding for the first patch after which the linter gave no verdict. */

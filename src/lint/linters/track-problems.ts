@@ -15,7 +15,7 @@ export interface Tracked {
 }
 
 /** Where a line is after the hunks, and whether it is as it was. A rewritten line gets its hunk's start. */
-function follow(line: number, hunks: readonly Hunk[]): { line: number; intact: boolean } {
+export function follow(line: number, hunks: readonly Hunk[]): { line: number; intact: boolean } {
   let shift = 0;
   for (const { oldStart, oldCount, newStart, newCount } of hunks) {
     if (line < oldStart + (oldCount === 0 ? 1 : 0)) break;
@@ -41,26 +41,88 @@ function carry(tracked: Tracked, changes: Map<string | null, FileChange>): Carri
   return { tracked, intact: moved.intact };
 }
 
-/** Pairs problems with those known: first by their line, and then, for code that moved, by their text. */
-function pair(problems: readonly LintProblem[], known: readonly Carried[]): Map<LintProblem, Tracked> {
-  const pairs = new Map<LintProblem, Tracked>();
-  const byLine = ({ file, line, message }: LintProblem): string => JSON.stringify([file, line, message]);
+/** One way in which two problems can be the same. */
+interface Likeness {
+  keyOf(problem: LintProblem): unknown[];
+  /** Which of the known problems it holds for. */
+  holds(known: Carried): boolean;
+}
+
+const SAME_LINE: Likeness = {
+  keyOf: ({ file, line, message }) => [file, line, message],
+  holds: ({ tracked, intact }) => intact && tracked.last.file !== null,
+};
+
+const SAME_TEXT: Likeness = {
   // Without a file, the excerpt is the linter's output, whose numbers shift.
-  const byText = ({ file, excerpt, message }: LintProblem): string =>
-    JSON.stringify([file, excerpt?.replace(file === null ? /[\s\d]+/g : /\s+/g, " "), message]);
-  for (const keyOf of [byLine, byText]) {
+  keyOf: ({ file, excerpt, message }) => [
+    file,
+    excerpt?.replace(file === null ? /[\s\d]+/g : /\s+/g, " "),
+    message,
+  ],
+  holds: () => true,
+};
+
+/** A message less the names and numbers in it. */
+function kindOf(message: string): string {
+  return message.replace(/'[^']*'|\d+/g, "");
+}
+
+/** For code that went to another file, or was rewritten and kept its problem. */
+const ALIKE: Likeness[] = [
+  {
+    ...SAME_LINE,
+    keyOf: ({ file, line, message }) => [file, line, line === null ? message : kindOf(message)],
+  },
+  {
+    keyOf: ({ excerpt, message }) => [excerpt?.replace(/\s+/g, " "), kindOf(message)],
+    holds: ({ intact }) => !intact,
+  },
+  { keyOf: ({ file, message }) => [file, kindOf(message)], holds: ({ intact }) => !intact },
+  {
+    keyOf: ({ file, message, suggestion }) => [file, message, suggestion],
+    holds: ({ tracked }) => tracked.last.file !== null,
+  },
+];
+
+/** Pairs problems with those known, one to one, trying each likeness in turn. */
+function pair(
+  problems: readonly LintProblem[],
+  known: readonly Carried[],
+  likenesses = [SAME_LINE, SAME_TEXT],
+): Map<LintProblem, Tracked> {
+  const pairs = new Map<LintProblem, Tracked>();
+  for (const { keyOf, holds } of likenesses) {
     const taken = new Set(pairs.values());
     const free = new Map<string, Tracked[]>();
-    for (const { tracked, intact } of known) {
-      if (taken.has(tracked) || (keyOf === byLine && (!intact || tracked.last.file === null))) continue;
-      remember(free, keyOf(tracked.last), () => []).push(tracked);
+    for (const { tracked } of known.filter(holds)) {
+      if (!taken.has(tracked)) remember(free, JSON.stringify(keyOf(tracked.last)), () => []).push(tracked);
     }
     for (const problem of problems) {
-      const match = pairs.has(problem) ? undefined : free.get(keyOf(problem))?.shift();
+      const match = pairs.has(problem) ? undefined : free.get(JSON.stringify(keyOf(problem)))?.shift();
       if (match) pairs.set(problem, match);
     }
   }
   return pairs;
+}
+
+function byOldPath(changes: readonly FileChange[]): Map<string | null, FileChange> {
+  return new Map(
+    changes.filter(({ status }) => status !== "added").map((change) => [change.oldPath, change]),
+  );
+}
+
+/** Those of the `later` problems that are `earlier` ones, however the changes moved or rewrote their lines. */
+export function inherited(
+  earlier: readonly LintProblem[],
+  changes: readonly FileChange[],
+  later: readonly LintProblem[],
+): Set<LintProblem> {
+  const changed = byOldPath(changes);
+  const known = earlier
+    .map((problem) => startTracking(problem, null))
+    .map((tracked) => carry(tracked, changed) ?? { tracked, intact: false });
+  return new Set(pair(later, known, [SAME_LINE, SAME_TEXT, ...ALIKE]).keys());
 }
 
 function startTracking(problem: LintProblem, patch: number | null): Tracked {
@@ -78,11 +140,9 @@ export function track(
   /** The last patch to change each file since the linter last gave a verdict. */
   const changedBy = new Map<string | null, number>();
   for (const { patch, changes, present, results } of steps) {
-    const byOldPath = new Map<string | null, FileChange>(
-      changes.filter(({ status }) => status !== "added").map((change) => [change.oldPath, change]),
-    );
+    const changed = byOldPath(changes);
     const carried = (present.includes(linter) ? open : [])
-      .flatMap((tracked) => carry(tracked, byOldPath) ?? [])
+      .flatMap((tracked) => carry(tracked, changed) ?? [])
       .filter(({ tracked: { last } }) => linter.wholeTree || last.file === null || linter.checks(last.file));
     const result = results.find((each) => each.linter === linter && !each.failure);
     const linted = new Set<string | null>(result?.files);

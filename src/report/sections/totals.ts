@@ -4,6 +4,7 @@ import { faultsOf, inVariants } from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
 import type { Report } from "../types.js";
 import { capital, count, elapsed, fileName, listed } from "../words.js";
+import { ciGaps, passedCiJobs } from "./ci-jobs.js";
 
 function skipReasons({ runs }: Report): string {
   const groups = groupBy(
@@ -52,7 +53,9 @@ function cleanMerges({ trialMerges = [] }: Report): string {
 }
 
 export function totals(report: Report, detail: Detail): Block[] {
-  const text = [counts(report), lint(report), cleanMerges(report)].filter(Boolean).join(" ");
+  const text = [counts(report), lint(report), passedCiJobs(report), cleanMerges(report)]
+    .filter(Boolean)
+    .join(" ");
   return text ? [prose(text, detail, true)] : [];
 }
 
@@ -61,7 +64,7 @@ function scriptNames(scripts: string[]): string {
   return names.length > 3 ? `${names.length} scripts (${names.slice(0, 2).join(", ")}, ...)` : listed(names);
 }
 
-/** What the budget cut or trouble prevented, and scripts that skipped themselves in every variant. */
+/** What the budget cut or trouble prevented, scripts that skipped themselves in every variant, and what CI has more. */
 export function notRun(report: Report, detail: Detail): Block[] {
   const cut = [...groupBy(report.unrun, ({ reason }) => reason)].map(([reason, group]) => {
     const variants = distinct(group.flatMap((unrun) => unrun.variants));
@@ -78,5 +81,5 @@ export function notRun(report: Report, detail: Detail): Block[] {
     ([reason, runs]) =>
       `${scriptNames(runs.map(({ script }) => script))}, skipped${reason && `: ${brief(reason)}`}`,
   );
-  return list("Not run:", [...cut, ...skipped], detail);
+  return [...list("Not run:", [...cut, ...skipped], detail), ...ciGaps(report, detail)];
 }

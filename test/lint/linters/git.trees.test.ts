@@ -55,6 +55,16 @@ test("faults in a test get their lines, and what to write", async () => {
   expect(pasted).toMatchObject({ status: 1, stdout: expect.stringContaining("git status ?!") });
 });
 
+test("a variable before a function is found, whichever script defines the function", async () => {
+  const defining = { "t/t0005-signals.sh": replace("test_done", "elsewhere () {\n\t:\n}\n\ntest_done") };
+  const using = adding("A=1 elsewhere");
+  const expected = [
+    { rule: "non-portable-shell", status: "new", patch: 1, file: SCRIPT, excerpt: "A=1 elsewhere" },
+  ];
+  expect((await site.lint([using], defining)).findings).toMatchObject(expected);
+  expect((await site.lint([defining], using)).findings).toMatchObject(expected);
+});
+
 test("a taken number, a missing mode and a bad name are found, as the Makefile finds them", async () => {
   const { findings } = await site.lint([{ "t/t0004-again.sh": "test_done\n", "t/t4013/a:b": "x\n" }]);
   expect(findings.map(({ rule, file }) => [rule, file])).toEqual([

@@ -1,0 +1,33 @@
+import type { CiJobSpec, CiJobsSpec } from "../../config/ci-job-schema.js";
+import type { ChangedFile } from "../../repo/types.js";
+import { matcher } from "../../util/globs.js";
+import { type Linter, toLinter } from "../linters/linter.js";
+
+/** A job of the project's CI that runs no test script: a linter that needs tools, and judges the tip. */
+export interface CiJob extends Linter, CiJobSpec {
+  command: string;
+  /** Whether a change has everything checked. */
+  isWatched(change: ChangedFile): boolean;
+  /** Whether a change can alter what the job finds. */
+  dependsOn(change: ChangedFile): boolean;
+}
+
+/** Why a job gives no verdict, as a clause. */
+export class NoVerdict extends Error {}
+
+export function ciJobsOf({ jobs, prelude }: CiJobsSpec): CiJob[] {
+  return Object.entries(jobs).map(([name, spec]) => {
+    const linter = toLinter(name, spec);
+    const watchesName = matcher(spec.watchNames);
+    const reads = matcher([...spec.files, ...spec.reads, ...(spec.users?.of ?? [])]);
+    const isWatched = ({ status, path, oldPath }: ChangedFile): boolean =>
+      [path, oldPath].some((one) => linter.watches(one) || (status !== "modified" && watchesName(one)));
+    return {
+      ...linter,
+      ...spec,
+      command: `${prelude}\n${spec.command}`,
+      isWatched,
+      dependsOn: (change) => isWatched(change) || reads(change.path) || reads(change.oldPath),
+    };
+  });
+}

@@ -1,0 +1,86 @@
+import { expect, test } from "vitest";
+import { bot } from "../../support/bot.js";
+import { faults, gitTree, replace } from "../../support/git-tree.js";
+import type { Edits } from "../../support/repo.js";
+
+const { repo, config, paste, expectToReproduce, lineOf } = gitTree();
+
+async function lint(patches: Edits[]) {
+  const mbox = repo.series(patches, "--base=master");
+  const { stdout, stderr } = await bot(["lint", "--config", config(), "--format", "json", mbox]);
+  expect(stdout, stderr).not.toBe("");
+  return JSON.parse(stdout);
+}
+
+const append = (text: string) => (old: string) => old + text;
+const addFunction = (...body: string[]) =>
+  append(`\nlong planted(int n, char **s);\nlong planted(int n, char **s)\n{\n\t${body.join("\n\t")}\n}\n`);
+
+test("a clean change gets no finding", async () => {
+  const report = await lint([
+    {
+      "levenshtein.c": addFunction("return s ? n : 0;"),
+      "levenshtein.h": replace("#endif", "#define PLANTED 1\n\n#endif"),
+      "Documentation/git-var.txt": replace("Prints a Git", "Like linkgit:git-config[1], prints a Git"),
+    },
+  ]);
+  expect(report).toMatchObject({ verdict: "pass", findings: [], untestedPlatforms: ["Windows", "macOS"] });
+  expect(report.ciJobs.map(({ name, status }) => `${name} ${status}`)).toEqual(
+    ["O2", "clang", "32-bit", "sparse", "hdr-check", "coccinelle", "doc-lint"].map(
+      (name) => `${name} passed`,
+    ),
+  );
+  expect(report.tools.sparse).toMatch(/\d\.\d/);
+});
+
+test("a fault of each kind is found, at its patch and line, with a command that shows it", async () => {
+  const report = await lint([
+    {
+      "levenshtein.c": addFunction("int two[2] = { n, !s };", "return n > 5 ? two[n] : 0;"),
+      "varint.c": addFunction("if ((n == 1))", "\treturn !s;", "return 0;"),
+      "Documentation/git-var.txt": replace("Prints a Git", "Like linkgit:git-nonesuch[1], prints a Git"),
+      "fsck.h": replace(
+        "\tFUNC(BAD_DATE, ERROR) \\\n",
+        "\tFUNC(BAD_DATE, ERROR) \\\n\tFUNC(BAD_DAY, ERROR) \\\n",
+      ),
+      "README.md": append("Blank at the end \n"),
+    },
+    {
+      "levenshtein.c": (old) => `/* Every line moves. */\n${old}`,
+      "oidset.c": addFunction("return s ? n : 1L << 40;"),
+      "thread-utils.c": addFunction("*s = 0;", "return n;"),
+      "wildmatch.c": addFunction("free(*s);", "*s = NULL;", "return n;"),
+      "lone.h": "void planted_too(struct strvec *v);\n",
+    },
+  ]);
+  const planted = [
+    ["doc-lint", 1, "Documentation/git-var.txt", "git-nonesuch", "link outside of our own docs"],
+    ["doc-lists", 1, "fsck.h", "BAD_DAY", "badDay not explained"],
+    ["O2", 1, "levenshtein.c", "two[n]", "array-bounds"],
+    ["clang", 1, "varint.c", "((n == 1))", "parentheses-equality"],
+    ["hdr-check", 2, "lone.h", "planted_too", "declared inside parameter list"],
+    ["32-bit", 2, "oidset.c", "1L << 40", "shift-count-overflow"],
+    ["sparse", 2, "thread-utils.c", "*s = 0", "plain integer as NULL"],
+    ["coccinelle", 2, "wildmatch.c", "free(*s)", "FREE_AND_NULL(*s)"],
+  ] as const;
+  const found = faults(report);
+  expect(found.map(({ rule, patch, file, line }) => `${rule} ${patch} ${file}:${line}`).sort()).toEqual(
+    planted.map(([rule, patch, file, text]) => `${rule} ${patch} ${file}:${lineOf(file, text)}`).sort(),
+  );
+  const ofRule = (name: string) => report.findings.find(({ rule }) => rule === name);
+  expect(ofRule("coccinelle").suggestion).toBe("FREE_AND_NULL(*s);");
+  for (const [rule, , , , shows] of planted) await expectToReproduce(ofRule(rule), shows);
+
+  const whitespace = ofRule("whitespace");
+  const line = lineOf("README.md", "Blank at the end");
+  expect(whitespace).toMatchObject({ kind: "advice", patch: 1, file: "README.md", line });
+  expect((await paste(whitespace.reproduce)).output).toContain(`README.md:${line}: trailing whitespace`);
+});
+
+test("a fuzzer that crashes on its first input is found", async () => {
+  const file = "oss-fuzz/fuzz-date.c";
+  const crash = replace("\tint local;\n", '\tint local = size ? 0 : strlen(getenv("UNSET"));\n');
+  const found = faults(await lint([{ [file]: crash }]));
+  expect(found).toMatchObject([{ rule: "fuzzers", patch: 1, file, line: lineOf(file, "UNSET") }]);
+  await expectToReproduce(found[0], /fuzz-date\.c:\d+/);
+});

@@ -1,0 +1,61 @@
+import { expect, test } from "vitest";
+import { bot, writeConfig } from "../../support/bot.js";
+import { faults, replace } from "../../support/git-tree.js";
+import { type Edits, TestRepo } from "../../support/repo.js";
+
+// Git 2.47.3 has no Meson build, so this is a small tree of the same shape.
+const repo = TestRepo.create({
+  Makefile: "LIB_OBJS += one.o\nLIB_OBJS += two.o\nBUILTIN_OBJS += git.o\n",
+  "meson_options.txt": "option('docs', type: 'array', value: [])\n",
+  "meson.build": `project('git', 'c')
+list = custom_target(output: 'list.h', command: ['echo', '#define LIST 0'], capture: true)
+lib = static_library('git', [
+  'one.c',
+  'two.c',
+])
+executable('git', link_with: lib, sources: [
+  list,
+  'git.c',
+])
+subdir('Documentation')
+`,
+  "Documentation/meson.build": "if get_option('docs') != []\n  files('page.txt')\nendif\n",
+  "Documentation/page.txt": "A page.\n",
+  "one.c": "int one(void) { return 1; }\n",
+  "two.c": "int two(void) { return 2; }\n",
+  "git.c": '#include "list.h"\nint one(void);\nint main(void) { return LIST + one(); }\n',
+});
+const config = writeConfig({ repo: { url: repo.dir } });
+
+test.each<[string, Edits, object]>([
+  [
+    "a source that only the Makefile lists",
+    { Makefile: (old) => `${old}LIB_OBJS += new.o\n`, "new.c": "int new;\n" },
+    { rule: "meson-lists", file: "Makefile", line: 4, message: expect.stringContaining("new.c") },
+  ],
+  [
+    "a page that is renamed, and still listed",
+    { "Documentation/page.txt": null, "Documentation/page.adoc": "A page.\n" },
+    { rule: "meson", file: "Documentation/meson.build", line: 2 },
+  ],
+  [
+    "a generated header that nothing waits for",
+    { "meson.build": replace("  list,\n", "") },
+    { rule: "meson", file: "git.c", line: 1, reproduce: expect.stringContaining("../git.c^") },
+  ],
+  [
+    "a library that is not linked",
+    { "meson.build": replace("link_with: lib, ", "") },
+    { rule: "meson-build", file: "git.c", line: 3, message: expect.stringContaining("undefined reference") },
+  ],
+])("%s", async (_, edits, expected) => {
+  const { stdout } = await bot([
+    "lint",
+    "--config",
+    config,
+    "--format",
+    "json",
+    repo.series([edits], "--base=master"),
+  ]);
+  expect(faults(JSON.parse(stdout)), stdout).toMatchObject([{ patch: 1, ...expected }]);
+});

@@ -1,0 +1,155 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { stringify } from "yaml";
+import { loadSettings } from "../../../src/config/settings.js";
+import { lintSeries } from "../../../src/lint/lint-series.js";
+import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
+import type { Applied } from "../../../src/repo/types.js";
+import { render } from "../../../src/report/render.js";
+import { LocalExecutor } from "../../../src/run/local-executor.js";
+import { bot, writeConfig } from "../../support/bot.js";
+import { type Edits, TestRepo } from "../../support/repo.js";
+import { sampleReport } from "../../support/reports.js";
+import { scratch, writeFiles } from "../../support/scratch.js";
+import { append, replace } from "../../support/series-site.js";
+
+const FILLER = "one\ntwo\nthree\nfour\nfive\nsix\n";
+const ciJobs = {
+  untestedPlatforms: ["Plan 9"],
+  tools: {
+    grep: { packages: "grep" },
+    nonesuch: { packages: "none such" },
+    svn0: { packages: "svn0", tests: "some" },
+  },
+  jobs: {
+    words: {
+      tools: ["grep"],
+      command: `grep -q CRASH -- "$@" && exit 3; grep -q FLOOD -- "$@" && exec yes; ! grep -HnoE 'BAD|UGLY' -- "$@"`,
+      typed: 'make "$@"',
+      typedSuffix: ".o",
+      files: ["*.c"],
+      users: { of: ["*.h"], names: "\\w+(?=\\()", max: 1 },
+      advice: "UGLY",
+    },
+    missing: { tools: ["nonesuch"], command: "false", watch: ["slow"] },
+    slow: { command: "true", watch: ["slow"], after: ["words"], cheap: false },
+  },
+};
+const profile = join(
+  writeFiles(scratch(), { "p.yaml": stringify({ suite: { directory: "t", scripts: [] }, ciJobs }) }),
+  "p.yaml",
+);
+const repo = TestRepo.create({
+  "a.c": FILLER,
+  "b.c": "rare();\nusual();\n",
+  "c.c": "usual();\n",
+  "old.c": `${FILLER}so BAD\n`,
+  "crash.c": "CRASH\n",
+  "api.h": "int rare(int);\nint usual(int);\n",
+});
+const state = scratch();
+const configWith = (more = {}) =>
+  writeConfig({ profile, state, repo: { url: repo.dir }, limits: { output: "1M" }, ...more });
+
+/** `runs` has the patch, with 0 for the base, and the files of each run of the job "words". */
+async function lint(patches: Edits[], config = {}, options = {}) {
+  repo.git("checkout", "-q", "--detach", "master");
+  const start = repo.git("rev-parse", "HEAD");
+  const commits = patches.map((edits) => repo.commit("patch", edits));
+  const settings = loadSettings({ config: configWith(config) });
+  const context = { settings, mirror: await openMirror(settings) };
+  const executor = await LocalExecutor.open(context, start);
+  const applied = {
+    start,
+    base: { commit: start },
+    patches: commits.map((commit, at) => ({ number: at + 1, commit })),
+  };
+  const runs: string[] = [];
+  const run = (commit, script, args) => {
+    if (script.includes("UGLY")) runs.push([commits.indexOf(commit) + 1, ...args].join(" "));
+    return executor.runInTree(commit, script, args);
+  };
+  const submission = { kind: "range" as const, range: "", remarks: [] };
+  const linted = await lintSeries(submission, applied as Applied, context, run, options).finally(() =>
+    executor.close(),
+  );
+  return { ...linted, runs };
+}
+
+test("a clean tip costs one run, whatever came before it", async () => {
+  const linted = await lint([
+    { "a.c": append("BAD\n") },
+    { "a.c": replace("BAD", "good"), "c.c": append("x\n") },
+  ]);
+  expect(linted).toMatchObject({
+    findings: [],
+    runs: ["2 a.c c.c"],
+    tools: { grep: expect.stringMatching(/\d/) },
+  });
+});
+
+test("each problem has its patch, and its place at the tip", async () => {
+  const { findings, ciJobs } = await lint([
+    { "a.c": append("x\n") },
+    { "a.c": append("BAD\n"), "c.c": append("UGLY\n") },
+    { README: "x\n" },
+    { "a.c": null, "it's.c": `zero\n${FILLER}x\nBAD\n`, "old.c": (old) => `BAD\n${old}` },
+  ]);
+  expect(findings).toMatchObject([
+    { kind: "advice", patch: 2, file: "c.c", line: 2 },
+    { kind: "lint", patch: 2, file: "it's.c", line: 9, reproduce: "make 'it'\\''s.o'" },
+    { kind: "lint", patch: 4, file: "old.c", line: 1 },
+  ]);
+  expect(ciJobs).toMatchObject([{ name: "words", status: "failed" }]);
+});
+
+test.each([
+  ["moved to another file", { "old.c": replace("so BAD\n", ""), "new.c": "x\n\tso BAD\n" }],
+  ["rewritten", { "old.c": replace("so BAD", "still BAD") }],
+])("the base's problem is no finding when its line is %s", async (_, edits) => {
+  expect(await lint([edits])).toMatchObject({ findings: [], ciJobs: [{ status: "passed" }] });
+});
+
+test("a header brings in its likeliest users, and the bound is told", async () => {
+  const linted = await lint([{ "api.h": "int rare(long);\nint usual(long);\n" }]);
+  expect(linted).toMatchObject({ runs: ["1 b.c"], ciJobs: [{ status: "passed", reason: "1 of 2 files" }] });
+});
+
+test("patches on which the job breaks down are suspects together", async () => {
+  const { findings } = await lint([{ "a.c": "CRASH\n" }, { "a.c": "BAD\n" }]);
+  expect(findings).toMatchObject([{ patch: null, suspects: [1, 2] }]);
+});
+
+test.each([
+  ["it broke down", { "a.c": "CRASH\n" }],
+  ["it broke down on the base", { "crash.c": "BAD\n" }],
+  [expect.stringContaining("output"), { "a.c": "FLOOD\n" }],
+])("a job with no verdict is not run, and blames nobody: %#", async (reason, edits) => {
+  expect(await lint([edits])).toMatchObject({ findings: [], ciJobs: [{ status: "not run", reason }] });
+});
+
+test("the report names the jobs that did not run, and the log has those that did", async () => {
+  const logDir = scratch();
+  const { runs: _, ...linted } = await lint([{ slow: "x\n", "a.c": "BAD\n" }], {}, { logDir });
+  expect(render(sampleReport({ ...linted, findings: [] }), "text").replace(/\s+/g, " ")).toContain(
+    "CI jobs not run: missing (nonesuch is not installed), slow (words failed). Plan 9 is not tested.",
+  );
+  expect(readFileSync(join(logDir, "lint.log"), "utf8")).toMatch(/=== words on \w+\na\.c:1:BAD/);
+});
+
+test("a job can be switched off, or left out of a quick check", async () => {
+  const linted = await lint([{ slow: "x\n", "a.c": "BAD\n" }], { ciJobs: { words: false } }, { quick: true });
+  expect(linted.runs).toEqual([]);
+  expect(linted.ciJobs).toMatchObject([
+    { reason: "switched off" },
+    {},
+    { reason: "left out of a quick check" },
+  ]);
+  await expect(lint([{}], { ciJobs: { wrods: false } })).rejects.toThrow('the nearest is "words"');
+});
+
+test("doctor gives one command for all that is missing, and is ready without it", async () => {
+  const { code, stdout } = await bot(["doctor", "--config", configWith()]);
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/to install +apt-get install none such svn0\n/)]);
+});

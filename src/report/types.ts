@@ -163,6 +163,8 @@ export interface Report {
   tree: string | null;
   /** The tree after each patch, in order. */
   patchTrees?: string[];
+  /** The patches after which the tree was built, and no build failed. */
+  builtPatches?: number[];
   variants: string[];
   selection: Selected[];
   /** Runs that were selected and did not happen. */

@@ -38,7 +38,7 @@ export interface ScriptToShow {
 /** The whole script runs, never one test alone: tests depend on those before them. */
 export function reproduceScript(circumstances: Circumstances, shown: ScriptToShow): string {
   const { suite, build } = circumstances.profile;
-  const { cwd, path } = invocation(suite, shown.script);
+  const { cwd, path, prepare } = invocation(suite, shown.script);
   const program = isProgram(suite, shown.script);
   const flags = [...(shown.isFirst && suite.stopFlag ? [suite.stopFlag] : []), ...suite.typedFlags];
   const words =
@@ -47,5 +47,7 @@ export function reproduceScript(circumstances: Circumstances, shown: ScriptToSho
       : [shellQuote(path), ...(program ? [] : flags)];
   const enter = cwd === "." ? [] : [`cd ${shellQuote(cwd)}`];
   const run = [...assignments(shown.env), ...words].join(" ");
-  return [...preparation(circumstances, build?.typed), ...enter, run].join(" && ");
+  return [...preparation(circumstances, build?.typed), ...(prepare ? [prepare] : []), ...enter, run].join(
+    " && ",
+  );
 }

@@ -28,7 +28,7 @@ import { buildFindingsInTime, withTimedBuilds } from "./timed-builds.js";
 /** With a `reason`, the runs cannot give a pass: unless a fault is confirmed, the verdict is `error`. */
 export type Tested = Pick<
   Report,
-  "runs" | "unrun" | "findings" | "skippedOwn" | "proofs" | "remarks" | "unjudged"
+  "runs" | "unrun" | "findings" | "skippedOwn" | "proofs" | "remarks" | "unjudged" | "builtPatches"
 > & {
   reason?: string;
 };
@@ -147,6 +147,7 @@ export async function testSeries(
   return {
     runs: atTip.map((seen) => runOf(seen, runner.logs.has(logName(seen)))),
     unrun: unrunOf(unrun),
+    builtPatches: built.built,
     findings: [...findings, ...(faults.length > 0 || reason ? [] : advice)],
     skippedOwn: untested,
     proofs: proved.flatMap(({ proofs }) => proofs),

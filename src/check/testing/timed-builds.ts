@@ -18,16 +18,18 @@ export function withTimedBuilds(executor: Builder, timeLimit: TimeLimit): Builde
   return { build, runInTree: executor.runInTree };
 }
 
-/** The findings of the builds that there is time for, and the numbers of the patches that go unbuilt. */
+/** The findings of the builds that there is time for, and the numbers of the patches that build or go unbuilt. */
 export async function buildFindingsInTime(
   context: TestContext,
-): Promise<{ findings: Finding[]; unbuilt: number[] }> {
+): Promise<{ findings: Finding[]; built: number[]; unbuilt: number[] }> {
   const { timeline, executor } = context;
   const unbuilt = new Set<number>();
+  const succeeded = new Map<number, boolean>();
   // A patch that is not built counts as the one before it, so that it is neither blamed nor taken for a fix.
   const outcomeAt = async (step: number, recipe: Recipe): Promise<BuildFailure | null> => {
     const outcome =
       step === 0 ? null : await orElse(executor.build(timeline.commit(step), recipe), undefined);
+    if (recipe.command !== null) succeeded.set(step, outcome === null && succeeded.get(step) !== false);
     if (outcome !== undefined) return outcome;
     unbuilt.add(step);
     return outcomeAt(step - 1, recipe);
@@ -51,6 +53,7 @@ export async function buildFindingsInTime(
   };
   return {
     findings: findings.map(withSuspects),
+    built: timeline.steps().flatMap((step) => (succeeded.get(step) ? [timeline.patch(step)] : [])),
     unbuilt: timeline.steps().flatMap((step) => (unbuilt.has(step) ? [timeline.patch(step)] : [])),
   };
 }

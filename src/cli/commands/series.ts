@@ -15,13 +15,16 @@ function describe(series: Series): string {
     `${series.rfc ? "RFC " : ""}v${series.version} ${series.title} (${state})`,
     ...(author.address ? [`  from ${`${author.name} <${author.address}>`.trim()}`] : []),
     ...(cover ? [row(0, cover.title, cover.messageId)] : []),
-    ...patches.flatMap(({ number, title, messageId, damage }) => [
+    ...patches.flatMap(({ number, title, messageId, damage, remark }) => [
       row(number, title, messageId) + (series.carried?.includes(number) ? "  (from the version before)" : ""),
       ...(damage ? [`       damaged: ${damage}`] : []),
+      ...(remark ? [`       ${remark}`] : []),
     ]),
     ...(series.baseCommit ? [`  base-commit ${series.baseCommit}`] : []),
+    ...(series.basedOn ?? []).map((name) => `  based on ${name}`),
     ...series.dependsOn.map((id) => `  depends on <${id}>`),
     ...series.prerequisitePatchIds.map((id) => `  needs the patch id ${id}`),
+    ...(series.prerequisiteChangeIds ?? []).map((id) => `  needs the change id ${id}`),
   ];
   // Indentation is the listing's own; all else may be the sender's.
   return lines.map((line) => line.replace(/\S.*/s, plainLine)).join("\n");
@@ -56,8 +59,7 @@ async function print(pieces: Iterable<string>): Promise<void> {
 }
 
 async function run(files: string[], { format }: { format: string }): Promise<void> {
-  const [{ assemble }, { readFiles, describeFiles }, { noPatch }] = await Promise.all([
-    import("../../mail/series/assemble.js"),
+  const [{ assembleFiles, readFiles, describeFiles }, { noPatch }] = await Promise.all([
     import("../../mail/load/files.js"),
     import("../../mail/load/choose-series.js"),
   ]);
@@ -68,7 +70,7 @@ async function run(files: string[], { format }: { format: string }): Promise<voi
   const [unread] = collection.unreadable;
   if (collection.mails.length === 0 && unread) throw new InputError(`cannot read ${unread}`);
   for (const clause of collection.unreadable) process.stderr.write(`bot: left out ${plainLine(clause)}\n`);
-  const all = assemble(collection.mails);
+  const all = assembleFiles(collection);
   if (all.length === 0)
     process.stderr.write(`bot: ${plainLine(noPatch(collection, describeFiles(files)).message)}\n`);
   await print(format === "json" ? asJson(all) : asText(all));

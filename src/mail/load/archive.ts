@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
-import { BotError, InputError } from "../../util/errors.js";
-import { type HttpAnswer, httpRequest, showUrl, TooLargeError } from "../../util/http.js";
+import { BotError, InputError, TransientError } from "../../util/errors.js";
+import { type HttpAnswer, type HttpOptions, httpRequest, showUrl, TooLargeError } from "../../util/http.js";
 import { LIMITS } from "../limits.js";
 import { isRelay } from "../parse/addresses.js";
 import { assemble } from "../series/assemble.js";
@@ -31,6 +31,20 @@ function inboxOf(archive: string): string {
   return archive.replace(/\/+$/, "");
 }
 
+/** An archive that does not answer, or says that it is in trouble, may well be back in a while. */
+async function ask(url: string, options: HttpOptions): Promise<HttpAnswer> {
+  const answer = await httpRequest(url, options).catch((error: unknown) => {
+    if (error instanceof TooLargeError) throw new InputError(error.message);
+    throw error instanceof BotError ? new TransientError(error.message) : error;
+  });
+  const { status, body } = answer;
+  const lacksIndex = status === 501 || /search (?:is )?not available/i.test(body.toString("latin1", 0, 2000));
+  if ([408, 429].includes(status) || (status >= 500 && !lacksIndex)) {
+    throw new TransientError(`${showUrl(url)} answered with status ${status}`);
+  }
+  return answer;
+}
+
 /** The thread of a mail in a public-inbox; null when it has no such mail. */
 export async function fetchThread(
   archive: string,
@@ -39,18 +53,17 @@ export async function fetchThread(
 ): Promise<Collection | null> {
   if (/^\.*$/.test(id)) return null;
   const url = `${inboxOf(archive)}/${encodeURIComponent(id).replaceAll("%40", "@")}/t.mbox.gz`;
-  const answer = await httpRequest(url, { signal, maxBytes: LIMITS.threadBytes }).catch((error: unknown) => {
-    throw error instanceof TooLargeError ? new InputError(error.message) : error;
-  });
+  const answer = await ask(url, { signal, maxBytes: LIMITS.threadBytes });
   // 300 is a page of ids that are like it.
   if ([300, 404, 410].includes(answer.status)) return null;
   if (answer.status !== 200) throw new BotError(`${showUrl(url)} answered with status ${answer.status}`);
-  if (!isMbox(answer)) throw new BotError(`${showUrl(url)} answered with something that is no mbox`);
+  // Such as a page that announces maintenance.
+  if (!isMbox(answer)) throw new TransientError(`${showUrl(url)} answered with something that is no mbox`);
   return collect(answer, `the thread of <${id}>`);
 }
 
 /** Words for a search, as a phrase that cannot be read as operators. */
-function phrase(text: string): string {
+export function phrase(text: string): string {
   return `"${text.replace(/["“”\p{Cc}]/gu, " ").slice(0, 200)}"`;
 }
 
@@ -59,12 +72,14 @@ export async function searchArchive(
   archive: string,
   query: string,
   signal?: AbortSignal,
+  onOutage?: (reason: string) => void,
 ): Promise<MailFacts[]> {
   try {
     const url = `${inboxOf(archive)}/?${new URLSearchParams({ q: query, x: "m" })}`;
-    const answer = await httpRequest(url, { ...SEARCH, signal });
+    const answer = await ask(url, { ...SEARCH, signal });
     return answer.status === 200 && isMbox(answer) ? (await collect(answer, "a search")).mails : [];
   } catch (error) {
+    if (error instanceof TransientError) onOutage?.(error.message);
     if (error instanceof BotError || error instanceof InputError) return [];
     throw error;
   }

@@ -1,7 +1,8 @@
 import { InputError } from "../../util/errors.js";
 import { LIMITS } from "../limits.js";
+import { findFoundations } from "../series/follow-up.js";
 import { listNumbers, ownParts, whyIncomplete } from "../series/summary.js";
-import { seriesAround, versionsOf } from "../series/versions.js";
+import { seriesAround, seriesWithChangeId, versionsOf, withPatches } from "../series/versions.js";
 import type { MailFacts, Series } from "../types.js";
 import type { Collection } from "./collection.js";
 
@@ -9,6 +10,9 @@ export interface Choice {
   series: Series;
   remarks: string[];
 }
+
+/** Each pair is compared, and a larger file is never meant as one stack of series. */
+const MAX_STACKED = 50;
 
 function idOf(series: Series): string | null {
   return ownParts(series)[0]?.messageId ?? null;
@@ -59,8 +63,9 @@ function carriedRemarks({ carried }: Series): string[] {
   return [`${which} not sent again, and taken from the version before.`];
 }
 
-/** The newest of `candidates`, which must be versions of one series. */
-function newestOf(candidates: Series[], where: string, howToChoose: string): Choice {
+/** The newest of `all`, which must be versions of one series. */
+function newestOf(all: Series[], where: string, howToChoose: string): Choice {
+  const candidates = withPatches(all);
   const [first] = candidates;
   const versions = first ? versionsOf(first, candidates) : [];
   const series = versions.at(-1);
@@ -78,10 +83,24 @@ function newestOf(candidates: Series[], where: string, howToChoose: string): Cho
   return { series, remarks: [...remarks, ...carriedRemarks(series)] };
 }
 
+/** Those that the series names by change id, or that are its author's own and have the files it starts from. */
+function builtOn(series: Series, all: Series[]): Series[] {
+  const beneath = all.length > MAX_STACKED ? [] : findFoundations(series, all);
+  const isOwn = (other: Series): boolean => other.author.address === series.author.address;
+  return [
+    ...(series.prerequisiteChangeIds ?? []).flatMap((named) => seriesWithChangeId(named, all) ?? []),
+    ...beneath.flatMap((one) => (one.evidence !== "thread" && isOwn(one.series) ? [one.series] : [])),
+  ];
+}
+
 /** Of all that files hold, the newest version of their one series. Those that it depends on don't count. */
 export function chooseNewest(all: Series[], where: string): Choice {
   const needed = new Set(all.flatMap((series) => series.dependsOn));
-  const tops = all.filter((series) => !ownParts(series).some(({ messageId }) => needed.has(messageId ?? "")));
+  const beneath = new Set(all.flatMap((series) => builtOn(series, all)));
+  const tops = all.filter(
+    (series) =>
+      !beneath.has(series) && !ownParts(series).some(({ messageId }) => needed.has(messageId ?? "")),
+  );
   const how = all.every(idOf)
     ? "choose one with its Message-ID and --mbox"
     : "give the files of one, or make them one series with git format-patch";
@@ -93,9 +112,18 @@ export function chooseById(id: string, collection: Collection, all: Series[], la
   const where = `the thread of <${id}>`;
   const around = seriesAround(id, collection.mails, all);
   if (around.length === 0) throw noPatch(collection, where);
-  const { series } = newestOf(around, where, "give the Message-ID of another mail of the one that you mean");
-  const newest = versionsOf(series, all).at(-1) ?? series;
-  if (newest === series) return { series, remarks: carriedRemarks(series) };
+  const { series: given } = newestOf(
+    around,
+    where,
+    "give the Message-ID of another mail of the one that you mean",
+  );
+  const versions = versionsOf(given, all);
+  // A cover that was sent again stands for the patches of its version.
+  const series = versions.includes(given)
+    ? given
+    : (versions.findLast(({ version }) => version === given.version) ?? given);
+  const newest = versions.at(-1) ?? series;
+  if (newest === series || !versions.includes(series)) return { series, remarks: carriedRemarks(series) };
   const newer = newest.version === series.version ? `v${newest.version} sent again` : `v${newest.version}`;
   if (latest) {
     const remark = `This is the newest version, ${newer}; the given mail belongs to v${series.version}.`;

@@ -5,6 +5,7 @@ import { LIMITS, MAIL_TOO_BIG, megabytes } from "../limits.js";
 import type { Bytes } from "../parse/bytes.js";
 import { Compactor } from "../parse/compact.js";
 import { findDiff } from "../parse/diff.js";
+import { uncoverDiff } from "../parse/hidden-diff.js";
 import { HEADER_LINE, splitHead } from "../parse/mime.js";
 import { parseMail } from "../parse/parse-mail.js";
 import type { Mail, MailFacts } from "../types.js";
@@ -15,6 +16,8 @@ import { FORMAT_PATCH_ENVELOPE, type MboxEntry, splitMbox } from "./mbox.js";
 export class Collection {
   readonly mails: MailFacts[] = [];
   readonly unreadable: string[] = [];
+  /** Whether some of it was a diff and no mail. */
+  hasBareDiff = false;
   private readonly compactor: Compactor;
   private held = 0;
 
@@ -31,6 +34,7 @@ export class Collection {
       for await (const entry of splitMbox(text)) {
         count++;
         try {
+          this.hasBareDiff ||= isBareDiff(entry, origin);
           const mail = await parseEntry(entry, name, origin, recoded);
           this.add(mail, origin === "file" ? unsentBy(mail, entry) : null);
         } catch (error) {
@@ -50,7 +54,7 @@ export class Collection {
 
   private add(mail: Mail, unsent: string | null): void {
     const facts = this.compactor.compact(mail);
-    if (unsent !== null) facts.owner = unsent;
+    if (unsent !== null) Object.assign(facts, { owner: unsent, unsent: true });
     if (unsent === UNSENT) facts.position = this.mails.length;
     for (const item of facts.items) this.held += item.raw.length;
     this.mails.push(facts);
@@ -74,15 +78,14 @@ function isMail(bytes: Bytes): boolean {
   return HEADER_LINE.test(bytes) && /^(?:from|subject|message-id):/im.test(splitHead(bytes).head);
 }
 
+function isBareDiff({ envelope, bytes }: MboxEntry, origin: string): boolean {
+  return origin === "file" && envelope === null && bytes !== null && !isMail(bytes);
+}
+
 /** Makes a mail of what `git diff`, `git show` or `diff -u` printed. */
 function wrapBareDiff(bytes: Bytes, name: string): Bytes {
   const start = findDiff(bytes);
-  if (start < 0) {
-    const coloured = bytes.includes("\x1b[1mdiff --git");
-    throw new InputError(
-      coloured ? "its diff has colour codes; make it with --no-color" : "it is neither mail nor a diff",
-    );
-  }
+  if (start < 0) throw new InputError(uncoverDiff(bytes)?.damage ?? "it is neither mail nor a diff");
   if (/^Subject:/m.test(bytes.slice(0, start))) {
     throw new InputError('it has a mail in it, but its first line is neither a header nor a "From " line');
   }
@@ -97,7 +100,10 @@ function wrapBareDiff(bytes: Bytes, name: string): Bytes {
 async function parseEntry(entry: MboxEntry, name: string, origin: string, recoded: boolean): Promise<Mail> {
   const { envelope, bytes } = entry;
   if (bytes === null) throw new InputError(MAIL_TOO_BIG);
-  const bare = origin === "file" && envelope === null && !isMail(bytes);
+  const bare = isBareDiff(entry, origin);
   const formatted = origin === "file" && Boolean(envelope?.includes(" Mon Sep 17 00:00:00 2001"));
+  // No mailer is to blame for the state of a file that was never sent.
+  const hidden = formatted && findDiff(bytes) < 0 ? uncoverDiff(bytes) : null;
+  if (hidden) throw new InputError(hidden.damage);
   return parseMail(Buffer.from(bare ? wrapBareDiff(bytes, name) : bytes, "latin1"), { recoded, formatted });
 }

@@ -2,8 +2,12 @@ import { createReadStream, existsSync } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { addAbortSignal } from "node:stream";
+import { sum } from "../../util/collections.js";
 import { errorCode, InputError, messageOf } from "../../util/errors.js";
-import type { MailFacts } from "../types.js";
+import { sendingOf } from "../parse/message-id.js";
+import { assemble } from "../series/assemble.js";
+import { isRun } from "../series/summary.js";
+import type { MailFacts, Series } from "../types.js";
 import { Collection } from "./collection.js";
 
 /** Mail, patches, and the numbered files of MH and `git mailsplit`. Editors' backups are none of them. */
@@ -72,6 +76,28 @@ export async function readFiles(
   }
   numberByName(named);
   return collection;
+}
+
+/** Whether it is all that `git format-patch --start-number` wrote, as far as its ids and its cover can tell. */
+function startsLate({ unsent, complete, patches, total, cover }: Series, mails: MailFacts[]): boolean {
+  const [first] = patches;
+  if (!unsent || complete || !first || !isRun(patches, total)) return false;
+  if (cover) {
+    const { shortlog = "" } = mails.find(({ subject }) => subject === cover.subject)?.items[0] ?? {};
+    return sum([...shortlog.matchAll(/ \((\d+)\): /g)], ([, count]) => Number(count)) === patches.length;
+  }
+  const sending = sendingOf(first.messageId);
+  return sending === null || !first.references.some((id) => sendingOf(id) === sending);
+}
+
+/** As `assemble`, for the user's own files: those may be numbered from any start. */
+export function assembleFiles({ mails }: Collection): Series[] {
+  const all = assemble(mails);
+  // Beside a broken series, the late numbers may be its rest.
+  const [only, ...more] = all.filter(({ complete }) => !complete);
+  if (!only || more.length > 0 || !startsLate(only, mails)) return all;
+  const isStale = all.some((other) => other !== only && other.total === only.total);
+  return isStale ? all : all.with(all.indexOf(only), { ...only, complete: true });
 }
 
 export function describeFiles(paths: readonly string[]): string {

@@ -6,7 +6,7 @@ import type { MailSubmission, Series } from "../types.js";
 import { findInArchive } from "./archive.js";
 import { type Choice, chooseById, chooseNewest, noPatch, requireComplete } from "./choose-series.js";
 import type { Collection } from "./collection.js";
-import { describeFiles, readFiles } from "./files.js";
+import { assembleFiles, describeFiles, readFiles } from "./files.js";
 import { findPrerequisites } from "./prerequisites.js";
 
 export interface TargetOptions {
@@ -33,7 +33,13 @@ async function submit(
   const { series, remarks } = choice;
   requireComplete(series, collection);
   const { settings, signal } = options;
-  const prerequisites = await findPrerequisites(series, all, { archive: settings.archive, signal });
+  const prerequisites = await findPrerequisites(series, all, {
+    archive: settings.archive,
+    signal,
+    onOutage: (reason) => remarks.push(`The archive was not searched for prerequisites: ${reason}.`),
+  });
+  const start = series.patches[0]?.number ?? 1;
+  if (start > 1 && !series.onTop) remarks.push(`The numbers start at ${start}; no earlier patch was given.`);
   const [unread, ...more] = collection.unreadable;
   if (unread) remarks.push(`Left out ${unread}${more.length > 0 ? ` (and ${more.length} more)` : ""}.`);
   const local = prerequisites.every((one) => all.includes(one));
@@ -42,9 +48,11 @@ async function submit(
 
 export async function loadFiles(paths: string[], options: TargetOptions): Promise<Loaded> {
   const collection = await readFiles(paths, { signal: options.signal });
-  const all = assemble(collection.mails);
+  const all = assembleFiles(collection);
   if (all.length === 0) throw noPatch(collection, describeFiles(paths));
-  return submit(chooseNewest(all, describeFiles(paths)), all, collection, options);
+  const loaded = await submit(chooseNewest(all, describeFiles(paths)), all, collection, options);
+  loaded.submission.local = collection.hasBareDiff && paths.includes("-") ? "piped diff" : "files";
+  return loaded;
 }
 
 async function findMail(id: string, inbox: string | null, options: TargetOptions): Promise<Collection> {
@@ -67,8 +75,9 @@ async function findMail(id: string, inbox: string | null, options: TargetOptions
 
 export async function loadById(id: string, inbox: string | null, options: TargetOptions): Promise<Loaded> {
   const collection = await findMail(id, inbox, options);
-  const all = assemble(collection.mails);
+  const all = options.mbox === undefined ? assemble(collection.mails) : assembleFiles(collection);
   const choice = chooseById(id, collection, all, options.latest ?? false);
   const { submission, local } = await submit(choice, all, collection, options);
+  if (options.mbox !== undefined) submission.local = "files";
   return { submission, local: local && options.mbox !== undefined };
 }

@@ -8,12 +8,19 @@ export interface MboxEntry {
   bytes: Bytes | null;
 }
 
-/** Mailers that escape nothing leave "From " lines in bodies, so a date and a header must follow. */
-const SEPARATOR =
-  /\n(?:\xef\xbb\xbf)?(?=From [^\n]{0,300}\d:\d\d[^\n]{0,40}\d{4}[^\n]{0,40}\n(?:[!-9;-~]{1,100}:|>From ))/g;
+const SEPARATOR = /\n(?:\xef\xbb\xbf)?(?=From )/g;
+const DATED = /^From [^\n]{0,300}\d:\d\d[^\n]{0,40}\d{4}[^\n]{0,40}\n(?:[!-9;-~]{1,100}:|>From )/;
+const HEAD = /^From [^\n]{0,300}\n(?:[!-9;-~]{1,100}:[^\n]*\n(?:[ \t][^\n]*\n)*)+/;
 /** The most that a separator needs to be seen whole. */
-const LOOKAHEAD = 600;
+const LOOKAHEAD = 32_000;
 export const FORMAT_PATCH_ENVELOPE = /^From ([0-9a-f]{40,64}) Mon Sep 17 00:00:00 2001/;
+
+/** Mailers that escape nothing leave "From " lines in bodies, so it takes a date and a header, or a whole head. */
+function startsMail(text: Bytes): boolean {
+  if (DATED.test(text)) return true;
+  const head = HEAD.exec(text)?.[0] ?? "";
+  return [/^from:/im, /^subject:/im, /^(?:date|message-id):/im].every((field) => field.test(head));
+}
 
 function toEntry(entry: Bytes, isMbox: boolean, size: number): MboxEntry {
   if (size > LIMITS.mailBytes) return { envelope: null, bytes: null };
@@ -42,6 +49,7 @@ export async function* splitMbox(text: AsyncIterable<Bytes>): AsyncIterable<Mbox
     }
     let start = 0;
     for (const found of isMbox ? pending.matchAll(SEPARATOR) : []) {
+      if (!startsMail(pending.slice(found.index + found[0].length, found.index + LOOKAHEAD))) continue;
       take(pending.slice(start, found.index + 1));
       yield toEntry(mail, true, size);
       [mail, size, start] = ["", 0, found.index + found[0].length];

@@ -1,23 +1,21 @@
 import { assemble } from "../series/assemble.js";
-import { areVersions, seriesWithMail } from "../series/versions.js";
+import { findFoundations } from "../series/follow-up.js";
+import { idsAbove } from "../series/summary.js";
+import { areVersions, onlySeriesWithMail, seriesWithChangeId } from "../series/versions.js";
 import type { Series } from "../types.js";
-import { fetchThread, searchArchive } from "./archive.js";
+import { fetchThread, phrase, searchArchive } from "./archive.js";
 
 export interface PrerequisiteOptions {
   archive: string | null;
   signal?: AbortSignal;
+  /** A search that fails is no error, since the repository may have what it was for. */
+  onOutage?(reason: string): void;
 }
 
 /** Anyone can write a thousand `Based-on:` lines, and each costs the archive a request. */
 const MAX_NAMED = 10;
 const MAX_SEARCHED = 50;
 const MAX_KNOWN = 20;
-
-function onlySeriesWithMail(id: string, all: readonly Series[]): Series | undefined {
-  const holders = seriesWithMail(id, all);
-  // Of two senders' mails with one id, nothing tells which is meant.
-  return holders.length === 1 ? holders[0] : undefined;
-}
 
 function keyOf(series: Series): string {
   return series.patches.map(({ messageId, title }) => messageId ?? title).join("\n");
@@ -49,23 +47,64 @@ async function findNamed(series: Series, known: Series[], options: PrerequisiteO
   return ordered;
 }
 
-/** The series that `series` names, then others that may hold its prerequisite patch ids. */
+async function findByChangeId(
+  series: Series,
+  known: Series[],
+  options: PrerequisiteOptions,
+): Promise<Series[]> {
+  const { archive, signal, onOutage } = options;
+  const found: Series[] = [];
+  for (const named of series.prerequisiteChangeIds?.slice(0, MAX_NAMED) ?? []) {
+    let needed = seriesWithChangeId(named, known);
+    if (!needed && archive) {
+      // Only the cover has the line, and b4's ids have the version in them.
+      const [changeId = "", version = "v"] = named.split(":");
+      const hits = await searchArchive(archive, phrase(`change-id: ${changeId}`), signal, onOutage);
+      const own = hits.filter(({ items }) => items[0]?.declared?.changeId === changeId);
+      const id = (own.find(({ messageId }) => messageId?.includes(`-${version}-`)) ?? own[0])?.messageId;
+      const thread = id ? await fetchThread(archive, id, signal) : null;
+      needed = seriesWithChangeId(named, assemble(thread?.mails ?? []));
+    }
+    if (needed) found.push(needed);
+  }
+  return found;
+}
+
+/** What it builds on without naming it. Only for one that is of no use alone is the archive asked. */
+async function findBeneath(series: Series, known: Series[], options: PrerequisiteOptions): Promise<Series[]> {
+  let found = findFoundations(series, known);
+  const [id] = idsAbove(series);
+  if (found.length === 0 && series.onTop && id !== undefined && options.archive) {
+    const thread = await fetchThread(options.archive, id, options.signal);
+    found = findFoundations(series, assemble(thread?.mails ?? []));
+  }
+  return found.map((foundation) => foundation.series);
+}
+
+async function findByPatchIds(
+  series: Series,
+  known: Series[],
+  options: PrerequisiteOptions,
+): Promise<Series[]> {
+  const { archive, signal, onOutage } = options;
+  const ids = series.prerequisitePatchIds.slice(0, MAX_SEARCHED);
+  if (ids.length === 0) return [];
+  const query = ids.map((id) => `patchid:${id}`).join(" OR ");
+  const searched = archive ? assemble(await searchArchive(archive, query, signal, onOutage)) : [];
+  return [...known.filter((other) => !areVersions(other, series)).slice(-MAX_KNOWN), ...searched];
+}
+
+/** The series that `series` names or builds on, then others that may hold its prerequisite patch ids. */
 export async function findPrerequisites(
   series: Series,
   known: Series[],
   options: PrerequisiteOptions,
 ): Promise<Series[]> {
-  const named = await findNamed(series, known, options);
-  const ids = series.prerequisitePatchIds.slice(0, MAX_SEARCHED);
-  if (ids.length === 0) return named;
-  const query = ids.map((id) => `patchid:${id}`).join(" OR ");
-  const searched = options.archive
-    ? assemble(await searchArchive(options.archive, query, options.signal))
-    : [];
-  const nearby = known.filter((other) => !areVersions(other, series)).slice(-MAX_KNOWN);
   const unique = new Map<string, Series>();
-  for (const one of [...named, ...nearby, ...searched]) {
-    if (one.patches.length > 0 && !unique.has(keyOf(one))) unique.set(keyOf(one), one);
+  for (const find of [findNamed, findByChangeId, findBeneath, findByPatchIds]) {
+    for (const one of await find(series, known, options)) {
+      if (one.patches.length > 0 && !unique.has(keyOf(one))) unique.set(keyOf(one), one);
+    }
   }
   unique.delete(keyOf(series));
   return [...unique.values()];

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import type { Label, Mail, MailFacts, Person, SeriesItem } from "../types.js";
-import { NO_BYTES } from "./patches-and-cover.js";
+import { NO_BYTES } from "./cover.js";
 
 /** Ids and people come up again soon or not at all, so a short memory finds nearly every repeat. */
 const REMEMBERED = 12_000;

@@ -12,6 +12,15 @@ const WRAP_COLUMN = 68;
 
 export const HTML_DAMAGE = "it was sent as HTML, which does not keep the whitespace of a diff";
 
+export const COLOUR_DAMAGE = "its diff has colour codes, which --no-color leaves out";
+
+export const NO_BREAK_DAMAGE = "spaces were turned into no-break spaces";
+
+/** git sees no diff in such a mail, though we may have dug one out. */
+export const UNREADABLE_DAMAGE = [HTML_DAMAGE, COLOUR_DAMAGE, NO_BREAK_DAMAGE];
+
+export const LOST_DIFF_DAMAGE = "it has a diffstat, but the diff is missing";
+
 export const RECODED_DAMAGE = "it was converted to a legacy code page, while its headers still say UTF-8";
 
 /** Whether the first word of `next` would not have fitted after `line`. */
@@ -23,7 +32,8 @@ function looksWrapped(line = "", next = ""): boolean {
 /** Why the line at `at`, inside a hunk, starts with none of a diff's signs. */
 function explainStray(lines: Bytes[], at: number): string {
   const [before = "", line = ""] = [lines[at - 1], lines[at]];
-  if (NO_BREAK_SPACE.test(line)) return "spaces were turned into no-break spaces";
+  if (NO_BREAK_SPACE.test(line)) return NO_BREAK_DAMAGE;
+  if (line.startsWith("\x1b[")) return COLOUR_DAMAGE;
   if (/^=(?:20|09)/.test(line) || (before.endsWith("=") && before.length >= 73 && before.length <= 76)) {
     return "it is quoted-printable, but its headers do not say so";
   }
@@ -37,7 +47,7 @@ interface HunkEnd {
 }
 
 /** Counts lines as `git apply` does, for which an empty line is an unchanged one. */
-function readHunk(lines: Bytes[], start: number, counts: RegExpExecArray): HunkEnd {
+function readHunk(lines: Bytes[], start: number, counts: RegExpExecArray, sender: string): HunkEnd {
   let [before, after] = [Number(counts[2] ?? 1), Number(counts[4] ?? 1)];
   let at = start + 1;
   for (; before > 0 || after > 0; at++) {
@@ -55,12 +65,15 @@ function readHunk(lines: Bytes[], start: number, counts: RegExpExecArray): HunkE
   }
   if (before === 0 && after === 0) {
     // git skips what follows a hunk, so the end of a wrapped last line would be lost without a word.
+    // That takes an added line: any other has to match the file.
     const rest = lines[at] ?? "";
     const stray = /^[^\\]/.test(rest) && !NEXT_SECTION.test(rest) && !/^(?:diff |Index: |--)/.test(rest);
     const closed = NEXT_SECTION.test(lines[at + 1] ?? "") && looksWrapped(lines[at - 1], rest);
+    const signs =
+      TEXT_AFTER_DIFF.test(rest) || sender.split(" ").includes(decodeText(rest).match(/\p{L}+/u)?.[0] ?? "-");
     return {
       end: at,
-      fault: stray && closed && !TEXT_AFTER_DIFF.test(rest) ? "long lines were wrapped" : null,
+      fault: stray && closed && lines[at - 1]?.startsWith("+") && !signs ? "long lines were wrapped" : null,
     };
   }
   const spaced = at > start + 3 && lines.slice(start, at).every((line, n) => (n % 2 === 1) === (line === ""));
@@ -70,9 +83,9 @@ function readHunk(lines: Bytes[], start: number, counts: RegExpExecArray): HunkE
 
 /**
  * What the diff alone proves, as a clause. Tabs that became spaces leave a well-formed diff,
- * and show only against the files.
+ * and show only against the files. `sender` is a name that may stand below the last hunk.
  */
-export function findDamage(diff: Bytes): string | null {
+export function findDamage(diff: Bytes, sender = ""): string | null {
   const lines = diff.replace(/\n$/, "").split("\n");
   let file = "";
   const where = (): string => (file ? `, first in the diff of ${decodeText(file.slice(0, 200))}` : "");
@@ -88,9 +101,10 @@ export function findDamage(diff: Bytes): string | null {
     }
     if (/^index [0-9a-f]+\.\.[0-9a-f]+(?: \d+)?[ \t]+$/.test(line))
       return "spaces were added at the ends of lines";
+    if (/^(?:diff|index|---|\+\+\+|@@)\xc2?\xa0/.test(line)) return NO_BREAK_DAMAGE;
     const counts = line.startsWith("@@") ? HUNK_HEADER.exec(line) : null;
     if (!counts) continue;
-    const { end, fault } = readHunk(lines, at, counts);
+    const { end, fault } = readHunk(lines, at, counts, sender);
     if (fault) return fault + where();
     at = end - 1;
   }

@@ -24,6 +24,18 @@ export function threadAbove(references: string[], inReplyTo: string[], own: stri
   return all.length > MAX_REFERENCES ? [...all.slice(0, 1), ...all.slice(1 - MAX_REFERENCES)] : all;
 }
 
+/** The part of an id that `git send-email`, `git format-patch`, GitGitGadget and b4 keep for one whole sending. */
+const SENDING = /^(\d{14}\.\d+)-\d+-|\.(\d{10})\.git(?:\.|gitgadget@)|-v\d+-\d+-([0-9a-f]{12})@/;
+
+/** Null for an id of any other make. */
+export function sendingOf(id: string | null | undefined): string | null {
+  return (
+    SENDING.exec(id ?? "")
+      ?.slice(1)
+      .find(Boolean) ?? null
+  );
+}
+
 function unescapeUrl(text: string): string {
   try {
     return decodeURIComponent(text);

@@ -4,13 +4,15 @@ import { InputError, messageOf } from "../../util/errors.js";
 import { LIMITS, MAIL_TOO_BIG } from "../limits.js";
 import type { Mail } from "../types.js";
 import { behindRelay, isRelay, NOBODY, oneLine, parsePeople, peopleIn } from "./addresses.js";
+import { readDeclarations, unindentNotes } from "./base-and-prerequisites.js";
 import { originalBytes } from "./body.js";
 import { type Bytes, decodeText, stripCarriageReturns, toBytes } from "./bytes.js";
 import { parseDate } from "./commit-mail.js";
+import { readCover } from "./cover.js";
 import { findDiff } from "./diff.js";
 import { idsIn, threadAbove } from "./message-id.js";
 import { HEADER_LINE, type MimePart, normalize, readStructure } from "./mime.js";
-import { readCover, readPatches } from "./patches-and-cover.js";
+import { readPatches } from "./patches.js";
 import { parseSubject } from "./subject.js";
 
 export interface ParseOptions {
@@ -22,6 +24,12 @@ export interface ParseOptions {
 
 /** Of a multipart mail, mailparser reads every part's headers, however long. */
 const MAX_MAILPARSER_BODY = LIMITS.headerBytes;
+/** Where servers keep a Message-ID that they replace. */
+const ORIGINAL_ID = [
+  "x-microsoft-original-message-id",
+  "x-google-original-message-id",
+  "x-original-message-id",
+];
 const TEXT_ONLY = { skipHtmlToText: true, skipTextToHtml: true, keepCidLinks: true, ignoreEmbedded: true };
 
 /** mailparser gets only the headers that are needed, cut to size. It takes 8-bit headers for UTF-8. */
@@ -57,7 +65,9 @@ async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOp
   const subjectLine = oneLine(decoded.subject ?? "");
   const subject = parseSubject(subjectLine);
   subject.announced ||= formatted;
-  const envelope = { subject, sender, date: header("date")[0] };
+  const messageId = header("message-id").flatMap(idsIn)[0] ?? null;
+  const references = threadAbove(header("references"), header("in-reply-to"), messageId);
+  const envelope = { subject, sender, date: header("date")[0], threaded: references.length > 0 };
   const isCover = subject.label.number === 0 && !subject.reply;
   const text = isProse && !isCover ? (decoded.text ?? "") : plainText(mimeParts);
   const { items, hasExampleDiff } = isCover
@@ -66,12 +76,13 @@ async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOp
   const named = isRelay(sender)
     ? ["reply-to", "cc"].flatMap((name) => parsePeople(header(name).join(", ")))
     : [];
-  const messageId = header("message-id").flatMap(idsIn)[0] ?? null;
+  const declared = items.length === 0 ? readDeclarations(unindentNotes(text)) : null;
+  const [originalId] = ORIGINAL_ID.flatMap(header).flatMap(idsIn);
   return {
     messageId,
     subject: subjectLine,
     title: subject.title,
-    references: threadAbove(header("references"), header("in-reply-to"), messageId),
+    references,
     date: parseDate(envelope.date),
     sender,
     role: items[0]?.kind ?? "other",
@@ -80,6 +91,8 @@ async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOp
     reply: subject.reply,
     hasExampleDiff,
     items,
+    ...(declared && { declared }),
+    ...(originalId && { originalId }),
     digest: createHash("sha256").update(bytes.trimEnd(), "latin1").digest().toString("base64url", 0, 12),
     position: null,
     header,

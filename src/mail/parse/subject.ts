@@ -10,7 +10,9 @@ export interface Subject {
   pullRequest: boolean;
 }
 
-const REPLY = /^(?:re|aw|sv|antw|odp|fwd?|wg|回复|答复|回覆)(?:\[\d+\])? ?[:：] ?/i;
+/** Mailers translate "Re:", so any short word counts right before a patch's prefix. */
+const REPLY =
+  /^(?:(?:re|aw|sv|antw|odp|fwd?|wg|回复|答复|回覆)(?:\[\d+\])? ?[:：] ?|\p{L}{1,4} ?[:：] ?(?=\[[^\]]{0,40}patch))/iu;
 /** After a prefix, the others above may be the name of a subsystem. */
 const SURE_REPLY = /^(?:re|fwd?)(?:\[\d+\])? ?: ?/i;
 const BRACKETS = /^\[+([^[\]]*)\]+[: ]*/;
@@ -19,10 +21,25 @@ const UNBALANCED =
   /^(?:\[|(?=(?:RFC |PATCH)[^[\]]{0,30}\]|PATCH ?(?:v\d+ ?)?\d+\/\d|PATCH:))((?:(?:PATCH|RFC|RESEND|v\d+|\d+\/\d+)[ ,/]*)+)\]?[: ]*/i;
 const COUNTER = /(?<![\d./])(\d{1,6}) ?(?:\/| of ) ?(\d{1,6})(?![\d/])/i;
 const VERSION = /(?:^|[^a-z\d]|patch|rfc)v(?:ersion)? ?(\d{1,3})(?!\d|\.\d+\.[\dxy])/i;
+/** "[PATCH] v2: title", "[PATCH] 1/2: title" and "[PATCH] (1/2) title", but not "[PATCH] 1/2 of them fail". */
+const AFTER_BRACKETS =
+  /^(?:(v\d{1,3})(?:: | (?=\(?\d+\/\d))|\(?(\d{1,3} ?(?:\/| of ) ?\d{1,3})(?:\)[:.]? |[:.,] | - | (?!of )))/i;
 const OLD_SUBJECT = /[([] ?(?:was:? (?:re: ?)?|re: ?)\[/i;
 
 function announces(prefixes: string): boolean {
   return /patch|\brfc\b/i.test(prefixes) || COUNTER.test(prefixes);
+}
+
+function tagsOf(prefixes: string): string {
+  const words = prefixes
+    .toLowerCase()
+    .replace(COUNTER, "")
+    .split(/[ ,;]+/);
+  const isKnown = (word: string): boolean => /^(?:patch|rfc|resend|resent|v?\d+|\/)*$/.test(word);
+  return words
+    .filter((word) => !isKnown(word))
+    .sort()
+    .join(" ");
 }
 
 /** `subject` is decoded, and on one line with single spaces. */
@@ -33,10 +50,11 @@ export function parseSubject(subject: string): Subject {
   for (let round = 0; round < 50; round++) {
     const announced = announces(prefixes);
     const marker = (announced ? SURE_REPLY : REPLY).exec(rest);
-    const found = marker ?? BRACKETS.exec(rest) ?? UNBALANCED.exec(rest);
+    const late = announced && !COUNTER.test(prefixes) ? AFTER_BRACKETS.exec(rest) : null;
+    const found = marker ?? BRACKETS.exec(rest) ?? UNBALANCED.exec(rest) ?? late;
     if (!found) break;
     if (marker) reply ||= !announced;
-    else prefixes += `${found[1]}; `;
+    else prefixes += `${found[1] ?? found[2]}; `;
     rest = rest.slice(found[0].length);
   }
   const announced = announces(prefixes);
@@ -50,6 +68,7 @@ export function parseSubject(subject: string): Subject {
       number: counted ? Number(counter[1]) : null,
       total: counted ? Number(counter[2]) : null,
       rfc: /(?:\b|patch)rfc/i.test(prefixes),
+      tags: tagsOf(prefixes),
     },
     reply: reply || (!announced && OLD_SUBJECT.test(rest)),
     announced,

@@ -1,4 +1,10 @@
 import type { Bytes } from "./bytes.js";
+import { NO_BREAK_DAMAGE } from "./damage.js";
+
+const TAB_DAMAGE = "tabs were turned into spaces";
+
+/** The others may also be a clean-up in a version of the file that we have not seen. */
+export const DAMAGE_ON_ANY_BASE = [NO_BREAK_DAMAGE, TAB_DAMAGE];
 
 function squeeze(line: Bytes): Bytes {
   return line.replace(/(?:\xc2?\xa0|[ \t\r])+/g, "");
@@ -18,12 +24,12 @@ export function findWhitespaceDamage(hunk: readonly Bytes[], file: Bytes): strin
   if (absent.length === 0 || !absent.every((line) => originals.has(squeeze(line)))) return null;
   const original = (line: Bytes): Bytes => originals.get(squeeze(line)) ?? "";
   if (absent.some((line) => line.includes("\xa0") && !original(line).includes("\xa0"))) {
-    return "spaces were turned into no-break spaces";
+    return NO_BREAK_DAMAGE;
   }
   if (absent.every((line) => present.has(`${line}\r`)))
     return "the carriage returns of its lines were removed";
   if (!hunk.some((line) => line.includes("\t")) && absent.some((line) => original(line).includes("\t"))) {
-    return "tabs were turned into spaces";
+    return TAB_DAMAGE;
   }
   if (absent.every((line) => original(line).startsWith(line)))
     return "spaces at the ends of lines were removed";

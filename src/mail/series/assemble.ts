@@ -1,9 +1,10 @@
-import { LIMITS } from "../limits.js";
 import { behindRelay, isRelay } from "../parse/addresses.js";
 import { mergeDeclarations } from "../parse/base-and-prerequisites.js";
 import type { MailFacts, Part, Patch, Person, Series } from "../types.js";
 import { groupEntries, type PatchGroup } from "./group-patches.js";
-import { type ThreadEntry, threadEntries } from "./thread.js";
+import { carryOver, replacements } from "./partial-reroll.js";
+import { isRun } from "./summary.js";
+import { SEND_WINDOW, type ThreadEntry, threadEntries } from "./thread.js";
 
 /** A mail without a prefix is a cover when its sender's patches follow it within this time. */
 const BARE_COVER_LEAD = 5 * 60 * 1000;
@@ -13,81 +14,64 @@ function toPart({ messageId, subject, references, date, sender }: MailFacts, tit
 }
 
 function toPatch(number: number, { mail, item }: ThreadEntry): Patch {
-  const { title, author, paths, raw, damage } = item;
-  return { ...toPart(mail, title), number, author, paths, raw, damage };
+  const { title, author, paths, blobs, raw, damage, empty, remark } = item;
+  const rare = { ...(empty && { empty }), ...(remark && { remark }) };
+  return { ...toPart(mail, title), number, author, paths, blobs, raw, damage, ...rare };
 }
 
-function coverOf(group: PatchGroup): Part | null {
-  const cover = group.slots.get(0);
-  if (cover) return toPart(cover.mail, cover.item.title);
-  const { parent, mail } = group.head;
-  if (!parent?.date || !mail.date || parent.owner !== mail.owner) return null;
-  const justBefore = Math.abs(mail.date.getTime() - parent.date.getTime()) <= BARE_COVER_LEAD;
-  return justBefore && parent.role === "other" && !parent.reply ? toPart(parent, parent.title) : null;
+/** The sender's own words that the patches answer, when those stand for a cover without being numbered as one. */
+function introductionOf({ head, slots, previous }: PatchGroup): MailFacts | null {
+  const { parent, mail, item } = head;
+  if (slots.has(0) || !parent?.date || !mail.date || parent.owner !== mail.owner) return null;
+  const lead = Math.abs(mail.date.getTime() - parent.date.getTime());
+  if (parent.role === "cover") {
+    // Its count is wrong, so no patch has joined it.
+    const miscounted = previous?.slots.size === 1 && previous.version === item.label.version;
+    return miscounted && item.label.number !== null && lead <= SEND_WINDOW ? parent : null;
+  }
+  return parent.role === "other" && lead <= (parent.declared ? SEND_WINDOW : BARE_COVER_LEAD) ? parent : null;
 }
 
 function authorOf({ person, sender }: MailFacts, patches: Patch[]): Person {
-  if (!isRelay(person)) return person;
   const authors = patches.map((patch) => patch.author);
-  return behindRelay(sender, authors) ?? authors.find((author) => !isRelay(author)) ?? person;
+  if (isRelay(person)) return behindRelay(sender, authors) ?? authors.find((one) => !isRelay(one)) ?? person;
+  // `git send-email` puts the name in the body when its From has the address alone.
+  const named = person.name === "" && authors.find(({ address }) => address === person.address);
+  return named || person;
 }
 
-function isComplete(patches: Patch[], total: number): boolean {
-  const { length } = patches;
-  return length >= total && length <= LIMITS.patches && patches.at(-1)?.number === length;
+/** Whether the numbers go on where another series ends: "3/2", or "3/4" and "4/4" in reply to "2/2". */
+function continuesNumbers({ head, slots, total }: PatchGroup, patches: Patch[]): boolean {
+  const first = patches[0]?.number ?? 0;
+  if (slots.has(0) || first < 2 || !isRun(patches, total)) return false;
+  if (first > total) return true;
+  const label = head.parent && head.answered?.items[0]?.label;
+  return (label?.total ?? 1) === first - 1 && label?.version === head.item.label.version;
 }
 
 function toSeries(group: PatchGroup): Series {
   const entries = [...group.slots].sort(([a], [b]) => a - b);
   const patches = entries.filter(([number]) => number > 0).map(([number, entry]) => toPatch(number, entry));
   const first = entries[0]?.[1] ?? group.head;
-  const cover = coverOf(group);
+  const introduction = introductionOf(group);
+  const coverMail = group.slots.get(0)?.mail ?? (introduction?.reply ? null : introduction);
+  const cover = coverMail && toPart(coverMail, coverMail.title);
+  const declared = [introduction, introduction?.items[0], ...entries.map(([, { item }]) => item)];
+  const onTop = continuesNumbers(group, patches);
   return {
     title: cover?.title ?? first.item.title,
     version: group.version ?? 1,
     rfc: first.item.label.rfc,
+    tags: first.item.label.tags,
     author: authorOf(first.mail, patches),
     cover,
     patches,
     total: group.total,
-    complete: isComplete(patches, group.total),
-    ...mergeDeclarations(entries.flatMap(([, { item }]) => item.declared ?? [])),
-  };
-}
-
-/** The patches of `series`, numbered for their places in `earlier`; null unless they are meant to replace some. */
-function replacements(group: PatchGroup, series: Series, earlier: Series): Patch[] | null {
-  const { above, parent, mail } = group.head;
-  const [first, second] = series.patches;
-  // An unknown parent may be the cover of a whole new version.
-  if (!first || !above || !parent || group.slots.has(0) || isRelay(mail.sender)) return null;
-  if (!earlier.complete || earlier.total < 2) return null;
-  const answered = earlier.patches.find((patch) => patch.messageId === above.mail.messageId);
-  if (series.total === 1)
-    return answered?.title === first.title ? [{ ...first, number: answered.number }] : null;
-  if (series.complete || series.total !== earlier.total) return null;
-  if (group.version !== null && group.version < earlier.version) return null;
-  if (first.number === 1) {
-    // A new version without a cover starts so too, and then hangs its other parts below the first.
-    const chained = second !== undefined && group.head.hasBelow;
-    return answered?.number === 1 && !chained ? series.patches : null;
-  }
-  const sameTitle = earlier.patches[first.number - 1]?.title === first.title;
-  return answered?.number === first.number || sameTitle ? series.patches : null;
-}
-
-/** Fills up a reroll of some patches with the rest of the version before it. */
-function carryOver(series: Series, fresh: Patch[], before: Series): Series {
-  const kept = before.patches.filter(({ number }) => !fresh.some((patch) => patch.number === number));
-  const patches = [...kept, ...fresh].sort((a, b) => a.number - b.number);
-  return {
-    ...before,
-    ...mergeDeclarations([before, series]),
-    version: Math.max(series.version, before.version),
-    cover: null,
-    patches,
-    complete: isComplete(patches, before.total),
-    carried: kept.map(({ number }) => number),
+    complete: onTop || (patches[0]?.number === 1 && isRun(patches, group.total)),
+    onTop,
+    answers: group.head.answered?.messageId ?? null,
+    unsent: first.mail.unsent ?? false,
+    ...mergeDeclarations(declared.flatMap((one) => one?.declared ?? [])),
   };
 }
 
@@ -96,18 +80,24 @@ export function assemble(mails: readonly MailFacts[]): Series[] {
   const all: Series[] = [];
   // Partial rerolls of one version add up, whichever of them each answers.
   const lines = new Map<Series, { latest: Series }>();
+  const lastComplete = new Map<string, Series>();
+  const adoptedCovers = new Set<Series | undefined>();
   for (const group of groupEntries(threadEntries(mails))) {
-    const series = toSeries(group);
-    const earlier = group.previous && all[group.previous.serial];
+    let series = toSeries(group);
+    const kind = `${group.head.mail.owner} ${group.total}`;
+    const unthreaded = group.head.mail.references.length === 0 && !series.unsent;
+    const earlier = group.previous ? all[group.previous.serial] : unthreaded && lastComplete.get(kind);
     const fresh = earlier && replacements(group, series, earlier);
-    if (!earlier || !fresh) {
-      all.push(series);
-      continue;
+    if (earlier && fresh) {
+      const line = lines.get(earlier) ?? { latest: earlier };
+      series = line.latest = carryOver(series, fresh, line.latest);
+      lines.set(earlier, line).set(series, line);
     }
-    const line = lines.get(earlier) ?? { latest: earlier };
-    line.latest = carryOver(series, fresh, line.latest);
-    lines.set(earlier, line).set(line.latest, line);
-    all.push(line.latest);
+    if (earlier && introductionOf(group)?.role === "cover") adoptedCovers.add(earlier);
+    if (series.complete) lastComplete.set(kind, series);
+    all.push(series);
   }
-  return all;
+  // Mail with a patch's subject and no diff is part of a series only beside a real patch.
+  const isWordsAlone = ({ cover, patches }: Series): boolean => !cover && patches.every(({ empty }) => empty);
+  return all.filter((series) => !adoptedCovers.has(series) && !isWordsAlone(series));
 }

@@ -1,6 +1,6 @@
 import type { SeriesSummary } from "../../report/types.js";
 import { LIMITS } from "../limits.js";
-import type { Part, Series } from "../types.js";
+import type { Part, Patch, Series } from "../types.js";
 
 export function summarize(series: Series): SeriesSummary {
   return {
@@ -17,6 +17,20 @@ export function summarize(series: Series): SeriesSummary {
 export function ownParts(series: Series): Part[] {
   const patches = series.patches.filter(({ number }) => !series.carried?.includes(number));
   return series.cover ? [series.cover, ...patches] : patches;
+}
+
+/** The Message-IDs above a series in its thread, the nearest first. */
+export function idsAbove(series: Series): string[] {
+  const references = ownParts(series)[0]?.references.toReversed() ?? [];
+  return series.answers && !references.includes(series.answers)
+    ? [series.answers, ...references]
+    : references;
+}
+
+/** Whether the numbers have no gap, reach `total`, and are within the limit. */
+export function isRun(patches: readonly Patch[], total: number): boolean {
+  const [first = 0, last = 0] = [patches[0]?.number, patches.at(-1)?.number];
+  return last >= total && last <= LIMITS.patches && last - first + 1 === patches.length;
 }
 
 /** "2", "2 and 5", "2, 3 and 5", or the first few of many. */

@@ -6,7 +6,11 @@ export interface ThreadEntry {
   item: SeriesItem;
   /** The nearest item above it that has the same owner. */
   above: ThreadEntry | null;
+  /** The nearest mail above it that has an item, whoever sent that. */
+  answered: MailFacts | null;
   hasBelow: boolean;
+  /** The numbers of the patches below it that look like parts of the same sending. */
+  numbersBelow: ReadonlySet<number>;
   /** The mail that it answers, if that is at hand. */
   parent: MailFacts | null;
   /** Its date, but never before that of `above`: clocks differ, and unsent patches have their commit's. */
@@ -15,6 +19,21 @@ export interface ThreadEntry {
 }
 
 const MAX_HOPS = 50;
+/** Parts that nothing else ties together are one series only when sent within this time of each other. */
+export const SEND_WINDOW = 60 * 60 * 1000;
+const NO_NUMBERS: ReadonlySet<number> = new Set();
+
+export function numberOf({ item }: ThreadEntry): number {
+  return item.label.number ?? 1;
+}
+
+export function totalOf({ item }: ThreadEntry): number {
+  return item.label.total ?? 1;
+}
+
+export function versionOf({ item }: ThreadEntry): number {
+  return item.label.version ?? 1;
+}
 
 function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
@@ -38,6 +57,14 @@ function compareCopies(a: MailFacts, b: MailFacts): number {
 class MailsById {
   private readonly first = new Map<string, MailFacts>();
   private readonly reusedIds = new Map<string, MailFacts>();
+  private readonly originalIds = new Map<string, MailFacts>();
+
+  /** Once all are added, so that it is the copies that count which get their first ids back. */
+  addOriginalIds(): void {
+    for (const mail of this.all().sort(compareCopies)) {
+      if (mail.originalId) this.originalIds.set(`${mail.originalId} ${mail.owner}`, mail);
+    }
+  }
 
   add(mail: MailFacts): void {
     const id = mail.messageId ?? ` ${mail.digest}`;
@@ -50,7 +77,8 @@ class MailsById {
 
   owned(id: string, owner: string): MailFacts | undefined {
     const holder = this.first.get(id);
-    return !holder || holder.owner === owner ? holder : this.reusedIds.get(`${id} ${owner}`);
+    if (!holder) return this.originalIds.get(`${id} ${owner}`);
+    return holder.owner === owner ? holder : this.reusedIds.get(`${id} ${owner}`);
   }
 
   parentOf(mail: MailFacts, owner: string): MailFacts | undefined {
@@ -78,13 +106,22 @@ function findAbove(mail: MailFacts, byId: MailsById): MailFacts | undefined {
   return undefined;
 }
 
+function findAnswered(mail: MailFacts, byId: MailsById): MailFacts | null {
+  let current = byId.parentOf(mail, mail.owner);
+  for (let hops = 0; current && hops < MAX_HOPS; hops++) {
+    if (current.items.length > 0) return current;
+    current = byId.parentOf(current, mail.owner);
+  }
+  return null;
+}
+
 function compareEntries(a: ThreadEntry, b: ThreadEntry): number {
   return (
     a.time - b.time ||
     a.depth - b.depth ||
     (a.mail.position ?? 0) - (b.mail.position ?? 0) ||
-    (a.item.label.version ?? 1) - (b.item.label.version ?? 1) ||
-    (a.item.label.number ?? 1) - (b.item.label.number ?? 1) ||
+    versionOf(a) - versionOf(b) ||
+    numberOf(a) - numberOf(b) ||
     compareText(a.mail.messageId ?? "", b.mail.messageId ?? "") ||
     compareText(a.mail.digest, b.mail.digest)
   );
@@ -109,20 +146,47 @@ function setTimesAndDepths(entries: ThreadEntry[]): void {
   }
 }
 
+/** `entries` are in the order of sending, so going backwards each has its own numbers before it hands them up. */
+function setNumbersBelow(entries: ThreadEntry[]): void {
+  const collected = new Map<ThreadEntry, Set<number>>();
+  for (const entry of entries.toReversed()) {
+    const { above } = entry;
+    if (!above || entry.item.kind === "cover" || entry.time - above.time > SEND_WINDOW) continue;
+    if (totalOf(above) !== totalOf(entry) || versionOf(above) !== versionOf(entry)) continue;
+    const numbers = collected.get(above) ?? new Set();
+    for (const number of [numberOf(entry), ...entry.numbersBelow].slice(0, MAX_HOPS)) numbers.add(number);
+    collected.set(above, numbers);
+    above.numbersBelow = numbers;
+  }
+}
+
 /** Every item once, in the order of sending, whatever the order of `mails`. */
 export function threadEntries(mails: readonly MailFacts[]): ThreadEntry[] {
   const byId = new MailsById();
   for (const mail of mails.toSorted((a, b) => compareText(a.owner, b.owner))) byId.add(mail);
+  byId.addOriginalIds();
   const entries = byId.all().flatMap((mail) => {
     const parent = byId.parentOf(mail, mail.owner) ?? null;
     const time = mail.position === null ? (mail.date?.getTime() ?? 0) : 0;
+    const answered = mail.items.length > 0 ? findAnswered(mail, byId) : null;
     return mail.items.map((item): ThreadEntry => {
-      return { mail, item, above: null, hasBelow: false, parent, time, depth: 0 };
+      return {
+        mail,
+        item,
+        above: null,
+        answered,
+        hasBelow: false,
+        numbersBelow: NO_NUMBERS,
+        parent,
+        time,
+        depth: 0,
+      };
     });
   });
   const byMail = new Map<MailFacts | undefined, ThreadEntry>();
   for (const entry of entries) byMail.set(entry.mail, entry);
   for (const entry of entries) entry.above = byMail.get(findAbove(entry.mail, byId)) ?? null;
   setTimesAndDepths(entries.sort(compareEntries));
-  return entries.sort(compareEntries);
+  setNumbersBelow(entries.sort(compareEntries));
+  return entries;
 }

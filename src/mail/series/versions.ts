@@ -1,8 +1,8 @@
 import type { MailFacts, Series } from "../types.js";
-import { ownParts } from "./summary.js";
+import { idsAbove, ownParts } from "./summary.js";
 
 function isBelow(series: Series, other: Series): boolean {
-  const above = new Set(ownParts(series)[0]?.references);
+  const above = new Set(idsAbove(series));
   return ownParts(other).some(({ messageId }) => messageId !== null && above.has(messageId));
 }
 
@@ -12,25 +12,58 @@ function shareMostPatches(a: Series, b: Series): boolean {
   return shared * 2 > Math.max(a.patches.length, b.patches.length);
 }
 
+/** The count starts again when an RFC becomes a patch. */
+function succeeds(series: Series, other: Series): boolean {
+  const isLater = series.version > other.version || (other.rfc && !series.rfc && series.cover !== null);
+  return isLater && !series.onTop && isBelow(series, other);
+}
+
 /** Whether two are versions of one series. Nobody can supersede somebody else's. */
 export function areVersions(a: Series, b: Series): boolean {
   if (a.author.address.toLowerCase() !== b.author.address.toLowerCase()) return false;
   // `git format-patch` gives every cover the same title until it is filled in.
   if ((a.title === b.title && !a.title.includes("SUBJECT HERE")) || shareMostPatches(a, b)) return true;
-  return (a.version > b.version && isBelow(a, b)) || (b.version > a.version && isBelow(b, a));
+  return (Boolean(a.changeId) && a.changeId === b.changeId) || succeeds(a, b) || succeeds(b, a);
 }
 
-/** The versions of `series` in `all`, which is oldest first: by number, then by age. Titles may drift. */
+/**
+ * The versions of `series` in `all`, oldest first as `all` is. Titles may drift, and numbers start again.
+ * A cover alone counts only while no version has a patch.
+ */
 export function versionsOf(series: Series, all: readonly Series[]): Series[] {
   const versions = new Set([series]);
   for (const member of versions) {
     for (const other of all) if (!versions.has(other) && areVersions(member, other)) versions.add(other);
   }
-  return all.filter((one) => versions.has(one)).sort((a, b) => a.version - b.version);
+  const found = withPatches(all.filter((one) => versions.has(one)));
+  const dated = found.every((one) => !one.unsent && ownParts(one)[0]?.date);
+  return dated ? found : found.sort((a, b) => a.version - b.version);
+}
+
+/** Those that have patches; all if none has. */
+export function withPatches(all: Series[]): Series[] {
+  return all.some(({ patches }) => patches.length > 0)
+    ? all.filter(({ patches }) => patches.length > 0)
+    : all;
 }
 
 export function seriesWithMail(id: string, all: readonly Series[]): Series[] {
   return all.filter((series) => ownParts(series).some((part) => part.messageId === id));
+}
+
+/** Of two senders' mails with one id, nothing tells which is meant. */
+export function onlySeriesWithMail(id: string, all: readonly Series[]): Series | undefined {
+  const holders = seriesWithMail(id, all);
+  return holders.length === 1 ? holders[0] : undefined;
+}
+
+/** The version that b4's "change-id:v2" names, or the newest for a change id alone. */
+export function seriesWithChangeId(named: string, all: readonly Series[]): Series | undefined {
+  const [, changeId, version] = /^(.*?)(?::v(\d+))?$/.exec(named) ?? [];
+  return all.findLast(
+    (series) =>
+      series.complete && series.changeId === changeId && Number(version ?? series.version) === series.version,
+  );
 }
 
 /**

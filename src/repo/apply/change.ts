@@ -13,7 +13,7 @@ export interface Change {
   message: string;
   author: Ident;
   diff: Buffer;
-  /** A commit may change nothing; a mail with no diff is a broken patch. */
+  /** A commit, or a numbered part of a series, may change nothing; any other mail with no diff is broken. */
   empty: boolean;
   files: FileDiff[];
   damage: string | null;
@@ -56,7 +56,7 @@ async function changeOfPatch({ git, dir }: Worktree, patch: Patch): Promise<Chan
       time: secondsOf(header("Date")),
     },
     diff,
-    empty: false,
+    empty: patch.empty ?? false,
     files: parseDiff(diff.toString("latin1")),
     damage: patch.damage,
   };

@@ -1,8 +1,8 @@
 import { type DiffHunk, type FileDiff, pathOf } from "../../mail/parse/diff.js";
-import { findWhitespaceDamage } from "../../mail/parse/whitespace-damage.js";
+import { DAMAGE_ON_ANY_BASE, findWhitespaceDamage } from "../../mail/parse/whitespace-damage.js";
 import { finding } from "../../report/finding.js";
 import type { Finding } from "../../report/types.js";
-import { encodeName } from "../../util/git-names.js";
+import { encodeName, shortId } from "../../util/git-names.js";
 import type { Git } from "../git/git.js";
 import { listEntries, readObjects, SUBMODULE_MODE } from "../git/objects.js";
 import type { Failure } from "./try-apply.js";
@@ -65,6 +65,41 @@ function excerptOf(lines: string[]): string {
   );
 }
 
+/** The file as it was where the patch failed, and whether it is the one that the `index` line names. */
+async function readTarget(
+  git: Git,
+  { tree }: Failure,
+  file: FileDiff,
+): Promise<{ content: string; isOriginal: boolean }> {
+  const entry = (await listEntries(git, tree)).get(file.oldPath ?? pathOf(file));
+  const [blob] = await readObjects(git, entry && entry.mode !== SUBMODULE_MODE ? [entry.id] : []);
+  const isOriginal = file.oldBlob !== null && entry?.id.startsWith(file.oldBlob) === true;
+  return { content: blob?.toString("latin1") ?? "", isOriginal };
+}
+
+/**
+ * Whether the patch is to blame, and not our choice of a base: it is damaged, or fails on the very file that
+ * it names. `onItsBase` says that the commit is known to be its base, which counts when it names no file.
+ */
+export async function isAtFault(git: Git, failure: Failure, onItsBase: boolean): Promise<boolean> {
+  if (explainForm(failure) !== null) return true;
+  const { file, hunk } = locate(failure);
+  if (!file || failure.cause === "redundant") return onItsBase;
+  const { content, isOriginal } = await readTarget(git, failure, file);
+  const damage = hunk ? findWhitespaceDamage(hunk.lines.slice(1), content) : null;
+  if (isOriginal || DAMAGE_ON_ANY_BASE.includes(damage ?? "")) return true;
+  return file.oldBlob === null && (onItsBase || damage !== null);
+}
+
+/** What we lack to judge a patch that is not at fault, as a clause. */
+export function describeUnknownStart(failure: Failure): string {
+  const { file } = locate(failure);
+  const patch = `patch ${failure.change.number}`;
+  if (failure.cause === "redundant") return `the change of ${patch} is there already`;
+  if (!file?.oldBlob) return `${patch} ${describeFailure(failure)}, and nothing tells what it was written on`;
+  return `${patch} was written on a version of ${file.oldPath} (blob ${shortId(file.oldBlob)}) that was not found in any commit that takes the series`;
+}
+
 /** Why a hunk does not fit its file, with what to do about it. */
 async function explainHunk(
   git: Git,
@@ -72,9 +107,7 @@ async function explainHunk(
   { file, hunk, lead }: { file: FileDiff; hunk: DiffHunk; lead: string },
 ): Promise<string> {
   const path = file.oldPath ?? pathOf(file);
-  const entry = (await listEntries(git, failure.tree)).get(path);
-  const [blob] = await readObjects(git, entry && entry.mode !== SUBMODULE_MODE ? [entry.id] : []);
-  const content = blob?.toString("latin1") ?? "";
+  const { content, isOriginal } = await readTarget(git, failure, file);
   const damage = findWhitespaceDamage(hunk.lines.slice(1), content);
   if (damage !== null) return damaged(failure, damage);
   const present = new Set(content.split("\n"));
@@ -85,7 +118,6 @@ async function explainHunk(
   const mismatch = quoted
     ? `expects the line "${quoted}", which is not there as written`
     : "does not match the file";
-  const isOriginal = file.oldBlob !== null && entry?.id.startsWith(file.oldBlob);
   return `${lead}: hunk ${file.hunks.indexOf(hunk) + 1} of ${path} ${mismatch}. ${isOriginal ? ALTERED : REBASE}`;
 }
 
@@ -95,11 +127,13 @@ function damaged({ change }: Failure, damage: string): string {
 
 /** What is wrong with the patch itself, wherever it is applied. */
 function explainForm(failure: Failure): string | null {
-  const { number, damage, diff } = failure.change;
+  const { number, damage, diff, files } = failure.change;
   const error = firstError(failure);
   if (damage !== null) return damaged(failure, damage);
   if (error.startsWith("invalid path"))
     return `Patch ${number} names a file that Git does not allow: ${error}.`;
+  const link = files.find(({ newMode, newPath }) => newMode === "120000" && error.includes(`'${newPath}/`));
+  if (link) return `Patch ${number} writes through the symbolic link that it adds: ${error}.`;
   if (/^diff --git (\S+) \1$/m.test(diff.toString("latin1"))) {
     return `Patch ${number} has no a/ and b/ before its file names, so git am cannot apply it. Write it with diff.noprefix unset.`;
   }

@@ -1,5 +1,7 @@
+import { UNREADABLE_DAMAGE } from "../../mail/parse/damage.js";
+import { isPlainName } from "../../util/git-names.js";
 import { type Git, type GitResult, gitFailure } from "../git/git.js";
-import { commitTime, writeCommit } from "../git/objects.js";
+import { commitTime, lookUp, writeCommit } from "../git/objects.js";
 import type { AppliedPatch } from "../types.js";
 import type { Change } from "./change.js";
 
@@ -51,6 +53,18 @@ async function merge(git: Git, change: Change): Promise<boolean> {
   return result.code === 0;
 }
 
+/** Whether the files came out as the `index` lines promise, which proves that what looked like damage was none. */
+async function isAsPromised(git: Git, { files, damage }: Change, tree: string): Promise<boolean> {
+  const kept = files.filter(({ newPath, hunks }) => newPath !== null && hunks.length > 0);
+  const named = kept.every(({ newPath, newBlob }) => newBlob !== null && isPlainName(newPath ?? ""));
+  if (UNREADABLE_DAMAGE.includes(damage ?? "") || kept.length === 0 || !named) return false;
+  const found = await lookUp(
+    git,
+    kept.map(({ newPath }) => `${tree}:${newPath}`),
+  );
+  return found.every((blob, at) => typeof blob === "object" && blob.id.startsWith(kept[at]?.newBlob ?? ""));
+}
+
 /** Applies the changes in the worktree's index, starting from `base`. */
 export async function tryApply(
   git: Git,
@@ -68,12 +82,14 @@ export async function tryApply(
     const result = change.empty
       ? null
       : await git.attempt([...APPLY, ...(reverse ? ["-R"] : [])], { input: change.diff });
-    // Even when git takes it: git drops the wrapped end of a hunk without a word.
-    if (change.damage !== null) return fail("malformed", result?.stderr ?? "");
     if (result === null || result.code === 0) {
-      success.trees.push(await git.text(["write-tree"]));
+      const tree = await git.text(["write-tree"]);
+      // Even when git takes it: git drops the wrapped end of a hunk without a word.
+      if (change.damage !== null && !(await isAsPromised(git, change, tree))) return fail("malformed", "");
+      success.trees.push(tree);
       continue;
     }
+    if (change.damage !== null) return fail("malformed", result.stderr);
     const cause = causeOf(result);
     if (cause === "malformed" || !threeWay) return fail(cause, result.stderr);
     const before = await git.text(["write-tree"]);

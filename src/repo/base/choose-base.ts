@@ -1,7 +1,7 @@
 import type { BaseSummary, SeriesSummary } from "../../report/types.js";
 import { shortId } from "../../util/git-names.js";
 import type { Change } from "../apply/change.js";
-import { describeFailure, rejection } from "../apply/does-not-apply.js";
+import { describeFailure, describeUnknownStart, isAtFault, rejection } from "../apply/does-not-apply.js";
 import { commitAll, type Failure, type Success, tryApply } from "../apply/try-apply.js";
 import type { Worktree } from "../apply/worktree.js";
 import type { Git } from "../git/git.js";
@@ -26,6 +26,8 @@ export interface BaseChoice {
   changesFor(candidate: Candidate): readonly Change[];
   remarks: string[];
   tried: string[];
+  /** What the series names as its base and the search could not use, as clauses. */
+  unusable?: string[];
 }
 
 /** One candidate, tried. */
@@ -36,6 +38,13 @@ interface BaseAttempt<Result> {
   changes: readonly Change[];
   result: Result;
 }
+
+interface FailedAttempt extends BaseAttempt<Failure> {
+  atFault: boolean;
+}
+
+export const HOW_TO_NAME_A_BASE =
+  'Name a public base with git format-patch --base, and a series that it builds on with a line "Based-on: <Message-ID>"';
 
 export function patchNumbers(changes: readonly Change[]): string {
   return `${changes.length === 1 ? "patch" : "patches"} ${changes.map(({ number }) => number).join(", ")}`;
@@ -79,7 +88,7 @@ async function accept(choice: BaseChoice, attempt: BaseAttempt<Success>): Promis
   return { kind: "applied", series, remarks, base, start, patches: commits.slice(first.length) };
 }
 
-async function refuse(choice: BaseChoice, attempt: BaseAttempt<Failure>): Promise<ApplyOutcome> {
+async function refuse(choice: BaseChoice, attempt: FailedAttempt): Promise<ApplyOutcome> {
   const { git, series, remarks, tried } = choice;
   const base = summary(attempt, tried);
   const where = label(attempt.candidate);
@@ -88,11 +97,30 @@ async function refuse(choice: BaseChoice, attempt: BaseAttempt<Failure>): Promis
     const reason = `"${blocker.title}", which the series needs, does not apply to ${where}`;
     return { kind: "skipped", series, remarks, base, reason };
   }
+  if (!attempt.atFault) {
+    const lacks = [...(choice.unusable ?? []), describeUnknownStart(attempt.result)];
+    return {
+      kind: "skipped",
+      series,
+      remarks,
+      base,
+      reason: `${lacks.join(", and ")}. ${HOW_TO_NAME_A_BASE}`,
+    };
+  }
   return { kind: "rejected", series, remarks, base, finding: await rejection(git, attempt.result, where) };
 }
 
-/** The failure to show is on the author's own base, else where the series got furthest. */
-function isBetterToShow(attempt: BaseAttempt<Failure>, best: BaseAttempt<Failure>): boolean {
+async function judge(git: Git, attempt: BaseAttempt<Failure>): Promise<FailedAttempt> {
+  const { candidate, first, result } = attempt;
+  if (first[result.done]) return { ...attempt, atFault: false };
+  // Only a guess is tried with a three-way merge, and --base is the user's word.
+  const atFault = candidate.method === "given" || (await isAtFault(git, result, !candidate.threeWay));
+  return { ...attempt, atFault };
+}
+
+/** The failure to show is one that is the patch's fault; then on the author's own base; then the furthest. */
+function isBetterToShow(attempt: FailedAttempt, best: FailedAttempt): boolean {
+  if (attempt.atFault !== best.atFault) return attempt.atFault;
   const reach = ({ first, result }: BaseAttempt<Failure>): number =>
     first[result.done] ? -1 : result.change.number;
   return best.candidate.method !== "declared" && reach(attempt) > reach(best);
@@ -104,7 +132,7 @@ export async function chooseBase(
   candidates: AsyncIterable<Candidate> | Iterable<Candidate>,
 ): Promise<ApplyOutcome> {
   const seen = new Set<string>();
-  let best: BaseAttempt<Failure> | undefined;
+  let best: FailedAttempt | undefined;
   for await (const candidate of candidates) {
     const key = `${candidate.commit} ${candidate.threeWay}`;
     if (seen.has(key)) continue;
@@ -119,7 +147,7 @@ export async function chooseBase(
     const who = attempt.first[result.done] ? "a prerequisite" : `patch ${result.change.number}`;
     const line = `${label(candidate)}: ${who} ${describeFailure(result)}`;
     if (!choice.tried.includes(line)) choice.tried.push(line);
-    const failed = { ...attempt, result };
+    const failed = await judge(choice.git, { ...attempt, result });
     if (!best || result.cause === "malformed" || isBetterToShow(failed, best)) best = failed;
     if (result.cause === "malformed") break;
   }

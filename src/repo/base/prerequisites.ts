@@ -1,4 +1,6 @@
+import { seriesWithChangeId } from "../../mail/series/versions.js";
 import type { Series } from "../../mail/types.js";
+import { groupBy } from "../../util/collections.js";
 import { shortId } from "../../util/git-names.js";
 import {
   type Change,
@@ -34,10 +36,20 @@ function namedSeries(series: Series, known: readonly Series[], missing: string[]
   const ordered: Series[] = [];
   const seen = new Set<Series>();
   const visit = (dependent: Series): void => {
-    for (const id of dependent.dependsOn.filter((named) => !hasMail(series, named))) {
-      const needed = known.find((other) => other.complete && hasMail(other, id));
+    const wanted = [
+      ...dependent.dependsOn
+        .filter((id) => !hasMail(series, id))
+        .map((id) => ({
+          name: `<${id}>`,
+          needed: known.find((other) => other.complete && hasMail(other, id)),
+        })),
+      ...(dependent.prerequisiteChangeIds ?? []).map((id) => {
+        return { name: `with change-id ${id}`, needed: seriesWithChangeId(id, known) };
+      }),
+    ];
+    for (const { name, needed } of wanted) {
       // What a prerequisite itself needs may have been merged long ago.
-      if (!needed && dependent === series) missing.push(`the series <${id}>`);
+      if (!needed && dependent === series) missing.push(`the series ${name}`);
       if (!needed || seen.has(needed)) continue;
       seen.add(needed);
       visit(needed);
@@ -80,6 +92,33 @@ async function fromCommits(
   return found;
 }
 
+/** Each after those that make the files it starts from, and otherwise in the given order. */
+function inOrderOfBlobs(prerequisites: Prerequisite[]): Prerequisite[] {
+  const key = (path: string | null, blob: string | null): string => `${blob?.slice(0, 7)} ${path}`;
+  const makers = new Map<string, Prerequisite>();
+  const ordered = new Set<Prerequisite>();
+  const seen = new Set<Prerequisite>();
+  for (const one of prerequisites.toReversed()) {
+    for (const { newPath, newBlob } of one.change.files) if (newBlob) makers.set(key(newPath, newBlob), one);
+  }
+  const visit = (one: Prerequisite | undefined): void => {
+    if (!one || seen.has(one)) return;
+    seen.add(one);
+    for (const { oldPath, oldBlob } of one.change.files) visit(makers.get(key(oldPath, oldBlob)));
+    ordered.add(one);
+  };
+  for (const one of prerequisites) visit(one);
+  return [...ordered];
+}
+
+/** People and tools list patch ids in any order. `mailed` has each series in its own. */
+function inOrder(listed: Prerequisite[], mailed: Prerequisite[]): Prerequisite[] {
+  const groups = [...groupBy(listed, ({ title }) => title).values()];
+  const ordered = groups.flatMap((group) => group.sort((a, b) => mailed.indexOf(a) - mailed.indexOf(b)));
+  // A revert makes an earlier file again, and must not be taken for its origin.
+  return ordered.some(({ change }) => /^revert\b/i.test(change.title)) ? ordered : inOrderOfBlobs(ordered);
+}
+
 /** Finds what the series says it needs, among the `known` series and on the branches at `tips`. */
 export async function gatherPrerequisites(
   worktree: Worktree,
@@ -100,7 +139,10 @@ export async function gatherPrerequisites(
   }
   const unmailed = ids.filter((id) => !byId.has(id));
   const committed = await fromCommits(worktree.git, unmailed, tips);
-  const listed = ids.flatMap((id) => byId.get(id) ?? committed.get(id) ?? []);
+  const listed = inOrder(
+    ids.flatMap((id) => byId.get(id) ?? committed.get(id) ?? []),
+    [...byId.values()],
+  );
   const lost = unmailed.filter((id) => !committed.has(id));
   // Patch ids list everything between the base and the series, so when all are found they are enough.
   if (ids.length > 0 && lost.length === 0) return { found: listed, missing: [] };

@@ -59,3 +59,26 @@ export function mailinfo(raw: Buffer) {
     patch: read("patch"),
   };
 }
+
+export const THREADING_FAULTS = [
+  "none",
+  "dropped",
+  "parent only",
+  "rewritten id",
+  "dangling",
+  "private",
+] as const;
+
+/** What servers and mailers do to a mail's place in its thread. */
+export function breakThreading(spec: MailSpec, fault: (typeof THREADING_FAULTS)[number]): MailSpec {
+  const { id, under = [] } = spec;
+  const changes = {
+    none: {},
+    dropped: { under: [] },
+    "parent only": { under: under.slice(-1) },
+    "rewritten id": { id: `server-${id}` },
+    dangling: { under: [...under.slice(0, -1), `gone-${id}`] },
+    private: { under: [`internal-${id}`] },
+  };
+  return { ...spec, ...changes[fault] };
+}

@@ -34,8 +34,7 @@ function inboxOf(archive: string): string {
 /** An archive that does not answer, or says that it is in trouble, may well be back in a while. */
 async function ask(url: string, options: HttpOptions): Promise<HttpAnswer> {
   const answer = await httpRequest(url, options).catch((error: unknown) => {
-    if (error instanceof TooLargeError) throw new InputError(error.message);
-    throw error instanceof BotError ? new TransientError(error.message) : error;
+    throw error instanceof TooLargeError ? new InputError(error.message) : error;
   });
   const { status, body } = answer;
   const lacksIndex = status === 501 || /search (?:is )?not available/i.test(body.toString("latin1", 0, 2000));

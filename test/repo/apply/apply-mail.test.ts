@@ -87,7 +87,10 @@ describe("a failed apply", () => {
       { a: edit(9, "x"), b: (old) => edit(2, "y")(edit(20, "z")(old)) },
     ]);
     const tip = repo.commit("moves on", { c: "c\n" });
-    const { finding, base } = await outcome("rejected", repo, mail(seriesOf(mailsOf(clone, "HEAD~2"))));
+    const submission = mail(seriesOf(mailsOf(clone, "HEAD~2")));
+    const { reason, base } = await outcome("skipped", repo, submission);
+    expect(reason).toMatch(/^patch 2 was written on a version of b .*format-patch --base/);
+    const { finding } = await outcome("rejected", repo, submission, "master");
     expect(finding).toMatchObject({ kind: "apply", status: "new", patch: 2, file: "b", line: 17 });
     expect(finding.message).toContain('hunk 2 of b expects the line "private"');
     expect(finding.excerpt).toMatch(/^@@ -17,7 .*-line 20\n\+z\n/s);
@@ -102,10 +105,16 @@ describe("a failed apply", () => {
   test("names a file that is missing, or in the way", async () => {
     const repo = project();
     const missing = forged("diff --git a/gone b/gone\n--- a/gone\n+++ b/gone\n@@ -1 +1 @@\n-a\n+b\n");
-    expect((await outcome("rejected", repo, mail(missing))).finding.message).toContain("there is no gone");
-    const { finding } = await outcome("rejected", repo, mail(forged(newFile("c") + newFile("a"))));
+    expect((await outcome("skipped", repo, mail(missing))).reason).toContain(
+      "nothing tells what it was written on",
+    );
+    const onMaster = (series) => mail({ ...series, baseCommit: repo.git("rev-parse", "master") });
+    expect((await outcome("rejected", repo, onMaster(missing))).finding.message).toContain(
+      "there is no gone",
+    );
+    const { finding } = await outcome("rejected", repo, onMaster(forged(newFile("c") + newFile("a"))));
     expect(finding).toMatchObject({ file: "a", message: expect.stringContaining("a exists already") });
-    await outcome("rejected", repo, mail(forged(newFile("a/below"))));
+    await outcome("rejected", repo, onMaster(forged(newFile("a/below"))));
   });
 
   test("gives damage as the cause", async () => {

@@ -128,10 +128,10 @@ describe("the base", () => {
     const { clone, series } = write(repo, "master", [{ a: edit(7, "first") }, { a: edit(5, "second") }]);
     const mirror = await open(repo);
     const second = seriesOf(mailsOf(clone, "HEAD^"));
-    const before = expectKind(await mirror.apply(mail(second), {}), "rejected");
+    const before = expectKind(await mirror.apply(mail(second), {}), "skipped");
     const brought = expectKind(await mirror.apply(mail(series), {}), "applied").patches[0]?.commit ?? "";
     expect(await mirror.apply(mail(second), {})).toEqual(before);
-    expectKind(await mirror.apply(mail({ ...second, baseCommit: brought }), {}), "rejected");
+    expectKind(await mirror.apply(mail({ ...second, baseCommit: brought }), {}), "skipped");
     await expect(mirror.apply(mail(second), { base: brought })).rejects.toThrow("names no commit");
   });
 });

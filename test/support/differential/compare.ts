@@ -9,7 +9,9 @@ const SAYS_UNTESTED = /\b(not|never) (been )?(run|ran|tested|judged)\b|\bunteste
 /** Whether the report says that this very script, or a file that the patch changes, was not tested. */
 function isDeclared({ scriptNames }: Break, changed: string[], report: Report) {
   if (scriptNames.length === 0) return false;
-  const listed = [...report.unrun, ...report.skippedOwn].map(({ script }) => script);
+  const listed = [...report.unrun, ...report.skippedOwn, ...(report.unjudged ?? [])].map(
+    ({ script }) => script,
+  );
   const names = [...scriptNames, ...changed].map((path) => basename(path));
   const isNamedIn = (remark: string) =>
     remark.split(/[\s,;:()/]+|\.(?=\s|$)/).some((word) => names.includes(word));

@@ -33,7 +33,12 @@ describe("a series with a fault of each kind", () => {
 
   beforeAll(async () => {
     report = await check([
-      { [SMALL]: addTest("on master", "git rev-parse --verify master") },
+      {
+        [SMALL]: addTest("on master", "git rev-parse --verify master"),
+        // Once a verdict is red, only the series' own scripts are sure to run.
+        [ITS_SCRIPT]: addTest("idle", "true"),
+        [HIGHLIGHT]: addTest("idle", "true"),
+      },
       {
         [CODE]: (old) =>
           replace(
@@ -97,7 +102,7 @@ describe("a series with a fault of each kind", () => {
 it("finds nothing in a clean change, and runs its test with a web server", async () => {
   const report = await check([
     { [CODE]: replace("1000000", "2000000") },
-    { [WEB]: addTest("lists refs", 'git ls-remote "$HTTPD_URL/smart/repo.git"') },
+    { [WEB]: addTest("the server runs", 'test_path_is_file "$HTTPD_ROOT_PATH/httpd.pid"') },
   ]);
   expect(report).toMatchObject({ verdict: "pass", findings: [], skippedOwn: [] });
   expect(statuses(report)).toMatchObject({

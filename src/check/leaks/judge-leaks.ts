@@ -117,7 +117,7 @@ export async function judgeLeaks(
       continue;
     }
     // All that one line leaks is one leak to its author.
-    const place = `${found.status} ${found.file}:${found.line}`;
+    const place = `${found.status} ${found.file ?? found.message}:${found.line}`;
     if (!findings.has(place)) findings.set(place, found);
     if (found.status !== "new") continue;
     blamed++;

@@ -69,7 +69,8 @@ function stackExcerpt(
   const shown = frames.slice(first, last + 1);
   const width = Math.max(...shown.map(({ name }) => name.length));
   const lines = shown.map(
-    (one) => `${one === marked ? ">" : " "} ${one.name.padEnd(width)}  ${one.file}:${one.line}`,
+    (one) =>
+      `${one === marked ? ">" : " "} ${one.name.padEnd(width)}  ${one.file}${one.line > 0 ? `:${one.line}` : ""}`,
   );
   // The marked frame is the last of a stack that is too long.
   return clip(
@@ -84,7 +85,7 @@ function messageFor({ sightings, status }: JudgedLeak, isInChangedCode: boolean)
   const leaks = `Memory that ${site.frame.name}() allocates is never freed, in ${scripts}`;
   if (status === "preexisting") return `${leaks}, and the base does the same.`;
   if (status === "flaky") return `${leaks}, in some runs and not in others.`;
-  if (isInChangedCode) return `${leaks}.`;
+  if (isInChangedCode || site.frame.line === 0) return `${leaks}.`;
   return `${leaks}. The series changes none of these functions, so the leak may be an old one that only now a test reaches; that fails a check for leaks all the same.`;
 }
 
@@ -105,8 +106,7 @@ export async function leakFinding(
     rule: "leak",
     status,
     patch: patches.length === 1 ? patches[0] : null,
-    file: frame.file,
-    line: frame.line,
+    ...(frame.line > 0 && { file: frame.file, line: frame.line }),
     script,
     variants: distinct(sightings.map((seen) => seen.variant.name)),
     message: messageFor(judged, changed !== undefined),

@@ -1,7 +1,7 @@
 import { distance } from "fastest-levenshtein";
 import type { Profile } from "../../config/profile-schema.js";
 import type { Trees } from "../../repo/types.js";
-import type { Frame, ScriptResult } from "../../run/harness/types.js";
+import type { Frame, Leak, ScriptResult } from "../../run/harness/types.js";
 import { matcher } from "../../util/globs.js";
 import { remember } from "../../util/promises.js";
 import type { Timeline } from "../timeline.js";
@@ -42,6 +42,26 @@ export function isAmong(site: LeakSite, now: readonly LeakSite[], others: readon
   });
 }
 
+/** Outside the sandbox, an object may have been compiled in another copy of the tree. */
+function pathInTree(file: string, files: ReadonlySet<string>): string | undefined {
+  if (!file.startsWith("/") || file.startsWith("/usr/")) return files.has(file) ? file : undefined;
+  return file
+    .split("/")
+    .map((_, at, parts) => parts.slice(at).join("/"))
+    .find((end) => files.has(end));
+}
+
+/** The frames in the project's sources; failing those, in its programs, less the C library's and the sanitizer's. */
+function ownFrames({ frames }: Leak, files: ReadonlySet<string>): Frame[] {
+  const located = frames.flatMap((frame) => {
+    const file = frame.line > 0 && pathInTree(frame.file, files);
+    return file ? [{ ...frame, file }] : [];
+  });
+  return located.length > 0
+    ? located
+    : frames.filter(({ name, line }) => line === 0 && !name.startsWith("_"));
+}
+
 /** Reads the leaks of a run against the tree in which it was made. */
 export class LeakSites {
   private readonly files = new Map<number, Promise<Set<string>>>();
@@ -74,15 +94,13 @@ export class LeakSites {
     );
     const sites: LeakSite[] = [];
     for (const leak of leaks) {
-      const frames = leak.frames.filter(({ file }) => files.has(file));
-      const frame = frames.find(({ file }) => !this.isAllocator(file)) ?? frames.at(-1);
-      if (frame)
-        sites.push({
-          frames,
-          frame,
-          text:
-            (await this.linesOf(step, frame.file))[frame.line - 1]?.trim().slice(0, MAX_TEXT_LENGTH) ?? "",
-        });
+      const frames = ownFrames(leak, files);
+      const isAllocator = ({ name, file, line }: Frame): boolean =>
+        line > 0 ? this.isAllocator(file) : /alloc|dup/.test(name);
+      const frame = frames.find((one) => !isAllocator(one)) ?? frames.at(-1);
+      if (!frame) continue;
+      const text = (await this.linesOf(step, frame.file))[frame.line - 1] ?? "";
+      sites.push({ frames, frame, text: text.trim().slice(0, MAX_TEXT_LENGTH) });
     }
     return sites;
   }

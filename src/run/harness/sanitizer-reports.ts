@@ -11,6 +11,8 @@ const ERROR_LINES = 7;
 
 /** gcc writes `#1 in xmalloc wrapper.c:55`, and clang adds a column. */
 const FRAME = /^\s*#\d+ in (\S+) (\S+?):(\d+)(?::\d+)?$/;
+/** With no debugging information. Only the tree's own programs have a relative path. */
+const BARE_FRAME = /^\s*#\d+ in (\S+) \(([^/]\S*)\+0x/;
 const ERROR = /runtime error: |ERROR: (?!Leak)\w+Sanitizer/;
 /** It stops the program with ptrace, which some containers forbid. */
 const CANNOT_RUN = "LeakSanitizer has encountered a fatal error";
@@ -48,8 +50,9 @@ export function splitReports(whole: string): { output: string; reports: string }
 
 function framesOf(paragraph: string): Frame[] {
   return paragraph.split("\n", 2 * MAX_FRAMES).flatMap((text) => {
-    const [, name, file, line] = FRAME.exec(text.slice(0, MAX_LINE_LENGTH)) ?? [];
-    return name && file ? [{ name, file: posix.normalize(file), line: Number(line?.slice(0, 9)) }] : [];
+    const start = text.slice(0, MAX_LINE_LENGTH);
+    const [, name, file, line = "0"] = FRAME.exec(start) ?? BARE_FRAME.exec(start) ?? [];
+    return name && file ? [{ name, file: posix.normalize(file), line: Number(line.slice(0, 9)) }] : [];
   });
 }
 

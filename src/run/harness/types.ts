@@ -60,12 +60,13 @@ export interface Frame {
   name: string;
   /** From the tree's root, for the project's own code. */
   file: string;
+  /** 0 for a program with no debugging information, which `file` then names. */
   line: number;
 }
 
 /** Memory that the leak sanitizer found unreachable. */
 export interface Leak {
-  /** Where it was allocated, the innermost call first. Frames with no source line are left out. */
+  /** Where it was allocated, the innermost call first. Libraries' frames with no source line are left out. */
   frames: Frame[];
 }
 

@@ -108,6 +108,12 @@ it("looks at each patch when --matrix names the variant", async () => {
   expect(faults(report)).toMatchObject([{ rule: "leak", patch: 1, mended: true }]);
 });
 
+it("names the function where the build has no line numbers", async () => {
+  const matrix = { leaks: { ...LEAKS, buildEnv: { CC: "cc -fsanitize=leak" } } };
+  const { report } = await check([DROPS_FREE], { config: { matrix } });
+  expect(faults(report)).toMatchObject([{ rule: "leak", file: null, excerpt: "> tidy  sum\n  main  sum" }]);
+});
+
 it("shows the address sanitizer's error, even where the test hides it", async () => {
   const matrix = { leaks: { ...LEAKS, buildEnv: { CC: "cc -g -fsanitize=address" } } };
   const { report } = await check([{ "sum.c": replace("name = NULL;", "name[0] = 0;") }], {

@@ -148,3 +148,14 @@ it("lets the full run decide, and explain, when a quick run fails", async () => 
     { script: SECOND, excerpt: expect.stringContaining("+ grep -F -f expect actual") },
   ]);
 });
+
+it("starts a script that the index saw skip whole in one variant only", async () => {
+  const skips = "t/t0003-skips.sh";
+  const repo = demoRepo({ [skips]: 'echo "1..0 # SKIP no such tool"\n' });
+  const file = demoConfig(repo);
+  expect(await bot(["index", "--config", file])).toMatchObject({ code: 0 });
+  const { runs } = await checkJson(file, repo.series([EDIT]), "--all");
+  const variantsOf = (script: string) =>
+    runs.filter((run) => run.script === script).map((run) => run.variant);
+  expect([variantsOf(skips), variantsOf(FIRST)]).toEqual([["default"], ["default", "wide"]]);
+});

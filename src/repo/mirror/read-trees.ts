@@ -20,6 +20,16 @@ import type { MirrorDir } from "./mirror-dir.js";
 const CACHED_LISTINGS = 8;
 /** What a command line holds with room to spare. */
 const MAX_PATH_BYTES = 64_000;
+/** A check asks the same questions many times, and starting git costs more than most answers. */
+const RECENT = {
+  maxSize: 8 * 2 ** 20,
+  sizeCalculation: (bytes: Buffer, key: string): number => bytes.length + key.length + 200,
+  // Garbage collection may remove what an answer names.
+  ttl: 5 * 60_000,
+};
+/** A larger read is a search of the whole tree, which would only push the rest out. */
+const MAX_CACHED_BATCH = 50;
+const isFullId = (name: string): boolean => /^[0-9a-f]{40,}$/.test(name);
 const STATUSES: Record<string, ChangedFile["status"]> = { A: "added", D: "deleted", R: "renamed" };
 
 /** The entries that the paths name, or that lie below one. */
@@ -38,11 +48,23 @@ function pathspec(files: readonly ChangedFile[]): string[] {
 
 export class StoredTrees implements Trees {
   private readonly listings = new LRUCache<string, Promise<Map<string, TreeEntry>>>({ max: CACHED_LISTINGS });
+  private readonly recent = new LRUCache<string, Buffer>(RECENT);
 
   constructor(protected readonly mirrorDir: MirrorDir) {}
 
-  treeId(commit: string): Promise<string> {
-    return this.mirrorDir.all.text(["rev-parse", "--verify", "--end-of-options", `${commit}^{tree}`]);
+  /** The output of a command that depends on `revisions` alone. */
+  private async ask(args: string[], revisions: string[]): Promise<Buffer> {
+    const key = args.join("\0");
+    const known = this.recent.get(key);
+    if (known) return known;
+    const output = await this.mirrorDir.all.bytes(args);
+    if (revisions.every(isFullId)) this.recent.set(key, output);
+    return output;
+  }
+
+  async treeId(commit: string): Promise<string> {
+    const args = ["rev-parse", "--verify", "--end-of-options", `${commit}^{tree}`];
+    return (await this.ask(args, [commit])).toString().trim();
   }
 
   async listFiles(commit: string, directory = ""): Promise<string[]> {
@@ -58,16 +80,20 @@ export class StoredTrees implements Trees {
       const entry = entries.get(path);
       return entry && entry.mode !== SUBMODULE_MODE ? [{ path, id: entry.id }] : [];
     });
-    const contents = await readObjects(
-      this.mirrorDir.all,
-      files.map(({ id }) => id),
-    );
-    return new Map(contents.map((content, index) => [files[index]?.path ?? "", content]));
+    const contents = new Map(files.map(({ id }) => [id, this.recent.get(id)]));
+    const unread = [...contents.keys()].filter((id) => !contents.get(id));
+    for (const [index, content] of (await readObjects(this.mirrorDir.all, unread)).entries()) {
+      const id = unread[index] as string;
+      contents.set(id, content);
+      // Copied, since each is a view of the whole batch.
+      if (unread.length <= MAX_CACHED_BATCH) this.recent.set(id, Buffer.from(content));
+    }
+    return new Map(files.map(({ path, id }) => [path, contents.get(id) as Buffer]));
   }
 
   private diff(format: string[], from: string, to: string, paths: string[] = []): Promise<Buffer> {
     const command = ["diff-tree", "-r", "-M", ...format];
-    return this.mirrorDir.all.bytes([...command, "--end-of-options", from, to, "--", ...paths]);
+    return this.ask([...command, "--end-of-options", from, to, "--", ...paths], [from, to]);
   }
 
   async changedFiles(from: string, to: string): Promise<ChangedFile[]> {

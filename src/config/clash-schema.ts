@@ -14,6 +14,8 @@ export const profileClashes = section({
   lists: z.array(z.string()).default([]),
   /** Files in which a conflict does not stand in the way of building and testing. */
   prose: z.array(z.string()).default([]),
+  /** The CI jobs that run on a trial merge too. */
+  ciJobs: z.array(z.string()).default([]),
 }).prefault({});
 
 export const configClashes = section({

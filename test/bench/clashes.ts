@@ -8,6 +8,8 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { findClashes } from "../../src/check/clashes/find-clashes.js";
+import { planTests } from "../../src/check/plan-tests.js";
+import { Timeline } from "../../src/check/timeline.js";
 import { loadTargets } from "../../src/cli/targets/load-targets.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { openMirror } from "../../src/repo/mirror/open-mirror.js";
@@ -88,7 +90,10 @@ async function replay({ base, head, refs }: Case) {
   const applied = await mirror.apply(submission, { base: git("rev-parse", base) });
   if (applied.kind !== "applied") throw new Error(`the series was ${applied.kind}`);
   const trialMerges = flags.build ? "full" : "unbuilt";
-  return findClashes({ submission, applied }, { settings, mirror, openExecutor }, { trialMerges });
+  const context = { settings, mirror, openExecutor };
+  const timeline = new Timeline(applied, mirror, settings.profile.suite);
+  const plan = flags.build ? await planTests(timeline, context, {}) : null;
+  return findClashes({ submission, applied, plan }, context, { trialMerges });
 }
 
 /** The commit that the finding tells its reader to merge. */

@@ -7,3 +7,4 @@ clashes:
     - t/helper/test-tool.{c,h}
     - Documentation/config.{txt,adoc}
   prose: ["Documentation/**/*.{txt,adoc}", "**/{README*,*.md}"]
+  ciJobs: [32-bit, meson-lists]

@@ -3,16 +3,12 @@ import type { Trial } from "../../repo/merge/trial-merges.js";
 import { finding } from "../../report/finding.js";
 import { explainBuildFailure } from "../../run/trees/build-errors.js";
 import { inertFiles } from "../../run/trees/recipe.js";
-import { distinct } from "../../util/collections.js";
 import { BotError } from "../../util/errors.js";
 import { matcher } from "../../util/globs.js";
 import { reproduceBuild } from "../findings/reproduce-command.js";
 import type { Variant } from "../variants.js";
-import { changesFile, changesLines, mentions } from "./suspects.js";
+import { changesFile, changesLines, namesIn } from "./suspects.js";
 import type { Evidence, MergeFailure, TrialContext } from "./types.js";
-
-/** A name in a compiler's or linker's message. */
-const QUOTED_NAME = /[`'‘](?:struct |enum |union )?(\w{3,})['’]/g;
 
 /** A tree that lacks one side's changes to a file that the build reads proves nothing. */
 export function canBuild(profile: Profile, { recipe }: Variant, { unresolved }: Trial): boolean {
@@ -31,7 +27,6 @@ async function evidenceIn(
   const { file, line, summary, excerpt } = explainBuildFailure(failure);
   const source = file && line ? (await context.mirror.readFiles(trial.merged, [file])).get(file) : undefined;
   const culprit = source?.toString("latin1").split("\n")[(line ?? 0) - 1] ?? "";
-  const names = distinct([...summary.matchAll(QUOTED_NAME)].map(([, name = ""]) => name));
   const { profile } = context.settings;
   return {
     kind: "build",
@@ -46,7 +41,7 @@ async function evidenceIn(
     }),
     clues: [
       ...changesLines(file, "added", [culprit], 8),
-      ...names.flatMap((name) => [mentions(name, 2), mentions(name, 4, (path) => path.endsWith(".h"))]),
+      ...namesIn(summary),
       changesFile((path) => path === file, 1),
       changesFile((path) => excerpt.includes(`${path}:`), 1),
     ],

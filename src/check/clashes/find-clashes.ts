@@ -1,6 +1,5 @@
 import { findEarlierVersions, type SeriesIdentity } from "../../repo/merge/earlier-versions.js";
 import { TrialMerges } from "../../repo/merge/trial-merges.js";
-import type { Applied, Submission } from "../../repo/types.js";
 import type { Finding, TrialMerge } from "../../report/types.js";
 import { messageOf } from "../../util/errors.js";
 import { matcher } from "../../util/globs.js";
@@ -9,15 +8,10 @@ import { BranchesInFlight } from "./branches-in-flight.js";
 import { clashFindings } from "./clash-findings.js";
 import { type BranchTip, integrationTips } from "./integration-tips.js";
 import { BranchTrial, type Extent } from "./try-branch.js";
-import type { PlacedClash } from "./types.js";
+import type { PassedSeries, PlacedClash } from "./types.js";
 
 /** Milliseconds of `limits.series` that are kept for stopping what runs, and for writing up. */
 const MAX_RESERVE = 60_000;
-
-export interface PassedSeries {
-  submission: Submission;
-  applied: Applied;
-}
 
 export interface Clashes {
   findings: Finding[];
@@ -68,7 +62,7 @@ async function tryBranches(
       const earlierVersions = await findEarlierVersions(limited.git, branch, identity);
       const isList = matcher(settings.profile.clashes.lists);
       const trials = new TrialMerges({ merger: limited, branch, start, tip, earlierVersions, isList });
-      trial = new BranchTrial(trials, series.applied, options);
+      trial = new BranchTrial(trials, series, options);
       return trial.run({ ...outer, signal });
     };
     const extent = await run().catch((error: unknown): Extent => {

@@ -9,6 +9,8 @@ import type { Clue } from "./types.js";
 const MAX_COMMITS = 1500;
 /** Shorter lines, such as `}`, are in every commit. */
 const TELLING_LENGTH = 6;
+/** A name in a compiler's or linker's message. */
+const QUOTED_NAME = /[`'‘](?:struct |enum |union )?(\w{3,})['’]/g;
 
 export function changesFile(isIt: (path: string) => boolean, weight: number): Clue {
   return { weight, fits: ({ path }) => isIt(path) };
@@ -34,6 +36,12 @@ export function changesLines(
 export function mentions(text: string, weight: number, isIn = (_path: string): boolean => true): Clue {
   const has = (line: string): boolean => line.includes(text);
   return { weight, fits: ({ path, added, removed }) => isIn(path) && (added.some(has) || removed.some(has)) };
+}
+
+/** The commits that change a line with a name from the error, above all in a header. */
+export function namesIn(error: string): Clue[] {
+  const names = distinct([...error.matchAll(QUOTED_NAME)].map(([, name = ""]) => name));
+  return names.flatMap((name) => [mentions(name, 2), mentions(name, 4, (path) => path.endsWith(".h"))]);
 }
 
 /** The commits that fit any clue, the likeliest first. A clue that fits many says little about each. */

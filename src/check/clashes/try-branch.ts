@@ -1,7 +1,7 @@
-import type { TrialMerges } from "../../repo/merge/trial-merges.js";
-import type { Applied } from "../../repo/types.js";
+import type { Trial, TrialMerges } from "../../repo/merge/trial-merges.js";
 import { distinct } from "../../util/collections.js";
-import { planTests } from "../plan-tests.js";
+import { remember } from "../../util/promises.js";
+import { type Plan, planTests } from "../plan-tests.js";
 import { Timeline } from "../timeline.js";
 import type { CheckContext, CheckOptions } from "../types.js";
 import { chooseVariants, resolveVariants, type Variant } from "../variants.js";
@@ -9,10 +9,11 @@ import { buildFailure, canBuild } from "./build-failure.js";
 import { chooseScripts } from "./choose-scripts.js";
 import { MAX_TOPICS } from "./clash-findings.js";
 import { placeConflicts } from "./conflicts.js";
-import { lintFailures } from "./lint-failures.js";
+import { leakFailures } from "./leak-failures.js";
+import { ciJobFailures, lintFailures } from "./lint-failures.js";
 import { placeFailure } from "./place-failure.js";
 import { canTest, TrialTests } from "./test-failures.js";
-import { asSeries, type MergeFailure, type PlacedClash, type TrialContext } from "./types.js";
+import { asSeries, type MergeFailure, type PassedSeries, type PlacedClash, type TrialContext } from "./types.js";
 
 /** Finding the other side takes several runs for each failure. */
 const MAX_FAILURES_PLACED = 3;
@@ -32,16 +33,17 @@ const IN_FULL: Extent = { conclusive: true, reason: null };
 export class BranchTrial {
   /** Filled as they are confirmed, so that a trial that is cut short keeps them. */
   readonly clashes: PlacedClash[] = [];
+  private readonly plans = new Map<string, Promise<Plan>>();
   private isUnclear = false;
 
   constructor(
     private readonly trials: TrialMerges,
-    private readonly applied: Applied,
+    private readonly series: PassedSeries,
     private readonly options: CheckOptions,
   ) {}
 
   async run(context: CheckContext): Promise<Extent> {
-    const { trials, applied, options } = this;
+    const { trials, series, options } = this;
     const whole = await trials.whole();
     this.clashes.push(...(await placeConflicts(trials, context.mirror)));
     this.isUnclear = whole.conflicts.length > 0 && this.clashes.length === 0;
@@ -50,7 +52,7 @@ export class BranchTrial {
 
     const executor = await context.openExecutor(context, [trials.input.branch.tip, whole.merged]);
     try {
-      const shared = { context, applied, trials, executor };
+      const shared = { context, applied: series.applied, trials, executor };
       await this.place(await lintFailures(shared));
       return await this.buildAndTest(shared);
     } finally {
@@ -81,12 +83,21 @@ export class BranchTrial {
       await this.place([failure]);
       return this.partly("no test was run, as it does not build");
     }
+    if (trialMerges === "full") await this.place(await ciJobFailures(shared));
     if (!canTest(profile, variant, whole)) return this.afterConflicts(whole.conflicts.length);
 
-    const timeline = new Timeline(asSeries(this.applied, whole), mirror, profile.suite);
-    const scripts = await chooseScripts(shared, await planTests(timeline, context, { matrix }));
-    await this.place(new TrialTests(shared, variant).failures(scripts));
+    const planOf = (trial: Trial): Promise<Plan> => this.plan(context, trial);
+    await this.place(new TrialTests(shared, variant).failures(await chooseScripts(shared, await planOf(whole))));
+    if (trialMerges === "full" && this.clashes.every(({ kind }) => kind !== "test")) {
+      await this.place(leakFailures(shared, { onBase: this.series.plan, of: planOf }));
+    }
     return this.isUnclear ? { conclusive: false, reason: UNCLEAR } : IN_FULL;
+  }
+
+  private plan(context: CheckContext, trial: Trial): Promise<Plan> {
+    const { mirror, settings } = context;
+    const timeline = new Timeline(asSeries(this.series.applied, trial), mirror, settings.profile.suite);
+    return remember(this.plans, trial.merged, () => planTests(timeline, context, { matrix: this.options.matrix }));
   }
 
   private async place(failures: Iterable<MergeFailure> | AsyncIterable<MergeFailure>): Promise<void> {

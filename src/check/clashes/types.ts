@@ -1,10 +1,18 @@
 import type { ChangedLines } from "../../repo/merge/changed-lines.js";
 import type { BranchEntry } from "../../repo/merge/integration-branch.js";
 import type { Trial, TrialMerges } from "../../repo/merge/trial-merges.js";
-import type { Applied } from "../../repo/types.js";
+import type { Applied, Submission } from "../../repo/types.js";
 import type { Clash, Finding } from "../../report/types.js";
 import type { Executor } from "../../run/executor.js";
+import type { Plan } from "../plan-tests.js";
 import type { CheckContext } from "../types.js";
+
+export interface PassedSeries {
+  submission: Submission;
+  applied: Applied;
+  /** What ran on its base. */
+  plan: Plan | null;
+}
 
 /** A trait that the commit on the other side is likely to have. */
 export interface Clue {

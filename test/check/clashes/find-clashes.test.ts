@@ -33,10 +33,10 @@ function project() {
   return repo;
 }
 
-async function open(repo: TestRepo, config = {}) {
+async function open(repo: TestRepo, config = {}, jobs = {}) {
   const branches = ["master", "next", "seen"];
   const clashes = { branches, notes: "refs/notes/amlog", lists: ["LIST"], prose: ["NOTES"] };
-  const profile = stringify({ extends: DEMO_PROFILE, branches, clashes });
+  const profile = stringify({ extends: DEMO_PROFILE, branches, clashes: { ...clashes, ciJobs: Object.keys(jobs) }, ciJobs: { jobs } });
   const file = join(writeFiles(scratch(), { "profile.yaml": profile }), "profile.yaml");
   const settings = loadSettings({ config: demoConfig(repo, { profile: file, ...config }) });
   return { settings, mirror: await openMirror(settings), openExecutor };
@@ -135,6 +135,34 @@ test("a new linter is run after a conflict in code", async () => {
   integrate(repo, "seen", ["bb/linter", "cc/comment"]);
   const mbox = repo.series([{ [CHECKSUM]: addTest("waits", "sleep 0"), "sum.c": swap("Prints", "Shows") }]);
   expect(otherSides(await run(repo, mbox))).toEqual(["lint bb/linter seen", "conflict cc/comment seen"]);
+});
+
+test("a CI job that fails only beside another topic is a clash", async () => {
+  const repo = project();
+  topic(repo, "bb/rule", [note("nine", "banned word")]);
+  integrate(repo, "seen", ["bb/rule", "zz/calm"]);
+  const command = 'grep -q banned NOTES || exit 0; ! grep -Hn forbidden "$@"';
+  const context = await open(repo, {}, { words: { command, files: ["*.c"] } });
+  const report = await checkIn(context, repo.series([{ "sum.c": (old) => `${old}/* forbidden */\n` }]));
+  expect(otherSides(report)).toEqual(["lint bb/rule seen"]);
+});
+
+test("a leak in a script that another topic has checked for leaks is a clash", async () => {
+  const repo = project();
+  const marked = (old: string) => old.replace("\n\n", "\n# LEAK_FREE\n\n");
+  topic(repo, "bb/mark", [{ [CHECKSUM]: marked }]);
+  integrate(repo, "seen", ["bb/mark", "zz/calm"]);
+  const leak = "\tfor (int i = 0; i < 9; i++)\n\t\tputs(strdup(hex));\n";
+  const mbox = repo.series([{ ...HARMLESS, "sum.c": swap("\tputs(hex);\n", leak) }]);
+  const leaks = {
+    sanitizer: true,
+    buildEnv: { CC: "cc -g -fsanitize=leak" },
+    when: [{ files: ["**"] }],
+    scripts: { filters: [{ has: "LEAK_FREE" }] },
+  };
+  const report = await run(repo, mbox, {}, { matrix: { leaks } });
+  expect(otherSides(report)).toEqual(["test bb/mark seen"]);
+  expect(clashesOf(report)[0]).toMatchObject({ file: "sum.c", script: CHECKSUM, variants: ["leaks"] });
 });
 
 test("an earlier version is left out with what builds on it, and the maintainer's resolutions are kept", async () => {

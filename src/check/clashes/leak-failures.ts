@@ -33,7 +33,12 @@ function evidenceOf({ context }: TrialContext, { script, variant }: LeakCheck, s
       script,
       variants: [variant.name],
       message: `Together they make ${script} leak memory that ${frame.name}() allocates.`,
-      reproduce: reproduceScript(circumstances, { script, env: variant.env, isFirst: false, needsProve: false }),
+      reproduce: reproduceScript(circumstances, {
+        script,
+        env: variant.env,
+        isFirst: false,
+        needsProve: false,
+      }),
     }),
     clues: [
       ...changesLines(frame.file, "added", [text], 6),
@@ -44,7 +49,11 @@ function evidenceOf({ context }: TrialContext, { script, variant }: LeakCheck, s
   };
 }
 
-async function leakIn(shared: TrialContext, check: LeakCheck, planOf: (trial: Trial) => Promise<Plan>): Promise<MergeFailure | null> {
+async function leakIn(
+  shared: TrialContext,
+  check: LeakCheck,
+  planOf: (trial: Trial) => Promise<Plan>,
+): Promise<MergeFailure | null> {
   const { context, applied, trials, executor } = shared;
   const { profile } = context.settings;
   const { script, variant } = check;
@@ -70,7 +79,8 @@ async function leakIn(shared: TrialContext, check: LeakCheck, planOf: (trial: Tr
   return {
     evidence,
     // A leak in a script that the project does not check fails nothing.
-    findIn: async (trial) => hasCheck(await planOf(trial), check) && shows(await leaksAt(trial, 1)) && evidence,
+    findIn: async (trial) =>
+      hasCheck(await planOf(trial), check) && shows(await leaksAt(trial, 1)) && evidence,
     needsSeries: async (trial) => shows(await leaksAt(trial, 0)) === false,
   };
 }

@@ -21,7 +21,9 @@ function canJudge(linter: Linter, { unresolved }: Trial): boolean {
 type FindProblems = (trial: Trial, linters: readonly Linter[]) => Promise<Finding[] | null>;
 
 function only<Spec>(specs: Record<string, Spec>, linters: readonly Linter[]): Record<string, Spec> {
-  return Object.fromEntries(Object.entries(specs).filter(([name]) => linters.some((one) => one.name === name)));
+  return Object.fromEntries(
+    Object.entries(specs).filter(([name]) => linters.some((one) => one.name === name)),
+  );
 }
 
 function evidenceOf(found: Finding, linter: Linter): Evidence {
@@ -48,11 +50,15 @@ async function failuresOf(whole: Trial, all: readonly Linter[], find: FindProble
   const failures: MergeFailure[] = [];
   for (const linter of linters) {
     // One that is broken on the branch must not hide what the others find.
-    const problems = (together ?? (await find(whole, [linter])) ?? []).filter(({ rule }) => rule === linter.name);
+    const problems = (together ?? (await find(whole, [linter])) ?? []).filter(
+      ({ rule }) => rule === linter.name,
+    );
     const results = new Map<string, Promise<Finding[] | null>>();
     for (const [found] of groupBy(problems, ({ file }) => file ?? "").values()) {
       const isSame = ({ file, message, excerpt }: Finding): boolean =>
-        file === found.file && message === found.message && (file === null || linter.format === "compiler" || excerpt === found.excerpt);
+        file === found.file &&
+        message === found.message &&
+        (file === null || linter.format === "compiler" || excerpt === found.excerpt);
       failures.push({
         evidence: evidenceOf(found, linter),
         findIn: async (trial) => {
@@ -69,7 +75,12 @@ async function failuresOf(whole: Trial, all: readonly Linter[], find: FindProble
   return failures;
 }
 
-export async function lintFailures({ context, applied, trials, executor }: TrialContext): Promise<MergeFailure[]> {
+export async function lintFailures({
+  context,
+  applied,
+  trials,
+  executor,
+}: TrialContext): Promise<MergeFailure[]> {
   const { profile } = context.settings;
   return failuresOf(await trials.whole(), lintersOf(profile), async (trial, linters) => {
     const chosen = { ...profile, linters: only(profile.linters, linters) };
@@ -84,7 +95,12 @@ export async function lintFailures({ context, applied, trials, executor }: Trial
 }
 
 /** Only the jobs that the profile names: most judge the series' own lines, which a merge does not change. */
-export async function ciJobFailures({ context, applied, trials, executor }: TrialContext): Promise<MergeFailure[]> {
+export async function ciJobFailures({
+  context,
+  applied,
+  trials,
+  executor,
+}: TrialContext): Promise<MergeFailure[]> {
   const { settings, mirror } = context;
   const { profile } = settings;
   const wanted = ciJobsOf(profile.ciJobs).filter(({ name }) => profile.clashes.ciJobs.includes(name));

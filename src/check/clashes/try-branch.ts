@@ -13,7 +13,13 @@ import { leakFailures } from "./leak-failures.js";
 import { ciJobFailures, lintFailures } from "./lint-failures.js";
 import { placeFailure } from "./place-failure.js";
 import { canTest, TrialTests } from "./test-failures.js";
-import { asSeries, type MergeFailure, type PassedSeries, type PlacedClash, type TrialContext } from "./types.js";
+import {
+  asSeries,
+  type MergeFailure,
+  type PassedSeries,
+  type PlacedClash,
+  type TrialContext,
+} from "./types.js";
 
 /** Finding the other side takes several runs for each failure. */
 const MAX_FAILURES_PLACED = 3;
@@ -87,7 +93,9 @@ export class BranchTrial {
     if (!canTest(profile, variant, whole)) return this.afterConflicts(whole.conflicts.length);
 
     const planOf = (trial: Trial): Promise<Plan> => this.plan(context, trial);
-    await this.place(new TrialTests(shared, variant).failures(await chooseScripts(shared, await planOf(whole))));
+    await this.place(
+      new TrialTests(shared, variant).failures(await chooseScripts(shared, await planOf(whole))),
+    );
     if (trialMerges === "full" && this.clashes.every(({ kind }) => kind !== "test")) {
       await this.place(leakFailures(shared, { onBase: this.series.plan, of: planOf }));
     }
@@ -97,7 +105,9 @@ export class BranchTrial {
   private plan(context: CheckContext, trial: Trial): Promise<Plan> {
     const { mirror, settings } = context;
     const timeline = new Timeline(asSeries(this.series.applied, trial), mirror, settings.profile.suite);
-    return remember(this.plans, trial.merged, () => planTests(timeline, context, { matrix: this.options.matrix }));
+    return remember(this.plans, trial.merged, () =>
+      planTests(timeline, context, { matrix: this.options.matrix }),
+    );
   }
 
   private async place(failures: Iterable<MergeFailure> | AsyncIterable<MergeFailure>): Promise<void> {

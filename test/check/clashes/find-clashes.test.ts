@@ -36,7 +36,12 @@ function project() {
 async function open(repo: TestRepo, config = {}, jobs = {}) {
   const branches = ["master", "next", "seen"];
   const clashes = { branches, notes: "refs/notes/amlog", lists: ["LIST"], prose: ["NOTES"] };
-  const profile = stringify({ extends: DEMO_PROFILE, branches, clashes: { ...clashes, ciJobs: Object.keys(jobs) }, ciJobs: { jobs } });
+  const profile = stringify({
+    extends: DEMO_PROFILE,
+    branches,
+    clashes: { ...clashes, ciJobs: Object.keys(jobs) },
+    ciJobs: { jobs },
+  });
   const file = join(writeFiles(scratch(), { "profile.yaml": profile }), "profile.yaml");
   const settings = loadSettings({ config: demoConfig(repo, { profile: file, ...config }) });
   return { settings, mirror: await openMirror(settings), openExecutor };

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { loadProfile } from "../../../src/config/profiles.js";
 import { addTest, checkJson, testCase } from "../../support/demo.js";
 import { gitTree, replace } from "../../support/git-tree.js";
 import type { Edits } from "../../support/repo.js";
@@ -7,6 +8,12 @@ import { clashesOf, integrate, merge, otherSides, results, topic } from "./suppo
 const SMALL = "t/t0004-unwritable.sh";
 const OTHER = "t/t0062-revision-walking.sh";
 const BROKEN = "t/t0022-crlf-rename.sh";
+
+/** The CI jobs have tests of their own. */
+const CHEAP = {
+  clashes: { budget: "2s" },
+  ciJobs: Object.fromEntries(Object.keys(loadProfile("git").ciJobs.jobs).map((name) => [name, false])),
+};
 
 const { repo, config, lineOf } = gitTree();
 
@@ -45,7 +52,7 @@ async function check(subject: string, edits: Edits, ...flags: string[]) {
   repo.commit(subject, edits);
   const mail = `${repo.dir}/.git/series.mbox`;
   repo.git("format-patch", "--base=master", `--output=${mail}`, ...flags, "master");
-  const report = await checkJson(config({}, { clashes: { budget: "2s" } }), mail, "--matrix", "default");
+  const report = await checkJson(config({}, CHEAP), mail, "--matrix", "default");
   expect(report).toMatchObject({ code: 0, verdict: "pass" });
   return report;
 }

@@ -1,5 +1,5 @@
 import { mkdir } from "node:fs/promises";
-import { isEcho, lintSeries } from "../lint/lint-series.js";
+import { isEcho, lintSeries, repeatsBuild } from "../lint/lint-series.js";
 import type { Report } from "../report/types.js";
 import type { Executor } from "../run/executor.js";
 import { BuildLog } from "../run/trees/build-log.js";
@@ -66,7 +66,7 @@ export async function lintAndTest(
     options.noSandbox,
   );
   try {
-    const linting = lintSeries(submission, applied, context, executor.runInTree).catch(giveUp);
+    const linting = lintSeries(submission, applied, context, executor.runInTree, options).catch(giveUp);
     if (!plan) return await linting;
     const testing = openTestContext(executor, timeline, plan, context)
       .then((testContext) => runTestJobs(testContext, plan, context.mirror, options))
@@ -75,7 +75,7 @@ export async function lintAndTest(
     const [linted, tested] = await Promise.all([linting, testing]);
     const findings = [
       ...tested.findings.filter((one) => !isEcho(one, linted.findings, context)),
-      ...linted.findings,
+      ...linted.findings.filter((one) => !repeatsBuild(one, tested.findings, context)),
     ];
     const ciJobs = [tested, linted].flatMap((part: Partial<Report>) => part.ciJobs ?? []);
     return { ...tested, ...linted, findings, ...(ciJobs.length > 0 && { ciJobs }) };

@@ -1,5 +1,6 @@
 import { availableParallelism, homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { validateCiJobSwitches } from "./ci-job-schema.js";
 import type { Profile } from "./profile-schema.js";
 import { loadProfile } from "./profiles.js";
 import { type Config, configSchema } from "./schema.js";
@@ -65,6 +66,7 @@ export function loadSettings(flags: SettingFlags): Settings {
   const profile = flags.profile
     ? loadProfile(flags.profile)
     : loadProfile(config.profile ?? DEFAULT_PROFILE, configDir);
+  if (flags.profile || config.profile !== undefined) validateCiJobSwitches(config, profile);
   const stateHome = process.env.XDG_STATE_HOME || join(homedir(), ".local/state");
   return {
     config,

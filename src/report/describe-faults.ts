@@ -29,7 +29,8 @@ export function seriesName({ series }: Report): string {
 export function culprit({ patch, suspects = [] }: Finding, { series }: Report): string | null {
   if (series.patches.length === 1 && series.complete) return null;
   const number = patch ?? (suspects.length === 1 ? suspects[0] : undefined);
-  if (number !== undefined) return `patch ${number}${series.complete ? `/${series.patches.length}` : ""}`;
+  if (number !== undefined)
+    return `patch ${number}${series.complete ? `/${series.patches.at(-1)?.number}` : ""}`;
   return suspects.length > 0 ? `one of patches ${listed(suspects.map(String), 8)}` : null;
 }
 

@@ -1,4 +1,5 @@
 import { findPrerequisites } from "../../mail/load/prerequisites.js";
+import { idsAbove } from "../../mail/series/summary.js";
 import type { Series } from "../../mail/types.js";
 import type { Submission } from "../../repo/types.js";
 import { ParsedMailCache } from "../intake/parsed-mail-cache.js";
@@ -7,6 +8,7 @@ import type { Job } from "../store/jobs.js";
 
 /** How many named series, and how many of the author's latest, are offered as prerequisites. */
 const MAX_KNOWN = 20;
+const MAX_ASKED = 200;
 
 /** The stored series that `series` may need, oldest first. */
 async function knownSeries(
@@ -22,16 +24,19 @@ async function knownSeries(
     if (other && found) known.set(other.id, found);
     return found;
   };
-  const named = new Set(series.dependsOn);
+  // A follow-up builds on a series above it without naming it.
+  const named = new Set([...series.dependsOn, ...idsAbove(series)]);
+  let asked = 0;
   for (const id of named) {
-    if (known.size >= MAX_KNOWN) break;
+    if (known.size >= MAX_KNOWN || ++asked > MAX_ASKED) break;
     // The first to bring a Message-ID is its owner: a later one has copied it.
-    const jobId = store.mails.byMessageId(id).find((mail) => mail.jobId !== null)?.jobId;
-    for (const further of (await add(store.jobs.get(jobId ?? 0)))?.dependsOn ?? []) named.add(further);
+    const stored = store.mails.byMessageId(id);
+    const found = await add(store.jobs.get(stored.find(({ jobId }) => jobId !== null)?.jobId ?? 0));
+    // Some mailers name only the parent, which may be a review.
+    const above = stored[0] && (await cache.get(stored[0].id))?.references;
+    for (const further of [...(found?.dependsOn ?? []), ...(above ?? [])]) named.add(further);
   }
-  if (series.prerequisitePatchIds.length > 0) {
-    for (const other of store.jobs.latestOf(job.account, MAX_KNOWN)) await add(other);
-  }
+  for (const other of store.jobs.latestOf(job.account, MAX_KNOWN)) await add(other);
   return [...known].sort(([a], [b]) => a - b).map(([, found]) => found);
 }
 
@@ -54,6 +59,13 @@ export async function withPrerequisites(
   if (submission.kind !== "mail") return submission;
   const { series } = submission;
   const known = await knownSeries(service, new ParsedMailCache(service.store), job, series);
-  const prerequisites = await findPrerequisites(series, known, { archive: service.settings.archive, signal });
-  return { ...submission, prerequisites };
+  let archiveOutage: string | undefined;
+  const prerequisites = await findPrerequisites(series, known, {
+    archive: service.settings.archive,
+    signal,
+    onOutage: (reason) => {
+      archiveOutage = reason;
+    },
+  });
+  return { ...submission, prerequisites, archiveOutage };
 }

@@ -82,13 +82,19 @@ export class Connection {
       disconnectTimeout: 100,
     });
     this.client.setMaxListeners(0);
+    // ioredis would go on in database 0, which may be another project's. What follows the hang-up says nothing new.
+    let lacksDatabase = false;
+    this.client.on("connecting", () => {
+      lacksDatabase = false;
+    });
     this.client.on("error", (error) => {
+      if (lacksDatabase) return;
       this.lastError = error;
-      // ioredis would go on in database 0, which may be another project's.
-      if (NO_SUCH_DATABASE.test(error.message)) this.client.disconnect(true);
+      lacksDatabase = NO_SUCH_DATABASE.test(error.message);
+      if (lacksDatabase) this.client.disconnect(true);
     });
     this.client.on("ready", () => {
-      this.lastError = undefined;
+      if (!lacksDatabase) this.lastError = undefined;
     });
   }
 

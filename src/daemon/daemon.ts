@@ -11,6 +11,7 @@ import { expire, forgetOld } from "./housekeeping.js";
 import { createResolver } from "./intake/dns-resolver.js";
 import { Intake } from "./intake/intake.js";
 import { lockDaemon, recordStart } from "./lock.js";
+import { excludedBy } from "./outbox/recipients.js";
 import { requireDaemonSettings, withRepository } from "./preflight.js";
 import { IDLE_WORK, JobQueue, type Pipeline } from "./queue/job-queue.js";
 import { type Loop, repeat } from "./retry-loop.js";
@@ -44,7 +45,7 @@ function sourceLoops(service: Service, health: Health, options: DaemonOptions): 
 
 function allLoops(service: Service, health: Health, options: DaemonOptions): Loop[] {
   const { settings, outbox } = service;
-  const { list, queue } = settings.config;
+  const { list, queue, storage } = settings.config;
   const sources = sourceLoops(service, health, options);
   const intake = new Intake(service, createResolver(list.nameservers));
   const jobQueue = new JobQueue(service, health, {
@@ -70,7 +71,7 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
       run: (signal) => jobQueue.run(signal),
     },
     { name: DISK, every: SECOND, run: async () => {}, trouble: () => diskTrouble(settings) },
-    { name: "retention", every: 3600 * SECOND, run: async () => forgetOld(service) },
+    { name: "retention", every: Math.min(storage.keep, 3600 * SECOND), run: async () => forgetOld(service) },
     // Each channel has its own, so that one server's trouble holds up no other.
     ...[...outbox.channels.keys()].map((channel): Loop => {
       const run = (signal: AbortSignal): Promise<void> => outbox.deliver(channel, signal);
@@ -97,7 +98,7 @@ async function serve(service: Service, options: DaemonOptions): Promise<void> {
   if (!settings.config.workers) await requireSandbox(settings);
   store.transaction(() => {
     store.jobs.recover();
-    store.optOuts.setExcluded(settings.config.reply.exclude);
+    store.optOuts.setExcluded(excludedBy(settings).map(({ address }) => address));
     store.outbox.retryNow();
     if (mode === "moderate") store.outbox.holdUnapproved();
     store.outbox.markOvertaken();

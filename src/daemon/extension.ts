@@ -43,6 +43,9 @@ export interface DaemonApi {
   unfinished(): UnfinishedJob[];
   /** Why a job was cancelled or skipped; null for any other. */
   whyUnchecked(id: string): string | null;
+  /** Records that an account wants no more, or wants results again. The site hides its jobs meanwhile. */
+  setOptedOut(account: string, stopped: boolean): void;
+  hasOptedOut(account: string): boolean;
   now(): number;
   /** All of the action's writes, or none. */
   transaction<Result>(action: () => Result): Result;

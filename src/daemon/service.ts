@@ -81,6 +81,9 @@ function daemonApiFor(name: string, service: Service): DaemonApi {
     cancel,
     unfinished,
     whyUnchecked,
+    setOptedOut: (account, stopped) =>
+      store.optOuts.set(`${name}/${account}`, { stopped, date: store.now() }),
+    hasOptedOut: (account) => store.optOuts.get(`${name}/${account}`)?.stopped ?? false,
     now: () => store.now(),
     transaction: (action) => store.transaction(action),
   };

@@ -252,6 +252,10 @@ describe("an extension", () => {
       },
     ]);
     expect(daemon.items()).toEqual([]);
+    const isPublic = async () => (await fetch(`${daemon.site}/reports/2`)).ok;
+    expect(await isPublic()).toBe(true);
+    daemon.host.setOptedOut("Login", true);
+    expect(await isPublic()).toBe(false);
   });
 
   test.each([

@@ -2,6 +2,7 @@ import { DISK, diskTrouble } from "../../daemon/disk.js";
 import { type PartHealth, readHealth } from "../../daemon/health.js";
 import { addressOf, isProven } from "../../daemon/intake/classify-mail.js";
 import { daemonOf } from "../../daemon/lock.js";
+import { excludedBy } from "../../daemon/outbox/recipients.js";
 import type { Service } from "../../daemon/service.js";
 import type { Job } from "../../daemon/store/jobs.js";
 import type { MailState } from "../../daemon/store/mails.js";
@@ -36,12 +37,7 @@ function optOutsOf({ settings, store }: Service) {
   const commands = store.optOuts.stopped().map(({ address, date, unproven }) => {
     return { address, since: isoTime(date), by: unproven ? "unproven command" : "command" };
   });
-  const excluded = settings.config.reply.exclude.map((address) => ({
-    address,
-    since: null,
-    by: "reply.exclude",
-  }));
-  return [...commands, ...excluded];
+  return [...commands, ...excludedBy(settings).map((excluded) => ({ ...excluded, since: null }))];
 }
 
 /** What `bot status --format json` prints. */

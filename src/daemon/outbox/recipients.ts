@@ -36,3 +36,11 @@ export function hasStopped(settings: Settings, store: Store, person: Recipient |
   if (settings.config.reply.exclude.some((address) => sameAddress(address, person.address))) return true;
   return store.optOuts.covers(person);
 }
+
+/** Whom the configuration opts out, named as in `OptOutTable`, each with the key that does. */
+export function excludedBy({ config }: Settings): { address: string; by: string }[] {
+  return [
+    ...config.reply.exclude.map((address) => ({ address, by: "reply.exclude" })),
+    ...config.github.exclude.map((login) => ({ address: `github/${login}`, by: "github.exclude" })),
+  ];
+}

@@ -33,7 +33,9 @@ export function queueReplies(service: Service, outcome: Outcome, recipient: Pers
     item.state !== "dropped";
   // With no recipient, the author is only a claim. It can silence nothing but the claimant's own result.
   const author = recipient ?? outcome.report.series.author;
-  const replyRefused = item?.state === "dropped" || hasStopped(settings, store, author);
+  // A pull request's author has a login to say stop with, so an unproven mail does not speak for them.
+  const asked = outcome.submission.kind === "mail" ? author : { ...author, signed: true as const };
+  const replyRefused = item?.state === "dropped" || hasStopped(settings, store, asked);
   for (const [name, extension] of service.extensions) {
     try {
       store.transaction(() => extension.finished?.({ ...outcome, listReply, replyRefused }));

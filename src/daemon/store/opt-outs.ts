@@ -18,7 +18,9 @@ export interface Recipient extends Person {
 const COMMANDS = "wishes";
 const EXCLUDED = "excluded";
 
-const ADDRESS = "lower(json_extract(jobs.input, '$.recipient.address'))";
+/** A pull request's author is the account of its first job: a retest may be on another's. */
+const ADDRESS = `lower(coalesce(json_extract(jobs.input, '$.recipient.address'),
+  (SELECT account FROM jobs AS first WHERE first.topic = jobs.topic ORDER BY first.id LIMIT 1)))`;
 
 /** SQL: whether the author of a row of `jobs` has opted out. */
 export const AUTHOR_OPTED_OUT = `(EXISTS (SELECT 1 FROM state WHERE owner = '${EXCLUDED}' AND state.key = ${ADDRESS})
@@ -26,7 +28,7 @@ export const AUTHOR_OPTED_OUT = `(EXISTS (SELECT 1 FROM state WHERE owner = '${E
     AND json_extract(value, '$.stopped')
     AND (json_extract(value, '$.unproven') IS NULL OR json_extract(jobs.input, '$.recipient.signed') IS NULL)))`;
 
-/** Who wants no replies, by address in lower case. */
+/** Who wants no replies, by mail address or by an account such as "github/login", in lower case. */
 export class OptOutTable {
   private readonly commands: KeyValues;
 
@@ -54,7 +56,7 @@ export class OptOutTable {
     });
   }
 
-  /** Keeps a copy of `reply.exclude`, for `AUTHOR_OPTED_OUT`. */
+  /** Keeps a copy of those whom the configuration excludes, for `AUTHOR_OPTED_OUT`. */
   setExcluded(addresses: readonly string[]): void {
     const excluded = keyValues(this.db, EXCLUDED);
     excluded.clear();

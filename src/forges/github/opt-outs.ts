@@ -2,24 +2,20 @@ import type { DaemonApi } from "../../daemon/extension.js";
 import type { JobData } from "./pull.js";
 import { sameName } from "./pull-address.js";
 
-function keyOf(login: string): string {
-  return `stopped ${login.toLowerCase()}`;
-}
-
-export function hasOptedOut({ settings, state }: DaemonApi, login: string): boolean {
+export function hasOptedOut(daemon: DaemonApi, login: string): boolean {
   return (
-    settings.config.github.exclude.some((name) => sameName(name, login)) || state.get(keyOf(login)) === true
+    daemon.settings.config.github.exclude.some((name) => sameName(name, login)) || daemon.hasOptedOut(login)
   );
 }
 
 /** Also ends the checks of that author's pull requests. */
 export function optOut(daemon: DaemonApi, login: string): void {
-  daemon.state.set(keyOf(login), true);
+  daemon.setOptedOut(login, true);
   for (const { topic, data } of daemon.unfinished()) {
     if (sameName((data as JobData).author, login)) daemon.cancel(topic, "it is no longer wanted");
   }
 }
 
-export function optIn({ state }: DaemonApi, login: string): void {
-  state.delete(keyOf(login));
+export function optIn(daemon: DaemonApi, login: string): void {
+  daemon.setOptedOut(login, false);
 }

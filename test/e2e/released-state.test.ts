@@ -50,6 +50,8 @@ test("a daemon serves the stored reports and logs, completes a waiting series, a
   const report = JSON.parse(await get("/reports/1.json"));
   expect(report).toMatchObject({ schema: 1, verdict: "pass" });
   expect(await get("/reports/1/logs/1")).toContain("true holds");
+  // Its reply is held.
+  expect((await fetch(`${daemon.site}/reports/2`)).status).toBe(404);
   expect(daemon.store.reports.get(2)?.findings).toMatchObject([{ title: "false holds", patch: 1 }]);
 
   const [cover, , second] = listSeries("half", 2) as [string, string, string];

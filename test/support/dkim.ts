@@ -1,6 +1,7 @@
 import { generateKeyPairSync } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
+import { createSeal } from "mailauth/lib/arc/index.js";
 import { dkimSign } from "mailauth/lib/dkim/sign.js";
 
 const { privateKey, publicKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
@@ -12,12 +13,44 @@ export const RECORD = `v=DKIM1; k=rsa; p=${publicKey.export({ type: "spki", form
 export async function sign(
   mail: string,
   signingDomain: string,
-  { headerList, ...more }: { headerList?: string; maxBodyLength?: number } = {},
+  {
+    headerList,
+    signTime = new Date(),
+    expires,
+    ...more
+  }: { headerList?: string; maxBodyLength?: number; signTime?: Date; expires?: Date } = {},
 ) {
   const signatureData = [{ signingDomain, selector: "s", privateKey: PEM, ...more }];
   // Left to itself, the signer reads the clock twice, and a second may pass in between.
-  const options = { signatureData, headerList, signTime: new Date() };
+  const options = { signatureData, headerList, signTime, expires };
   return (await dkimSign(mail, options as never)).signatures.replaceAll("\r", "") + mail;
+}
+
+export const VGER = "git@vger.kernel.org";
+const VGER_SERVER = "smtp.subspace.kernel.org";
+
+/** Adds one set of ARC headers. By default it is vger's, and covers what vger's does. */
+export async function seal(
+  mail: string,
+  options: { signingDomain?: string; cv?: string; signTime?: Date } = {},
+) {
+  const headerList = "Date:From:To:Cc:Subject:Message-ID:References:MIME-Version:Content-Type:In-Reply-To";
+  const usual = { signingDomain: "subspace.kernel.org", cv: "none", signTime: new Date(), headerList };
+  const key = { selector: "arc", privateKey: PEM, authResults: `${VGER_SERVER}; spf=pass` };
+  const { headers } = await createSeal(mail, { seal: { ...usual, ...key, ...options } });
+  return `${headers.join("\n").replaceAll("\r", "")}\n${mail}`;
+}
+
+/** The List-Id comes last, below the sender's headers, so nothing signs it. */
+export function withVgerListId(mail: string) {
+  return mail.replace("\n\n", "\nPrecedence: bulk\nList-Id: <git.vger.kernel.org>\n\n");
+}
+
+/** As vger passes a mail on: a result from each of its filters, its seal, and then its List-Id. */
+export async function throughVger(mail: string, options?: Parameters<typeof seal>[1]) {
+  const result = (text: string) => `Authentication-Results: ${VGER_SERVER}; ${text}\n`;
+  const sealed = await seal(result("dmarc=none") + result("spf=pass") + mail, options);
+  return withVgerListId(result("arc=none") + sealed);
 }
 
 /** Answers every question with `RECORD`, on loopback. `asked` has the ids of the questions. */

@@ -72,7 +72,7 @@ describe("DKIM", () => {
 });
 
 describe("a forger whose mail the list signs", () => {
-  test("cannot stop or retest, and the operator hears of the stop", async () => {
+  test("cannot stop or retest signed series, and the operator hears of the stop", async () => {
     const rig = dkimRig();
     await rig.feed(await byAlice(patch("a")));
     rig.store.jobs.end(1, "done", null, "pass");

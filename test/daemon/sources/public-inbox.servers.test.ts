@@ -77,6 +77,35 @@ test("an empty archive's first mail is taken, and a purge loses nothing", async 
   expect(await read()).toEqual(["b"]);
 });
 
+test("an archive that steps back, and a crash while it is back, bring no old mail and lose none", async () => {
+  const { archive, rig, copy, read } = await follow();
+  const git = (...args: string[]) =>
+    execFileSync("git", ["--git-dir", join(archive.dir, "git/0.git"), ...args], { encoding: "utf8" }).trim();
+  archive.deliver(...many("ancient", -9000), ...many("old", -500));
+  expect(await read()).toEqual([]);
+  archive.deliver(patch("a"));
+  expect(await read()).toEqual(["a"]);
+  const tip = git("rev-parse", "master");
+  git("update-ref", "refs/heads/master", "master~20");
+  const source = publicInboxSource({ url: archive.url, poll: 0 }, copy);
+  const onStore = () => {
+    throw new Error("killed");
+  };
+  await expect(
+    source.read(
+      openInbox(rig.service, source, { startedAt: MAIL_TIME, onStore }),
+      new AbortController().signal,
+    ),
+  ).rejects.toThrow("killed");
+  expect(await read()).toEqual([]);
+  const depth = execFileSync("git", ["--git-dir", join(copy, "0.git"), "rev-list", "--count", "mail"]);
+  expect(Number(depth)).toBe(64);
+  git("update-ref", "refs/heads/master", tip);
+  archive.deliver(patch("b"));
+  expect(await read()).toEqual(["b"]);
+  expect(rig.mails()).toHaveLength(2);
+});
+
 test("an address that is no inbox is named", async () => {
   const { archive, rig } = await follow();
   const source = publicInboxSource({ url: `${archive.url}-typo`, poll: 0 }, scratch());

@@ -19,6 +19,7 @@ reply:
   when: always # or failure
   from: Patch Bot <bot@example.org>
   operator: you@example.org
+  # maintainers: [maintainer@example.org] # may retest any series
   smtp: { host: smtp.example.org, port: 587, user: bot@example.org, passwordEnv: SMTP_PASSWORD }
 
 budget: 20m

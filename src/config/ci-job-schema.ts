@@ -69,11 +69,18 @@ export type ToolSpec = z.output<typeof toolSchema>;
 interface Switchable {
   ciJobs: CiJobsSpec;
   matrix: object;
+  suite: { subsuites: { job: string }[] };
   editions?: Switchable[];
 }
 
-function switchNames({ ciJobs, matrix, editions = [] }: Switchable): string[] {
-  return [...Object.keys(ciJobs.jobs), ...Object.keys(matrix), ...editions.flatMap(switchNames)];
+function switchNames({ ciJobs, matrix, suite, editions = [] }: Switchable): string[] {
+  const subsuites = suite.subsuites.map(({ job }) => job);
+  return [
+    ...Object.keys(ciJobs.jobs),
+    ...Object.keys(matrix),
+    ...subsuites,
+    ...editions.flatMap(switchNames),
+  ];
 }
 
 /** Which names are right depends on the profile, so the schema cannot tell. */

@@ -21,7 +21,7 @@ const limitsSchema = section({
   disk: size.prefault("2G"),
   output: size.prefault("64M"),
   processes: z.int().min(16).default(512),
-  warmBuilds: z.int().min(1).default(8),
+  warmBuilds: z.int().min(1).default(16),
 }).prefault({});
 
 export const configSchema = section({

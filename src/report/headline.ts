@@ -29,16 +29,19 @@ function failure(report: Report): string {
   const faults = faultsOf(report);
   const { name, several } = whoFails(faults, report);
   const ofKind = (wanted: Finding["kind"]): Finding[] => faults.filter(({ kind }) => kind === wanted);
-  const [tests, lint] = [ofKind("test"), ofKind("lint")];
+  const leaks = ofKind("test").filter(({ rule }) => rule === "leak");
+  const [tests, lint] = [ofKind("test").filter((found) => !leaks.includes(found)), ofKind("lint")];
   // A test that the base lacks was never whole, so it is not "broken".
   const verb = tests.every(({ onBase }) => onBase === "absent") ? "fail" : "break";
   const clauses = [
     ofKind("apply").length > 0 && "does not apply",
     ofKind("build").length > 0 && (several ? "break the build" : "does not build"),
     tests.length > 0 && `${verb}${several ? "" : "s"} ${brokenTests(tests)}`,
+    leaks.length > 0 && `leak${several ? "" : "s"} memory`,
     lint.length > 0 && `${several ? "have" : "has"} ${count(lint.length, "lint error")}`,
   ].filter((clause) => clause !== false);
-  const only = shared(faults, (found) => condition(found, report));
+  // A leak is there in every build, though only one variant looks for it.
+  const only = leaks.length > 0 ? null : shared(faults, (found) => condition(found, report));
   const when = only === null ? "" : `${ofKind("build").length > 0 ? "" : ", and only"} ${only}`;
   const later = sharedLaterClause(faults);
   const then =

@@ -27,7 +27,7 @@ const UNLABELLED: Label = { version: null, number: null, total: null, rfc: false
 const LATE_BREAK = /\n(?:Signed-off-by: [^\n]*\n(?:[\w-]+: [^\n]*\n){0,50}---\n|---\n(?= \S[^\n]* \| ))/;
 /** How the notes of a new version, or its range-diff, say that other patches are gone. */
 const OTHERS_GONE =
-  /\b(?:squash|fold|drop|merg|combin)\w* [^.]{0,60}\b(?:patch(?:es)?|commits?|\d+\/\d+)\b|\b(?:patch(?:es)?|commits?|\d+\/\d+)\b[^.]{0,40} (?:squashed|folded|dropped)\b|^ *\d+: +[0-9a-f]+ < +-: /im;
+  /\b(?:squash|fold|drop|combin)\w* (?:\w+ ){0,3}(?:patches|commits|patch #?\d|\d+\/\d+|(?:other|first|second|last) patch)|\b(?:patches|patch #?\d+|\d+\/\d+) (?:\w+ ){0,3}(?:squashed|folded|dropped)\b|\b(?:a single|into one) (?:patch|commit)|^ *\d+: +[0-9a-f]+ < +-: /im;
 
 function hasDiff(body: Body): boolean {
   return findDiff(body.patch) >= 0;

@@ -40,7 +40,7 @@ async function findNamed(
 
 /**
  * The branches in the order in which to look for a base: those that `Based-on:` or the subject names, then the
- * configured ones. The user's HEAD comes last for their files, and first for a diff of their working tree.
+ * configured ones. The user's HEAD comes last for patches with no Message-ID, and first for a piped diff.
  */
 export async function branchesToSearch(
   git: Git,
@@ -57,7 +57,8 @@ export async function branchesToSearch(
   const tags = series.tags?.split(" ").map((tag) => tag.replace(/^for-/, "")) ?? [];
   const tagged = history.branches.filter(({ configured }) => tags.includes(configured));
   const branches = [...new Set([...named, ...tagged, ...history.branches])];
-  const head = local ? await resolveIfAny(history, "HEAD") : null;
+  const madeHere = local !== undefined && series.patches[0]?.messageId === null;
+  const head = madeHere ? await resolveIfAny(history, "HEAD") : null;
   if (head === null || (await branchWith(git, [history.main], head)) !== null) return { branches, missing };
   const own = { name: "HEAD", configured: "HEAD", tip: head };
   if (local === "piped diff") return { branches: [own, ...branches], missing };

@@ -3,7 +3,7 @@ import { listNumbers } from "../../mail/series/summary.js";
 import type { MailSubmission, Series } from "../../mail/types.js";
 import { type Change, changesOfPatches } from "../apply/change.js";
 import type { ApplyContext } from "./choose-base.js";
-import { lacking, preimagesOf } from "./find-by-blobs.js";
+import { lacking, preimagesOf, withUnknownBlob } from "./find-by-blobs.js";
 import { gatherPrerequisites, type Prerequisite, type Prerequisites } from "./prerequisites.js";
 
 /** One way to understand a mailed series: its patches, and what goes in before them. */
@@ -47,11 +47,15 @@ async function withFoundations(context: ApplyContext, alone: Reading, known: Ser
   const onTop = { ...alone, found };
   if (series.onTop) return [onTop];
   if (evidence === "thread") return [onTop, alone];
-  const fitsAlone =
-    (await lacking(worktree.git, given ?? history.main.tip, preimagesOf(changes))).length === 0;
+  const preimages = preimagesOf(changes);
   // An unrelated series may well end with the files that the main branch has: it was merged, or is a revert.
-  if (fitsAlone) return evidence === "blobs" ? [alone] : [onTop, alone];
-  return [onTop];
+  if (
+    evidence === "blobs" &&
+    (await lacking(worktree.git, given ?? history.main.tip, preimages)).length === 0
+  ) {
+    return [alone];
+  }
+  return (await withUnknownBlob(worktree.git, preimages)).length === 0 ? [onTop, alone] : [onTop];
 }
 
 /** The likeliest first. There is at least one. */

@@ -1,44 +1,48 @@
+import type { StoredIndex } from "../../select/coverage/index/index-store.js";
 import type { PoolStatus } from "../../workers/pool-status.js";
 import type { Health } from "../health.js";
 import type { Service } from "../service.js";
-import type { Job } from "../store/jobs.js";
 import { readPoolStatus } from "../worker-status.js";
-import { type Html, html, page, table, time } from "./html.js";
+import { about } from "./about.js";
+import { type Html, html, table, time } from "./html.js";
+import { authorLink, jobReason, jobState, jobTitle } from "./job-labels.js";
+import { page } from "./layout.js";
+import { type JobList, listJobs, type PublicJob, publicQueue } from "./queries.js";
 
-const PAGE = 50;
-const TONES: Record<string, string> = { pass: "good", fail: "bad", error: "caution", running: "caution" };
+const PAGE_SIZE = 50;
+/** A search finds the others. */
+const MAX_QUEUED = 20;
 
-export function jobTitle({ title, version, retest }: Job): string {
-  return `${version > 1 ? `v${version}: ` : ""}${title || "(no subject)"}${retest ? " (retest)" : ""}`;
+/** `before` and `after` are job numbers, so that a page's address holds while new series arrive. */
+export interface ListRequest {
+  search: string;
+  before: number | undefined;
+  after: number | undefined;
 }
 
-export function jobState({ state, verdict }: Job): Html {
-  const word = verdict ?? state;
-  return html`<span class="word ${TONES[word] ?? "faint"}">${word}</span>`;
-}
-
-/** The site may be public, so it shows the name without the address where there is one. */
-export function jobAuthor({ author }: Job): string {
-  return author.replace(/ <[^<>]*>$/, "");
-}
-
-/** Why the bot failed, for good or for now, can name its hosts and paths. */
-export function publicReason({ state, verdict, reason }: Job): string | null {
-  if (verdict === "error") return null;
-  return state === "queued" && reason !== null
-    ? "the bot met trouble of its own, and will try again"
-    : reason;
-}
-
-function jobTable(jobs: Job[], empty: string): Html {
+function jobTable(jobs: PublicJob[], empty: string): Html {
   if (jobs.length === 0) return html`<p class="faint">${empty}</p>`;
   const rows = jobs.map((job) => [
     jobState(job),
-    html`<a href="reports/${job.id}">${jobTitle(job)}</a>${publicReason(job) && html`<div class="faint">${publicReason(job)}</div>`}`,
-    jobAuthor(job),
+    html`<a href="reports/${job.id}">${jobTitle(job)}</a>${job.reason && html`<div class="why">${jobReason(job)}</div>`}`,
+    authorLink(job, "./"),
     time(job.createdAt),
   ]);
   return table(["State", "Series", "Author", "Arrived"], rows, "jobs");
+}
+
+function pager({ jobs, hasNewer, hasOlder }: JobList, search: string): Html | false {
+  const link = (label: string, rel: string, position: Record<string, string>): Html => {
+    const query = new URLSearchParams({ ...(search && { q: search }), ...position });
+    return html`<a rel="${rel}" href="./?${String(query)}">${label}</a>`;
+  };
+  const [first, last] = [jobs[0], jobs.at(-1)];
+  const links = [
+    (hasNewer || (hasOlder && !first)) && link("Newest", "first", {}),
+    hasNewer && first && link("← Newer", "prev", { after: String(first.id) }),
+    hasOlder && last && link("Older →", "next", { before: String(last.id) }),
+  ];
+  return links.some(Boolean) && html`<nav class="pager">${links}</nav>`;
 }
 
 const WORKER_TONES: Record<string, string> = { idle: "good", busy: "good", refused: "bad", gone: "bad" };
@@ -56,22 +60,35 @@ ${trouble !== null && html`<p class="caution">Checks are waiting for workers.</p
 ${rows.length > 0 && table(["State", "Worker", "Jobs in use", "Version"], rows)}`;
 }
 
-export function frontPage({ settings, store }: Service, health: Health, before: number | undefined): string {
-  const { list, reply } = settings.config;
-  const queue = store.jobs.queue(PAGE, "public");
-  const more = store.jobs.queueLength("public") - queue.length;
-  const recent = store.jobs.recent(PAGE, before, "public");
+function presentState({ store }: Service, health: Health): Html {
   const failing = Object.entries(health.summary().parts).filter(([, state]) => state === "failing");
+  const queue = publicQueue(store, MAX_QUEUED);
+  const more = queue.length - queue.jobs.length;
   const pool = readPoolStatus(store);
-  const body = html`<h1>${list.address ?? settings.profile.name}</h1>
-<p class="faint">Reply mode: ${reply.mode}.</p>
-${failing.length > 0 && html`<p class="caution">In trouble: ${failing.map(([name]) => name).join(", ")}.</p>`}
+  return html`${failing.length > 0 && html`<p class="caution">In trouble: ${failing.map(([name]) => name).join(", ")}.</p>`}
 <h2>Queue</h2>
-${jobTable(queue, "Nothing is waiting.")}
+${jobTable(queue.jobs, "Nothing is waiting.")}
 ${more > 0 && html`<p class="faint">And ${more} more.</p>`}
-${pool && workersSection(pool)}
+${pool && workersSection(pool)}`;
+}
+
+export function frontPage(
+  service: Service,
+  health: Health,
+  request: ListRequest,
+  index: StoredIndex | undefined,
+): string {
+  const { settings, store } = service;
+  const { search } = request;
+  const list = listJobs(store, request, PAGE_SIZE);
+  const empty = search ? "No author, title or Message-ID has all of these words." : "None.";
+  const rows = html`${jobTable(list.jobs, empty)}${pager(list, search)}`;
+  if (search) return page({ title: search, root: "./", search }, html`<h1>Search: ${search}</h1>${rows}`);
+  if (list.hasNewer) return page({ title: "Older series", root: "./" }, html`<h1>Older series</h1>${rows}`);
+  const body = html`<h1>Test results for ${settings.config.list.address ?? settings.profile.name}</h1>
+${about(settings, index)}
+${presentState(service, health)}
 <h2>Recent series</h2>
-${jobTable(recent, "None yet.")}
-${recent.length === PAGE && html`<p><a href="?before=${recent.at(-1)?.id}">Older</a></p>`}`;
-  return page({ title: "patchtap", root: "./", refresh: before === undefined }, body);
+${rows}`;
+  return page({ root: "./" }, body);
 }

@@ -1,18 +1,39 @@
 import type { Block } from "../../report/blocks.js";
 import { FULL_DETAIL, outline } from "../../report/outline.js";
-import { type Outcome, outcomes } from "../../report/sections/grid.js";
-import type { Report, Run } from "../../report/types.js";
-import { distinct, groupBy } from "../../util/collections.js";
-import type { Job } from "../store/jobs.js";
-import { jobAuthor, jobState, jobTitle, publicReason } from "./front-page.js";
-import { type Html, html, page, table, time } from "./html.js";
+import type { Report, TrialMerge } from "../../report/types.js";
+import { capital, elapsed } from "../../report/words.js";
+import { patchTitle } from "./compare-reports.js";
+import { colouredExcerpt } from "./excerpt.js";
+import { dotted, type Html, html, time, type Value } from "./html.js";
+import { jobGrid } from "./job-grid.js";
+import { authorLink, jobReason, jobState, jobTitle } from "./job-labels.js";
+import { page } from "./layout.js";
+import type { Stage } from "./logs.js";
+import type { PublicJob } from "./queries.js";
+import { runsTable } from "./runs-table.js";
+import { discussionLink, mailUrl } from "./source-links.js";
+import { type CheckedJob, changesSince, versionLinks, versionTable } from "./versions.js";
 
-const TONES: Partial<Record<Outcome, string>> = { FAIL: "bad", ok: "good", skipped: "faint" };
+export interface ReportView {
+  job: PublicJob;
+  report: Report | undefined;
+  versions: PublicJob[];
+  earlier: CheckedJob | undefined;
+  /** Null when the logs are no longer kept. */
+  logs: Stage[] | null;
+  archive: string | null;
+}
+
+const MERGE_TONES: Record<TrialMerge["result"], string> = {
+  clean: "good",
+  clash: "caution",
+  "not tried": "faint",
+};
 
 function draw(block: Block): Html | null {
   switch (block.kind) {
     case "opening":
-      return html`<p class="verdict ${block.tone}">${block.headline}</p><p>${block.text}</p>`;
+      return html`<div class="verdict is-${block.tone}"><p class="headline">${block.headline}</p>${block.text && html`<p>${block.text}</p>`}</div>`;
     case "prose":
       return html`<p>${block.text}</p>`;
     case "heading":
@@ -21,68 +42,84 @@ function draw(block: Block): Html | null {
     case "list":
       return html`<p>${block.intro}</p><ul>${block.items.map((item) => html`<li>${item}</li>`)}</ul>`;
     case "excerpt":
+      return colouredExcerpt(block.lines);
     case "quote":
-      return html`<pre>${block.lines.join("\n")}</pre>`;
+      return html`<pre><code>${block.lines.join("\n")}</code></pre>`;
     case "verbatim":
-      return html`<p>${block.intro}</p><pre>${block.lines.join("\n")}</pre>`;
+      return html`<p>${block.intro}</p><pre class="copy"><code>${block.lines.join("\n")}</code></pre>`;
     case "table":
-      // The page has the whole grid in place of the reply's short one.
+      // The page has every run, in place of the reply's short table.
       return null;
   }
 }
 
-function grid(job: Job, report: Report, hasLogs: boolean): Html | null {
-  if (report.runs.length === 0) return null;
-  const outcomeOf = outcomes(report);
-  const numbers = new Map(report.runs.map((run, index) => [run, index + 1]));
-  const reasons = new Map(report.selection.map(({ script, reason }) => [script, reason]));
-  const variants = distinct([...report.variants, ...report.runs.map(({ variant }) => variant)]);
-  const cell = (run: Run | undefined): Html => {
-    if (!run) return html`<span class="faint">not run</span>`;
-    const outcome = outcomeOf(run);
-    const text = `${outcome} ${(outcome === "ok" ? run.passed : run.failed) || ""}`.trim();
-    const counts = `${run.passed} passed, ${run.failed} failed, ${run.skipped} skipped, ${run.knownBroken} known breakages`;
-    const hint = `${run.problem ?? run.skippedAll ?? counts}; ${run.seconds} s`;
-    const tone = TONES[outcome] ?? "caution";
-    return hasLogs && run.log !== null
-      ? html`<a class="${tone}" title="${hint}" href="${job.id}/logs/${numbers.get(run)}">${text}</a>`
-      : html`<span class="${tone}" title="${hint}">${text}</span>`;
-  };
-  const isQuiet = (runs: Run[]): number =>
-    Number(runs.every((run) => run.failed === 0 && run.problem === null));
-  const rows = [...groupBy(report.runs, ({ script }) => script)]
-    .sort(([, a], [, b]) => isQuiet(a) - isQuiet(b))
-    .map(([script, runs]) => [
-      html`<code>${script}</code>`,
-      ...variants.map((name) => cell(runs.find(({ variant }) => variant === name))),
-      reasons.get(script),
-    ]);
-  return html`<h2>Runs</h2>
-<p class="faint">${hasLogs ? "Each result links to its full log." : "The logs are no longer kept."}</p>
-${table(["Script", ...variants, "Why it ran"], rows, "grid")}`;
+function section(id: string, title: string, content: Value): Html {
+  return html`<h2 id="${id}">${title}</h2>\n${content}\n`;
 }
 
-function patches({ series }: Report, archive: string | null): Html | false {
-  const items = series.patches.map(({ subject, messageId }) => {
-    if (archive === null || messageId === null) return html`<li>${subject}</li>`;
-    const id = encodeURIComponent(Buffer.from(messageId).toString()).replaceAll("%40", "@");
-    return html`<li><a href="${archive.replace(/\/+$/, "")}/${id}/">${subject}</a></li>`;
+function patchList({ series }: Report, archive: string | null): Html {
+  const items = series.patches.map(({ number, subject, messageId }) => {
+    const [url, title] = [mailUrl(archive, messageId), patchTitle(subject) || subject];
+    return html`<li value="${number}">${url === null ? title : html`<a href="${url}">${title}</a>`}</li>`;
   });
-  return items.length > 0 && html`<h2>Patches</h2><ol>${items}</ol>`;
+  return html`<ol class="patches">${items}</ol>`;
 }
 
-export function reportPage(
-  job: Job,
-  { report, hasLogs, archive }: { report: Report | undefined; hasLogs: boolean; archive: string | null },
-): string {
-  const unfinished = job.state === "queued" || job.state === "running";
-  const why =
-    job.state === "done"
-      ? "The report is no longer kept."
-      : publicReason(job) && `Not checked: ${publicReason(job)}.`;
+function trialMerges(merges: TrialMerge[]): Html {
+  const items = merges.map(({ branch, commit, result, reason }) => {
+    const word = html`<span class="${MERGE_TONES[result]}">${result}</span>`;
+    return html`<dt>${branch}</dt><dd>${dotted([word, html`<code>${commit.slice(0, 10)}</code>`, reason])}</dd>`;
+  });
+  return html`<dl class="facts">${items}</dl>`;
+}
+
+function toolVersions(tools: [string, string][]): Html {
+  return html`<dl class="facts">${tools.map(([name, version]) => html`<dt>${name}</dt><dd><code>${version}</code></dd>`)}</dl>`;
+}
+
+function details({ job, logs, archive }: ReportView, report: Report, versions: Value): Value[] {
+  const { series, runs, trialMerges: merges = [] } = report;
+  const tools = Object.entries(report.tools ?? {});
+  return [
+    html`<div class="report">${outline(report, FULL_DETAIL).map(draw)}</div>`,
+    series.patches.length > 0 &&
+      section("patches", "Patches", [patchList(report, archive), jobGrid(job.id, report, logs ?? [])]),
+    versions,
+    merges.length > 0 && section("merges", "Trial merges", trialMerges(merges)),
+    runs.length > 0 && section("runs", "Runs", runsTable(job.id, report, logs !== null)),
+    tools.length > 0 && section("tools", "Tools", toolVersions(tools)),
+  ];
+}
+
+function whyNoReport(job: PublicJob): Html {
+  const why = jobReason(job);
+  const words = {
+    queued: "It waits for its turn.",
+    running: "It is being checked.",
+    done: "The report is no longer kept.",
+  } as Partial<Record<PublicJob["state"], string>>;
+  return html`<div class="verdict"><p class="headline">${words[job.state] ?? "It was not checked."}</p>
+${why && html`<p>${why.replace(/\.?$/, ".")}</p>`}</div>`;
+}
+
+export function reportPage(view: ReportView): string {
+  const { job, report, versions, earlier, logs, archive } = view;
+  const facts = [
+    jobState(job),
+    authorLink(job, "../"),
+    time(job.finishedAt ?? job.createdAt),
+    report && elapsed(report.seconds),
+    discussionLink(job, report, archive),
+    ...(logs ?? []).map((stage) => html`<a href="${job.id}/logs/${stage}">${capital(stage)} log</a>`),
+    report && html`<a href="${job.id}.json">JSON</a>`,
+  ];
+  const changes = earlier && report && changesSince(earlier, report);
+  const history =
+    versions.length > 1 && section("versions", "Versions", [versionTable(job, versions), changes]);
   const body = html`<h1>${jobTitle(job)}</h1>
-<p class="faint">${jobState(job)} · ${jobAuthor(job)} · ${time(job.finishedAt ?? job.createdAt)}
-${report && html`· ${report.seconds} s · <a href="${job.id}.json">JSON</a>`}</p>
-${report ? [outline(report, FULL_DETAIL).map(draw), grid(job, report, hasLogs), patches(report, archive)] : html`<p>${why}</p>`}`;
-  return page({ title: `${jobTitle(job)} - patchtap`, root: "../", refresh: unfinished }, body);
+<p class="meta">${dotted(facts)}</p>
+${versionLinks(job, versions)}
+${report ? details(view, report, history) : [whyNoReport(job), history]}`;
+  const unfinished = job.state === "queued" || job.state === "running";
+  return page({ title: jobTitle(job), root: "../", refresh: unfinished }, body);
 }

@@ -1,34 +1,109 @@
 export const STYLE = `
-:root { color-scheme: light dark; --line: #d5d9de; --faint: #59636e; --shade: #f4f6f8; --link: #0b5cc4;
-  --good: #17702f; --bad: #c01c28; --caution: #855a00; }
+:root { color-scheme: light dark; --page: #fff; --text: #1b1f24; --line: #d8dce1; --faint: #59636e; --shade: #f4f6f8;
+  --link: #0b57b8; --good: #17702f; --bad: #b81a26; --caution: #805600; --added: #dff5e3; --removed: #fde5e5; }
 @media (prefers-color-scheme: dark) {
-  :root { --line: #3a414a; --faint: #9aa4af; --shade: #1f242b; --link: #6cb0ff;
-    --good: #5ccb73; --bad: #ff7b72; --caution: #e0b040; }
+  :root { --page: #14171b; --text: #dde2e8; --line: #323941; --faint: #9aa4af; --shade: #1d2228;
+    --link: #7ab7ff; --good: #62cb78; --bad: #ff8a82; --caution: #e0b040; --added: #15301e; --removed: #3d1c1e; }
 }
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 68rem; margin: 0 auto; padding: 0 1rem; }
-header { padding: .8rem 0; border-bottom: 1px solid var(--line); font-weight: 700; }
-footer { margin: 2.5rem 0 1rem; color: var(--faint); font-size: .85rem; }
+html { background: var(--page); color: var(--text); -webkit-text-size-adjust: 100%; }
+body { font: 14px/1.45 system-ui, sans-serif; max-width: 72rem; margin: 0 auto; padding: 0 1rem; }
+header { display: flex; flex-wrap: wrap; gap: .5rem 1rem; align-items: center; justify-content: space-between;
+  padding: .6rem 0; border-bottom: 1px solid var(--line); }
+header .name { color: inherit; font-weight: 700; margin-right: 1rem; }
+form { display: flex; gap: .4rem; flex: 0 1 22rem; }
+input, button { font: inherit; color: inherit; padding: .25rem .6rem; border: 1px solid var(--line); border-radius: 3px; }
+input { flex: 1; min-width: 0; background: none; }
+button { background: var(--shade); cursor: pointer; }
+footer { margin: 2rem 0 1rem; color: var(--faint); font-size: 12px; }
 a { color: var(--link); text-decoration: none; }
-a:hover, .grid a { text-decoration: underline; }
-h1 { font-size: 1.4rem; margin: 1.2rem 0 .2rem; }
-h2 { font-size: 1.1rem; margin: 1.8rem 0 .5rem; }
-h3 { font-size: 1rem; margin: 1.4rem 0 .3rem; }
-h1, h3, p, li, td { overflow-wrap: anywhere; }
-p { margin: .5rem 0; }
-pre, code { font: 13px/1.45 ui-monospace, monospace; }
-pre { background: var(--shade); padding: .6rem .8rem; margin: .5rem 0; border-radius: 4px; overflow-x: auto; }
+a.quiet { color: inherit; }
+a:hover, .grid a, .about a { text-decoration: underline; text-underline-offset: .15em; }
+h1 { font-size: 1.25rem; line-height: 1.3; margin: 1.1rem 0 .4rem; }
+h2 { font-size: 1.05rem; margin: 1.7rem 0 .4rem; }
+h3 { font-size: 1em; margin: 1.1rem 0 .3rem; }
+h3 code { margin-left: .4rem; }
+main { overflow-wrap: anywhere; }
+p, ul, ol, dl { margin: .45rem 0; }
+ul { padding-left: 1.3rem; }
+summary { padding: .5rem 0; color: var(--link); cursor: pointer; }
+
+code { font: .92em/1.45 ui-monospace, monospace; }
+pre { background: var(--shade); margin: .45rem 0; border-radius: 3px; overflow-x: auto; }
+pre code { display: block; box-sizing: border-box; width: max-content; min-width: 100%; padding: .5rem .7rem; }
+pre.copy code { width: auto; white-space: pre-wrap; }
+pre span { display: block; margin: 0 -.7rem; padding: 0 .7rem; }
+.command { font-weight: 700; }
+.header { color: var(--faint); }
+.added { background: var(--added); color: var(--good); }
+.removed { background: var(--removed); color: var(--bad); }
+.error { color: var(--bad); }
+
+.facts { display: grid; grid-template-columns: fit-content(35%) minmax(0, 1fr); gap: .2rem 1.2rem; align-items: baseline; }
+.facts dd { margin: 0; }
+.about { max-width: 58rem; }
+.about code:first-child, .meta a { overflow-wrap: break-word; }
+.meta a:not(.quiet) { white-space: nowrap; }
+.versions { display: flex; flex-wrap: wrap; gap: .35rem; margin: .6rem 0; }
+.versions a { padding: .15rem .55rem; border: 1px solid var(--line); border-radius: 3px; }
+.versions [aria-current] { color: inherit; background: var(--shade); border-color: var(--faint); }
+.verdict { margin: .9rem 0; padding: .15rem .8rem; background: var(--shade); border-left: 4px solid var(--faint); }
+.is-good { border-color: var(--good); }
+.is-bad { border-color: var(--bad); }
+.is-caution { border-color: var(--caution); }
+.headline { font-size: 1.08em; font-weight: 600; }
+.patches { padding-left: 2rem; }
+.pager { display: flex; gap: 1.5rem; margin-top: .4rem; }
+.pager a { padding: .5rem 0; }
+.pager [rel=next] { margin-left: auto; }
+
 .scroll { overflow-x: auto; }
-table { border-collapse: collapse; width: 100%; min-width: 36rem; }
-th, td { text-align: left; vertical-align: top; padding: .35rem 1rem .35rem 0; border-bottom: 1px solid var(--line); }
-th, .faint { color: var(--faint); font-weight: 400; }
-th, time, .word, .grid td { white-space: nowrap; }
-.grid td:last-child { white-space: normal; min-width: 14rem; color: var(--faint); }
+table { border-collapse: collapse; width: 100%; }
+th, td { text-align: left; vertical-align: baseline; padding: .28rem 1rem .28rem 0; border-bottom: 1px solid var(--line); }
+th { font-weight: 400; }
+th:last-child, td:last-child { padding-right: 0; }
+thead th, .why, .legend, .note { font-size: .92em; }
+thead th, dt, .why, .legend, .note, .meta, td time, .faint { color: var(--faint); }
+th, time, .word, .grid td, .legend > span { white-space: nowrap; }
+time, .flakes { font-variant-numeric: tabular-nums; }
+.legend > span { margin-right: 1rem; }
 .jobs { table-layout: fixed; }
-.jobs th:nth-child(1) { width: 5rem; }
-.jobs th:nth-child(3) { width: 20%; }
-.jobs th:nth-child(4) { width: 8.5rem; }
-.verdict { font-size: 1.1rem; font-weight: 600; margin-top: 1.2rem; }
+.jobs th:first-child { width: 4.4rem; }
+.jobs th:nth-child(3) { width: 13rem; }
+.jobs th:last-child { width: 8.2rem; }
+.matrix th, .matrix td { padding-block: .15rem; }
+.matrix .mark { min-width: 1.7rem; padding-inline: 0; text-align: center; }
+.matrix .mark.bad { background: var(--removed); }
+.matrix .note { width: 100%; padding-left: 1rem; white-space: nowrap; }
+.matrix tr > :first-child { position: sticky; left: 0; background: var(--page); }
+.grid td:last-child { color: var(--faint); font-size: .92em; white-space: normal; min-width: 16rem; }
+.flakes tr > :nth-child(-n + 2) { width: 2.2rem; text-align: right; white-space: nowrap; }
+.flakes tr > :nth-child(n + 4) { width: 5.6rem; }
+.flakes .test { margin-left: .5rem; }
+
 .good { color: var(--good); }
 .bad { color: var(--bad); font-weight: 600; }
 .caution { color: var(--caution); }
+
+@media (max-width: 44rem) {
+  body { padding: 0 .75rem; }
+  form { flex: 1 1 100%; }
+  /* With smaller type, a phone zooms in on the field. */
+  input { font-size: 16px; }
+  h3 code { display: block; margin: 0; }
+  .facts { column-gap: .8rem; }
+  .about { display: block; }
+  .about dt { margin-top: .4rem; }
+  .jobs, .jobs tbody { display: block; }
+  .jobs thead, .flakes tr > :nth-child(4) { display: none; }
+  .jobs tr { display: grid; grid-template-columns: 4.2rem minmax(0, 1fr) auto; column-gap: .4rem; padding: .4rem 0;
+    border-top: 1px solid var(--line); }
+  .jobs td { padding: 0; border: 0; }
+  .jobs td:nth-child(2) { grid-column: 2 / 4; }
+  .jobs td:nth-child(3) { grid-column: 2; }
+  .jobs td:nth-child(n + 3) { color: var(--faint); font-size: .92em; }
+  .flakes th, .flakes td { padding-right: .6rem; }
+  .flakes tr > :nth-child(n) { width: auto; }
+  .flakes time { font-size: .85em; }
+  .flakes .test { display: block; margin: 0; }
+}
 `;

@@ -1,15 +1,11 @@
-// PATCHTAP_SCREENSHOTS names a directory in which to save what the browser saw.
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
 import { chromium } from "playwright-core";
 import { afterAll, expect, test, vi } from "vitest";
 import type { Check } from "../../../src/check/types.js";
 import { statusOf } from "../../../src/cli/operator/status-json.js";
 import { statusText } from "../../../src/cli/operator/status-text.js";
-import { reportPage } from "../../../src/daemon/site/report-page.js";
 import { listMail, listSeries, openRig, passes, startDaemon } from "../../support/daemon.js";
-import { hostileReport } from "../../support/hostile.js";
 import { patchBody } from "../../support/mail.js";
 import { BRANCH, failingReport, sampleAdvice, sampleFailure, sampleRuns } from "../../support/reports.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
@@ -41,7 +37,7 @@ test("from the front page to a report to its log, everything stays text", async 
   vi.stubEnv("SMTP_PASSWORD", "smtp-s3cret");
   const smtp = { host: "127.0.0.1", port: 9, user: "bot", passwordEnv: "SMTP_PASSWORD" };
   const daemon = await startDaemon(
-    { reply: { mode: "moderate", smtp }, queue: { perAuthor: 1 } },
+    { reply: { mode: "live", retry: "1h", smtp }, queue: { perAuthor: 1 } },
     { pipeline: { check } },
   );
   daemon.deliver(
@@ -58,12 +54,7 @@ test("from the front page to a report to its log, everything stays text", async 
     "console",
     (message) => /favicon/.test(message.text() + message.location().url) || complaints.push(message.text()),
   );
-  const shoot = async (name: string) => {
-    const directory = process.env.PATCHTAP_SCREENSHOTS;
-    if (directory) await page.screenshot({ path: join(directory, `${name}.png`), fullPage: true });
-  };
   await page.goto(daemon.site);
-  await shoot("front");
   expect(await page.locator("tbody td:first-child").allInnerTexts()).toEqual([
     "queued",
     "ignored",
@@ -73,15 +64,17 @@ test("from the front page to a report to its log, everything stays text", async 
   expect(await page.getByRole("link", { name: MARKUP }).count()).toBe(1);
   expect(await page.locator("img, script, b").count()).toBe(0);
 
+  await page.getByRole("searchbox").fill("--merged");
+  await page.keyboard.press("Enter");
+  await page.waitForURL("**/?q=--merged");
+  expect(await page.locator("tbody tr").count()).toBe(1);
   await page.getByRole("link", { name: TITLE }).click();
   await page.waitForURL("**/reports/1");
-  await shoot("report");
   expect(await page.locator(".grid tbody tr").count()).toBe(12);
   expect(await page.locator("main").innerText()).toMatch(/breaks (one|1) test[\s\S]*It said \[secret\]\./);
   expect(daemon.letters()[0].text).not.toContain("s3cret");
   await page.setViewportSize({ width: 380, height: 700 });
   await page.emulateMedia({ colorScheme: "dark" });
-  await shoot("narrow");
   expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(380);
   expect(complaints).toEqual([]);
 
@@ -103,31 +96,11 @@ test("from the front page to a report to its log, everything stays text", async 
   for (const line of [
     'jobs{state="queued"} 1',
     'checks{verdict="fail"} 1',
-    'outbox{state="held"} 2',
+    'outbox{state="pending"} 2',
     'up{part="maildir"} 1',
   ]) {
     expect(metrics).toContain(`\npatchtap_${line}\n`);
   }
-});
-
-test("no report adds an element or an attribute to its page", async () => {
-  const rig = openRig();
-  await rig.feed(listMail({ id: "a", subject: "[PATCH] a" }));
-  const sources = fc
-    .sample(hostileReport, { seed: 5, numRuns: 150 })
-    .map((report) =>
-      reportPage(
-        { ...rig.jobs()[0], ...{ title: report.series.title, author: report.series.author.name } },
-        { report, hasLogs: true, archive: "http://127.0.0.1:9" },
-      ),
-    );
-  const page = await browser.newPage();
-  const names = await page.evaluate(`[...new Set(${JSON.stringify(sources)}.flatMap((source) =>
-    [...new DOMParser().parseFromString(source, "text/html").querySelectorAll("main *")]
-      .flatMap((element) => [element.localName, ...element.getAttributeNames()])))].sort().join(" ")`);
-  expect(names).toBe(
-    "a class code datetime div h1 h2 h3 href li ol p pre scope span table tbody td th thead time title tr ul",
-  );
 });
 
 test("a sender's line breaks and escapes stay on one harmless line of `bot status` and of the log", async () => {

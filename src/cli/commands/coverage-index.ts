@@ -33,19 +33,32 @@ function describe({ header, scripts, suiteSeconds }: CoverageIndex): string {
     .join("\n");
 }
 
-async function importIndex(file: string, context: ExecutorContext): Promise<CoverageIndex> {
-  const { readIndex, storeIndex } = await import("../../select/coverage/index/index-store.js");
+/** `name` is for messages: a URL may hold a login. */
+async function loadIndex(
+  source: string,
+  signal?: AbortSignal,
+): Promise<{ index: CoverageIndex; name: string }> {
+  if (/^[a-z][a-z\d+.-]*:\/\//i.test(source)) {
+    const { downloadIndex } = await import("../../daemon/site/download-index.js");
+    return downloadIndex(source, signal);
+  }
+  const { readIndex } = await import("../../select/coverage/index/index-store.js");
+  return { index: await readIndex(source), name: source };
+}
+
+async function importIndex(source: string, context: ExecutorContext): Promise<CoverageIndex> {
+  const { storeIndex } = await import("../../select/coverage/index/index-store.js");
   const { isUpstream } = await import("../../check/indexing/build-index.js");
   const { settings } = context;
-  const index = await readIndex(file);
+  const { index, name } = await loadIndex(source, context.signal);
   const { commit, profile } = index.header;
   if (profile !== settings.profile.name) {
-    throw new InputError(`${file} was made with the profile ${profile}, not ${settings.profile.name}`);
+    throw new InputError(`${name} was made with the profile ${profile}, not ${settings.profile.name}`);
   }
   if (!(await isUpstream(context, commit))) {
     const branches = settings.branches.join(", ");
     throw new InputError(
-      `${file} is of ${commit.slice(0, 10)}, which is on none of ${branches}; fetch first`,
+      `${name} is of ${commit.slice(0, 10)}, which is on none of ${branches}; fetch first`,
     );
   }
   await storeIndex(settings, index.data);
@@ -101,7 +114,10 @@ export function define(command: Command): void {
     .option("--force", "build the index even if this commit has one")
     .option("--export <file>", "write the latest index to this file, building one if there is none")
     .addOption(
-      new Option("--import <file>", "take an exported index, and build none").conflicts(["base", "force"]),
+      new Option(
+        "--import <file|url>",
+        "take an exported index, or that of a bot's site, and build none",
+      ).conflicts(["base", "force"]),
     )
     .action(run);
 }

@@ -76,7 +76,7 @@ function botProcess(args: string[], logFile: string) {
       if (!isRunning()) return;
       spent += ownSeconds();
       child.kill("SIGKILL");
-      await once(child, "exit");
+      await once(child, "close");
     },
   };
 }

@@ -141,6 +141,7 @@ async function postThroughFault(series: Series, victim: Victim) {
 const COLUMNS = [
   "series",
   "seconds",
+  "CPU seconds",
   "daemon MB",
   "worker MB",
   "Redis KB",
@@ -160,6 +161,7 @@ async function printRow(sent: number) {
   const row = [
     sent,
     (Date.now() - began) / 1000,
+    daemon.cpuSeconds() + worker.cpuSeconds(),
     daemon.megabytes(),
     worker.megabytes(),
     Number(redisBytes) / 1024,
@@ -241,10 +243,10 @@ for (const signal of ["SIGINT", "SIGTERM"])
   process.once(signal, () => stopAll().finally(() => process.exit(1)));
 try {
   await soak();
-  rmSync(dirname(logFile), { recursive: true });
 } catch (error) {
   console.error(`${error}\nThe daemon's and the worker's log is ${logFile}`);
   process.exitCode = 1;
 } finally {
   await stopAll();
 }
+if (!process.exitCode) rmSync(dirname(logFile), { recursive: true });

@@ -89,17 +89,16 @@ test("an archive that steps back, and a crash while it is back, bring no old mai
   git("update-ref", "refs/heads/master", "master~20");
   const source = publicInboxSource({ url: archive.url, poll: 0 }, copy);
   const onStore = () => {
-    throw new Error("killed");
+    const depth = execFileSync("git", ["--git-dir", join(copy, "0.git"), "rev-list", "--count", "mail"]);
+    throw new Error(`killed at depth ${Number(depth)}`);
   };
   await expect(
     source.read(
       openInbox(rig.service, source, { startedAt: MAIL_TIME, onStore }),
       new AbortController().signal,
     ),
-  ).rejects.toThrow("killed");
+  ).rejects.toThrow("killed at depth 64");
   expect(await read()).toEqual([]);
-  const depth = execFileSync("git", ["--git-dir", join(copy, "0.git"), "rev-list", "--count", "mail"]);
-  expect(Number(depth)).toBe(64);
   git("update-ref", "refs/heads/master", tip);
   archive.deliver(patch("b"));
   expect(await read()).toEqual(["b"]);

@@ -68,6 +68,7 @@ function reportOf(runCount: number, fails: boolean): Report {
   });
   const merge = { commit: digest("next"), result: "clean" as const, reason: null, seconds: 9 };
   return sampleReport({
+    series: { ...sampleReport().series, version: 1 },
     ...{ verdict: fails ? "fail" : "pass", runs, seconds: 214, builtPatches: [1, 2, 3] },
     ...{ tree: digest(fails), patchTrees: [digest([fails]), digest([fails, 2]), digest(fails)] },
     findings: fails ? [sampleFailure({ excerpt: DIFF }), sparse, sampleAdvice()] : [],
@@ -164,9 +165,10 @@ export function fillStore({ store, settings }: Service, total: number, clock: { 
   });
   store.db.get("PRAGMA journal_mode = WAL");
 
-  const add = (title: string, version: number, report?: Report, retest = false) => {
+  const add = (title: string, version: number, report?: Report) => {
     clock.time += 2_417_000;
-    const id = addCheck(store, { title, version, report, retest, name: NAMES[title.length % 5] });
+    if (report) report.series.version = version;
+    const id = addCheck(store, { title, version, report, name: NAMES[title.length % 5] });
     const logs = { "build.log": "    CC builtin/branch.o\n".repeat(600), "lint.log": "=== sparse\n" };
     writeFiles(logDirectory(settings, id), {
       ...logs,
@@ -179,8 +181,7 @@ export function fillStore({ store, settings }: Service, total: number, clock: { 
   const largest = add("test-lib: rework the trace", 2, reportOf(4000, true));
   add(title, 1, { ...reportOf(200, true), tree: digest(1), findings: [sampleFailure()] });
   const failing = add(title, 2, reportOf(200, true));
-  const third = reportOf(200, false);
-  const passing = add(title, 3, { ...third, series: { ...third.series, version: 3 } });
+  const passing = add(title, 3, reportOf(200, false));
   add("object-file: split up the write path", 4, sampleReport({ verdict: "error", reason: "no room" }));
   store.jobs.start(add("fetch: prune before following tags", 2));
   add("t1400: modernise", 1);

@@ -2,15 +2,20 @@ import { faultsOf } from "../../report/describe-faults.js";
 import { brief } from "../../report/escape-controls.js";
 import { outcomes } from "../../report/sections/grid.js";
 import type { Finding, Report } from "../../report/types.js";
-import { listed } from "../../report/words.js";
 import { distinct } from "../../util/collections.js";
 
-const MAX_NAMED = 5;
+const MAX_NAMED = 10;
 
 export interface Change {
   label: string;
+  /** One line for each thing. */
   text: string;
   tone?: "good" | "bad" | "caution";
+}
+
+function lines(names: string[]): string {
+  const more = names.length > MAX_NAMED ? [`and ${names.length - MAX_NAMED} more`] : [];
+  return [...names.slice(0, MAX_NAMED).map((name) => brief(name, 300)), ...more].join("\n");
 }
 
 export function patchTitle(subject: string): string {
@@ -42,7 +47,7 @@ function faultChanges(earlier: Report, report: Report): Change[] {
   const gone = before.filter((found) => !newNames.has(faultName(found)));
   const fixed = new Set(gone.filter((found) => wasRunAgain(found, report)));
   const change = (label: string, tone: Change["tone"], faults: Finding[]): Change[] =>
-    faults.length > 0 ? [{ label, tone, text: listed(distinct(faults.map(faultName)), MAX_NAMED) }] : [];
+    faults.length > 0 ? [{ label, tone, text: lines(distinct(faults.map(faultName))) }] : [];
   const added = now.filter((found) => !oldNames.has(faultName(found)));
   const lasting = now.filter((found) => oldNames.has(faultName(found)));
   const unconfirmed = gone.filter((found) => !fixed.has(found));
@@ -59,7 +64,7 @@ function patchChanges(earlier: Report, report: Report): Change[] {
   const [before, now] = [titlesOf(earlier), titlesOf(report)];
   const onlyIn = (label: string, own: string[], others: string[]): Change[] => {
     const titles = own.filter((title) => !others.includes(title)).map((title) => `"${brief(title, 100)}"`);
-    return titles.length > 0 ? [{ label, text: listed(titles, MAX_NAMED) }] : [];
+    return titles.length > 0 ? [{ label, text: lines(titles) }] : [];
   };
   const order = (own: string[], others: string[]): string =>
     distinct(own.filter((title) => others.includes(title))).join("\n");

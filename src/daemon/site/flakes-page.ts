@@ -31,7 +31,7 @@ export function flakesPage(entries: FlakeEntry[], now: number): string {
     .map(({ script, test, recent, total, first, last }) => [
       recent,
       total,
-      html`<code>${brief(script, 200)}</code> <span class="test">${testName(test)}</span>`,
+      html`<code>${brief(script, 200)}</code> ${testName(test)}`,
       time(first, "day"),
       time(last, "day"),
     ]);

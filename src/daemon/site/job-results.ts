@@ -86,6 +86,7 @@ function ciJob(report: Report, { name, status, reason, seconds }: CiJobResult): 
     result: status === "passed" ? "pass" : status === "failed" ? "fail" : "not run",
     cells: cellsOf(report, faults, tipIf(status === "passed", report, [])),
     note: reason ?? "",
+    ...(status === "failed" && report.linters.includes(name) && { log: "lint" }),
     ...(status !== "not run" && seconds > 0 && { seconds }),
   };
 }

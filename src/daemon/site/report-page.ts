@@ -35,12 +35,12 @@ function draw(block: Block): Html | null {
     case "opening":
       return html`<div class="verdict is-${block.tone}"><p class="headline">${block.headline}</p>${block.text && html`<p>${block.text}</p>`}</div>`;
     case "prose":
-      return html`<p>${block.text}</p>`;
+      return block.inset ? html`<p>${block.text}</p>` : html`<p class="lead">${block.text}</p>`;
     case "heading":
       return html`<h3><span class="${block.tone}">${[block.label, block.title].filter(Boolean).join(" - ")}</span>
 <code class="faint">${block.place}</code></h3>`;
     case "list":
-      return html`<p>${block.intro}</p><ul>${block.items.map((item) => html`<li>${item}</li>`)}</ul>`;
+      return html`<p class="lead">${block.intro}</p><ul>${block.items.map((item) => html`<li>${item}</li>`)}</ul>`;
     case "excerpt":
       return colouredExcerpt(block.lines);
     case "quote":

@@ -17,7 +17,7 @@ button { background: var(--shade); cursor: pointer; }
 footer { margin: 2rem 0 1rem; color: var(--faint); font-size: 12px; }
 a { color: var(--link); text-decoration: none; }
 a.quiet { color: inherit; }
-a:hover, .grid a, .about a { text-decoration: underline; text-underline-offset: .15em; }
+a:hover, .grid a:not(.good), .about a { text-decoration: underline; text-underline-offset: .15em; }
 h1 { font-size: 1.25rem; line-height: 1.3; margin: 1.1rem 0 .4rem; }
 h2 { font-size: 1.05rem; margin: 1.7rem 0 .4rem; }
 h3 { font-size: 1em; margin: 1.1rem 0 .3rem; }
@@ -40,8 +40,9 @@ pre span { display: block; margin: 0 -.7rem; padding: 0 .7rem; }
 
 .facts { display: grid; grid-template-columns: fit-content(35%) minmax(0, 1fr); gap: .2rem 1.2rem; align-items: baseline; }
 .facts dd { margin: 0; }
+.changes dd { white-space: pre-line; }
 .about { max-width: 58rem; }
-.about code:first-child, .meta a { overflow-wrap: break-word; }
+.about code { display: inline-block; }
 .meta a:not(.quiet) { white-space: nowrap; }
 .versions { display: flex; flex-wrap: wrap; gap: .35rem; margin: .6rem 0; }
 .versions a { padding: .15rem .55rem; border: 1px solid var(--line); border-radius: 3px; }
@@ -51,6 +52,8 @@ pre span { display: block; margin: 0 -.7rem; padding: 0 .7rem; }
 .is-bad { border-color: var(--bad); }
 .is-caution { border-color: var(--caution); }
 .headline { font-size: 1.08em; font-weight: 600; }
+.lead { margin-top: 1.3rem; }
+.lead + h3 { margin-top: .3rem; }
 .patches { padding-left: 2rem; }
 .pager { display: flex; gap: 1.5rem; margin-top: .4rem; }
 .pager a { padding: .5rem 0; }
@@ -73,12 +76,12 @@ time, .flakes { font-variant-numeric: tabular-nums; }
 .matrix th, .matrix td { padding-block: .15rem; }
 .matrix .mark { min-width: 1.7rem; padding-inline: 0; text-align: center; }
 .matrix .mark.bad { background: var(--removed); }
-.matrix .note { width: 100%; padding-left: 1rem; white-space: nowrap; }
+.matrix .note { width: 100%; min-width: 8rem; padding-left: .7rem; }
 .matrix tr > :first-child { position: sticky; left: 0; background: var(--page); }
 .grid td:last-child { color: var(--faint); font-size: .92em; white-space: normal; min-width: 16rem; }
 .flakes tr > :nth-child(-n + 2) { width: 2.2rem; text-align: right; white-space: nowrap; }
 .flakes tr > :nth-child(n + 4) { width: 5.6rem; }
-.flakes .test { margin-left: .5rem; }
+.flakes code { display: inline-block; min-width: min(38ch, 100%); margin-right: .5rem; }
 
 .good { color: var(--good); }
 .bad { color: var(--bad); font-weight: 600; }
@@ -93,17 +96,22 @@ time, .flakes { font-variant-numeric: tabular-nums; }
   .facts { column-gap: .8rem; }
   .about { display: block; }
   .about dt { margin-top: .4rem; }
-  .jobs, .jobs tbody { display: block; }
-  .jobs thead, .flakes tr > :nth-child(4) { display: none; }
+  .jobs, .jobs tbody, .grid, .grid > *, .flakes, .flakes > * { display: block; }
+  .jobs thead, .flakes tr > :nth-child(4), .grid th:first-child, .grid th:last-child { display: none; }
   .jobs tr { display: grid; grid-template-columns: 4.2rem minmax(0, 1fr) auto; column-gap: .4rem; padding: .4rem 0;
     border-top: 1px solid var(--line); }
   .jobs td { padding: 0; border: 0; }
   .jobs td:nth-child(2) { grid-column: 2 / 4; }
   .jobs td:nth-child(3) { grid-column: 2; }
   .jobs td:nth-child(n + 3) { color: var(--faint); font-size: .92em; }
-  .flakes th, .flakes td { padding-right: .6rem; }
-  .flakes tr > :nth-child(n) { width: auto; }
-  .flakes time { font-size: .85em; }
-  .flakes .test { display: block; margin: 0; }
+  .grid tr, .flakes tr { padding: .3rem 0; border-bottom: 1px solid var(--line); }
+  .grid tr { display: flex; flex-wrap: wrap; }
+  .grid tr > * { width: 25%; padding: 0; border: 0; white-space: normal; }
+  .grid td:first-child, .grid td:last-child { width: 100%; }
+  .flakes tr { display: grid; grid-template-columns: 2.2rem 2.8rem minmax(0, 1fr); align-items: baseline; }
+  .flakes tr > :nth-child(n) { width: auto; padding: 0; border: 0; }
+  .flakes tr > :is(:nth-child(3), :last-child) { grid-column: 3; padding-left: .8rem; }
+  .flakes code { display: block; margin: 0; }
+  .flakes time { font-size: .92em; }
 }
 `;

@@ -38,5 +38,5 @@ export function changesSince(earlier: CheckedJob, report: Report): Html {
   const changes = compareReports(earlier.report, report).map(
     ({ label, text, tone }) => html`<dt class="${tone}">${label}</dt><dd>${text}</dd>`,
   );
-  return html`<h3>Since <a href="${earlier.job.id}">${versionName(earlier.job)}</a></h3><dl class="facts">${changes}</dl>`;
+  return html`<h3>Since <a href="${earlier.job.id}">${versionName(earlier.job)}</a></h3><dl class="facts changes">${changes}</dl>`;
 }

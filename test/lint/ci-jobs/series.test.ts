@@ -124,7 +124,7 @@ test("patches on which the job breaks down are suspects together", async () => {
 test.each([
   ["it broke down", { "a.c": "CRASH\n" }],
   ["it broke down on the base", { "crash.c": "BAD\n" }],
-  [expect.stringContaining("output"), { "a.c": "FLOOD\n" }],
+  ["it printed more than 1 MB", { "a.c": "FLOOD\n" }],
 ])("a job with no verdict is not run, and blames nobody: %#", async (reason, edits) => {
   expect(await lint([edits])).toMatchObject({ findings: [], ciJobs: [{ status: "not run", reason }] });
 });

@@ -4,6 +4,7 @@ import { BotError, errorCode, InputError, messageOf, TransientError } from "../u
 import { integrationTips } from "./clashes/integration-tips.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
+import { quickRemark } from "./quick/quick-remark.js";
 import { ReportDraft } from "./report-draft.js";
 import { reuseReport } from "./reuse-report.js";
 import { Timeline } from "./timeline.js";
@@ -47,8 +48,13 @@ async function runStages(
     variants: plan?.variants.map(({ name }) => name) ?? [],
     selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
   });
+  if (options.quick) report.add({ quick: true });
+  const onQuick = options.quick ? [quickRemark(report.known, options.typed)] : [];
+  if (options.command === "plan") {
+    report.remark("plan", [...onQuick, ...(plan?.remarks ?? [])]);
+    return report.add({ verdict: "pass", unrun: plan?.quick?.unrun ?? [] });
+  }
   report.remark("plan", plan?.remarks ?? []);
-  if (options.command === "plan") return report.add({ verdict: "pass" });
 
   const series = { submission, applied, timeline, plan };
   if (!(await reuseReport(series, context, options, report))) {
@@ -56,7 +62,7 @@ async function runStages(
     const { lintAndTest } = await import("./lint-and-test.js");
     const { remarks = [], ...results } = await lintAndTest(series, context, options);
     report.add({ ...results, ...overallVerdict(results) });
-    report.remark("runs", remarks);
+    report.remark("runs", [...onQuick, ...remarks]);
   }
 
   // Merge a series that passes into the integration branches. Nothing that happens there changes the verdict.
@@ -83,7 +89,10 @@ export const check: Check = async (submission, context, options = {}) => {
 
   const report = new ReportDraft(submission, settings, options.command, stop.signal);
   try {
-    await runStages(submission, { ...context, signal: stop.signal }, { ...options, deadline }, report);
+    const quick = options.quick ?? (settings.config.quick === true && !options.all);
+    const trialMerges = options.trialMerges ?? (quick ? "quick" : "full");
+    const resolved = { ...options, quick, trialMerges, deadline };
+    await runStages(submission, { ...context, signal: stop.signal }, resolved, report);
     return report.finish();
   } catch (error) {
     if (error instanceof InputError && !stop.signal.aborted) throw error;

@@ -8,6 +8,7 @@ import { excusingLimits } from "./ci-jobs/excuse-limits.js";
 import { runTestJobs } from "./ci-jobs/run-test-jobs.js";
 import { limitQuickRuns } from "./limit-quick-runs.js";
 import type { Plan, PlannedSeries } from "./plan-tests.js";
+import { withoutColdVariants } from "./quick/quick-plan.js";
 import { RunCache } from "./testing/run-cache.js";
 import type { TestContext } from "./testing/test-context.js";
 import type { Timeline } from "./timeline.js";
@@ -68,9 +69,12 @@ export async function lintAndTest(
   try {
     const linting = lintSeries(submission, applied, context, executor.runInTree, options).catch(giveUp);
     if (!plan) return await linting;
-    const testing = openTestContext(executor, timeline, plan, context)
-      .then((testContext) => runTestJobs(testContext, plan, context.mirror, options))
-      .catch(giveUp);
+    const test = async (): ReturnType<typeof runTestJobs> => {
+      const usable = options.matrix ? plan : await withoutColdVariants(plan, executor);
+      const testContext = await openTestContext(executor, timeline, usable, context);
+      return runTestJobs(testContext, usable, context.mirror, options);
+    };
+    const testing = test().catch(giveUp);
     await settleAll<unknown>([linting, testing]);
     const [linted, tested] = await Promise.all([linting, testing]);
     const findings = [

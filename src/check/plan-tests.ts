@@ -5,12 +5,13 @@ import { assignVariants } from "../select/coverage/assign-variants.js";
 import { isTraceable } from "../select/coverage/impacts-of-edits.js";
 import type { CoverageIndex } from "../select/coverage/index/coverage-index.js";
 import { findIndex } from "../select/coverage/index/index-store.js";
-import { selectByCoverage } from "../select/coverage/select-by-coverage.js";
+import { type CoverageSelection, selectByCoverage } from "../select/coverage/select-by-coverage.js";
 import { testsAmong } from "../select/rules/tests-by-name.js";
 import { type SelectInput, selectByRules } from "../select/select-by-rules.js";
 import { InputError } from "../util/errors.js";
 import { withConditionalVariants } from "./ci-jobs/conditional-variants.js";
 import { subsuiteScripts, withoutSubsuiteFiles } from "./ci-jobs/subsuites.js";
+import { type QuickCuts, quickPlan } from "./quick/quick-plan.js";
 import type { Timeline } from "./timeline.js";
 import type { CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants, resolveVariants, type Variant } from "./variants.js";
@@ -20,6 +21,8 @@ export interface PlannedScript extends Selected {
   variants?: string[];
   /** The processor time of one run, where the index knows it. */
   seconds?: number;
+  /** The variant for which its run in another stands. */
+  standsFor?: string;
 }
 
 /** What is to be run at the series' tip. */
@@ -30,6 +33,8 @@ export interface Plan {
   remarks: string[];
   /** Shown only when nothing fails. */
   advice?: Finding[];
+  /** Only the plan of a quick check has it. */
+  quick?: QuickCuts;
 }
 
 /** A series that is applied, with what is to be run on it. */
@@ -41,7 +46,7 @@ export interface PlannedSeries {
   plan: Plan | null;
 }
 
-type Selection = Omit<Plan, "variants">;
+type Selection = Omit<Plan, "variants"> & { coverage?: CoverageSelection };
 
 const NO_INDEX =
   "There is no coverage index, so scripts for the changed code were chosen by their names alone.";
@@ -120,9 +125,13 @@ export async function planTests(
     // The lines are numbered as at the tip, and only a lone patch is sure to be their source.
     const patch = timeline.tip === 1 ? timeline.patch(1) : null;
     const advice = advises ? chosen.advice.map((one) => ({ ...one, patch })) : [];
-    return { scripts, remarks: [...chosen.remarks, ...remarks], advice };
+    // A quick check assigns the variants anew.
+    const onVariants = options.quick && !options.matrix ? [] : remarks;
+    return { scripts, remarks: [...chosen.remarks, ...onVariants], advice, coverage: chosen };
   };
-  const selection = options.all ? await withTheRest(input, await select(), index) : await select();
+  const { coverage, ...selection } = options.all
+    ? await withTheRest(input, await select(), index)
+    : await select();
   const notRun = missing.length > 0 ? [`Not run, as ${lacking}.`] : [];
   const firstVariant = options.matrix ? null : variants.slice(0, 1).map(({ name }) => name);
   const scripts = [
@@ -130,5 +139,8 @@ export async function planTests(
     ...(await subsuiteScripts(timeline, context, firstVariant)),
   ];
   const plan = { ...selection, scripts, variants, remarks: [...selection.remarks, ...notRun] };
-  return options.matrix ? plan : withConditionalVariants(plan, timeline, context);
+  const complete = options.matrix ? plan : await withConditionalVariants(plan, timeline, context);
+  if (!options.quick) return complete;
+  const changes = await timeline.changes(0, timeline.tip);
+  return quickPlan(complete, { profile, changes, coverage, everywhere: Boolean(options.matrix) });
 }

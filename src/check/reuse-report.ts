@@ -15,9 +15,12 @@ function mayStandIn(earlier: Report, planned: Report): boolean {
   const selected = new Set(earlier.selection.map(({ script }) => script));
   return (
     earlier.remarkKinds !== undefined &&
+    (!earlier.quick || planned.quick === true) &&
     earlier.patchTrees?.join() === planned.patchTrees?.join() &&
     numbers(earlier) === numbers(planned) &&
-    earlier.variants.join() === planned.variants.join() &&
+    (planned.quick
+      ? planned.variants.every((name) => earlier.variants.includes(name))
+      : earlier.variants.join() === planned.variants.join()) &&
     planned.selection.every(({ script }) => selected.has(script))
   );
 }
@@ -46,7 +49,7 @@ export async function reuseReport(
   ];
   // The integration branches have moved on.
   const { trialMerges: _, ...lasting } = earlier;
-  report.add({ ...lasting, series: applied.series, base: applied.base, findings });
+  report.add({ ...lasting, series: applied.series, base: applied.base, findings, quick: earlier.quick });
   report.remark(
     "runs",
     earlier.remarks.filter((_, at) => earlier.remarkKinds?.[at] === "runs"),

@@ -17,11 +17,15 @@ export interface CheckOptions {
   deadline?: number;
   /** Run every script, not only those that the series affects. */
   all?: boolean;
+  /** Do only what is likely to tell something. The default is the configuration's `quick`, unless `all` is given. */
+  quick?: boolean;
+  /** The arguments that name the series on the command line, for the report of a quick check to repeat. */
+  typed?: string[];
   /** A directory in which to keep the log of each run at the tip. */
   logDir?: string;
   /**
    * How far the trial merges of a series that passes go. `unbuilt` finds textual conflicts and lints;
-   * `quick` builds and tests as well if the branch is warm; `full`, the default, always does.
+   * `quick` builds and tests as well if the branch is warm; `full` always does. The default follows `quick`.
    */
   trialMerges?: "full" | "quick" | "unbuilt";
   /** For a person checking their own commits. */

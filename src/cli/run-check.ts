@@ -20,6 +20,8 @@ export interface PipelineFlags extends SettingFlags {
   matrix?: string[];
   budget?: number;
   all?: boolean;
+  quick?: boolean;
+  send?: boolean;
   format: Format;
   logs?: string;
   sandbox: boolean;
@@ -66,6 +68,8 @@ export function addPipelineFlags(command: Command): Command {
     .option("--matrix <a,b>", "the variants to run", (text) => text.split(",").map((name) => name.trim()))
     .option("--budget <time>", "after this long, start only the series' own scripts", asDuration)
     .option("--all", "run every script, not only those that the series affects")
+    .option("--quick", "test the tip only, with the cheap jobs and the scripts that are likeliest to fail")
+    .option("--no-quick", "make a complete check, whatever the configuration says")
     .option("--no-sandbox", "run your own commits with no protection at all")
     .addOption(formatOption());
 }
@@ -134,6 +138,15 @@ export async function checkTargets(
   return { settings, submission, report };
 }
 
+/** The arguments that lead to the same series on the same base, with the same settings. */
+function typedArguments(targets: string[], flags: PipelineFlags): string[] {
+  const valued = (["config", "profile", "repo", "state", "mbox", "base", "matrix"] as const).flatMap(
+    (name) => (flags[name] === undefined ? [] : [`--${name}`, String(flags[name])]),
+  );
+  const switches = (["latest", "dirty"] as const).flatMap((name) => (flags[name] ? `--${name}` : []));
+  return [...valued, ...switches, ...(flags.sandbox ? [] : ["--no-sandbox"]), ...targets];
+}
+
 /** Takes targets to a printed report and an exit code. */
 export async function runPipeline(
   command: Report["command"],
@@ -141,8 +154,12 @@ export async function runPipeline(
   flags: PipelineFlags,
   settings = loadSettings(flags),
 ): Promise<Checked> {
-  const { mbox, latest, dirty, base, matrix, budget, all, logs: logDir } = flags;
-  const options: CheckOptions = { command, base, matrix, budget, all, logDir, noSandbox: !flags.sandbox };
+  const { mbox, latest, dirty, base, matrix, budget, all, quick, logs: logDir } = flags;
+  if (quick && all) throw new InputError("--quick leaves scripts out and --all runs them all; give only one");
+  // A reply must not show this machine's paths.
+  const typed = flags.send ? undefined : typedArguments(targets, flags);
+  const noSandbox = !flags.sandbox;
+  const options: CheckOptions = { command, base, matrix, budget, all, quick, typed, logDir, noSandbox };
   const checked = await withProgressAndAbort((controls) =>
     checkTargets(targets, { settings, mbox, latest, dirty, ...controls }, options),
   );

@@ -29,6 +29,8 @@ export const configSchema = section({
   state: z.string().optional(),
   jobs: z.int().min(1).optional(),
   budget: duration.optional(),
+  /** Unless it is set, only the sendemail hook makes quick checks. */
+  quick: z.boolean().optional(),
   repo: section({ url: z.string().optional(), branches: z.array(z.string()).min(1).optional() }).prefault({}),
   trigger: section({ paths: z.array(z.string()).optional() }).prefault({}),
   matrix: matrixSchema,

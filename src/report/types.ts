@@ -154,6 +154,8 @@ export type RemarkKind = "apply" | "plan" | "runs" | "reused" | "profile";
 export interface Report {
   schema: 1;
   command: "check" | "plan" | "lint";
+  /** It left out what is unlikely to fail, so it stands for no complete check. */
+  quick?: true;
   verdict: Verdict;
   /** Why, for `error` and `skipped`: a clause with no capital or full stop. */
   reason: string | null;

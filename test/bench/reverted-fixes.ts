@@ -13,11 +13,13 @@ import { requireCoverage } from "../../src/check/indexing/instrument.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import { assignVariants } from "../../src/select/coverage/assign-variants.js";
-import { readIndex, writeIndex } from "../../src/select/coverage/index/index-store.js";
+import { readIndex, storeIndex, writeIndex } from "../../src/select/coverage/index/index-store.js";
 import { selectByCoverage } from "../../src/select/coverage/select-by-coverage.js";
+import { planQuickly } from "./plan-change.js";
 
 const EARLY = 0.1;
 const WANTED_EARLY = 0.97;
+const WANTED_QUICK = 60 / 62;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -57,6 +59,7 @@ async function main() {
   const from = ask("rev-parse", `${flags.base ?? (await readIndex(file)).header.commit}^{commit}`);
   const usual = times.suiteSeconds / times.scripts.size;
   const share = (script: string) => (times.scripts.get(script)?.seconds ?? usual) / times.suiteSeconds;
+  await storeIndex(settings, (await readIndex(file)).data);
   const cases = [];
   for (const row of readFileSync(table, "utf8").trim().split("\n").slice(1)) {
     const [fix, files, fails] = row.split("\t");
@@ -77,7 +80,18 @@ async function main() {
     const cost = (names: string[]) => names.reduce((sum, script) => sum + share(script), 0);
     const done = place < 0 ? Infinity : cost(order.slice(0, place + 1));
     const all = scripts.reduce((sum, one) => sum + share(one.script) * (one.variants ?? variants).length, 0);
-    cases.push({ done, selected: cost(order), all: all / variants.length, seconds });
+    const plan = await planQuickly(settings, from, to);
+    const failing = plan.scripts.filter(({ script }) => fails.split(" ").includes(basename(script)));
+    const quick = {
+      seconds: plan.quick.seconds,
+      anywhere: failing.length > 0,
+      inMain: failing.some((one) => one.variants.includes(variants[0])),
+    };
+    cases.push({ done, selected: cost(order), all: all / variants.length, seconds, quick });
+    if (!quick.inMain) {
+      const where = failing.map((one) => `${basename(one.script)} in ${one.variants}`).join(", ");
+      console.log(`${fix} ${files}: --quick runs ${where || `none of ${fails}`}`);
+    }
     if (flags.verbose || done > EARLY) {
       const outcome = place < 0 ? "MISSED" : `number ${place + 1}, done at ${percent(done)}`;
       console.log(`${fix} ${files}: ${outcome}; ${order.length} scripts, ${percent(cost(order))}`);
@@ -102,6 +116,11 @@ async function main() {
   console.log(
     `Selecting: median ${median(seconds).toFixed(2)} s, longest ${Math.max(...seconds).toFixed(2)} s.`,
   );
+  const caught = (how: string) => cases.filter(({ quick }) => quick[how]).length;
+  console.log(
+    `--quick runs a failing script in ${caught("anywhere")}, and in the default variant in ${caught("inMain")}; median ${median(cases.map(({ quick }) => quick.seconds)).toFixed(0)} processor seconds.`,
+  );
+  if (caught("anywhere") / cases.length < WANTED_QUICK) process.exitCode = 1;
   if (found < cases.length || within(EARLY) < WANTED_EARLY * cases.length) process.exitCode = 1;
 }
 

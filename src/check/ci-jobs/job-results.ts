@@ -4,6 +4,7 @@ import type { CiJobResult, Finding, Report, Run } from "../../report/types.js";
 import { subsuiteOf } from "../../run/harness/run-script.js";
 import { distinct, sum } from "../../util/collections.js";
 import type { Plan } from "../plan-tests.js";
+import { LEFT_OUT } from "../quick/quick-plan.js";
 import type { Prepared } from "./prepare-variants.js";
 
 type Results = Pick<Report, "runs" | "findings">;
@@ -52,5 +53,8 @@ export function jobResults(
     const faults = results.findings.filter((one) => isFault(one) && jobOf(one) === job);
     return resultOf(job, runs, faults, secondsOf(runs));
   });
-  return [...prepared.flatMap((one) => variantResults(one, results)), ...subsuites];
+  const leftOut = (plan.quick?.variants ?? []).map(
+    (name): CiJobResult => ({ name, status: "not run", reason: LEFT_OUT, seconds: 0 }),
+  );
+  return [...prepared.flatMap((one) => variantResults(one, results)), ...leftOut, ...subsuites];
 }

@@ -19,18 +19,16 @@ export async function requireBase({ executor, timeline, variants }: TestContext)
   }
 }
 
-/** One finding for each stretch of patches that does not build, against the first of them. */
-export async function buildFindings({
-  executor,
-  timeline,
-  variants,
-  settings,
-}: TestContext): Promise<Finding[]> {
+/** One finding for each stretch of patches that does not build, against the first of them. With `tipFirst`, none if the tip builds. */
+export async function buildFindings(
+  { executor, timeline, variants, settings }: TestContext,
+  tipFirst = false,
+): Promise<Finding[]> {
   const findings = new Map<number, Finding>();
   for (const { recipe, buildEnv } of oneForEachBuild(variants)) {
     const sharing = variants.filter((other) => JSON.stringify(other.recipe) === JSON.stringify(recipe));
     const names = sharing.map(({ name }) => name);
-    const isTipEnough = sharing.every(({ tipOnly }) => tipOnly);
+    const isTipEnough = tipFirst || sharing.every(({ tipOnly }) => tipOnly);
     if (isTipEnough && !(await executor.build(timeline.commit(timeline.tip), recipe))) continue;
     const failures: (BuildFailure | null)[] = [];
     for (const step of timeline.steps()) failures[step] = await executor.build(timeline.commit(step), recipe);

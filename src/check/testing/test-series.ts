@@ -36,6 +36,27 @@ export type Tested = Pick<
 /** With more scripts of its own, a series gets each run once before any is run in a second variant. */
 const MANY_OWN = 10;
 
+/** A quick check starts no more scripts once it has taken this many times as long as planned, or these seconds. */
+const QUICK_OVERRUN = { factor: 2, leastSeconds: 45 };
+
+function budgetOf({ settings }: TestContext, { quick }: Plan): number {
+  // The other half of the series' time is for each patch, and for looking into failures.
+  const usual = settings.config.budget ?? settings.config.limits.series / 2;
+  if (!quick) return usual;
+  const seconds = (QUICK_OVERRUN.factor * quick.seconds) / settings.jobs;
+  return Math.min(usual, 1000 * Math.max(QUICK_OVERRUN.leastSeconds, seconds));
+}
+
+/** A script that skips itself whole in one variant stands for no other, so it is owed a run there. */
+function owedRuns({ variants }: TestContext, runner: ScriptRunner, plan: Plan): WantedRun[] {
+  return runner.observations.flatMap(({ step, script, variant: ran, result }) => {
+    if (result.cases.length > 0 || result.problem || ran.tipOnly) return [];
+    const { standsFor } = plan.scripts.find((one) => one.script === script) ?? {};
+    const variant = variants.find(({ name }) => name === standsFor);
+    return variant ? [{ step, script, variant, required: false }] : [];
+  });
+}
+
 /** The series' own runs are the `required` ones. */
 function tipRuns({ timeline }: TestContext, runner: ScriptRunner, plan: Plan): WantedRun[] {
   return plan.scripts.flatMap(({ script, own, variants }) =>
@@ -110,23 +131,26 @@ export async function testSeries(
   await orElse(requireBase(context), null);
 
   const runner = new ScriptRunner(context, {
-    // The other half of the series' time is for each patch, and for looking into failures.
-    budget: options.budget ?? settings.config.budget ?? limits.series / 2,
+    budget: options.budget ?? budgetOf(context, plan),
     timeLimit,
     plan: plan.scripts,
     logDir: options.logDir,
   });
   const planned = tipRuns(context, runner, plan);
   await runTip(context, runner, planned);
-  const proved = await runEachPatch(context, runner, timeLimit);
+  const owed = owedRuns(context, runner, plan);
+  await runner.runAll(owed);
+  const proved = plan.quick ? [] : await runEachPatch(context, runner, timeLimit);
   const judged = await runner.verdicts();
-  const built = await buildFindingsInTime(context);
+  // Where patches could not be told apart, one of them may not build.
+  const isTipEnough = plan.quick && !judged.findings.some(({ suspects }) => suspects);
+  const built = await buildFindingsInTime(context, isTipEnough);
 
   const idOf = ({ step, script, variant }: Position): string => JSON.stringify([step, script, variant.name]);
   const latest = new Map([...runner.observations, ...judged.replacements].map((seen) => [idOf(seen), seen]));
   const runsOf = (wanted: WantedRun[]): Observation[] => wanted.flatMap((run) => latest.get(idOf(run)) ?? []);
   const own = planned.filter(({ required }) => required);
-  const [atTip, ownRuns] = [runsOf(planned), runsOf(own)];
+  const [atTip, ownRuns] = [runsOf([...planned, ...owed]), runsOf(own)];
   const findings = [...built.findings, ...judged.findings];
   const faults = findings.filter(isFault);
   const untested = [
@@ -146,7 +170,7 @@ export async function testSeries(
   const advice = [...proved.flatMap((one) => one.advice), ...(plan.advice ?? [])];
   return {
     runs: atTip.map((seen) => runOf(seen, runner.logs.has(logName(seen)))),
-    unrun: unrunOf(unrun),
+    unrun: [...unrunOf(unrun), ...(plan.quick?.unrun ?? [])],
     builtPatches: built.built,
     findings: [...findings, ...(faults.length > 0 || reason ? [] : advice)],
     skippedOwn: untested,

@@ -21,6 +21,7 @@ export function withTimedBuilds(executor: Builder, timeLimit: TimeLimit): Builde
 /** The findings of the builds that there is time for, and the numbers of the patches that build or go unbuilt. */
 export async function buildFindingsInTime(
   context: TestContext,
+  tipFirst = false,
 ): Promise<{ findings: Finding[]; built: number[]; unbuilt: number[] }> {
   const { timeline, executor } = context;
   const unbuilt = new Set<number>();
@@ -38,7 +39,7 @@ export async function buildFindingsInTime(
     const step = timeline.steps().find((one) => timeline.commit(one) === commit);
     return step === undefined ? executor.build(commit, recipe) : outcomeAt(step, recipe);
   };
-  const findings = await buildFindings({ ...context, executor: { ...executor, build } });
+  const findings = await buildFindings({ ...context, executor: { ...executor, build } }, tipFirst);
 
   const withSuspects = (found: Finding): Finding => {
     const last = timeline.steps().find((step) => timeline.patch(step) === found.patch) ?? 0;

@@ -7,7 +7,7 @@ export function define(command: Command): void {
     .description("apply a series, then build, lint and test it")
     .option("--logs <dir>", "keep the log of each run in this directory")
     .option("--send", "also reply, as the configuration's reply.mode allows")
-    .action(async (targets: string[], flags: PipelineFlags & { send?: boolean }) => {
+    .action(async (targets: string[], flags: PipelineFlags) => {
       const settings = loadSettings(flags);
       const sender = flags.send ? await import("../../daemon/outbox/send-report.js") : null;
       sender?.requireReplySettings(settings);

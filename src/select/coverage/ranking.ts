@@ -5,6 +5,7 @@ import type { CoverageIndex } from "./index/coverage-index.js";
 import { members, type RunSet } from "./index/run-set.js";
 import { START_SECONDS } from "./sample.js";
 import { guessOutsideSample, variantOnly } from "./variant-only.js";
+import type { ScoreShare } from "./varied-choice.js";
 
 /** What has been added up for one script. */
 export interface ScriptScore {
@@ -35,6 +36,8 @@ const CAUSE_WEIGHTS: Record<ScriptCandidate["cause"], number> = {
 
 /** Adds up the impacts for each script, and orders scripts by their chance of failing for the time spent. */
 export class Ranking {
+  /** The places to which the scores are owed. */
+  readonly shares: ScoreShare[] = [];
   private readonly entries = new Map<string, ScriptScore>();
   private readonly guesses = new Map<string, string[]>();
   private readonly usualSeconds: number;
@@ -90,11 +93,14 @@ export class Ranking {
       if (sets.has(set)) continue;
       sets.add(set);
       if (selects === "all") {
-        this.credit(this.scriptsIn(set), weight, reason);
+        const scripts = this.scriptsIn(set);
+        this.credit(scripts, weight, reason);
+        this.shares.push({ set, share: weight / Math.max(1, scripts.length), isChanged: true });
         this.addVariants(impact);
       } else {
         const bits = members(set);
         for (const bit of bits) hinted[bit] = (hinted[bit] ?? 0) + weight / bits.length;
+        this.shares.push({ set, share: weight / Math.max(1, bits.length), isChanged: false });
       }
     }
     for (const { script, bit } of this.index.scripts.values()) this.credit([script], hinted[bit] ?? 0, null);

@@ -12,6 +12,7 @@ import type { CoverageIndex } from "./index/coverage-index.js";
 import { isEmpty, union } from "./index/run-set.js";
 import { Ranking } from "./ranking.js";
 import { untestedLines } from "./untested-lines.js";
+import { VariedChoice } from "./varied-choice.js";
 
 export interface RankedScript {
   script: string;
@@ -27,6 +28,8 @@ export interface CoverageSelection {
   scripts: RankedScript[];
   remarks: string[];
   advice: Finding[];
+  /** For choosing a few of `among`, of which some may have been selected in other ways. */
+  variedChoice(among: string[]): VariedChoice;
 }
 
 const selects = ({ selects, set }: Impact): boolean => selects !== "none" && !isEmpty(set);
@@ -97,7 +100,8 @@ export async function selectByCoverage(
   const certain = inRunningOrder(reasons.candidates.filter(({ cause }) => cause !== "name"));
   const byRules = new Map(certain.map((one) => [one.script, one]));
   const isProgram = matcher(profile.suite.programs);
-  const all = ranking.ordered().map(({ script, reason, variants }): RankedScript => {
+  const ordered = ranking.ordered();
+  const all = ordered.map(({ script, reason, variants }): RankedScript => {
     const choice = byRules.get(script);
     const seconds = ranking.seconds(script);
     if (choice) return { script, reason: choice.reason, own: choice.own, seconds, variants: null };
@@ -121,5 +125,10 @@ export async function selectByCoverage(
     scripts: [...own, ...all.filter((one) => !one.own)],
     remarks: remarksOn({ ...reasons, untested: reasons.untested.filter((change) => !isAccounted(change)) }),
     advice: untestedLines(profile, sources, changes, edited),
+    variedChoice: (among) => {
+      const scores = new Map(ordered.map(({ script, score }) => [script, score]));
+      const scoreOf = (script: string): [string, number] => [script, scores.get(script) ?? WEIGHTS.file];
+      return new VariedChoice(index, new Map(among.map(scoreOf)), ranking.shares);
+    },
   };
 }

@@ -124,6 +124,10 @@ test("a reroll of the messages alone runs nothing, and is reviewed afresh", asyn
       remarks: ["Of the second.", expect.stringContaining("these are those results")],
     },
   });
+  const quick = { matrix: ["default"], quick: true };
+  expect((await checkHead([], { ...quick, reuse: () => first })).report.quick).toBeUndefined();
+  const afterQuick = await checkHead([], { matrix: ["default"], reuse: () => ({ ...first, quick: true }) });
+  expect(afterQuick.ran).toBe(true);
   // With another variant to run, the earlier results are not enough.
   expect((await checkHead([], { reuse: () => first })).ran).toBe(true);
 });

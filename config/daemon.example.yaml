@@ -1,4 +1,4 @@
-# bot daemon --config daemon.yaml. docs/daemon-configuration.md has every key.
+# bot daemon --config daemon.yaml. docs/configuration.md has every key.
 # Relative paths start at this file's directory.
 profile: git
 state: /var/lib/patchtap

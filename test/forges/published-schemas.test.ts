@@ -20,7 +20,7 @@ function expectComparison(variable: Description, { calls }: ApiDouble) {
 }
 
 test("the GitHub double is held to GitHub's published description", async ({ skip }) => {
-  skip(!process.env.PATCHTAP_GITHUB_OPENAPI, "PATCHTAP_GITHUB_OPENAPI is not set; see docs/github.md");
+  skip(!process.env.PATCHTAP_GITHUB_OPENAPI, "PATCHTAP_GITHUB_OPENAPI is not set; see CONTRIBUTING.md");
   const github = await new GitHubDouble(TestRepo.create()).start();
   github.push(1);
   await fetch(`${github.url}/repos/${REPO}/pulls`, { headers: { authorization: `token ${TOKEN}` } });
@@ -28,10 +28,7 @@ test("the GitHub double is held to GitHub's published description", async ({ ski
 });
 
 test("the Patchwork double is held to Patchwork's published description", async ({ skip }) => {
-  skip(
-    !process.env.PATCHTAP_PATCHWORK_OPENAPI,
-    "PATCHTAP_PATCHWORK_OPENAPI is not set; see docs/patchwork.md",
-  );
+  skip(!process.env.PATCHTAP_PATCHWORK_OPENAPI, "PATCHTAP_PATCHWORK_OPENAPI is not set; see CONTRIBUTING.md");
   const patchwork = await new PatchworkDouble().start();
   await fetch(`${patchwork.url}/api/1.2/projects/`, {
     headers: { authorization: `Token ${PATCHWORK_TOKEN}` },

@@ -4,9 +4,10 @@ import type { Settings } from "../../config/settings.js";
 import type { ExecutorContext } from "../../run/executor.js";
 import { requireSandbox } from "../../run/sandbox/probe.js";
 import { openWorkspace } from "../../run/trees/workspace.js";
+import { carryOver } from "../../select/coverage/index/carry-over.js";
 import { CoverageIndex } from "../../select/coverage/index/coverage-index.js";
 import type { IndexData } from "../../select/coverage/index/file-format.js";
-import { hasCommit, indexDirectory, storeIndex } from "../../select/coverage/index/index-store.js";
+import { findIndex, hasCommit, indexDirectory, storeIndex } from "../../select/coverage/index/index-store.js";
 import { chooseSample } from "../../select/coverage/sample.js";
 import { testsAmong } from "../../select/rules/tests-by-name.js";
 import { digest } from "../../util/digest.js";
@@ -16,6 +17,7 @@ import { removeTree } from "../../util/remove.js";
 import { chooseVariants, resolveVariants } from "../variants.js";
 import { instrumented } from "./instrument.js";
 import { Packer } from "./pack-traces.js";
+import { scriptsToRerun } from "./plan-renewal.js";
 import { Recording } from "./recording.js";
 import type { RecordingTools, TraceRequest } from "./trace-script.js";
 
@@ -43,8 +45,11 @@ export async function unfinishedCommit(context: ExecutorContext): Promise<string
   return null;
 }
 
-/** Runs the suite in the first variant, and a sample of it in each other that has the same build. */
-export async function recordIndex(dir: string, commit: string, tools: RecordingTools): Promise<IndexData> {
+/**
+ * Runs the suite in the first variant, and a sample of it in each other that has the same build.
+ * What an `earlier` index can still tell is carried over from it.
+ */
+export async function recordIndex(dir: string, commit: string, tools: RecordingTools, earlier: CoverageIndex | null = null): Promise<IndexData> {
   const { settings, mirror, progress } = tools;
   const { variants } = await resolveVariants(chooseVariants(settings), settings, mirror, commit);
   const [main, ...others] = variants.filter(({ buildEnv }) => Object.keys(buildEnv).length === 0);
@@ -67,19 +72,41 @@ export async function recordIndex(dir: string, commit: string, tools: RecordingT
   };
   const about = { commit, profile: settings.profile.name, made: Date.now() };
 
+  const inMain = (some: string[]): TraceRequest[] => some.map((script) => ({ script, variant: main }));
+  const inOthers = (some: string[]): TraceRequest[] =>
+    others.flatMap((variant) => some.map((script) => ({ script, variant })));
+  const packed = (): CoverageIndex => new CoverageIndex(packer.pack({ ...about, sample: [] }));
+
+  const hasSameVariants = earlier?.header.variants.join() === [main, ...others].map(({ name }) => name).join();
+  const rerun = earlier && hasSameVariants ? await scriptsToRerun(tools, earlier, commit, scripts) : null;
+  if (earlier && rerun) {
+    const { commit: from, sample } = earlier.header;
+    if (rerun.length > 0) {
+      await recording.build();
+      await take(
+        [...inMain(rerun), ...inOthers(rerun.filter((script) => sample.includes(script)))],
+        `Running ${rerun.length} of ${scripts.length} scripts, to renew the index of ${from.slice(0, 10)}`,
+      );
+    }
+    const changed = (await mirror.changedFiles(from, commit)).filter(({ oldPath }) => earlier.hasFile(oldPath));
+    const changes = await mirror.changes(from, commit, changed);
+    const fresh = rerun.length > 0 ? packed() : null;
+    return carryOver({ earlier, fresh, changes, scripts: new Set(scripts) }, about);
+  }
+
   await recording.build();
-  await take(
-    scripts.map((script) => ({ script, variant: main })),
-    `Running every script in the variant ${main.name}`,
-  );
-  const sample = chooseSample(new CoverageIndex(packer.pack({ ...about, sample: [] })));
-  const more = others.flatMap((variant) => sample.map((script) => ({ script, variant })));
+  await take(inMain(scripts), `Running every script in the variant ${main.name}`);
+  const sample = chooseSample(packed());
+  const more = inOthers(sample);
   if (more.length > 0) await take(more, `Running a sample in ${others.map(({ name }) => name).join(", ")}`);
   return packer.pack({ ...about, sample });
 }
 
-/** Builds and stores the index of `commit`, going on from where an earlier attempt was stopped. */
-export async function buildIndex(context: ExecutorContext, commit: string): Promise<CoverageIndex> {
+/**
+ * Builds and stores the index of `commit`, going on from where an earlier attempt was stopped. It renews the latest
+ * index of another commit, unless `whole` is given or this commit has one.
+ */
+export async function buildIndex(context: ExecutorContext, commit: string, { whole = false } = {}): Promise<CoverageIndex> {
   const { settings, signal } = context;
   const name = recordingName(settings, commit);
   if (!(await isUpstream(context, commit))) {
@@ -93,9 +120,11 @@ export async function buildIndex(context: ExecutorContext, commit: string): Prom
   try {
     await mkdir(parent, { recursive: true });
     for (const other of await readdir(parent)) if (other !== name) await removeTree(join(parent, other));
+    const latest = whole ? null : await findIndex(settings, context.mirror, commit);
+    const earlier = latest?.header.commit === commit ? null : latest;
     const workspace = await openWorkspace(settings.state);
     const tools = { ...context, sandbox, workspace };
-    const data = await recordIndex(join(parent, name), commit, tools).finally(workspace.close);
+    const data = await recordIndex(join(parent, name), commit, tools, earlier).finally(workspace.close);
     await removeTree(parent);
     if (data.header.files.length === 0) {
       throw new BotError(

@@ -1,11 +1,7 @@
-import {
-  type Header,
-  type IndexData,
-  LINE_BYTES,
-  setWidth,
-} from "../../select/coverage/index/file-format.js";
+import { type Header, type IndexData, setWidth } from "../../select/coverage/index/file-format.js";
+import { packIndex, type Reach } from "../../select/coverage/index/pack-index.js";
 import { ReachTable } from "../../select/coverage/index/reach-table.js";
-import { add, has, type RunSet, runSetOf } from "../../select/coverage/index/run-set.js";
+import { add, has, runSetOf } from "../../select/coverage/index/run-set.js";
 import { remember } from "../../util/promises.js";
 import { listBinaries, readBlocks } from "./debug-symbols.js";
 import { type RecordingTools, type Trace, unpackMap } from "./trace-script.js";
@@ -70,31 +66,16 @@ export class Packer {
 
   /** The index of what has been added so far. */
   pack(about: Pick<Header, "commit" | "profile" | "made" | "sample">): IndexData {
+    const { table, files } = this;
     const runs = [...this.runs];
-    const width = setWidth({ runs });
-    const distinct = new Map<string, number>();
-    const numberOf = (set: RunSet): number =>
-      remember(distinct, Buffer.concat([set], width).toString("latin1"), () => distinct.size);
-    const lines = Buffer.alloc(this.table.rowCount * LINE_BYTES);
-    let at = 0;
-    for (const rows of this.files.values()) {
-      for (const [line, row] of [...rows].sort(([a], [b]) => a - b)) {
-        at = lines.writeUInt32LE(line, at);
-        at = lines.writeUInt32LE(numberOf(this.table.runsOf(row)), at);
-      }
+    function* reached(): Reach["files"] {
+      for (const [path, rows] of files) yield [path, [...rows].map(([line, row]) => [line, table.runsOf(row)])];
     }
-    const programs: Header["programs"] = [...this.programs].map(([name, bits]) => [
+    const programs: Reach["programs"] = [...this.programs].map(([name, bits]) => [
       name,
-      numberOf(runSetOf(bits, width)),
+      runSetOf(bits, setWidth({ runs })),
     ]);
-    const header: Header = {
-      ...about,
-      variants: [...new Set(runs.map(({ variant }) => variant))],
-      runs,
-      files: [...this.files].map(([path, rows]) => [path, rows.size]),
-      programs,
-      sets: distinct.size,
-    };
-    return { header, lines, sets: Buffer.from([...distinct.keys()].join(""), "latin1") };
+    const variants = [...new Set(runs.map(({ variant }) => variant))];
+    return packIndex({ ...about, variants, runs }, { files: reached(), programs });
   }
 }

@@ -1,4 +1,4 @@
-import type { VariedChoice } from "../../select/coverage/varied-choice.js";
+import { mostTelling, type VariedChoice } from "../../select/coverage/varied-choice.js";
 import { sum } from "../../util/collections.js";
 
 /** Processor seconds: for all scripts together, and the least that is kept for those that are not the series' own. */
@@ -7,8 +7,6 @@ const ALLOWANCE = { total: 80, others: 40 };
 const LIKELY_SHARE = 0.4;
 /** When time is left, this many seconds go to further variants of the chosen scripts. */
 const REPEAT_SECONDS = 10;
-/** A script whose priority has fallen below this share of the best is not worth waiting for. */
-const MIN_PRIORITY = 0.01;
 
 /** A script that a complete check runs. */
 export interface Candidate {
@@ -38,27 +36,6 @@ export function byRank(candidates: readonly Candidate[]): Chooser {
 
 const costOf = ({ seconds, fixed }: Candidate): number => seconds * (fixed?.length ?? 1);
 
-/** The scripts that tell the most within `allowance`, the best first. */
-function mostTelling(others: Candidate[], chooser: Chooser, allowance: number): Candidate[] {
-  // As in the ranking, time counts by its root.
-  const priority = (one: Candidate): number => chooser.worth(one.script) / Math.sqrt(costOf(one));
-  const bestOf = (some: Candidate[]): Candidate =>
-    some.reduce((best, one) => (priority(one) > priority(best) ? one : best));
-  const chosen: Candidate[] = [];
-  let [left, floor] = [allowance, 0];
-  let open = others.filter((one) => costOf(one) <= left);
-  while (open.length > 0) {
-    const best = bestOf(open);
-    if (priority(best) < floor) break;
-    floor ||= MIN_PRIORITY * priority(best);
-    chosen.push(best);
-    chooser.take(best.script);
-    left -= costOf(best);
-    open = open.filter((one) => one !== best && costOf(one) <= left);
-  }
-  return chosen;
-}
-
 /** The runs of a quick check, by script and in running order. One run may stand for all of `variants`. */
 export function chooseRuns(
   candidates: Candidate[],
@@ -71,7 +48,7 @@ export function chooseRuns(
   for (const { script } of own) chooser.take(script);
   const ownSeconds = sum(own, (one) => one.seconds * one.variants.length);
   const allowance = Math.max(ALLOWANCE.others, ALLOWANCE.total - ownSeconds);
-  const chosen = mostTelling(others, chooser, allowance);
+  const chosen = mostTelling(others, chooser, allowance, costOf);
   // A slow answer is better than a pass for which nothing ran.
   if (own.length + chosen.length === 0) chosen.push(...others.slice(0, 1));
 

@@ -13,6 +13,8 @@ export interface ScoreShare {
 const KEPT = { changed: 0.85, nearby: 0.5 };
 /** A variant stands in for the main one where this share of the sample reaches the code in both. */
 const MIN_AGREEMENT = 0.9;
+/** A script whose priority has fallen below this share of the best is not worth waiting for. */
+const MIN_PRIORITY = 0.01;
 
 /** Tells what each script would add to those that are taken, so that a few reach a change in many ways. */
 export class VariedChoice {
@@ -83,4 +85,28 @@ export class VariedChoice {
     for (const { bit } of index.scripts.values()) total += novelty[bit] ?? 0;
     this.meanNovelty = total / index.scripts.size;
   }
+}
+
+/** Takes the candidates that tell the most within `allowance` seconds, the best first. */
+export function mostTelling<Candidate extends { script: string }>(
+  candidates: readonly Candidate[],
+  choice: Pick<VariedChoice, "worth" | "take">,
+  allowance: number,
+  secondsOf: (candidate: Candidate) => number,
+): Candidate[] {
+  // As in the ranking, time counts by its root.
+  const priority = (one: Candidate): number => choice.worth(one.script) / Math.sqrt(secondsOf(one));
+  const chosen: Candidate[] = [];
+  let [left, floor] = [allowance, 0];
+  let open = candidates.filter((one) => secondsOf(one) <= left);
+  while (open.length > 0) {
+    const best = open.reduce((found, one) => (priority(one) > priority(found) ? one : found));
+    if (priority(best) < floor) break;
+    floor ||= MIN_PRIORITY * priority(best);
+    chosen.push(best);
+    choice.take(best.script);
+    left -= secondsOf(best);
+    open = open.filter((one) => one !== best && secondsOf(one) <= left);
+  }
+  return chosen;
 }

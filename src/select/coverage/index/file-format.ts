@@ -30,6 +30,8 @@ const headerSchema = z.object({
         seconds: z.number().min(0).max(1e6),
         /** `failed` may have reached less than it should; `skipped` ran no test. */
         outcome: z.enum(["passed", "failed", "skipped"]),
+        /** Through how many renewals it was carried over, and not run again. */
+        carried: count.optional(),
       }),
     )
     .min(1)

@@ -7,7 +7,7 @@ import { settleAll } from "../util/promises.js";
 import { excusingLimits } from "./ci-jobs/excuse-limits.js";
 import { runTestJobs } from "./ci-jobs/run-test-jobs.js";
 import { limitQuickRuns } from "./limit-quick-runs.js";
-import type { Plan, PlannedSeries } from "./plan-tests.js";
+import type { Plan, PlannedSeries } from "./plan.js";
 import { withoutColdVariants } from "./quick/quick-plan.js";
 import { RunCache } from "./testing/run-cache.js";
 import type { TestContext } from "./testing/test-context.js";

@@ -1,6 +1,4 @@
 import { UNTESTED_LINES } from "../config/review-schema.js";
-import type { Applied, Submission } from "../repo/types.js";
-import type { Finding, Selected } from "../report/types.js";
 import { assignVariants } from "../select/coverage/assign-variants.js";
 import { isTraceable } from "../select/coverage/impacts-of-edits.js";
 import type { CoverageIndex } from "../select/coverage/index/coverage-index.js";
@@ -11,40 +9,11 @@ import { type SelectInput, selectByRules } from "../select/select-by-rules.js";
 import { InputError } from "../util/errors.js";
 import { withConditionalVariants } from "./ci-jobs/conditional-variants.js";
 import { subsuiteScripts, withoutSubsuiteFiles } from "./ci-jobs/subsuites.js";
-import { type QuickCuts, quickPlan } from "./quick/quick-plan.js";
+import type { Plan, PlannedScript } from "./plan.js";
+import { quickPlan } from "./quick/quick-plan.js";
 import type { Timeline } from "./timeline.js";
 import type { CheckContext, CheckOptions } from "./types.js";
-import { chooseVariants, resolveVariants, type Variant } from "./variants.js";
-
-export interface PlannedScript extends Selected {
-  /** It runs in these alone. */
-  variants?: string[];
-  /** The processor time of one run, where the index knows it. */
-  seconds?: number;
-  /** The variant for which its run in another stands. */
-  standsFor?: string;
-}
-
-/** What is to be run at the series' tip. */
-export interface Plan {
-  variants: Variant[];
-  /** In running order. */
-  scripts: PlannedScript[];
-  remarks: string[];
-  /** Shown only when nothing fails. */
-  advice?: Finding[];
-  /** Only the plan of a quick check has it. */
-  quick?: QuickCuts;
-}
-
-/** A series that is applied, with what is to be run on it. */
-export interface PlannedSeries {
-  submission: Submission;
-  applied: Applied;
-  timeline: Timeline;
-  /** Null when the series is only to be linted. */
-  plan: Plan | null;
-}
+import { chooseVariants, resolveVariants } from "./variants.js";
 
 type Selection = Omit<Plan, "variants"> & { coverage?: CoverageSelection };
 

@@ -1,6 +1,6 @@
 import { CLASH_RULE } from "../report/sections/clashes.js";
 import type { Report } from "../report/types.js";
-import type { PlannedSeries } from "./plan-tests.js";
+import type { PlannedSeries } from "./plan.js";
 import type { ReportDraft } from "./report-draft.js";
 import type { CheckContext, CheckOptions } from "./types.js";
 

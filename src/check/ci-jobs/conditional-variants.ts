@@ -2,7 +2,7 @@ import type { Trigger, VariantSpec } from "../../config/profile-schema.js";
 import type { Trees } from "../../repo/types.js";
 import { isProgram, subsuiteOf } from "../../run/harness/run-script.js";
 import { distinct } from "../../util/collections.js";
-import type { Plan, PlannedScript } from "../plan-tests.js";
+import type { Plan, PlannedScript } from "../plan.js";
 import type { Timeline } from "../timeline.js";
 import type { CheckContext } from "../types.js";
 import { conditionalVariants, meetsNeeds, resolveVariants, type Variant } from "../variants.js";

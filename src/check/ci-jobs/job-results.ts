@@ -3,7 +3,7 @@ import { isFault } from "../../report/finding.js";
 import type { CiJobResult, Finding, Report, Run } from "../../report/types.js";
 import { subsuiteOf } from "../../run/harness/run-script.js";
 import { distinct, sum } from "../../util/collections.js";
-import type { Plan } from "../plan-tests.js";
+import type { Plan } from "../plan.js";
 import { LEFT_OUT } from "../quick/quick-plan.js";
 import type { Prepared } from "./prepare-variants.js";
 

@@ -2,7 +2,7 @@ import type { Mirror } from "../../repo/types.js";
 import type { Report } from "../../report/types.js";
 import { BotError } from "../../util/errors.js";
 import { judgeLeaks } from "../leaks/judge-leaks.js";
-import type { Plan } from "../plan-tests.js";
+import type { Plan } from "../plan.js";
 import { withoutRetiredVariables } from "../testing/ci-variables.js";
 import type { TestContext } from "../testing/test-context.js";
 import { type Tested, testSeries } from "../testing/test-series.js";

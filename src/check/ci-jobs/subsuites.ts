@@ -1,7 +1,7 @@
 import type { Profile, Subsuite } from "../../config/profile-schema.js";
 import type { Settings } from "../../config/settings.js";
 import { matcher } from "../../util/globs.js";
-import type { PlannedScript } from "../plan-tests.js";
+import type { PlannedScript } from "../plan.js";
 import type { Timeline } from "../timeline.js";
 import type { CheckContext } from "../types.js";
 

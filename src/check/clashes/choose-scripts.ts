@@ -3,7 +3,7 @@ import { isLive } from "../../repo/merge/integration-branch.js";
 import type { ChangedFile, Trees } from "../../repo/types.js";
 import { distinct } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
-import type { Plan, PlannedScript } from "../plan-tests.js";
+import type { Plan, PlannedScript } from "../plan.js";
 import type { TrialContext } from "./types.js";
 
 /** What each sign that a script may show a clash adds to its score. */

@@ -2,7 +2,7 @@ import type { Trial } from "../../repo/merge/trial-merges.js";
 import { finding } from "../../report/finding.js";
 import { reproduceScript } from "../findings/reproduce-command.js";
 import { isAmong, type LeakSite, LeakSites } from "../leaks/leak-sites.js";
-import type { Plan } from "../plan-tests.js";
+import type { Plan } from "../plan.js";
 import { RunCache } from "../testing/run-cache.js";
 import { Timeline } from "../timeline.js";
 import type { Variant } from "../variants.js";

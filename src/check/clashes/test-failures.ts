@@ -7,7 +7,7 @@ import { readTests } from "../../select/locate-test.js";
 import { matcher } from "../../util/globs.js";
 import { settleAll } from "../../util/promises.js";
 import { reproduceScript } from "../findings/reproduce-command.js";
-import type { PlannedScript } from "../plan-tests.js";
+import type { PlannedScript } from "../plan.js";
 import { RunCache } from "../testing/run-cache.js";
 import type { Variant } from "../variants.js";
 import { NO_CACHE } from "../verdict/base-result-cache.js";

@@ -1,7 +1,8 @@
 import type { Trial, TrialMerges } from "../../repo/merge/trial-merges.js";
 import { distinct } from "../../util/collections.js";
 import { remember } from "../../util/promises.js";
-import { type Plan, planTests } from "../plan-tests.js";
+import type { Plan } from "../plan.js";
+import { planTests } from "../plan-tests.js";
 import { Timeline } from "../timeline.js";
 import type { CheckContext, CheckOptions } from "../types.js";
 import { chooseVariants, resolveVariants, type Variant } from "../variants.js";

@@ -4,7 +4,7 @@ import type { Trial, TrialMerges } from "../../repo/merge/trial-merges.js";
 import type { Applied, Submission } from "../../repo/types.js";
 import type { Clash, Finding } from "../../report/types.js";
 import type { Executor } from "../../run/executor.js";
-import type { Plan } from "../plan-tests.js";
+import type { Plan } from "../plan.js";
 import type { CheckContext } from "../types.js";
 
 export interface PassedSeries {

@@ -49,7 +49,12 @@ export async function unfinishedCommit(context: ExecutorContext): Promise<string
  * Runs the suite in the first variant, and a sample of it in each other that has the same build.
  * What an `earlier` index can still tell is carried over from it.
  */
-export async function recordIndex(dir: string, commit: string, tools: RecordingTools, earlier: CoverageIndex | null = null): Promise<IndexData> {
+export async function recordIndex(
+  dir: string,
+  commit: string,
+  tools: RecordingTools,
+  earlier: CoverageIndex | null = null,
+): Promise<IndexData> {
   const { settings, mirror, progress } = tools;
   const { variants } = await resolveVariants(chooseVariants(settings), settings, mirror, commit);
   const [main, ...others] = variants.filter(({ buildEnv }) => Object.keys(buildEnv).length === 0);
@@ -77,7 +82,8 @@ export async function recordIndex(dir: string, commit: string, tools: RecordingT
     others.flatMap((variant) => some.map((script) => ({ script, variant })));
   const packed = (): CoverageIndex => new CoverageIndex(packer.pack({ ...about, sample: [] }));
 
-  const hasSameVariants = earlier?.header.variants.join() === [main, ...others].map(({ name }) => name).join();
+  const hasSameVariants =
+    earlier?.header.variants.join() === [main, ...others].map(({ name }) => name).join();
   const rerun = earlier && hasSameVariants ? await scriptsToRerun(tools, earlier, commit, scripts) : null;
   if (earlier && rerun) {
     const { commit: from, sample } = earlier.header;
@@ -88,7 +94,9 @@ export async function recordIndex(dir: string, commit: string, tools: RecordingT
         `Running ${rerun.length} of ${scripts.length} scripts, to renew the index of ${from.slice(0, 10)}`,
       );
     }
-    const changed = (await mirror.changedFiles(from, commit)).filter(({ oldPath }) => earlier.hasFile(oldPath));
+    const changed = (await mirror.changedFiles(from, commit)).filter(({ oldPath }) =>
+      earlier.hasFile(oldPath),
+    );
     const changes = await mirror.changes(from, commit, changed);
     const fresh = rerun.length > 0 ? packed() : null;
     return carryOver({ earlier, fresh, changes, scripts: new Set(scripts) }, about);
@@ -106,7 +114,11 @@ export async function recordIndex(dir: string, commit: string, tools: RecordingT
  * Builds and stores the index of `commit`, going on from where an earlier attempt was stopped. It renews the latest
  * index of another commit, unless `whole` is given or this commit has one.
  */
-export async function buildIndex(context: ExecutorContext, commit: string, { whole = false } = {}): Promise<CoverageIndex> {
+export async function buildIndex(
+  context: ExecutorContext,
+  commit: string,
+  { whole = false } = {},
+): Promise<CoverageIndex> {
   const { settings, signal } = context;
   const name = recordingName(settings, commit);
   if (!(await isUpstream(context, commit))) {

@@ -69,7 +69,8 @@ export class Packer {
     const { table, files } = this;
     const runs = [...this.runs];
     function* reached(): Reach["files"] {
-      for (const [path, rows] of files) yield [path, [...rows].map(([line, row]) => [line, table.runsOf(row)])];
+      for (const [path, rows] of files)
+        yield [path, [...rows].map(([line, row]) => [line, table.runsOf(row)])];
     }
     const programs: Reach["programs"] = [...this.programs].map(([name, bits]) => [
       name,

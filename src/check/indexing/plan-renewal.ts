@@ -35,7 +35,9 @@ export async function scriptsToRerun(
     (sample.includes(script) ? variants.length : 1);
   const ageOf = (script: string): number => earlier.scripts.get(script)?.carried ?? 0;
   const chosen = new Set(
-    scripts.filter((script) => own.has(script) || !earlier.scripts.has(script) || ageOf(script) >= MAX_CARRIED),
+    scripts.filter(
+      (script) => own.has(script) || !earlier.scripts.has(script) || ageOf(script) >= MAX_CARRIED,
+    ),
   );
 
   // A week's changes reach nearly every script. Half the time goes to those that tell the most about them.

@@ -3,7 +3,7 @@ import type { Finding } from "../../report/types.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import { distinct, type Group, groupBy } from "../../util/collections.js";
 import { settleAll } from "../../util/promises.js";
-import type { Plan } from "../plan-tests.js";
+import type { Plan } from "../plan.js";
 import { builds, type Position, type TestContext, taskAt } from "../testing/test-context.js";
 import { bisect } from "../verdict/bisect.js";
 import { orElse } from "../verdict/cannot-judge.js";

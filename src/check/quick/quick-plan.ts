@@ -1,13 +1,12 @@
 import type { Profile } from "../../config/profile-schema.js";
 import type { FileChange } from "../../repo/types.js";
-import type { Report } from "../../report/types.js";
 import type { Executor } from "../../run/executor.js";
 import { isProgram, subsuiteOf } from "../../run/harness/run-script.js";
 import { C_FILE } from "../../select/c/sources.js";
 import type { CoverageSelection } from "../../select/coverage/select-by-coverage.js";
 import { sum } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
-import type { Plan, PlannedScript } from "../plan-tests.js";
+import type { Plan, PlannedScript } from "../plan.js";
 import type { Variant } from "../variants.js";
 import { byRank, type Candidate, chooseRuns } from "./choose-runs.js";
 
@@ -19,15 +18,6 @@ const SECONDS = { unknown: 2, subsuite: 20, least: 0.1 };
 const CONDITIONAL_SECONDS = { own: 15, others: 5 };
 /** With more changed sources, a second build is not cheap. */
 const MAX_SOURCES = 5;
-
-/** How a quick plan falls short of the complete one. */
-export interface QuickCuts {
-  unrun: Report["unrun"];
-  /** Variants that the series calls for, and that do not run at all. */
-  variants: string[];
-  /** The processor time that the runs are expected to take. */
-  seconds: number;
-}
 
 export interface QuickInput {
   profile: Profile;

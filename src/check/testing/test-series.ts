@@ -8,7 +8,7 @@ import { newlySkipped } from "../findings/newly-skipped.js";
 import { runOf, unrunOf } from "../findings/run-summaries.js";
 import { skippedOwn } from "../findings/skipped-new-tests.js";
 import { unbuiltUnitTests } from "../findings/unbuilt-unit-tests.js";
-import type { Plan } from "../plan-tests.js";
+import type { Plan } from "../plan.js";
 import type { CheckOptions } from "../types.js";
 import { orElse } from "../verdict/cannot-judge.js";
 import type { OpenQuestion } from "../verdict/classify-runs.js";

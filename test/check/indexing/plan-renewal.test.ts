@@ -26,7 +26,8 @@ const rerun = ({ scripts }: CoverageIndex) =>
 test("a renewal reruns what changed or is reached, and gives what a whole build gives", async () => {
   const repo = calcRepo({ "t/t9-sum.sh": script('test "$(calc add 2 2)" = 4') });
   const settings = loadSettings({ config: calcConfig(repo) });
-  const build = async (commit: string) => buildIndex({ settings, mirror: await openMirror(settings) }, commit);
+  const build = async (commit: string) =>
+    buildIndex({ settings, mirror: await openMirror(settings) }, commit);
   const { data } = await build(repo.git("rev-parse", "HEAD"));
   // One script is too slow to run again for a change that others reach too, and one has waited long enough.
   const edits = { "t/t9-sum.sh": { seconds: 1000 }, "t/t8-manual.sh": { carried: MAX_CARRIED } };
@@ -45,10 +46,15 @@ test("a renewal reruns what changed or is reached, and gives what a whole build 
   expect(rerun(whole)).toHaveLength(9);
   // A new script joins the sample only in a whole build.
   const comparable = (index) =>
-    Object.entries(reach(index)).map(([at, runs]) => [at, runs.filter((run) => run !== "t/t10-new.sh table")]);
+    Object.entries(reach(index)).map(([at, runs]) => [
+      at,
+      runs.filter((run) => run !== "t/t10-new.sh table"),
+    ]);
   expect(Object.fromEntries(comparable(renewed))).toEqual(Object.fromEntries(comparable(whole)));
 
-  const untouched = await build(repo.commit("comment", { [LIB]: replace("int add(", "/* Adds. */\nint add(") }));
+  const untouched = await build(
+    repo.commit("comment", { [LIB]: replace("int add(", "/* Adds. */\nint add(") }),
+  );
   expect(rerun(untouched)).toEqual([]);
   expect(reach(untouched)[`${LIB}:17`]).toEqual(reach(whole)[`${LIB}:16`]);
   expect(reach(untouched)[`${LIB}:17`]).toContain("t/t9-sum.sh default");

@@ -70,6 +70,15 @@ describe("with an index of the base", () => {
     expect(remarks).toEqual([]);
   });
 
+  test.each<[string, Edits]>([
+    ["declaration", { "calc.h": append("int more(int n);\nextern int most;\n#define LEAST 0\n") }],
+    ["member", { "calc.h": replace("\tint right;", "\tint middle;\n\tint right;") }],
+  ])("a new %s in a header that all include selects a few", async (_, edits) => {
+    const { numbers } = await plan(edits);
+    expect(numbers.length).toBeGreaterThan(0);
+    expect(numbers.length).toBeLessThanOrEqual(3);
+  });
+
   test("own scripts come first, then those that reach what few do", async () => {
     const { order, scripts } = await plan({
       "calc.c": replace("atoi(argv[2])", "atol(argv[2])"),

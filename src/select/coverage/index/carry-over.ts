@@ -121,7 +121,8 @@ export function carryOver(
       done.add(path);
       yield [path, linesOf(path, oldPath, hunks)];
     }
-    for (const [path] of fresh?.header.files ?? []) if (!done.has(path)) yield [path, linesOf(path, null, [])];
+    for (const [path] of fresh?.header.files ?? [])
+      if (!done.has(path)) yield [path, linesOf(path, null, [])];
   }
 
   const programs = new Map(earlier.header.programs.map(([name, set]) => [name, joined([earlier.set(set)])]));

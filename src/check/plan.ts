@@ -1,0 +1,43 @@
+import type { Applied, Submission } from "../repo/types.js";
+import type { Finding, Report, Selected } from "../report/types.js";
+import type { Timeline } from "./timeline.js";
+import type { Variant } from "./variants.js";
+
+/** How a quick plan falls short of the complete one. */
+export interface QuickCuts {
+  unrun: Report["unrun"];
+  /** Variants that the series calls for, and that do not run at all. */
+  variants: string[];
+  /** The processor time that the runs are expected to take. */
+  seconds: number;
+}
+
+export interface PlannedScript extends Selected {
+  /** It runs in these alone. */
+  variants?: string[];
+  /** The processor time of one run, where the index knows it. */
+  seconds?: number;
+  /** The variant for which its run in another stands. */
+  standsFor?: string;
+}
+
+/** What is to be run at the series' tip. */
+export interface Plan {
+  variants: Variant[];
+  /** In running order. */
+  scripts: PlannedScript[];
+  remarks: string[];
+  /** Shown only when nothing fails. */
+  advice?: Finding[];
+  /** Only the plan of a quick check has it. */
+  quick?: QuickCuts;
+}
+
+/** A series that is applied, with what is to be run on it. */
+export interface PlannedSeries {
+  submission: Submission;
+  applied: Applied;
+  timeline: Timeline;
+  /** Null when the series is only to be linted. */
+  plan: Plan | null;
+}

@@ -13,8 +13,11 @@ export interface ScoreShare {
 const KEPT = { changed: 0.85, nearby: 0.5 };
 /** A variant stands in for the main one where this share of the sample reaches the code in both. */
 const MIN_AGREEMENT = 0.9;
-/** A script whose priority has fallen below this share of the best is not worth waiting for. */
-const MIN_PRIORITY = 0.01;
+/**
+ * A script is not worth waiting for once its priority is below both of these. The share alone would let a line
+ * that one script reaches hide another that hundreds do.
+ */
+const MIN_PRIORITY = { shareOfBest: 0.01, absolute: 1e-4 };
 
 /** Tells what each script would add to those that are taken, so that a few reach a change in many ways. */
 export class VariedChoice {
@@ -102,7 +105,7 @@ export function mostTelling<Candidate extends { script: string }>(
   while (open.length > 0) {
     const best = open.reduce((found, one) => (priority(one) > priority(found) ? one : found));
     if (priority(best) < floor) break;
-    floor ||= MIN_PRIORITY * priority(best);
+    floor ||= Math.min(MIN_PRIORITY.absolute, MIN_PRIORITY.shareOfBest * priority(best));
     chosen.push(best);
     choice.take(best.script);
     left -= secondsOf(best);

@@ -85,7 +85,7 @@ async function obtain(flags: IndexFlags, given: ExecutorContext): Promise<Covera
   const begun = await unfinishedCommit(context);
   const commit = flags.base === undefined ? (begun ?? wanted) : wanted;
   if (commit === begun) progress?.({ kind: "step", text: `Resuming the index of ${commit.slice(0, 10)}` });
-  return buildIndex(context, commit);
+  return buildIndex(context, commit, { whole: flags.force });
 }
 
 async function run(flags: IndexFlags): Promise<void> {
@@ -111,7 +111,7 @@ export function define(command: Command): void {
   addSettingFlags(command)
     .description("find out which scripts reach which lines, for choosing scripts when code changes")
     .option("--base <rev>", "index this commit of a configured branch (default: the main branch)")
-    .option("--force", "build the index even if this commit has one")
+    .option("--force", "run every script, even if this commit or another has an index")
     .option("--export <file>", "write the latest index to this file, building one if there is none")
     .addOption(
       new Option(

@@ -81,9 +81,21 @@ function coverWaitOf({ config: { queue, sources } }: Settings): number {
   );
 }
 
+/** A part answers a mail that the series knows nothing of: a server rewrote its ids, or it belongs elsewhere. */
+function spansThreads(series: Series): boolean {
+  const [first, ...others] = ownParts(series);
+  const known = new Set([
+    first?.messageId,
+    ...(first?.references ?? []),
+    ...others.map(({ messageId }) => messageId),
+  ]);
+  return others.some(({ references }) => references.length > 0 && !references.some((id) => known.has(id)));
+}
+
 /** How long to wait for mail that would change a series that looks complete. */
 function waitTimeFor({ settings, store }: Service, series: Series, first: MailFacts | undefined): number {
-  if (series.carried) return settings.config.queue.rerollWait;
+  // One sender may have two series under way, whose mails overtake each other.
+  if (series.carried || spansThreads(series)) return settings.config.queue.rerollWait;
   const parent = series.patches[0]?.references.at(-1);
   const numbered = (first?.items[0]?.label.number ?? null) !== null;
   if (series.cover || parent === undefined || !numbered) return 0;

@@ -104,6 +104,9 @@ function evidenceFor(group: PatchGroup, entry: ThreadEntry): number | null {
   if (isRelay(mail.sender) && !sameSending(group, entry)) return null;
   // The parts below it come along, so it heads a sending of its own if their places are taken.
   if ([...numbersBelow].some((number) => slots.has(number))) return null;
+  // Nor may it take the place of a part that is threaded below the group's head, and comes later in the order.
+  const isBelow = entry.above !== null && slots.get(numberOf(entry.above)) === entry.above;
+  if (!isBelow && head.numbersBelow.has(numberOf(entry))) return null;
   const [ours, theirs] = [item.label.tags, head.item.label.tags];
   const relation = relationTo(group, entry);
   if ((ours && theirs && ours !== theirs) || relation === "parallel") return null;

@@ -25,7 +25,7 @@ describe("assembly", () => {
         ).toEqual(["a queued", "b queued", "c queued"]);
         expect(states(rig.mails()).filter((state) => state === "duplicate")).toHaveLength(mails.length);
       }),
-      { seed: 5, numRuns: 6 },
+      { seed: 5, numRuns: 25 },
     );
   });
 

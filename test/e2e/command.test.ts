@@ -28,7 +28,7 @@ it("checks a range in the clone where it stands, and leaves the clone as it was"
   const { tree, runs } = JSON.parse(stdout);
   expect(snapshot()).toBe(before);
   expect([code, tree]).toEqual([0, repo.git("rev-parse", "HEAD^{tree}")]);
-  expect(readdirSync(logs).sort()).toEqual(runs.map(({ log }) => log));
+  expect(readdirSync(logs).sort()).toEqual(["build.log", "lint.log", ...runs.map(({ log }) => log)].sort());
 });
 
 describe("when a check is cut short", () => {

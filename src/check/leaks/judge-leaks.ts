@@ -7,19 +7,12 @@ import type { Plan } from "../plan.js";
 import { builds, type Position, type TestContext, taskAt } from "../testing/test-context.js";
 import { bisect } from "../verdict/bisect.js";
 import { orElse } from "../verdict/cannot-judge.js";
-import { leakFinding } from "./leak-finding.js";
-import { isAmong, type LeakSite, LeakSites, siteKey } from "./leak-sites.js";
+import { type LeakInRun, leakFinding } from "./leak-finding.js";
+import { isAmong, LeakSites, siteKey } from "./leak-sites.js";
 
 /** Each costs several runs under the sanitizer. */
 const MAX_JUDGED = { new: 5, all: 20 };
 const MAX_BASE_SCRIPTS = 3;
-
-/** A leak in one run, with all the leaks of that run. */
-export interface Sighting extends Position {
-  site: LeakSite;
-  all: LeakSite[];
-  seconds: number;
-}
 
 export interface LeakVerdicts {
   findings: Finding[];
@@ -31,9 +24,9 @@ export interface LeakVerdicts {
 }
 
 /** The leaks in the runs that were made anyway: the latest step first, and then the quickest script. */
-async function findSightings(context: TestContext, plan: Plan, sites: LeakSites): Promise<Sighting[]> {
+async function findLeakInRuns(context: TestContext, plan: Plan, sites: LeakSites): Promise<LeakInRun[]> {
   const { timeline, variants, runCache } = context;
-  const sightings: Sighting[] = [];
+  const sightings: LeakInRun[] = [];
   for (const variant of variants.filter(({ recipe }) => recipe.sanitizer)) {
     for (const step of variant.tipOnly ? [timeline.tip] : timeline.steps()) {
       for (const { script } of plan.scripts) {
@@ -48,7 +41,7 @@ async function findSightings(context: TestContext, plan: Plan, sites: LeakSites)
 }
 
 /** The base's runs of a few of the scripts that have the leak. */
-async function runsOnBase(context: TestContext, sightings: readonly Sighting[]): Promise<ScriptResult[]> {
+async function runsOnBase(context: TestContext, sightings: readonly LeakInRun[]): Promise<ScriptResult[]> {
   const runs: Promise<ScriptResult>[] = [];
   for (const [seen] of groupBy(sightings, ({ script }) => script).values()) {
     const script = await context.timeline.follow(seen.script, seen.step, 0);
@@ -62,7 +55,7 @@ async function runsOnBase(context: TestContext, sightings: readonly Sighting[]):
 async function judgeLeak(
   context: TestContext,
   sites: LeakSites,
-  sightings: Group<Sighting>,
+  sightings: Group<LeakInRun>,
 ): Promise<Finding | null> {
   const { timeline, runCache } = context;
   const [seen] = sightings;
@@ -94,13 +87,13 @@ export async function judgeLeaks(
 ): Promise<LeakVerdicts> {
   const { timeline, settings, progress } = context;
   const sites = new LeakSites(timeline, trees, settings.profile.suite);
-  const sightings = await findSightings(context, plan, sites);
+  const sightings = await findLeakInRuns(context, plan, sites);
   const atTip = sightings.filter(({ step }) => step === timeline.tip).map(({ site }) => site);
   // An earlier patch's leak that lasts is judged at the tip.
-  const distinctSightings = sightings.filter(
+  const distinctLeakInRuns = sightings.filter(
     ({ step, site, all }) => step === timeline.tip || !isAmong(site, all, atTip),
   );
-  const leaks = [...groupBy(distinctSightings, ({ site }) => siteKey(site)).values()];
+  const leaks = [...groupBy(distinctLeakInRuns, ({ site }) => siteKey(site)).values()];
 
   const findings = new Map<string, Finding>();
   const leakingRuns: Position[] = [];

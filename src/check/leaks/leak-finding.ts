@@ -6,10 +6,16 @@ import { distinct, type Group } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
 import { clip } from "../../util/lines.js";
 import { reproduceScript } from "../findings/reproduce-command.js";
-import type { TestContext } from "../testing/test-context.js";
+import type { Position, TestContext } from "../testing/test-context.js";
 import { topLevelParts } from "../top-level-parts.js";
-import type { Sighting } from "./judge-leaks.js";
 import type { LeakSite, LeakSites } from "./leak-sites.js";
+
+/** A leak in one run, with all the leaks of that run. */
+export interface LeakInRun extends Position {
+  site: LeakSite;
+  all: LeakSite[];
+  seconds: number;
+}
 
 const MAX_SHOWN = 8;
 /** Stacks of one leak differ in their callers; this many are searched for a changed line. */
@@ -17,7 +23,7 @@ const MAX_STACKS = 50;
 
 export interface JudgedLeak {
   /** The first is the one that was run again. */
-  sightings: Group<Sighting>;
+  sightings: Group<LeakInRun>;
   status: Finding["status"];
   /** For a new one, the steps that may have brought it. */
   steps: number[];
@@ -29,7 +35,7 @@ export interface JudgedLeak {
 async function changedFrame(
   { timeline }: TestContext,
   sites: LeakSites,
-  sightings: Group<Sighting>,
+  sightings: Group<LeakInRun>,
 ): Promise<{ site: LeakSite; frame: Frame } | undefined> {
   const [{ step }] = sightings;
   const changes = new Map((await timeline.changes(0, step)).map(({ path, hunks }) => [path, hunks]));

@@ -69,8 +69,8 @@ export interface Mirror extends Trees {
 /** What is to be checked. `remarks` go into the report as they are. */
 export type Submission =
   | MailSubmission
-  /** A revision range of the source repository. */
-  | { kind: "range"; range: string; remarks: string[] }
+  /** A revision range of the source repository. `uncommitted` is a diff on its tip, checked as one more patch. */
+  | { kind: "range"; range: string; uncommitted?: Buffer; remarks: string[] }
   /** Commits to fetch: those of `head` at `url` that `baseRef` there, and `base`, lack. */
   | {
       kind: "remote";

@@ -122,7 +122,7 @@ test("two workers find what a local run finds, over TLS, for a coordinator with 
   expect(local.proofs).toMatchObject([{ patch: 1 }]);
   const logs = scratch();
   expect(await startCheck(coordinator, "--logs", logs).report).toEqual(local);
-  expect(readdirSync(logs)).toHaveLength(local.counts.length);
+  expect(readdirSync(logs).filter((name) => name !== "lint.log")).toHaveLength(local.counts.length);
   const log = readdirSync(logs).find((name) => name.startsWith("wide-t0001")) ?? "";
   expect(readFileSync(join(logs, log), "utf8")).toContain("error: last command exited");
   expect(existsSync(join(dirname(coordinator), "state/builds"))).toBe(false);

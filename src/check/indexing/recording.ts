@@ -4,7 +4,7 @@ import { join, posix } from "node:path";
 import PQueue from "p-queue";
 import writeFileAtomic from "write-file-atomic";
 import { explainBuildFailure } from "../../run/trees/build-errors.js";
-import { buildTree } from "../../run/trees/build-tree.js";
+import { buildTree } from "../../run/trees/run-build.js";
 import { digest } from "../../util/digest.js";
 import { BotError } from "../../util/errors.js";
 import { settleAll } from "../../util/promises.js";

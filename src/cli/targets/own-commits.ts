@@ -1,9 +1,9 @@
 import type { Settings } from "../../config/settings.js";
-import type { RangeSubmission } from "../../repo/apply/apply-commits.js";
 import type { Git } from "../../repo/git/git.js";
 import { type Branch, branchesOfClone } from "../../repo/mirror/branches.js";
 import { findRepository } from "../../repo/mirror/find-repository.js";
 import { diffOfUncommitted, findUncommitted } from "../../repo/mirror/uncommitted.js";
+import type { Submission } from "../../repo/types.js";
 import { count as counted, listed } from "../../report/words.js";
 import { InputError } from "../../util/errors.js";
 import { shortId } from "../../util/git-names.js";
@@ -129,7 +129,7 @@ async function describe(git: Git, { from, to, why }: Commits): Promise<string[]>
 }
 
 /** The user's own commits as something to check, with what is not committed yet as a patch or a remark. */
-export async function loadCommits(target: CommitTarget, options: CommitOptions): Promise<RangeSubmission> {
+export async function loadCommits(target: CommitTarget, options: CommitOptions): Promise<Submission> {
   const { settings, dirty, signal } = options;
   const repository = await findRepository(settings, process.cwd(), signal);
   if (repository.kind === "url") {

@@ -14,9 +14,6 @@ import { refuseOversizedCommits } from "./size-limits.js";
 
 const MAX_COMMITS = 1000;
 
-/** `uncommitted` is a diff against the range's tip, which is checked as one more patch. */
-export type RangeSubmission = Submission & { kind: "range"; uncommitted?: Buffer };
-
 async function commitOnTop(git: Git, parent: string, diff: Buffer): Promise<string> {
   await git.text(["read-tree", parent]);
   await git.text(["apply", "--cached", "--whitespace=nowarn"], { input: diff });
@@ -58,7 +55,7 @@ function summarizeCommits(commits: readonly Commit[], title: string): SeriesSumm
 /** Commits are checked as they are, unless `--base` asks for them somewhere else. */
 export async function applyCommits(
   { worktree, history, given }: ApplyContext,
-  submission: RangeSubmission | (Submission & { kind: "remote" }),
+  submission: Submission & { kind: "range" | "remote" },
 ): Promise<ApplyOutcome> {
   const { git } = worktree;
   const isRange = submission.kind === "range";

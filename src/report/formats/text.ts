@@ -18,7 +18,7 @@ function editorLines(found: Finding, report: Report): string[] {
   const notes = [
     found.kind === "advice" && "advice",
     found.status === "preexisting" && "on the base too",
-    found.mended && `in ${culprit(found, report) ?? "one patch"}, mended later`,
+    found.mended && `in ${culprit(found, report) ?? "one patch"}, fixed later`,
     found.rule,
   ].filter(Boolean);
   const line = plainLine(`${place}: ${found.message}${notes.length > 0 ? ` [${notes.join(", ")}]` : ""}`);

@@ -6,7 +6,7 @@ import { bubblewrap, type SandboxOptions } from "./bubblewrap.js";
 import { isShown } from "./toolchain.js";
 import type { Sandbox } from "./types.js";
 
-const MENDS: [RegExp, string][] = [
+const FIXES: [RegExp, string][] = [
   [/bwrap.*(ENOENT|No such file|not found)/, "install bubblewrap (apt-get install bubblewrap)"],
   [/Unknown option/, "install bubblewrap 0.8 or later"],
   [/(prlimit|setpriv|unshare|mount).*(ENOENT|No such file|not found)/, "install util-linux and mount"],
@@ -31,7 +31,7 @@ export function sandboxOptions({ config, configDir }: Settings, signal?: AbortSi
   return { limits: config.limits, toolchain, signal };
 }
 
-/** A sandbox that was seen to work. Throws with the mend when there is none. */
+/** A sandbox that was seen to work. Throws with the fix when there is none. */
 export async function requireSandbox(settings: Settings, signal?: AbortSignal): Promise<Sandbox> {
   const options = sandboxOptions(settings, signal);
   for (const path of [settings.state, settings.configFile]) {
@@ -51,9 +51,9 @@ export async function requireSandbox(settings: Settings, signal?: AbortSignal): 
       messageOf(error)
         .replace(/^[^:]*sandbox[^:]*: /, "")
         .split("\n")[0] ?? "";
-    const mend = MENDS.find(([symptom]) => symptom.test(cause))?.[1] ?? ALLOW_NAMESPACES;
+    const fix = FIXES.find(([symptom]) => symptom.test(cause))?.[1] ?? ALLOW_NAMESPACES;
     const advice =
-      process.platform === "linux" ? mend : "use a Linux machine, or --no-sandbox for your own commits";
+      process.platform === "linux" ? fix : "use a Linux machine, or --no-sandbox for your own commits";
     throw new BotError(`there is no working sandbox (${cause}); ${advice}`);
   }
 }

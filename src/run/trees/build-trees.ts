@@ -7,9 +7,9 @@ import type { Progress } from "../../util/progress.js";
 import { remember } from "../../util/promises.js";
 import { removeTree } from "../../util/remove.js";
 import { explainBuildFailure, failureSignature } from "./build-errors.js";
-import { type BuildTools, type Built, buildTree } from "./build-tree.js";
-import { type Candidate, type Seed, SeedChooser } from "./choose-seed.js";
+import { type Candidate, type Seed, SeedChooser } from "./incremental-or-clean.js";
 import type { BuildFailure, Recipe } from "./recipe.js";
+import { type BuildTools, type Built, buildTree } from "./run-build.js";
 import type { WarmBuilds } from "./warm-builds.js";
 
 /** How many idle trees a check keeps, so that a long series does not fill the disk. */

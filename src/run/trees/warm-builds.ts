@@ -2,8 +2,8 @@ import { readdir, rename, stat, utimes } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { lock, type Release, withLock } from "../../util/lock.js";
 import { removeTree } from "../../util/remove.js";
-import type { Built } from "./build-tree.js";
-import type { Candidate } from "./choose-seed.js";
+import type { Candidate } from "./incremental-or-clean.js";
+import type { Built } from "./run-build.js";
 import { removeIfUnused } from "./workspace.js";
 
 /** The builds that are kept between checks, the most recently used first. */

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { testLocator } from "../../../src/select/locate-test.js";
+import { readTests } from "../../../src/select/locate-test.js";
 import { TestRepo } from "../../support/repo.js";
 import { append, replace, seriesSite } from "../../support/series-site.js";
 
@@ -123,7 +123,7 @@ test("the plainly titled tests of a long script are located", () => {
     if (!title) continue;
     seen.push(title);
     const occurrence = seen.filter((other) => other === title).length;
-    expect(testLocator(source.join("\n"))(title, occurrence)).toBe(index + 1);
+    expect(readTests(source.join("\n")).locate(title, occurrence)).toBe(index + 1);
   }
   expect(seen.length).toBeGreaterThan(100);
 });

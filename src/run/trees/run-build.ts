@@ -9,7 +9,7 @@ import { shellQuote } from "../../util/shell.js";
 import { sandboxUserId } from "../sandbox/bubblewrap.js";
 import type { Outcome, Sandbox, SandboxCommand } from "../sandbox/types.js";
 import { hasCompileError, wasKilled } from "./build-errors.js";
-import type { Seed } from "./choose-seed.js";
+import type { Seed } from "./incremental-or-clean.js";
 import { listNewFiles, OPEN_OBJECT_CACHE, offerObjects, saveObjectCache } from "./object-cache.js";
 import type { BuildFailure, Recipe } from "./recipe.js";
 import type { Workspace } from "./workspace.js";

@@ -2,6 +2,7 @@ import { configDefaults, defineConfig } from "vitest/config";
 
 const SERVERS = "test/**/*.servers.test.ts";
 const TREES = "test/**/*.trees.test.ts";
+const SLOW = "test/**/*.slow.test.ts";
 
 function project(name: string, include: string, exclude: string[], timeout: number) {
   return {
@@ -21,9 +22,10 @@ export default defineConfig({
     globalSetup: ["test/support/compile.ts"],
     maxWorkers: "100%",
     projects: [
-      project("quick", "test/**/*.test.ts", [SERVERS, TREES], 180_000),
+      project("quick", "test/**/*.test.ts", [SERVERS, TREES, SLOW], 180_000),
       project("servers", SERVERS, [], 300_000),
       project("trees", TREES, [], 900_000),
+      project("slow", SLOW, [], 1_800_000),
     ],
   },
 });

@@ -8,8 +8,10 @@ export function passedCiJobs({ ciJobs = [] }: Report): string {
   const passed = ciJobs.filter(({ status }) => status === "passed").length;
   const ran = ciJobs.filter(({ status }) => status !== "not run").length;
   if (passed === 0) return "";
+  const lone = ran === 1 && ciJobs.find(({ status }) => status === "passed");
+  if (lone) return `The CI job ${brief(lone.name, 30)} passes.`;
   const which = passed === ran ? count(ran, "CI job") : `${passed} of ${ran} CI jobs`;
-  return `${which.replace(/^one/, "One")} ${passed === 1 ? "passes" : "pass"}.`;
+  return `${which} ${passed === 1 ? "passes" : "pass"}.`;
 }
 
 /** "a and b (reason), c (other reason)". */

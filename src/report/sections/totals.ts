@@ -37,7 +37,9 @@ function counts(report: Report): string {
     total("fixed") > 0 && `${breakages(total("fixed"))} vanished`,
   ].filter(Boolean);
   const ending = problems.length > 0 ? `; ${listed(distinct(problems), 2)}` : "";
-  return `${capital(count(runs.length, "run"))} in ${elapsed(report.seconds)}: ${parts.join(", ")}${ending}.`;
+  // A long wait is mostly the builds', and would make the scripts look slow.
+  const time = `${elapsed(report.seconds)}${report.seconds >= 60 ? ", builds included" : ""}`;
+  return `${capital(count(runs.length, "run"))} in ${time}: ${parts.join(", ")}${ending}.`;
 }
 
 function lint(report: Report): string {

@@ -77,8 +77,7 @@ test("a fault of each kind is found, at its patch and line, with a command that 
   expect((await paste(whitespace.reproduce)).output).toContain(`README.md:${line}: trailing whitespace`);
 });
 
-// It builds Git four times with clang, for which CI has no room.
-test.runIf(process.env.PATCHTAP_SLOW_TESTS)("a fuzzer that crashes on its first input is found", async () => {
+test("a fuzzer that crashes on its first input is found", async () => {
   const file = "oss-fuzz/fuzz-date.c";
   const crash = replace("\tint local;\n", '\tint local = size ? 0 : strlen(getenv("UNSET"));\n');
   const found = faults(await lint([{ [file]: crash }]));

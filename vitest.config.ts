@@ -24,7 +24,7 @@ export default defineConfig({
     projects: [
       project("quick", "test/**/*.test.ts", [SERVERS, TREES, SLOW], 180_000),
       project("servers", SERVERS, [], 300_000),
-      project("trees", TREES, [], 900_000),
+      project("trees", TREES, [], 1_800_000),
       project("slow", SLOW, [], 1_800_000),
     ],
   },

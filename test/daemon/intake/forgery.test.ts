@@ -36,7 +36,7 @@ describe("DKIM", () => {
     ["a date from before the bot's time", () => byAlice(patch("a", { at: -20 * 24 * 60 })), false],
     ["no signature", async () => patch("a"), undefined],
     ["a third domain's signature", () => sign(patch("a"), "other.test"), undefined],
-    ["a changed body", async () => (await byAlice(patch("a"))).replace("+a", "+b"), undefined],
+    ["a changed body", async () => (await byAlice(patch("a"))).replace("\n+a\n", "\n+b\n"), undefined],
     [
       "a patch below the signed length",
       () => sign(patch("a"), "alice.test", { maxBodyLength: 4 }),

@@ -58,7 +58,7 @@ describe("what gets in", () => {
     ],
     [
       "a broken chain and a changed body",
-      async () => (await throughVger(await earlier(), { cv: "fail" })).replace("+a", "+b"),
+      async () => (await throughVger(await earlier(), { cv: "fail" })).replace("\n+a\n", "\n+b\n"),
       "unauthenticated",
     ],
     ["a seal for another of the server's lists", () => throughVger(elsewhere), "unauthenticated"],

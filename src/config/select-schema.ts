@@ -58,5 +58,4 @@ export const selectSchema = section({
   ignore: words,
 }).prefault({});
 
-export type SelectSpec = z.output<typeof selectSchema>;
 export type HelperSpec = z.output<typeof helperSchema>;

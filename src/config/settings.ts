@@ -1,5 +1,6 @@
 import { availableParallelism, homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { InputError } from "../util/errors.js";
 import { validateCiJobSwitches } from "./ci-job-schema.js";
 import type { Profile } from "./profile-schema.js";
 import { loadProfile } from "./profiles.js";
@@ -57,6 +58,13 @@ function fromProfile(config: Config, profile: Profile): FromProfile {
 
 export function withProfile(settings: Settings, profile: Profile): Settings {
   return { ...settings, ...fromProfile(settings.config, profile) };
+}
+
+/** For a service, whose repository must not depend on where it was started. `who` names it in the error. */
+export function withRepository(settings: Settings, who: string): Settings {
+  const repo = settings.repo ?? settings.profile.upstream;
+  if (repo === undefined) throw new InputError(`${who} needs repo.url, as the profile names no upstream`);
+  return { ...settings, repo };
 }
 
 export function loadSettings(flags: SettingFlags): Settings {

@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { check } from "../check/check.js";
-import type { Settings } from "../config/settings.js";
+import { type Settings, withRepository } from "../config/settings.js";
 import { findRepository } from "../repo/mirror/find-repository.js";
 import { openMirror } from "../repo/mirror/open-mirror.js";
 import { requireSandbox } from "../run/sandbox/probe.js";
@@ -12,7 +12,7 @@ import { createResolver } from "./intake/dns-resolver.js";
 import { Intake } from "./intake/intake.js";
 import { lockDaemon, recordStart } from "./lock.js";
 import { excludedBy } from "./outbox/recipients.js";
-import { requireDaemonSettings, withRepository } from "./preflight.js";
+import { requireDaemonSettings } from "./preflight.js";
 import { IDLE_WORK, JobQueue, type Pipeline } from "./queue/job-queue.js";
 import { type Loop, repeat } from "./retry-loop.js";
 import { openService, type Service, type ServiceOptions } from "./service.js";
@@ -119,7 +119,7 @@ async function serve(service: Service, options: DaemonOptions): Promise<void> {
 export async function runDaemon(settings: Settings, options: DaemonOptions): Promise<void> {
   const release = await lockDaemon(settings.state);
   try {
-    const service = openService(withRepository(settings), options);
+    const service = openService(withRepository(settings, "the daemon"), options);
     await serve(service, options).finally(() => service.store.close());
   } finally {
     await release();

@@ -6,13 +6,6 @@ import { smtpServer } from "./outbox/smtp.js";
 import type { Service } from "./service.js";
 import { sourceOpeners } from "./sources/configured-sources.js";
 
-/** A daemon's repository must not depend on where it was started. */
-export function withRepository(settings: Settings): Settings {
-  const repo = settings.repo ?? settings.profile.upstream;
-  if (repo === undefined) throw new InputError("the daemon needs repo.url, as the profile names no upstream");
-  return { ...settings, repo };
-}
-
 function refusalOf(require: () => unknown): string[] {
   try {
     require();

@@ -4,12 +4,12 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Secrets } from "../../config/secrets.js";
-import type { Settings } from "../../config/settings.js";
+import { type Settings, withRepository } from "../../config/settings.js";
 import { createResolver } from "../../daemon/intake/dns-resolver.js";
 import { listDomainsOf } from "../../daemon/intake/list-identity.js";
 import { isDaemonRunning } from "../../daemon/lock.js";
 import { probeSmtp } from "../../daemon/outbox/smtp.js";
-import { listProblems, withRepository } from "../../daemon/preflight.js";
+import { listProblems } from "../../daemon/preflight.js";
 import { openService } from "../../daemon/service.js";
 import { sourceOpeners } from "../../daemon/sources/configured-sources.js";
 import { inspectDatabase } from "../../daemon/store/database.js";
@@ -30,7 +30,7 @@ const TIME_LIMIT = 45_000;
 type Probe = (signal: AbortSignal) => Promise<string | Omit<Diagnostic, "name">> | string;
 
 async function probeRepository(settings: Settings, signal: AbortSignal): Promise<string> {
-  const source = await findRepository(withRepository(settings), settings.configDir, signal);
+  const source = await findRepository(withRepository(settings, "the daemon"), settings.configDir, signal);
   const branches = await (source.kind === "url"
     ? listBranches(source.location, settings.branches, signal)
     : branchesOfClone(source, settings.branches));

@@ -4,7 +4,7 @@ import { profileOfMainBranch } from "../../check/project/choose-profile.js";
 import { pruneBuilds } from "../../check/prune-caches.js";
 import { createLog } from "../../config/logger.js";
 import { Secrets } from "../../config/secrets.js";
-import type { Settings } from "../../config/settings.js";
+import { type Settings, withRepository } from "../../config/settings.js";
 import { openMirror } from "../../repo/mirror/open-mirror.js";
 import { requireSandbox, sandboxOptions } from "../../run/sandbox/probe.js";
 import { InputError, messageOf } from "../../util/errors.js";
@@ -22,13 +22,6 @@ export interface WorkerOptions {
   writeLog(line: string): void;
 }
 
-/** A worker's repository must not depend on where it was started. */
-function withRepository(settings: Settings): Settings {
-  const repo = settings.repo ?? settings.profile.upstream;
-  if (repo === undefined) throw new InputError("a worker needs repo.url, as the profile names no upstream");
-  return { ...settings, repo };
-}
-
 /** Returns after a clean shutdown, or throws the signal's reason if that came during the start. */
 export async function runWorker(settings: Settings, { signal, writeLog }: WorkerOptions): Promise<void> {
   setMaxListeners(0, signal);
@@ -38,10 +31,13 @@ export async function runWorker(settings: Settings, { signal, writeLog }: Worker
   const server = redisServer(config.workers, configDir, secrets);
   const log = createLog(config.log.level, secrets, writeLog);
   await requireSandbox(settings, signal);
-  const mirror = await openMirror(withRepository(await profileOfMainBranch(settings, { signal })), {
-    signal,
-    progress: (event) => event.kind === "step" && log.info(event.text),
-  });
+  const mirror = await openMirror(
+    withRepository(await profileOfMainBranch(settings, { signal }), "a worker"),
+    {
+      signal,
+      progress: (event) => event.kind === "step" && log.info(event.text),
+    },
+  );
   const tidy = (): void =>
     void Promise.all([mirror.tidy(), pruneBuilds(settings, config.storage.builds)]).catch((error) =>
       log.warn({ error: messageOf(error) }, "could not tidy up"),

@@ -105,7 +105,8 @@ export async function startWorld(logFile: string) {
   const shared = {
     ...{ ...project.config, jobs: 1, workers: { redis: redis.url, timeout: "4s", wait: "3s" } },
     // Small, so that a run of minutes reaches them.
-    storage: { logs: "16K", builds: "8M", keep: "3m" },
+    storage: { logs: "16K", builds: "8M", keep: "1m" },
+    limits: { series: "2m" },
   };
   const config = writeConfig({
     ...{ ...shared, state, http: { listen: `127.0.0.1:${port}`, healthGrace: "1ms" } },

@@ -10,7 +10,7 @@ import { type Branch, branchesOfClone } from "./branches.js";
 import { packCommits, unpackCommits } from "./commit-pack.js";
 import { fetchBranches } from "./fetch.js";
 import { findRepository, type Repository } from "./find-repository.js";
-import { dropAppliedObjects, needsRepack, repack } from "./garbage-collect.js";
+import { dropAppliedObjects, isTidyDue, repack } from "./garbage-collect.js";
 import { MirrorDir } from "./mirror-dir.js";
 import { StoredTrees } from "./read-trees.js";
 
@@ -90,7 +90,7 @@ class GitMirror extends StoredTrees implements Mirror {
 
   async tidy(): Promise<void> {
     await removeStaleWorktrees(this.mirrorDir).catch(asBotError);
-    await dropAppliedObjects(this.mirrorDir, this.options.settings.config.limits.series).catch(asBotError);
+    await dropAppliedObjects(this.mirrorDir, this.options.settings.config).catch(asBotError);
     if (this.options.source.kind === "url") await repack(this.mirrorDir);
   }
 
@@ -113,6 +113,6 @@ export async function openMirror(settings: Settings, options: OpenOptions = {}):
   const mirrorDir = new MirrorDir(settings.state, source, options.signal);
   const mirror = new GitMirror(mirrorDir, { source, settings, progress: options.progress });
   await mirror.fetch();
-  await ((await needsRepack(mirrorDir)) ? mirror.tidy() : removeStaleWorktrees(mirrorDir));
+  await ((await isTidyDue(mirrorDir, settings.config)) ? mirror.tidy() : removeStaleWorktrees(mirrorDir));
   return mirror;
 }

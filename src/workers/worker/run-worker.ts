@@ -45,7 +45,7 @@ export async function runWorker(settings: Settings, { signal, writeLog }: Worker
   const name = config.workers.name ?? (hostname().replace(UNSAFE_IN_NAME, "_").slice(0, 80) || "worker");
   const fingerprint = watchFingerprint(sandboxOptions(settings).toolchain);
   const openRunner: OpenCheckRunner = (assignment) => openCheckRunner(settings, mirror, assignment);
-  const timer = setInterval(tidy, TIDY_EVERY);
+  const timer = setInterval(tidy, Math.min(TIDY_EVERY, config.storage.keep));
   try {
     await serve({ config: config.workers, server, name, jobs, fingerprint, openRunner, log }, signal);
   } finally {

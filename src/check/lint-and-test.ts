@@ -3,6 +3,7 @@ import { isEcho, lintSeries, repeatsBuild } from "../lint/lint-series.js";
 import type { Report } from "../report/types.js";
 import type { Executor } from "../run/executor.js";
 import { BuildLog } from "../run/trees/build-log.js";
+import { BotError } from "../util/errors.js";
 import { settleAll } from "../util/promises.js";
 import { excusingLimits } from "./ci-jobs/excuse-limits.js";
 import { runTestJobs } from "./ci-jobs/run-test-jobs.js";
@@ -11,9 +12,11 @@ import type { Plan, PlannedSeries } from "./plan.js";
 import { withoutColdVariants } from "./quick/quick-plan.js";
 import { RunCache } from "./testing/run-cache.js";
 import type { TestContext } from "./testing/test-context.js";
+import { TimeLimit } from "./testing/time-limit.js";
 import type { Timeline } from "./timeline.js";
 import type { CheckContext, CheckOptions } from "./types.js";
 import { NO_CACHE, openBaseCache } from "./verdict/base-result-cache.js";
+import { orElse } from "./verdict/cannot-judge.js";
 import { openFlakeHistory } from "./verdict/flake-history.js";
 
 async function openTestContext(
@@ -66,24 +69,33 @@ export async function lintAndTest(
     [applied.start, ...commits],
     options.noSandbox,
   );
+  const timeLimit = new TimeLimit(settings.config.limits.series, options.deadline);
+  const linting = lintSeries(submission, applied, context, executor.runInTree, options).catch(giveUp);
   try {
-    const linting = lintSeries(submission, applied, context, executor.runInTree, options).catch(giveUp);
     if (!plan) return await linting;
+    const unlinted = { findings: [], reason: `the linters did not finish, as ${timeLimit.reason}` };
+    const lintingInTime = orElse(
+      timeLimit.within(() => linting),
+      unlinted,
+    );
     const test = async (): ReturnType<typeof runTestJobs> => {
       const usable = options.matrix ? plan : await withoutColdVariants(plan, executor);
       const testContext = await openTestContext(executor, timeline, usable, context);
       return runTestJobs(testContext, usable, context.mirror, options);
     };
     const testing = test().catch(giveUp);
-    await settleAll<unknown>([linting, testing]);
-    const [linted, tested] = await Promise.all([linting, testing]);
+    await settleAll<unknown>([lintingInTime, testing]);
+    const [linted, tested] = await Promise.all([lintingInTime, testing]);
     const findings = [
       ...tested.findings.filter((one) => !isEcho(one, linted.findings, context)),
       ...linted.findings.filter((one) => !repeatsBuild(one, tested.findings, context)),
     ];
     const ciJobs = [tested, linted].flatMap((part: Partial<Report>) => part.ciJobs ?? []);
-    return { ...tested, ...linted, findings, ...(ciJobs.length > 0 && { ciJobs }) };
+    return { ...linted, ...tested, findings, ...(ciJobs.length > 0 && { ciJobs }) };
   } finally {
+    // Waiting for a build or a linter that is still at work would cost the results that there are.
+    if (timeLimit.millisecondsLeft() <= 0) trouble.abort(new BotError(timeLimit.reason));
+    await Promise.allSettled([linting]);
     await executor.close();
   }
 }

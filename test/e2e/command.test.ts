@@ -65,6 +65,25 @@ describe("when a check is cut short", () => {
     expect(readdirSync(join(state, "work"))).toEqual([]);
   });
 
+  it("a confirmed failure outlasts a build and a linter that never end", async () => {
+    const [repo, sleep] = [demoRepo(), markedSleep()];
+    const mbox = repo.series([
+      { Makefile: (old) => `$(shell ${sleep})\n${old}` },
+      {
+        Makefile: (old) => old.replace(/.*\n/, ""),
+        [SCRIPT]: addTest("wrong", "false"),
+        "t/lint.sh": `${sleep}\n`,
+      },
+    ]);
+    const report = await checkJson(demoConfig(repo, { limits: { series: "15s" } }), mbox, "--quick");
+    expect(report).toMatchObject({
+      verdict: "fail",
+      linters: [],
+      findings: [{ title: "wrong", suspects: [1, 2] }],
+    });
+    expect(processesWith(sleep)).toEqual([]);
+  });
+
   it("the series' time limit is an error", async () => {
     const { code, stdout } = await (await hanging({ limits: { series: "3s" } })).done;
     expect([code, JSON.parse(stdout).reason]).toEqual([3, "the check took more than its 3s"]);

@@ -2,7 +2,6 @@ import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { appendFileSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { join } from "node:path";
 import { writeConfig } from "../support/bot.js";
 import { IMAP_PASSWORD, startDovecot, steadyPort } from "../support/dovecot.js";
 import { GitHubDouble, REPO, TOKEN } from "../support/github.js";
@@ -10,9 +9,7 @@ import { startRedis } from "../support/redis.js";
 import { scratch } from "../support/scratch.js";
 import { startSmtp } from "../support/smtp.js";
 import { tinyProject } from "../support/tiny-project.js";
-
-const MAIN = process.env.PATCHTAP_TEST_MAIN ?? join(import.meta.dirname, "../../dist/cli/main.js");
-const TICKS_PER_SECOND = 100;
+import { cpuSeconds, MAIN } from "./measure.js";
 
 /** The double on a port of its own, which it can leave and come back to. It keeps no record of calls. */
 class SteadyGitHub extends GitHubDouble {
@@ -49,15 +46,7 @@ function botProcess(args: string[], logFile: string) {
   let child: ReturnType<typeof spawn>;
   const proc = (name: string) => readFileSync(`/proc/${child.pid}/${name}`, "utf8");
   const isRunning = () => child?.exitCode === null && child.signalCode === null;
-  /** Its own time and that of the children that it has waited for. */
-  const ownSeconds = () =>
-    isRunning()
-      ? proc("stat")
-          .split(") ")[1]
-          .split(" ")
-          .slice(11, 15)
-          .reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_PER_SECOND
-      : 0;
+  const ownSeconds = () => (isRunning() ? cpuSeconds(child.pid) : 0);
   return {
     hasDied: () => !expected && !isRunning(),
     cpuSeconds: () => spent + ownSeconds(),

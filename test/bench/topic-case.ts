@@ -28,10 +28,10 @@ export function readTopics(tsv: string): Topic[] {
 }
 
 /**
- * Writes into `dir` the topic as an mbox with no base-commit line, and a bare repository that has
+ * Writes into `dir` the topic as an mbox, and a bare repository that has
  * only `master` and `next`. The repository borrows the objects of `clone`, which is only read.
  */
-export function writeTopicCase(clone: string, topic: Topic, dir: string) {
+export function writeTopicCase(clone: string, topic: Topic, dir: string, { namesBase = false } = {}) {
   const [repo, mbox] = [resolve(dir, "repo.git"), resolve(dir, "series.mbox")];
   mkdirSync(repo, { recursive: true });
   git(repo, "init", "-q", "--bare", "-b", "master");
@@ -40,6 +40,15 @@ export function writeTopicCase(clone: string, topic: Topic, dir: string) {
   for (const branch of ["master", "next"] as const)
     git(repo, "update-ref", `refs/heads/${branch}`, topic[branch]);
   const identity = ["-c", "user.name=Replay", "-c", "user.email=replay@example.org"];
-  git(repo, ...identity, "format-patch", "--thread", `--output=${mbox}`, `${topic.base}..${topic.head}`);
+  const base = namesBase ? [`--base=${topic.base}`] : [];
+  git(
+    repo,
+    ...identity,
+    "format-patch",
+    "--thread",
+    ...base,
+    `--output=${mbox}`,
+    `${topic.base}..${topic.head}`,
+  );
   return { repo, mbox };
 }

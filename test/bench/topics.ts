@@ -1,7 +1,7 @@
 // Replays merged topics through `bot plan`, as mail that names no base. Builds nothing of the project.
 // Usage: npm run build && npx tsx test/bench/topics.ts CLONE TOPICS.tsv [--every N] [--apply-only] [--verbose]
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -10,17 +10,10 @@ import { loadSettings } from "../../src/config/settings.js";
 import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import type { BaseSummary, Report } from "../../src/report/types.js";
 import { messageOf } from "../../src/util/errors.js";
+import { cpuSeconds, MAIN } from "./measure.js";
 import { readTopics, type Topic, writeTopicCase } from "./topic-case.js";
 
-const MAIN = process.env.PATCHTAP_TEST_MAIN ?? join(import.meta.dirname, "../../dist/cli/main.js");
 const WANTED_SHARE = 0.96;
-const TICKS_A_SECOND = 100;
-
-/** User and system time of this process, and of its children that have ended. */
-function cpuSeconds() {
-  const fields = readFileSync("/proc/self/stat", "utf8").split(") ")[1]?.split(" ") ?? [];
-  return fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_A_SECOND;
-}
 
 /** Gives the base on which the series applied, or why there is none. */
 type Way = (mbox: string, repo: string, state: string) => Promise<BaseSummary | string>;

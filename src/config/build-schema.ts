@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { environment, words } from "./common-schemas.js";
-import { section } from "./validate.js";
+import { pattern, section } from "./validate.js";
 
 export const buildSchema = section({
   /** Run by `sh` at the tree's root, with `$JOBS` set. */
@@ -13,6 +13,8 @@ export const buildSchema = section({
   inert: words,
   /** Files of which the build tracks every use, so that after an edit it can run on top of earlier outputs. */
   incremental: words,
+  /** Finds in a failed build's output the targets that failed. Given them as `$TARGETS`, the command builds no others. */
+  failedTarget: pattern.optional(),
   /** What `bot doctor` looks for, each with the Debian package that has it. */
   tools: z.record(z.string(), z.string()).default({}),
   headers: z.record(z.string(), z.string()).default({}),

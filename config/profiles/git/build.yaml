@@ -2,8 +2,9 @@ build:
   # -O0 builds in half the time, and the scripts run about as fast.
   command: |
     command -v cargo >/dev/null || export NO_RUST=1
-    make -s -j"$JOBS" CFLAGS=-O0
+    make -s -j"$JOBS" CFLAGS=-O0 $TARGETS
   env: { DEVELOPER: "1", NO_TCLTK: "1" }
+  failedTarget: '^make: \*\*\* \[\S+ (\w[\w./-]*\.o)\] Error'
   typedStrict: make DEVELOPER=1
   inert:
     - t/*.{sh,pl,perl}

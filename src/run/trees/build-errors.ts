@@ -16,6 +16,7 @@ const MAKE_NOISE =
 /** The source line, the caret and the notes that follow an error. */
 const DETAIL = /^\s|: note: /;
 const MAX_LINE_LENGTH = 1000;
+const SEARCHED_BYTES = 1 << 16;
 
 /** Whether a compiler was killed from outside, as the kernel does when the machine runs out of memory. */
 export function wasKilled(output: string): boolean {
@@ -24,6 +25,17 @@ export function wasKilled(output: string): boolean {
 
 export function hasCompileError(output: string): boolean {
   return /:\d+: (fatal )?error: |undefined reference|multiple definition/.test(output);
+}
+
+/**
+ * The targets that failed, when a compiler's error stopped the build. There are none after a fatal error, such as
+ * a missing header: another target might have made that.
+ */
+export function targetsWithCompileErrors({ output, stopped }: BuildFailure, failedTarget?: string): string[] {
+  if (!failedTarget || stopped || !/:\d+: error: /.test(output) || output.includes("fatal error: "))
+    return [];
+  const found = [...output.slice(-SEARCHED_BYTES).matchAll(new RegExp(failedTarget, "gm"))];
+  return found.flatMap(([, target]) => target ?? []);
 }
 
 /** Finds the first error in a build's output. */

@@ -6,7 +6,7 @@ import { BotError } from "../../util/errors.js";
 import type { Progress } from "../../util/progress.js";
 import { remember } from "../../util/promises.js";
 import { removeTree } from "../../util/remove.js";
-import { explainBuildFailure, failureSignature } from "./build-errors.js";
+import { explainBuildFailure, failureSignature, targetsWithCompileErrors } from "./build-errors.js";
 import { type Candidate, type Seed, SeedChooser } from "./incremental-or-clean.js";
 import type { BuildFailure, Recipe } from "./recipe.js";
 import { type BuildTools, type Built, buildTree } from "./run-build.js";
@@ -115,9 +115,29 @@ export class BuildTrees {
     if ("dir" in built) return built;
     // Load can stop one build and not the next, so a limit that was reached proves nothing of another patch.
     if (!built.failure.stopped && this.confirmed.has(failureSignature(built.failure))) return built;
-    if (seed || built.doubtful) built = await buildTree(commit, this.recipe, null, tools);
+    if (seed || built.doubtful) {
+      built =
+        (await this.compileFailedTargets(commit, built.failure, tools)) ??
+        (await buildTree(commit, this.recipe, null, tools));
+    }
     if ("failure" in built) this.confirmed.add(failureSignature(built.failure));
     return built;
+  }
+
+  /** Builds from scratch only the targets that did not compile. Null unless they fail to compile there too. */
+  private async compileFailedTargets(
+    commit: string,
+    failure: BuildFailure,
+    tools: BuildTools,
+  ): Promise<Built | null> {
+    const failedTarget = this.options.profile.build?.failedTarget;
+    const targets = targetsWithCompileErrors(failure, failedTarget);
+    if (targets.length === 0) return null;
+    const env = { ...this.recipe.env, TARGETS: targets.join(" ") };
+    const built = await buildTree(commit, { ...this.recipe, env }, null, tools);
+    if ("dir" in built) return removeTree(built.dir).then(() => null);
+    const isSameError = failure.output.includes(explainBuildFailure(built.failure).summary);
+    return isSameError && targetsWithCompileErrors(built.failure, failedTarget).length > 0 ? built : null;
   }
 
   /** The warm base was built at another time, perhaps with other limits. */

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { loadProfile } from "../../../src/config/profiles.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { requireSandbox } from "../../../src/run/sandbox/probe.js";
@@ -26,7 +27,7 @@ const FILES = {
 
 /** The build prints each object that make wanted, and each that ccache had to compile. */
 const recipe = {
-  command: 'CCACHE_LOGFILE=$OUT/log make -s || exit; grep -s "Result: cache_miss" "$OUT/log"; :',
+  command: 'CCACHE_LOGFILE=$OUT/log make -s $TARGETS || exit; grep -s "Result: cache_miss" "$OUT/log"; :',
   env: {},
   sanitizer: false,
 };
@@ -36,7 +37,8 @@ const add = (text: string) => (old: string) => old + text;
 async function project(incremental = ["**/*.{c,h}"]) {
   const repo = TestRepo.create(FILES);
   const settings = loadSettings({ config: demoConfig(repo) });
-  const profile = { ...settings.profile, build: { ...settings.profile.build, incremental } };
+  const { failedTarget } = loadProfile("git").build;
+  const profile = { ...settings.profile, build: { ...settings.profile.build, incremental, failedTarget } };
   const sandbox = await requireSandbox(settings);
 
   /** Builds each patch on master, and says what each build did. */
@@ -50,7 +52,8 @@ async function project(incremental = ["**/*.{c,h}"]) {
     const outputs: string[] = [];
     const run = async (job) => {
       const outcome = await sandbox.run(job);
-      if (job.script.includes(recipe.command)) outputs.push(outcome.status === 0 ? outcome.output : "failed");
+      if (job.script.includes(recipe.command))
+        outputs.push(outcome.status === 0 ? outcome.output : `failed ${job.env.TARGETS ?? ""}`.trim());
       return outcome;
     };
     const trees = new BuildTrees(recipe, {
@@ -61,7 +64,9 @@ async function project(incremental = ["**/*.{c,h}"]) {
     await Promise.all([workspace.close(), warm.close()]);
     const count = (text: string, word: string) => text.split(word).length - 1;
     return outputs.map((text) =>
-      text === "failed" ? text : `made ${count(text, "made ")}, compiled ${count(text, "cache_miss")}`,
+      text.startsWith("failed")
+        ? text
+        : `made ${count(text, "made ")}, compiled ${count(text, "cache_miss")}`,
     );
   }
   expect(await build([])).toEqual(["made 2, compiled 2"]);
@@ -90,15 +95,32 @@ describe("what a build reuses", async () => {
       [{ "a.c": add('#include "made.h"\n') }],
       ["failed", "failed"],
     ],
-    ["a new header hides one of the project's", [{ "b.h": "#error\n" }], ["failed", "failed"]],
-    ["a new header hides one of the system's", [{ "errno.h": "#error\n" }], ["failed", "failed"]],
+    ["a new header hides one of the project's", [{ "b.h": "#error\n" }], ["failed", "failed b.o"]],
+    ["a new header hides one of the system's", [{ "errno.h": "#error\n" }], ["failed", "failed a.o"]],
     [
       "patches that fail alike are confirmed from scratch once",
       [{ "a.c": add("#error one\n") }, { "a.c": (old) => `\n${old}` }, { "a.c": "#error two\n" }],
-      Array(5).fill("failed"),
+      ["failed", "failed a.o", "failed", "failed", "failed a.o"],
     ],
   ])("%s", async (_, patches, builds) => {
     expect(await build(patches)).toEqual(builds);
+  });
+
+  it("builds everything from scratch when a file compiles there that did not on reused outputs", async () => {
+    const { repo, build } = await project(["**/*.{c,h}", "value"]);
+    const rule = "a.o: value.h\nvalue.h:\n\t@cp value $@\n";
+    const uses = (value: number) => `#include "value.h"\nchar a[VALUE == ${value} ? 1 : -1];\n`;
+    repo.commit("a header that is never made again", {
+      Makefile: add(rule),
+      value: "#define VALUE 1\n",
+      "a.c": uses(1),
+    });
+    await build([]);
+    expect(await build([{ value: "#define VALUE 2\n", "a.c": uses(2) }])).toEqual([
+      "failed",
+      "made 1, compiled 1",
+      "made 2, compiled 2",
+    ]);
   });
 
   it("keeps only compilations when the profile says nothing", async () => {

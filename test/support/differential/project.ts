@@ -94,6 +94,8 @@ function makefile({ modules, list, flagOffset, tracksHeaders, oldProgram }: Proj
   const old = "PROGRAMS += calc-old";
   return lines(
     "CFLAGS = -pipe -I.",
+    // Plain ar loads every linker plugin that is installed, which takes longer than the rest of the build.
+    "AR = gcc-ar",
     ...modules.map((one) => one.listedIn === "Makefile" && `LIB_OBJS += ${objectOf(one)}`),
     "include config.mak.uname",
     "LIB_OBJS += $(COMPAT_OBJS)",

@@ -14,8 +14,8 @@ import type { ScriptResult } from "./types.js";
 /** Each costs a search of the output. */
 const MAX_EXPLAINED = 50;
 
-/** A hang is waited out again to get its trace, so a quick run has only this share of the time. */
-const QUICK_TIME = 1 / 3;
+/** A hang is waited out again to get its trace, so a quick run may be silent for only this share of the time. */
+const QUICK_SILENCE = 1 / 3;
 
 /** By sandbox, and so by check: scripts that have failed, and whose further runs are likely to need a log. */
 const failedScripts = new WeakMap<Sandbox, Set<string>>();
@@ -28,6 +28,7 @@ export interface ScriptRequest {
   env: Record<string, string>;
   sanitizer: boolean;
   timeout: number;
+  maxSilence?: number;
   /** A free path on the host for the log. */
   logFile: string;
   keepLog: boolean;
@@ -62,7 +63,7 @@ function scriptCommand({ env, shell, command, flags, counts }: Profile["suite"],
 }
 
 function jobFor(
-  { suite, dir, script, env, sanitizer, timeout, logFile }: ScriptRequest,
+  { suite, dir, script, env, sanitizer, timeout, maxSilence, logFile }: ScriptRequest,
   moreFlags = "",
 ): SandboxCommand {
   const { cwd, path, prepare } = invocation(suite, script);
@@ -72,6 +73,7 @@ function jobFor(
     env,
     sanitizer,
     timeout,
+    maxSilence,
     tree: { dir, access: suite.writesInTree || prepare ? "copy" : "read" },
   } as const;
   if (isProgram(suite, script)) {
@@ -159,7 +161,7 @@ function quickRequest(request: ScriptRequest): ScriptRequest | null {
   return {
     ...request,
     suite: { ...suite, flags: quick.flags, log: undefined, verboseFlags: undefined },
-    timeout: timeout * QUICK_TIME,
+    maxSilence: timeout * QUICK_SILENCE,
   };
 }
 

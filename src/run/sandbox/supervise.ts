@@ -69,7 +69,12 @@ export async function supervise(
     end.grace = setTimeout(kill, GRACE);
   };
 
+  const timeOut = (): void => stop(end.status === undefined ? "time" : null);
+  const deadline = setTimeout(timeOut, job.timeout);
+  const silence = job.maxSilence === undefined ? undefined : setTimeout(timeOut, job.maxSilence);
+
   child.stdout?.on("data", (chunk: Buffer) => {
+    silence?.refresh();
     seen.printed += chunk.length;
     if (seen.printed > limits.output) return stop("output");
     chunks.push(chunk);
@@ -95,7 +100,6 @@ export async function supervise(
     if (chunk.length >= room) stop(attachment.limit);
   });
 
-  const deadline = setTimeout(() => end.status === undefined && stop("time"), job.timeout);
   const watchdog = setInterval(() => {
     if (seen.printed > 0 && end.status === undefined) stop(reachedLimit());
   }, WATCH_INTERVAL);
@@ -108,7 +112,7 @@ export async function supervise(
   } catch (error) {
     end.trouble ??= error;
   } finally {
-    for (const timer of [deadline, watchdog, end.grace]) clearTimeout(timer);
+    for (const timer of [deadline, silence, watchdog, end.grace]) clearTimeout(timer);
     signal?.removeEventListener("abort", kill);
     if (saved !== null) closeSync(saved);
   }

@@ -20,6 +20,8 @@ export interface SandboxCommand {
   inputs?: string;
   /** Milliseconds. */
   timeout: number;
+  /** It also times out once it has printed nothing for this many milliseconds. */
+  maxSilence?: number;
   /** Sanitizers reserve terabytes, so they get no limit on address space. */
   sanitizer?: boolean;
   /**

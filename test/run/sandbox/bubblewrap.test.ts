@@ -27,6 +27,12 @@ it("gives back status and both streams, and passes arguments as they are", async
   expect(outcome).toMatchObject({ status: 7, output: "a '$boops\n", stopped: null });
 });
 
+it("stops a job that falls silent, and not one that keeps printing", async () => {
+  const script = "for step in 1 2 3 4 5 6; do sleep 0.5; echo $step; done; sleep 100";
+  const { output, stopped } = await run(script, { maxSilence: 2500 });
+  expect([output, stopped?.limit]).toEqual(["1\n2\n3\n4\n5\n6\n", "time"]);
+});
+
 describe("what a job sees", () => {
   it("has none of the host's variables, in any process", async () => {
     vi.stubEnv("CANARY", "tweet");

@@ -9,7 +9,7 @@ import { parseArgs } from "node:util";
 import { headline } from "../../src/report/headline.js";
 import type { Report } from "../../src/report/types.js";
 import { groupBy, sum } from "../../src/util/collections.js";
-import { cpuSeconds, median, runBot } from "./measure.js";
+import { median, runBot } from "./measure.js";
 import { readTopics, writeTopicCase } from "./topic-case.js";
 
 const text = { type: "string" } as const;
@@ -28,14 +28,13 @@ const topics = [...groupBy(readTopics(table), ({ base }) => base).values()]
 
 const dir = mkdtempSync(join(tmpdir(), "patchtap-merged-"));
 const place = ["--profile", "git", "--state", flags.state ?? join(dir, "state")];
-const rows: { report: Report; cpu: number; megabytes: number }[] = [];
+const rows: { report: Report; megabytes: number }[] = [];
 try {
   if (flags.index) runBot(["index", "--import", flags.index, "--repo", clone, ...place]);
-  console.log(["head", "patches", "verdict", "runs", "seconds", "CPU seconds", "MB"].join("\t"));
+  console.log(["head", "patches", "verdict", "runs", "seconds", "MB"].join("\t"));
   for (const topic of topics) {
     const { repo, mbox } = writeTopicCase(clone, topic, dir, { namesBase: true });
     const logs = flags.reports ? ["--logs", join(flags.reports, topic.head)] : [];
-    const before = cpuSeconds();
     const { stdout, megabytes } = runBot([
       "check",
       mbox,
@@ -47,10 +46,10 @@ try {
       ...logs,
       ...checkFlags,
     ]);
-    const [report, cpu] = [JSON.parse(stdout) as Report, cpuSeconds() - before];
-    rows.push({ report, cpu, megabytes });
+    const report: Report = JSON.parse(stdout);
+    rows.push({ report, megabytes });
     if (flags.reports) writeFileSync(join(flags.reports, `${topic.head}.json`), stdout);
-    const figures = [report.runs.length, report.seconds, cpu, megabytes].map(Math.round);
+    const figures = [report.runs.length, report.seconds, megabytes].map(Math.round);
     const why = report.verdict === "pass" ? [] : [headline(report)];
     console.log([topic.head, report.patchTrees?.length, report.verdict, ...figures, ...why].join("\t"));
   }
@@ -60,7 +59,7 @@ try {
 
 const passed = rows.filter(({ report }) => report.verdict === "pass").length;
 console.log(`${passed} of ${rows.length} pass.`);
-console.log(`Median: ${median(rows.map(({ cpu }) => cpu)).toFixed(0)} s of processor time.`);
+console.log(`The median takes ${median(rows.map(({ report }) => report.seconds)).toFixed(0)} s.`);
 console.log(
   `The bot's largest process: ${Math.max(...rows.map(({ megabytes }) => megabytes)).toFixed(0)} MB.`,
 );

@@ -34,7 +34,7 @@ export function readTopics(tsv: string): Topic[] {
 export function writeTopicCase(clone: string, topic: Topic, dir: string, { namesBase = false } = {}) {
   const [repo, mbox] = [resolve(dir, "repo.git"), resolve(dir, "series.mbox")];
   mkdirSync(repo, { recursive: true });
-  git(repo, "init", "-q", "--bare", "-b", "master");
+  git(repo, "-c", "init.defaultBranch=master", "init", "-q", "--bare");
   const objects = resolve(clone, git(clone, "rev-parse", "--git-path", "objects"));
   writeFileSync(join(repo, "objects/info/alternates"), `${objects}\n`);
   for (const branch of ["master", "next"] as const)

@@ -3,8 +3,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
-import { addTest, append, checkJson, testCase } from "../support/demo.js";
-import { faults, gitTree, RED, replace } from "../support/git-tree.js";
+import { addTest, append, checkJson, demoConfig, demoRepo, testCase } from "../support/demo.js";
+import { faults, gitTree, NO_STATIC_JOBS, RED, replace } from "../support/git-tree.js";
 import type { Edits } from "../support/repo.js";
 import { scratch, writeFiles } from "../support/scratch.js";
 
@@ -14,9 +14,9 @@ const ONE_VARIANT = ["--matrix", "default"];
 
 const { repo, state, config, paste, expectToReproduce, lineOf } = gitTree();
 
-/** The jobs that need a build of their own have their own test files. */
-function check(patches: Edits[], flags: string[] = [], limits = {}) {
-  const file = config(limits, { ciJobs: { leaks: false } });
+/** The CI jobs have their own test files. */
+function check(patches: Edits[], flags: string[] = [], limits = {}, ciJobs = NO_STATIC_JOBS) {
+  const file = config(limits, { ciJobs: { ...ciJobs, leaks: false } });
   return checkJson(file, repo.series(patches, "--base=master"), ...flags);
 }
 
@@ -62,8 +62,11 @@ describe("a good patch", () => {
         },
       ],
       ONE_VARIANT,
+      {},
+      {},
     );
     expect(report).toMatchObject({ verdict: "pass", proofs: [{ titles: ["help says drop"] }] });
+    expect(report.linters).toEqual(expect.arrayContaining(["O2", "clang", "32-bit", "sparse", "coccinelle"]));
     expect(report.selection.map(({ script }) => script)).toEqual([
       OTHER,
       "t/t0030-stripspace.sh",
@@ -291,12 +294,11 @@ describe("the sandbox", () => {
     expect(faults(report)).toMatchObject([{ kind: "test", message: expect.stringMatching(limit) }]);
   });
 
-  it.each(floods)("ends the Makefile's flood of %s", async (_, flood, limit) => {
-    const report = await check(
-      [{ Makefile: (old) => `$(shell { ${flood}; } >&2)\n${old}` }],
-      ONE_VARIANT,
-      limits,
-    );
+  it.each(floods)("ends the Makefile's flood of %s", async (name, flood, limit) => {
+    const patches = [{ Makefile: (old) => `$(shell { ${flood}; } >&2)\n${old}` }];
+    const onDemo = (demo = demoRepo()) => checkJson(demoConfig(demo, { limits }), demo.series(patches));
+    // Too many processes may be the machine's fault, so the base is built anew, which for Git takes minutes.
+    const report = await (name === "processes" ? onDemo() : check(patches, ONE_VARIANT, limits));
     expect(faults(report)).toMatchObject([{ kind: "build", message: expect.stringMatching(limit) }]);
   });
 });

@@ -17,7 +17,6 @@ async function npm(cwd: string, ...args: string[]) {
     // Where SQLite has to be compiled, these make it quick.
     PATH: `/usr/lib/ccache:${process.env.PATH}`,
     CCACHE_DIR: join(process.env.PATCHTAP_TEST_CACHE as string, "ccache"),
-    CCACHE_BASEDIR: cwd,
     CCACHE_NOHASHDIR: "1",
     CFLAGS: "-O0",
     CXXFLAGS: "-O0",

@@ -1,8 +1,10 @@
-import { exec } from "node:child_process";
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { exec, execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { expect } from "vitest";
+import { loadProfile } from "../../src/config/profiles.js";
+import { CACHE_FILE } from "../../src/run/trees/object-cache.js";
 import { writeConfig } from "./bot.js";
 import { debianRepo } from "./debian.js";
 import { addTest, checkJson } from "./demo.js";
@@ -21,6 +23,11 @@ export function replace(from: string, to: string) {
 
 export const faults = (report) =>
   report.findings.filter(({ kind, status }) => kind !== "advice" && status === "new");
+
+/** For `ciJobs`: switches off every job that runs no test script. */
+export const NO_STATIC_JOBS = Object.fromEntries(
+  Object.keys(loadProfile("git").ciJobs.jobs).map((name) => [name, false]),
+);
 
 /** Git 2.47.3, and a state for checks of it. All test files share the warm builds, so master is built once. */
 export function gitTree() {
@@ -42,13 +49,26 @@ export function gitTree() {
     return checkJson(config(limits), repo.series(patches, "--base=master"), ...flags);
   }
 
+  const [ccache, unpacked] = [scratch(), new Set<string>()];
+  function takeWarmObjects() {
+    for (const name of readdirSync(join(cache, "builds"))) {
+      const objects = join(cache, "builds", name, CACHE_FILE);
+      if (unpacked.has(name) || !existsSync(objects)) continue;
+      execFileSync("tar", ["-xf", objects, "-C", ccache]);
+      unpacked.add(name);
+    }
+  }
+
   /** Runs a command in the patched checkout, as a reader of the reply would. ccache only saves time. */
   function paste(command: string) {
+    takeWarmObjects();
     const env = {
       PATH: `/usr/lib/ccache:${process.env.PATH}`,
       HOME: process.env.HOME,
       MAKEFLAGS: `-s -j${availableParallelism()}`,
-      CCACHE_DIR: join(cache, "ccache"),
+      CCACHE_DIR: ccache,
+      CCACHE_DEPEND: "1",
+      CCACHE_SLOPPINESS: "include_file_mtime,include_file_ctime",
       CCACHE_NOHASHDIR: "1",
     };
     return new Promise<{ failed: boolean; output: string }>((resolve) => {

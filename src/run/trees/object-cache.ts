@@ -5,7 +5,7 @@ import { join, posix } from "node:path";
  * A finished tree holds ccache's directory as this one file. A build works on a private copy, so what a
  * patch compiles never reaches the tree that it started from.
  */
-const CACHE_FILE = ".patchtap-objects.tar";
+export const CACHE_FILE = ".patchtap-objects.tar";
 
 /** Where distributions keep the links that put ccache in a compiler's place. */
 const COMPILER_LINKS = ["/usr/lib/ccache", "/usr/lib/ccache/bin", "/usr/lib64/ccache"];

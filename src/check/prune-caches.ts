@@ -7,7 +7,8 @@ import { evict, listWarm } from "../run/trees/warm-builds.js";
 import { sweepWorkspaces } from "../run/trees/workspace.js";
 import { RESULT_LIFETIME, resultsDirectory } from "./verdict/base-result-cache.js";
 
-async function bytesIn(dir: string): Promise<number> {
+/** In bytes. `du` is quick on a whole build, and counts a hard-linked file once. */
+async function diskUsage(dir: string): Promise<number> {
   const { stdout } = await promisify(execFile)("du", ["-sk", dir]).catch(() => ({ stdout: "0" }));
   return Number.parseInt(stdout, 10) * 1024;
 }
@@ -20,9 +21,9 @@ export async function pruneBuilds({ state }: Settings, maxBytes: number): Promis
     const written = (await stat(join(results, name)).catch(() => null))?.mtimeMs ?? 0;
     if (Date.now() - written > RESULT_LIFETIME) await rm(join(results, name), { force: true });
   }
-  let kept = await bytesIn(results);
+  let kept = await diskUsage(results);
   for (const dir of await listWarm(state)) {
-    const bytes = await bytesIn(dir);
+    const bytes = await diskUsage(dir);
     if (kept + bytes <= maxBytes || !(await evict(dir))) kept += bytes;
   }
 }

@@ -1,19 +1,12 @@
-import { lstat, readdir, rm } from "node:fs/promises";
+import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Settings } from "../config/settings.js";
 import { formatDuration } from "../config/units.js";
+import { directorySize } from "../util/directory-size.js";
 import type { Service } from "./service.js";
 
 export function logDirectory({ state }: Settings, jobId: number): string {
   return join(state, "logs", String(jobId));
-}
-
-async function bytesIn(directory: string): Promise<number> {
-  let total = 0;
-  for (const name of await readdir(directory, { recursive: true }).catch(() => [])) {
-    total += (await lstat(join(directory, name)).catch(() => null))?.size ?? 0;
-  }
-  return total;
 }
 
 /** Keeps the newest checks' logs, as far as `storage.logs` and `storage.keep` allow. */
@@ -27,7 +20,7 @@ export async function pruneLogs({ settings, store }: Service): Promise<void> {
   let kept = 0;
   for (const { id, state, finishedAt } of finished) {
     const directory = logDirectory(settings, id);
-    const bytes = sizes.get<number>(String(id)) ?? (await bytesIn(directory));
+    const bytes = sizes.get<number>(String(id)) ?? (await directorySize(directory));
     if (state === "done" && kept + bytes <= logs && (finishedAt ?? 0) >= store.now() - keep) {
       kept += bytes;
       if (sizes.get(String(id)) === undefined) sizes.set(String(id), bytes);

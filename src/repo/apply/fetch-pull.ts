@@ -1,7 +1,7 @@
-import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { formatSize } from "../../config/units.js";
+import { directorySize } from "../../util/directory-size.js";
 import { InputError, TransientError } from "../../util/errors.js";
 import { shortId } from "../../util/git-names.js";
 import { Git } from "../git/git.js";
@@ -18,12 +18,6 @@ const RETRY_PAUSES = [1000, 3000];
 const NO_SUCH_COMMIT = /not our ref|unadvertised object/;
 const [BASE, HEAD] = ["refs/worktree/base", "refs/worktree/head"];
 
-async function bytesIn(directory: string): Promise<number> {
-  const names = await readdir(directory).catch(() => []);
-  const entries = await Promise.all(names.map((name) => stat(join(directory, name)).catch(() => null)));
-  return entries.reduce((total, entry) => total + (entry?.size ?? 0), 0);
-}
-
 function fullRef(name: string): string {
   if (!/^[^\s:*?[\\~^]+$/.test(name)) throw new InputError(`"${name}" is not the name of a ref`);
   return name.startsWith("refs/") ? name : `refs/heads/${name}`;
@@ -39,7 +33,7 @@ async function fetchInto({ git, network, dir }: Worktree, url: string, refspecs:
   const stop = new AbortController();
   const signal = git.signal ? AbortSignal.any([git.signal, stop.signal]) : stop.signal;
   const watch = setInterval(async () => {
-    if ((await bytesIn(join(dir, "objects/pack"))) <= MAX_SERIES_BYTES) return;
+    if ((await directorySize(join(dir, "objects/pack"))) <= MAX_SERIES_BYTES) return;
     stop.abort(
       new InputError(`the pull request is larger than the limit of ${formatSize(MAX_SERIES_BYTES)}`),
     );

@@ -122,7 +122,7 @@ export async function runJob(
       if (reason === null) return;
       report = new ReportDraft(submission, service.settings).finishWithError(reason);
     }
-    if (job.retest) report = withRetestRemark(report, store.reports.get(job.repeats ?? 0));
+    if (job.retest) report = withRetestRemark(store, job, report);
     store.transaction(() =>
       finish(service, job, submission, { report: maskReport(report, secrets), baseTree }),
     );

@@ -32,7 +32,7 @@ function faultName({ kind, script, title, rule, file }: Finding): string {
 }
 
 /** A failure that is gone says nothing unless what found it ran again. */
-function wasRunAgain({ kind, script, rule, variants }: Finding, report: Report): boolean {
+export function wasRunAgain({ kind, script, rule, variants }: Finding, report: Report): boolean {
   if (kind === "apply") return report.tree !== null;
   if (kind === "build") return report.runs.length > 0 || Boolean(report.builtPatches?.length);
   if (kind !== "test") return report.linters.includes(rule ?? "");

@@ -36,7 +36,9 @@ async function knownSeries(
     const above = stored[0] && (await cache.get(stored[0].id))?.references;
     for (const further of [...(found?.dependsOn ?? []), ...(above ?? [])]) named.add(further);
   }
-  for (const other of store.jobs.latestOf(job.account, MAX_KNOWN)) await add(other);
+  // A retest is on the account of whoever asked for it.
+  const [first = job] = store.jobs.ofTopic(job.topic);
+  for (const other of store.jobs.latestOf(first.account, MAX_KNOWN)) await add(other);
   return [...known].sort(([a], [b]) => a - b).map(([, found]) => found);
 }
 

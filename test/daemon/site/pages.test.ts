@@ -91,6 +91,13 @@ test("a series links its versions, across a change of title, and says what chang
   expect(await site.text("/reports/4")).not.toContain("Versions");
 });
 
+test("a series' page has the tools' versions, and colours the diff in an excerpt", async () => {
+  const site = await openSite();
+  site.add({ title: "a", report: failingReport({ tools: { sparse: "0.6.4" } }) });
+  expect(await site.text("/reports/1")).toContain("Tools sparse 0.6.4");
+  expect(await site.source("/reports/1")).toMatch(/class="removed">-error: .*class="added">\+fatal: /s);
+});
+
 test.each(["held", "dropped", "opted out"] as const)("what is %s is on no page and no route", async (why) => {
   const site = await openSite();
   const hidden = { title: "hush", patches: ["hush@example.org"], report: failingReport(), topic: "one" };

@@ -1,6 +1,7 @@
 // Replays real breakages, each as the range first^..last, and says whether the bot finds it at its culprit.
 // Usage: npm run build && npx tsx test/bench/incidents.ts CLONE INCIDENTS.tsv [CLASS_PATTERN] [--state DIR] [--logs DIR]
-// With --narrow, the CI jobs of other classes are switched off, which is quicker.
+// --culprit PATTERN picks rows by their culprit. For a quicker run, --narrow switches off the CI jobs of other
+// classes, and --skip A,B those that it names.
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -10,6 +11,7 @@ import { loadProfile } from "../../src/config/profiles.js";
 import type { Finding, Report } from "../../src/report/types.js";
 
 const MAIN = process.env.PATCHTAP_TEST_MAIN ?? join(import.meta.dirname, "../../dist/cli/main.js");
+const NOWHERE = "http://127.0.0.1:9";
 
 /** The classes that `bot lint` can see, each with the rules that count. Any other needs `bot check`. */
 const STATIC: [RegExp, RegExp][] = [
@@ -18,6 +20,8 @@ const STATIC: [RegExp, RegExp][] = [
   [/^doc/, /^(doc-|meson)/],
   [/^(O2|optimi[sz])/, /^O2$/],
   [/^fuzz/, /^fuzzers$/],
+  // Without the tool the test is skipped, so only reading it can show a fault.
+  [/^optional-tool/, /^(chainlint|shell-syntax)$/],
   ...["clang", "32-bit", "sparse", "hdr-check", "coccinelle", "whitespace"].map((name): [RegExp, RegExp] => [
     new RegExp(`^${name}`),
     new RegExp(`^${name}$`),
@@ -26,7 +30,13 @@ const STATIC: [RegExp, RegExp][] = [
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { state: { type: "string" }, logs: { type: "string" }, narrow: { type: "boolean" } },
+  options: {
+    state: { type: "string" },
+    logs: { type: "string" },
+    culprit: { type: "string", default: "" },
+    narrow: { type: "boolean" },
+    skip: { type: "string", default: "" },
+  },
 });
 // A clash needs a second topic, and a flake needs luck.
 const [clone, table, classes = "^(?!clash|flake)"] = positionals;
@@ -58,12 +68,19 @@ function runBot(command: string, range: string, state: string, flags: string[]):
   return stdout.startsWith("{") ? JSON.parse(stdout) : stderr.trim();
 }
 
-/** A configuration with only the jobs that `rules` matches. */
-function narrowConfig(rules: RegExp | undefined, state: string): string {
-  const others = Object.keys(loadProfile("git").ciJobs.jobs).filter((name) => !rules?.test(name));
-  const file = join(state, `narrow-${process.pid}.yaml`);
+/** A configuration that reaches no other machine, without the jobs that the flags switch off. */
+function configFor(rules: RegExp | undefined, state: string): string {
+  const off = Object.keys(loadProfile("git").ciJobs.jobs).filter(
+    (name) => values.skip.split(",").includes(name) || (values.narrow && !rules?.test(name)),
+  );
+  const config = {
+    list: { archive: NOWHERE },
+    github: { apiUrl: NOWHERE },
+    ciJobs: Object.fromEntries(off.map((name) => [name, false])),
+  };
+  const file = join(state, `incidents-${process.pid}.yaml`);
   mkdirSync(state, { recursive: true });
-  writeFileSync(file, JSON.stringify({ ciJobs: Object.fromEntries(others.map((name) => [name, false])) }));
+  writeFileSync(file, JSON.stringify(config));
   return file;
 }
 
@@ -72,10 +89,7 @@ function replay(row: Record<string, string>, state: string): boolean {
   const rules = STATIC.find(([name]) => name.test(row.class))?.[1];
   const logDir = values.logs && join(values.logs, `${row.class}-${row.culprit}`);
   const began = performance.now();
-  const flags = [
-    ...(logDir ? ["--logs", logDir] : []),
-    ...(values.narrow ? ["--config", narrowConfig(rules, state)] : []),
-  ];
+  const flags = ["--config", configFor(rules, state), ...(logDir ? ["--logs", logDir] : [])];
   const report = runBot(rules ? "lint" : "check", range, state, flags);
   const seconds = ((performance.now() - began) / 1000).toFixed(0);
   if (logDir) {
@@ -102,7 +116,9 @@ function replay(row: Record<string, string>, state: string): boolean {
 
 const state = values.state ?? mkdtempSync(join(tmpdir(), "incidents-"));
 try {
-  const rows = readRows(table).filter((row) => new RegExp(classes).test(row.class));
+  const rows = readRows(table).filter(
+    (row) => new RegExp(classes).test(row.class) && new RegExp(values.culprit).test(row.culprit),
+  );
   console.log(["class", "found", "blamed", "culprit", "seconds", "finding"].join("\t"));
   const hits = rows.filter((row) => replay(row, state));
   console.log(`${hits.length} of ${rows.length} found at the culprit`);

@@ -1,4 +1,4 @@
-# Each stands for a target of t/Makefile, and has the same files.
+# Each but shell-syntax stands for a target of t/Makefile, and has the same files.
 linters:
   chainlint:
     directory: t
@@ -21,6 +21,44 @@ linters:
         say: The loop goes on when this command fails. End it with "|| return 1", or in a subshell "|| exit 1".
       - match: ^(UNCLOSED-HEREDOC|HEREDOC|unclosed heredoc)$
         say: This here-document is never closed. Put its tag on a line of its own, indented only by tabs and only after "<<-".
+  shell-syntax:
+    directory: t
+    needs: { file: t/Makefile, text: "test-chainlint:" }
+    # The shell reads a test's body only to run it, and the bot skips tests that CI has the tools for.
+    command: |
+      perl -0777 -ne '
+        # Some scripts are for bash, so both shells must object.
+        sub errors {
+          open my $out, ">", "$ENV{TMPDIR}/code" or die;
+          print $out @_;
+          close $out or die;
+          my $said = `sh -n "\$TMPDIR/code" 2>&1`;
+          $? && `bash -n "\$TMPDIR/code" 2>&1` =~ /syntax error|unexpected EOF/ or return;
+          $said =~ /(\d+): syntax error:? (.*)/i ? "$ARGV:$1: $2\n" : ();
+        }
+        my $word = qr/(?:\x27[^\x27]*+\x27|"(?:[^"\\]++|\\.)*+"|\\[^\n]|[^\s\x27"\\;&|<>()#]++)++/s;
+        my @bodies;
+        while (/^\h*test_expect_success(?:(?:\h|\\\n)++($word))++\h*(?:<<\\(\w+)\n(.*?)^\2)?$/gms) {
+          my ($body, $start) = defined $3 && $1 eq "-" ? ($3, $-[3]) : ($1, $-[1]);
+          if ($start == $-[1]) {
+            # Only a body with nothing to expand is known in advance.
+            $body =~ /^\x27[^\x27]*+\x27(?:(?:\\\x27|"\x27"|\x27[^\x27]*+\x27))*+\z/ or next;
+            $body =~ s/\x27([^\x27]*)\x27|\\(\x27)|"(\x27)"/$+/g;
+          }
+          push @bodies, [$start, $body];
+        }
+        my $script = $_;
+        errors(join "\n", $script, map { $_->[1] } @bodies) or next;
+        my @errors = errors($script);
+        @errors = map { errors("\n" x substr($script, 0, $_->[0]) =~ tr/\n//, $_->[1]) } @bodies unless @errors;
+        print @errors;
+        $bad ||= @errors;
+        END { $? ||= !!$bad }' -- "$@"
+    typed: make && cd t && ./"$@" -i -v
+    files: [*scripts]
+    echo: "[Ss]yntax error|broken &&-chain"
+    messages:
+      - { match: (.+), say: "The shell cannot parse this, so the script fails wherever it gets here: $1" }
   non-portable-shell:
     directory: t
     needs: { file: t/Makefile, text: check-non-portable-shell.pl }
@@ -129,7 +167,7 @@ linters:
     command: make -s check-chainlint TEST_OUTPUT_DIRECTORY="$TMPDIR"
     typed: make -C t check-chainlint
     format: status
-    message: chainlint.pl does not print what t/chainlint/*.expect says. Mend the one or the other.
+    message: chainlint.pl does not print what t/chainlint/*.expect says. Fix the one or the other.
     watch: [t/chainlint*.pl, t/lib-shell-parser.pl, t/chainlint/**]
   greplint-self-test:
     directory: t
@@ -137,7 +175,7 @@ linters:
     command: make -s check-greplint TEST_OUTPUT_DIRECTORY="$TMPDIR"
     typed: make -C t check-greplint
     format: status
-    message: greplint.pl does not print what t/greplint/*.expect says. Mend the one or the other.
+    message: greplint.pl does not print what t/greplint/*.expect says. Fix the one or the other.
     watch: [t/greplint*.pl, t/lib-shell-parser.pl, t/greplint/**]
 
 review:

@@ -28,7 +28,7 @@ test("a good patch is clean, in one run of the sandbox", async () => {
   const { findings, runs, linters } = await site.lint([adding("git status &&", "git log")]);
   expect({ findings, runs }).toEqual({ findings: [], runs: [1] });
   expect(linters.toSorted().join(" ")).toBe(
-    "chainlint duplicate-numbers executable file-names non-portable-shell",
+    "chainlint duplicate-numbers executable file-names non-portable-shell shell-syntax",
   );
 });
 

@@ -38,24 +38,35 @@ ciJobs:
     copy_tree () {
       cp -R . "$TMPDIR/tree" && cd "$TMPDIR/tree" || exit 126
     }
+    # Much cheaper than a copy. The Makefile's lists of sources leave out links, so the files given are copied.
+    link_tree () {
+      cp -Rs "$PWD/." "$TMPDIR/tree" &&
+      { test $# = 0 || cp -R --parents --remove-destination -- "$@" "$TMPDIR/tree"; } &&
+      cd "$TMPDIR/tree" || exit 126
+    }
     # Takes rules for the target "chosen", and then make's arguments. The Makefile knows which files are built, and how.
+    # With computed dependencies, an object waits only for its own generated headers. No later run would read them.
     make_chosen () {
       printf '%s\n' "$1" >chosen.mak && shift &&
       make -s -k -r -O -j"$JOBS" -o GIT-VERSION-FILE -f Makefile -f chosen.mak \
-        DEVELOPER=1 NO_RUST=1 COMPUTE_HEADER_DEPENDENCIES=yes "$@" chosen
+        DEVELOPER=1 NO_RUST=1 COMPUTE_HEADER_DEPENDENCIES=yes missing_dep_dirs= dep_args= "$@" chosen
     }
     make_objects () {
-      copy_tree
+      link_tree
       make_chosen 'chosen: $(filter $(OBJECTS),$(patsubst %.c,%.o,$(value FILES)))' "$@"
     }
     # Shows a failed build's log as a compiler's errors. Takes the file to name when the log names none.
     explain_build () {
-      grep -E 'Killed|No space left|internal compiler error|out of memory' "$TMPDIR/log" && exit 126
-      sed -E "s,^(.* )?$TMPDIR/tree/(build/\.\./)?([^ :]+:[0-9]+): (undefined reference|multiple definition),\3: error: \4," \
+      # The machine ran short of something, or lacks a program.
+      grep -E 'Killed|No space left|internal compiler error|out of memory|frontend command failed' "$TMPDIR/log" && exit 126
+      grep -E 'Cannot allocate memory|Resource temporarily unavailable|[Cc]annot fork|\] Error 127' "$TMPDIR/log" && exit 126
+      linker='undefined reference|multiple definition'
+      sed -E "s,^(.* )?$TMPDIR/tree/(build/\.\./)?([^ :]+:[0-9]+):(\([^ ]*\):)? ($linker),\3: error: \5," \
         "$TMPDIR/log" >"$TMPDIR/errors"
       cat "$TMPDIR/errors"
-      grep -qE '^[^/ ][^ ]* (fatal )?error: ' "$TMPDIR/errors" ||
-        grep -E -m1 'undefined reference|multiple definition|error: |^FAILED: |\*\*\* ' "$TMPDIR/log" | sed "s,^,$1: error: ,"
+      # The linker has no line for a use in data, and "collect2: error:" names no file.
+      grep -qE '^[^/ ][^ :]*\.[ch](:[0-9]+)+: (fatal )?error: ' "$TMPDIR/errors" ||
+        { grep -oE "($linker).*" "$TMPDIR/log" || grep -E 'error: |^FAILED: |\*\*\* ' "$TMPDIR/log"; } | sed "s,^,$1: error: ,;q"
       exit 1
     }
     meson_setup () {
@@ -65,11 +76,12 @@ ciJobs:
       for name in asciidoc xmlto xsltproc; do ln -s /bin/true "$TMPDIR/bin/$name"; done
       grep -q "^option('fuzzers'," meson_options.txt && set -- "$@" -Dfuzzers=true
       grep -q "^option('rust'," meson_options.txt && set -- "$@" -Drust=disabled
-      meson setup build --fatal-meson-warnings --warnlevel 2 --werror --wrap-mode nofallback \
+      # Left to choose, Meson adds ccache, whose cache would be thrown away.
+      CC=gcc meson setup build --fatal-meson-warnings --warnlevel 2 --werror --wrap-mode nofallback \
         -Ddebug=false -Dc_args=-g1 "$@" >"$TMPDIR/log" 2>&1 || {
         tail -n 20 "$TMPDIR/log"
         # What this machine lacks is no fault of the series.
-        grep -qE 'ERROR: .*(Dependency|Program|library|header|Meson version)' "$TMPDIR/log" && exit 126
+        grep -v 'does not exist' "$TMPDIR/log" | grep -qE 'ERROR: .*(Dependency|Program|library|header|Meson version)' && exit 126
         sed -nE 's,^([^ :]+:[0-9]+):[0-9]+: ERROR: ,\1: error: meson setup fails: ,p
           s,^ERROR: ,meson.build: error: meson setup fails: ,p' "$TMPDIR/log"
         exit 1
@@ -131,7 +143,7 @@ ciJobs:
       tools: [make, gcc, sparse]
       # The object's prerequisites are the generated headers that a file needs. The object itself is not needed.
       command: |
-        copy_tree
+        link_tree
         make_chosen 'chosen: $(filter $(SP_OBJ),$(patsubst %.c,%.sp,$(value FILES)))
         $(OBJECTS): private CC = :' GENERATED_H=
       typed: make DEVELOPER=1 "$@"
@@ -146,7 +158,7 @@ ciJobs:
       needs: { file: Makefile, text: "hdr-check:" }
       tools: [make, gcc]
       command: |
-        copy_tree
+        link_tree "$@"
         case "$FILES" in *unit-tests/*) set -- ;; *) set -- GENERATED_H= ;; esac
         make_chosen 'chosen: $(filter $(HCO),$(patsubst %.h,%.hco,$(value FILES)))' CFLAGS=-O0 "$@"
       typed: make DEVELOPER=1 "$@"
@@ -167,7 +179,8 @@ ciJobs:
           awk -v top="$PWD/" 'index($1, top) == 1 { place = substr($1, length(top) + 1) }
             /R_.*not_supposed_to_survive/ { print place ": assert"; bad = 1 } END { exit bad }'
       typed: ci/check-unsafe-assertions.sh
-      files: *sources
+      # CI learns of it from the linker, and does not link the fuzzers.
+      files: ["{,!(oss-fuzz)/**/}*.c"]
       onLines: \bassert\s*\(
       messages:
         - {
@@ -179,7 +192,7 @@ ciJobs:
       needs: { file: Makefile, text: "SPATCH_INCLUDE_FLAGS" }
       tools: [make, spatch]
       command: |
-        copy_tree
+        link_tree "$@"
         make_chosen 'checked = $(COCCI_SOURCES) $(filter-out $(THIRD_PARTY_SOURCES) compat/% reftable/%,$(LIB_H))
         chosen: ; $(file >flags,$(SPATCH_INCLUDE_FLAGS))$(file >chosen,$(filter $(checked),$(value FILES)))' || exit 126
         cat $(ls */coccinelle/*.cocci | grep -v pending) >all.cocci || exit 126
@@ -223,7 +236,7 @@ ciJobs:
       needs: { file: Documentation/Makefile, text: .build/lint-docs/ }
       tools: [make, perl]
       command: |
-        cd .. && copy_tree && cd Documentation
+        cd .. && link_tree && cd Documentation
         make_chosen 'checks = $(foreach list,$(filter LINT_DOCS_%,$(.VARIABLES)),$($(list)))
         chosen: $(filter $(foreach page,$(basename $(value FILES)),.build/lint-docs/%/$(page).ok),$(checks))' \
           -o doc.dep -o ../GIT-VERSION-FILE -o GIT-EXCLUDED-PROGRAMS >"$TMPDIR/log" 2>&1 && exit
@@ -240,7 +253,7 @@ ciJobs:
       needs: { file: Documentation/Makefile, text: "lint-docs-fsck-msgids:" }
       tools: [make, perl]
       command: |
-        copy_tree
+        link_tree
         targets=$(sed -nE 's/^(lint-docs-(fsck-msgids|manpages|meson)):.*/\1/p' Documentation/Makefile)
         make -s -k -C Documentation -o doc.dep $targets >"$TMPDIR/log" 2>&1
         status=$?
@@ -366,7 +379,8 @@ ciJobs:
     meson-build:
       needs: *meson
       tools: [gcc, meson, ninja]
-      after: [meson-lists, meson]
+      # A fault that a cheap job has found would cost a whole build for each step of the bisection.
+      after: [O2, meson-lists, meson]
       command: |
         meson_setup
         { ninja $generated && ninja -j"$JOBS"; } >"$TMPDIR/log" 2>&1 || explain_build meson.build
@@ -381,6 +395,7 @@ ciJobs:
     fuzzers:
       needs: { file: ci/run-build-and-minimal-fuzzers.sh }
       tools: [make, clang, libFuzzer]
+      after: [clang]
       # CI's "-runs=1" tries these two inputs. With nothing to explore, the build needs no instrumentation.
       command: |
         copy_tree

@@ -7,6 +7,8 @@ import type { MergeFailure, PlacedClash } from "./types.js";
 
 /** How many topics are left out on suspicion, before a bisection. */
 const MAX_GUESSES = 2;
+/** Steps that cannot be judged come in long runs, as when a linter was broken for weeks, and each costs a run. */
+const MAX_UNJUDGED = 2;
 
 /** The entry whose merge brings the failure: it shows after that merge and not before, and only with the series. */
 async function findFirstBad(
@@ -17,8 +19,11 @@ async function findFirstBad(
   const all = trials.input.branch.entries;
   // Step N is the branch up to the Nth of the entries.
   const trialAt = (step: number) => trials.upTo(all.indexOf(entries[step - 1] as BranchEntry) + 1);
+  const unjudged = new Set<number>();
   const isBad = async (step: number): Promise<boolean | null> => {
+    if (unjudged.size === MAX_UNJUDGED) return null;
     const found = await failure.findIn(await trialAt(step));
+    if (found === null) unjudged.add(step);
     return found === null ? null : found !== false;
   };
   let [good, bad] = [0, entries.length];
@@ -49,8 +54,7 @@ export async function placeFailure(trials: TrialMerges, failure: MergeFailure): 
   const suspects = distinct(ranked.map(({ entry }) => entry));
   for (const entry of suspects.slice(0, MAX_GUESSES)) {
     const trial = await trials.without(entry);
-    // What builds on it is gone too, and may be the real cause.
-    if (trial.leftOut.length > leftOut.length + 1) break;
+    if (!trial) break;
     if ((await failure.findIn(trial)) === false) return { ...failure.evidence, entry };
   }
   return findFirstBad(trials, failure, { entries, guess: suspects[0] });

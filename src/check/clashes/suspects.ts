@@ -1,5 +1,4 @@
 import type { Commit } from "../../repo/apply/change.js";
-import { type ChangedLines, readChangedLines } from "../../repo/merge/changed-lines.js";
 import type { BranchEntry } from "../../repo/merge/integration-branch.js";
 import type { Merger } from "../../repo/merge/merger.js";
 import { distinct } from "../../util/collections.js";
@@ -52,10 +51,7 @@ export async function rankCommits(
 ): Promise<{ entry: BranchEntry; commit: Commit }[]> {
   const all = entries.flatMap((entry) => entry.commits.map((commit) => ({ entry, commit, score: 0 })));
   const latest = all.slice(-MAX_COMMITS);
-  const changes: Map<string, ChangedLines[]> = await readChangedLines(
-    merger.git,
-    latest.map(({ commit }) => commit.id),
-  );
+  const changes = await merger.changedLines(latest.map(({ commit }) => commit.id));
   for (const { weight, fits } of clues) {
     const fitting = latest.filter(({ commit }) => changes.get(commit.id)?.some(fits));
     for (const suspect of fitting) suspect.score += weight / Math.sqrt(fitting.length);

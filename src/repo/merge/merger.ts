@@ -5,6 +5,7 @@ import { withWorktree } from "../apply/worktree.js";
 import { Git, gitFailure } from "../git/git.js";
 import { listEntries, readObjects, type TreeEntry, writeCommit } from "../git/objects.js";
 import type { MirrorDir } from "../mirror/mirror-dir.js";
+import { type ChangedLines, readChangedLines } from "./changed-lines.js";
 import { type MergedText, parseConflicts } from "./conflict-hunks.js";
 import { writeTree } from "./write-tree.js";
 
@@ -23,6 +24,7 @@ export class Merger {
   readonly git: Git;
   private readonly time = Math.floor(Date.now() / 1000);
   private readonly commits = new Map<string, Promise<string>>();
+  private readonly changes = new Map<string, ChangedLines[]>();
 
   constructor(
     private readonly mirrorDir: MirrorDir,
@@ -39,6 +41,13 @@ export class Merger {
 
   async isAncestor(commit: string, of: string): Promise<boolean> {
     return commit === of || (await this.git.ask(["merge-base", "--is-ancestor", commit, of])) !== null;
+  }
+
+  /** The lines that these commits change, and any that were read before: each search reads the same branch. */
+  async changedLines(commits: readonly string[]): Promise<ReadonlyMap<string, ChangedLines[]>> {
+    const unread = commits.filter((commit) => !this.changes.has(commit));
+    for (const [commit, files] of await readChangedLines(this.git, unread)) this.changes.set(commit, files);
+    return this.changes;
   }
 
   commit(tree: string, parent: string): Promise<string> {

@@ -43,11 +43,14 @@ async function replay(
   return null;
 }
 
-/** The tree that `entries` would have given without the `unwanted` ones. Null when none of them is unwanted. */
+/**
+ * The tree that `entries` would have given without the `unwanted` ones. Null when none of them is unwanted,
+ * and with `exact` as soon as another has to go too.
+ */
 export async function rebuildWithout(
   merger: Merger,
   entries: readonly BranchEntry[],
-  { unwanted, base }: { unwanted: readonly BranchEntry[]; base: string },
+  { unwanted, base, exact }: { unwanted: readonly BranchEntry[]; base: string; exact?: boolean },
 ): Promise<Rebuilt | null> {
   const leftOut: BranchEntry[] = [];
   const isOut = (entry: BranchEntry): boolean =>
@@ -60,6 +63,7 @@ export async function rebuildWithout(
     const end = rest.findIndex(isOut);
     const replayed = await replay(merger, tree, end < 0 ? rest : rest.slice(0, end));
     const next = replayed?.tree ?? (end === 0 ? null : await redoMerge(merger, tree, entry));
+    if (next === null && exact && !unwanted.includes(entry)) return null;
     if (next === null) leftOut.push(entry);
     tree = next ?? (await keepBase(merger, tree, entry, base));
     at += replayed?.count ?? 1;

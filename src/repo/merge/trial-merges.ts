@@ -2,7 +2,7 @@ import { remember } from "../../util/promises.js";
 import { type MergedText, resolveSortedLists } from "./conflict-hunks.js";
 import type { BranchEntry, IntegrationBranch } from "./integration-branch.js";
 import type { Merge, Merger } from "./merger.js";
-import { rebuildWithout } from "./rebuild-branch.js";
+import { type Rebuilt, rebuildWithout } from "./rebuild-branch.js";
 
 export interface Conflict {
   path: string;
@@ -36,7 +36,8 @@ export interface TrialInput {
 
 /** Merges one series into a branch and into parts of it. Its earlier versions are always left out. */
 export class TrialMerges {
-  private readonly trials = new Map<string, Promise<Trial>>();
+  private readonly trials = new Map<number, Promise<Trial>>();
+  private readonly trialsWithout = new Map<BranchEntry, Promise<Trial | null>>();
 
   constructor(readonly input: TrialInput) {}
 
@@ -46,23 +47,30 @@ export class TrialMerges {
 
   /** With the first `count` entries alone. */
   upTo(count: number): Promise<Trial> {
-    return remember(this.trials, `${count}`, () => this.make(count, []));
+    return remember(this.trials, count, async () => {
+      const { merger, branch, start, earlierVersions } = this.input;
+      const entries = branch.entries.slice(0, count);
+      return this.make(
+        entries,
+        await rebuildWithout(merger, entries, { unwanted: earlierVersions, base: start }),
+      );
+    });
   }
 
-  without(entry: BranchEntry): Promise<Trial> {
-    return remember(this.trials, entry.commit, () => this.make(this.input.branch.entries.length, [entry]));
+  /** Null when other topics would have to go with it, since any of those may be what makes the difference. */
+  without(entry: BranchEntry): Promise<Trial | null> {
+    return remember(this.trialsWithout, entry, async () => {
+      const { merger, branch, start } = this.input;
+      const unwanted = [...(await this.whole()).leftOut, entry];
+      const rebuilt = await rebuildWithout(merger, branch.entries, { unwanted, base: start, exact: true });
+      return rebuilt && this.make(branch.entries, rebuilt);
+    });
   }
 
-  private async make(count: number, more: BranchEntry[]): Promise<Trial> {
-    const { merger, branch, start, tip, earlierVersions } = this.input;
-    const entries = branch.entries.slice(0, count);
+  private async make(entries: readonly BranchEntry[], rebuilt: Rebuilt | null): Promise<Trial> {
+    const { merger, branch, start, tip } = this.input;
     const real = entries.at(-1)?.commit ?? branch.entries[0]?.parent ?? branch.tip;
-    const unwanted = [...earlierVersions, ...more];
-    const [rebuilt, realTree, hasBase] = await Promise.all([
-      rebuildWithout(merger, entries, { unwanted, base: start }),
-      merger.treeOf(real),
-      merger.isAncestor(start, real),
-    ]);
+    const [realTree, hasBase] = await Promise.all([merger.treeOf(real), merger.isAncestor(start, real)]);
     const tree = rebuilt?.tree ?? realTree;
     // The base goes in first, so that its conflicts are not taken for the series'.
     const based = hasBase

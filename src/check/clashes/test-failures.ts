@@ -51,10 +51,16 @@ export class TrialTests {
   /** Runs the scripts within the budget, and gives what fails every time, and only with the series. */
   async *failures(scripts: readonly PlannedScript[]): AsyncGenerator<MergeFailure> {
     const whole = await this.shared.trials.whole();
-    const deadline = performance.now() + this.shared.context.settings.config.clashes.budget;
+    const { budget } = this.shared.context.settings.config.clashes;
+    // The series' own scripts go first, and must not use up the time of the others.
+    let deadline: number | undefined;
+    const inTime = (): boolean => {
+      deadline ??= performance.now() + budget;
+      return performance.now() < deadline;
+    };
     const results = await settleAll(
       scripts.map(async ({ script, own }) => {
-        const start = (): boolean => own || performance.now() < deadline;
+        const start = (): boolean => own || inTime();
         return { script, result: await this.runs.offer({ ...this.task(whole.merged, script), start }) };
       }),
     );

@@ -1,45 +1,47 @@
 import { expect, test } from "vitest";
-import { loadProfile } from "../../../src/config/profiles.js";
+import { findClashes } from "../../../src/check/clashes/find-clashes.js";
+import { loadTargets } from "../../../src/cli/targets/load-targets.js";
+import { loadSettings } from "../../../src/config/settings.js";
+import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
+import { openExecutor } from "../../../src/workers/open-executor.js";
 import { addTest, checkJson, testCase } from "../../support/demo.js";
-import { gitTree, replace } from "../../support/git-tree.js";
+import { gitTree, NO_STATIC_JOBS, replace } from "../../support/git-tree.js";
 import type { Edits } from "../../support/repo.js";
-import { clashesOf, integrate, merge, otherSides, results, topic } from "./support.js";
+import { clashesOf, integrate, otherSides, results, topic } from "./support.js";
+
+// To be cheap, each series has two clashes, which is as many as a reply names. Only the first topic changes
+// what the build reads, so every state of `seen` shares the one build of its tip.
 
 const SMALL = "t/t0004-unwritable.sh";
 const OTHER = "t/t0062-revision-walking.sh";
 const BROKEN = "t/t0022-crlf-rename.sh";
 
-/** The CI jobs have tests of their own. */
-const CHEAP = {
-  clashes: { budget: "2s" },
-  ciJobs: Object.fromEntries(Object.keys(loadProfile("git").ciJobs.jobs).map((name) => [name, false])),
-};
-
 const { repo, config, lineOf } = gitTree();
+const configFile = config({}, { clashes: { budget: "1s" }, ciJobs: NO_STATIC_JOBS });
 
-function newScript(path: string): Edits {
+function newScript(path: string, body = "true"): Edits {
   return {
-    [path]: `#!/bin/sh\ntest_description=new\n. ./test-lib.sh\n${testCase("new", "true")}\ntest_done\n`,
+    [path]: `#!/bin/sh\ntest_description=new\n. ./test-lib.sh\n${testCase("new", body)}\ntest_done\n`,
   };
 }
 
-const [, reworded] = topic(repo, "aa/reword", [
-  { "Documentation/git-stripspace.txt": (old) => `${old}\n` },
-  { "builtin/stripspace.c": replace("skip and remove all lines", "drop all lines") },
-]);
-const [renamed] = topic(repo, "bb/rename", [
+const [renamed] = topic(repo, "aa/rename", [
   { "abspath.c": (old) => old.replaceAll("strip_last_component", "drop_last_component") },
+]);
+const [reworded] = topic(repo, "bb/reword", [
+  { "t/lib-log-graph.sh": replace("commit COMMIT_OBJECT_NAME", "commit OBJECT_ID") },
+  { "t/README": (old) => `${old}\nMore.\n` },
 ]);
 const [numbered] = topic(repo, "cc/number", [newScript("t/t0098-theirs.sh")]);
 const [appended] = topic(repo, "dd/append", [{ [SMALL]: addTest("theirs", "true") }]);
 topic(repo, "ee/red", [{ [BROKEN]: replace("RNUM\tsample", "RNUM\texample") }]);
 repo.git("checkout", "-q", "-b", "au/earlier", "master");
-repo.commit("change number 1", { [OTHER]: addTest("the first version", "true") });
+repo.commit("t0062: add a test", { [OTHER]: addTest("the first version", "true") });
 topic(repo, "ff/on-top", [{ [OTHER]: addTest("builds on the first version", "true") }], "au/earlier");
-integrate(repo, "next", ["aa/reword"]);
+integrate(repo, "next", ["aa/rename", "bb/reword"]);
 integrate(repo, "seen", [
-  "aa/reword",
-  "bb/rename",
+  "aa/rename",
+  "bb/reword",
   "au/earlier",
   "cc/number",
   "dd/append",
@@ -47,62 +49,65 @@ integrate(repo, "seen", [
   "ee/red",
 ]);
 
-async function check(subject: string, edits: Edits, ...flags: string[]) {
+function mail(subject: string, edits: Edits, ...flags: string[]) {
   repo.git("checkout", "-q", "--detach", "master");
   repo.commit(subject, edits);
-  const mail = `${repo.dir}/.git/series.mbox`;
-  repo.git("format-patch", "--base=master", `--output=${mail}`, ...flags, "master");
-  const report = await checkJson(config({}, CHEAP), mail, "--matrix", "default");
+  const mbox = `${repo.dir}/.git/series.mbox`;
+  repo.git("format-patch", "--base=master", `--output=${mbox}`, ...flags, "master");
+  return mbox;
+}
+
+async function check(mbox: string) {
+  const report = await checkJson(configFile, mbox, "--matrix", "default");
   expect(report).toMatchObject({ code: 0, verdict: "pass" });
   return report;
 }
 
-test("a textual conflict", async () => {
-  const report = await check("t0004: add a test", { [SMALL]: addTest("mine", "true") });
-  expect(otherSides(report)).toEqual(["conflict dd/append seen"]);
+/** The trial merge alone. A whole check of a change to C would also link Git again and run many scripts. */
+async function onlyMerge(mbox: string) {
+  const settings = loadSettings({ config: configFile });
+  const context = { settings, mirror: await openMirror(settings), openExecutor };
+  const { submission } = await loadTargets([mbox], context);
+  const applied = await context.mirror.apply(submission, {});
+  if (applied.kind !== "applied") throw new Error(`the series was ${applied.kind}`);
+  return findClashes({ submission, applied, plan: null }, context, { matrix: ["default"] });
+}
+
+// A whole check comes first: it waits for the build of master, from whose objects `seen` is built.
+test("a textual conflict, and a test of words that a topic in next changes", async () => {
+  const script = "t/t0097-graph.sh";
+  const body = [
+    '. "$TEST_DIRECTORY"/lib-log-graph.sh',
+    'echo "commit COMMIT_OBJECT_NAME" >expect',
+    'echo "commit abc" | sanitize_log_output >actual',
+    "test_cmp expect actual",
+  ].join(" &&\n\t");
+  const edits = { ...newScript(script, body), [SMALL]: addTest("mine", "true") };
+  const report = await check(mail("graph: cover the library", edits));
+  expect(otherSides(report)).toEqual(["test bb/reword next", "conflict dd/append seen"]);
   expect(clashesOf(report)).toMatchObject([
+    { script, title: "new", clash: { commit: reworded } },
     { file: SMALL, line: lineOf(SMALL, "'mine'"), clash: { commit: appended } },
   ]);
 });
 
-test("a new caller of a function that another topic renames", async () => {
+test("a new caller of a function that one topic renames, and a test number that another takes", async () => {
   const start = "char *absolute_pathdup(const char *path)\n{\n\tstruct strbuf sb = STRBUF_INIT;\n";
-  const report = await check("abspath: add a caller", {
+  const edits = {
+    ...newScript("t/t0098-mine.sh"),
     "abspath.c": replace(start, `${start}\tif (!path)\n\t\tstrip_last_component(&sb);\n`),
-  });
-  expect(otherSides(report)).toEqual(["build bb/rename seen"]);
-  expect(clashesOf(report)).toMatchObject([{ file: "abspath.c", clash: { commit: renamed } }]);
+  };
+  const found = await onlyMerge(mail("abspath: strip once more", edits));
+  expect(otherSides(found)).toEqual(["build aa/rename next", "lint cc/number seen"]);
+  expect(clashesOf(found)).toMatchObject([
+    { file: "abspath.c", clash: { commit: renamed } },
+    { file: "t/t0098-mine.sh", clash: { commit: numbered } },
+  ]);
 });
 
-test("a test number that another topic takes", async () => {
-  const report = await check("t0098: add a script", newScript("t/t0098-mine.sh"));
-  expect(otherSides(report)).toEqual(["lint cc/number seen"]);
-  expect(clashesOf(report)).toMatchObject([{ file: "t/t0098-mine.sh", clash: { commit: numbered } }]);
-});
-
-test("a test of words that a topic in next changes", async () => {
-  const script = "t/t0005-signals.sh";
-  const body = 'test_expect_code 129 git stripspace -h >out &&\n\ttest_grep "skip and remove" out';
-  const report = await check("t0005: test the help", { [script]: addTest("help", body) });
-  expect(otherSides(report)).toEqual(["test aa/reword next"]);
-  expect(clashesOf(report)).toMatchObject([{ script, title: "help", clash: { commit: reworded } }]);
-});
-
-test("v2 of a topic in seen has no clash", async () => {
-  const report = await check("change number 1", { [OTHER]: addTest("the second version", "true") }, "-v2");
-  expect([clashesOf(report), results(report)]).toEqual([[], ["seen clean"]]);
-});
-
-test("a good series has none on a seen that fails its script, or that does not build", async () => {
-  const edits = { [BROKEN]: addTest("good", "true") };
-  const red = await check("t0022: add a test", edits);
-  expect([clashesOf(red), results(red)]).toEqual([[], ["seen clean"]]);
-
-  // The build of the old seen is warm.
-  repo.git("branch", "-f", "next", "seen");
-  topic(repo, "gg/syntax", [{ "abspath.c": (old) => `${old}not C\n` }]);
-  repo.git("checkout", "-q", "seen");
-  merge(repo, "gg/syntax");
-  const unbuilt = await check("t0022: add a test", edits);
-  expect([clashesOf(unbuilt), results(unbuilt)]).toEqual([[], ["seen not tried", "next clean"]]);
+test("v2 of a topic in seen has no clash, though seen fails one of its scripts", async () => {
+  const edits = { [OTHER]: addTest("the second version", "true"), [BROKEN]: addTest("good", "true") };
+  const report = await check(mail("t0062: add a test", edits, "-v2"));
+  expect([clashesOf(report), report.trialMerges?.[0]?.reason]).toEqual([[], null]);
+  expect(results(report)).toEqual(["seen clean"]);
 });

@@ -94,16 +94,19 @@ export async function lintFailures({
   });
 }
 
-/** Only the jobs that the profile names: most judge the series' own lines, which a merge does not change. */
-export async function ciJobFailures({
-  context,
-  applied,
-  trials,
-  executor,
-}: TrialContext): Promise<MergeFailure[]> {
+/**
+ * Only the jobs that the profile names: most judge the series' own lines, which a merge does not change.
+ * Those that compile must wait for a good build, or they would report its errors as their own.
+ */
+export async function ciJobFailures(
+  { context, applied, trials, executor }: TrialContext,
+  { compiling }: { compiling: boolean },
+): Promise<MergeFailure[]> {
   const { settings, mirror } = context;
   const { profile } = settings;
-  const wanted = ciJobsOf(profile.ciJobs).filter(({ name }) => profile.clashes.ciJobs.includes(name));
+  const wanted = ciJobsOf(profile.ciJobs).filter(
+    ({ name, format }) => profile.clashes.ciJobs.includes(name) && (format === "compiler") === compiling,
+  );
   return failuresOf(await trials.whole(), wanted, async (trial, jobs) => {
     const chosen = { ...profile, ciJobs: { ...profile.ciJobs, jobs: only(profile.ciJobs.jobs, jobs) } };
     const input = { profile: chosen, trees: mirror, applied: asSeries(applied, trial) };

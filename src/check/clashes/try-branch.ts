@@ -6,7 +6,7 @@ import { planTests } from "../plan-tests.js";
 import { Timeline } from "../timeline.js";
 import type { CheckContext, CheckOptions } from "../types.js";
 import { chooseVariants, resolveVariants, type Variant } from "../variants.js";
-import { buildFailure, canBuild } from "./build-failure.js";
+import { buildFailure, canBuild, isBranchBroken } from "./build-failure.js";
 import { chooseScripts } from "./choose-scripts.js";
 import { MAX_TOPICS } from "./clash-findings.js";
 import { placeConflicts } from "./conflicts.js";
@@ -35,6 +35,7 @@ export interface Extent {
 }
 
 const IN_FULL: Extent = { conclusive: true, reason: null };
+const BROKEN: Extent = { conclusive: false, reason: "it does not build even without this series" };
 
 /** The trial of a series on one branch, from the cheapest step to the costliest. */
 export class BranchTrial {
@@ -61,6 +62,7 @@ export class BranchTrial {
     try {
       const shared = { context, applied: series.applied, trials, executor };
       await this.place(await lintFailures(shared));
+      if (!this.hasEnough()) await this.place(await ciJobFailures(shared, { compiling: false }));
       return await this.buildAndTest(shared);
     } finally {
       await executor.close();
@@ -82,15 +84,14 @@ export class BranchTrial {
     if (this.hasEnough()) return this.partly("it was not built, for the other clashes");
     if (!canBuild(profile, variant, whole)) return this.afterConflicts(whole.conflicts.length);
 
+    if (await isBranchBroken(shared, variant)) return BROKEN;
     const failure = await buildFailure(shared, variant);
-    if (failure && !(await failure.needsSeries(whole))) {
-      return { conclusive: false, reason: "it does not build even without this series" };
-    }
+    if (failure && !(await failure.needsSeries(whole))) return BROKEN;
     if (failure) {
       await this.place([failure]);
       return this.partly("no test was run, as it does not build");
     }
-    if (trialMerges === "full") await this.place(await ciJobFailures(shared));
+    if (trialMerges === "full") await this.place(await ciJobFailures(shared, { compiling: true }));
     if (!canTest(profile, variant, whole)) return this.afterConflicts(whole.conflicts.length);
 
     const planOf = (trial: Trial): Promise<Plan> => this.plan(context, trial);

@@ -5,6 +5,7 @@ import { stringify } from "yaml";
 import { check } from "../../../src/check/check.js";
 import { prebuildIntegrationBranches } from "../../../src/check/clashes/prebuild.js";
 import { loadTargets } from "../../../src/cli/targets/load-targets.js";
+import { loadProfile } from "../../../src/config/profiles.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { renderText } from "../../../src/report/formats/text.js";
@@ -23,11 +24,15 @@ const note = (from: string, to: string) => ({ NOTES: swap(from, to) });
 const HARMLESS = { [CHECKSUM]: addTest("harmless", "true") };
 const RENAME = { "sum.c": swap("checksum(", "digest(") };
 const CALLER = { "sum.c": (old) => `${old}\nvoid twice(char *hex)\n{\n\tchecksum(hex, 0);\n}\n` };
+/** It declares the function itself, so a rename fails only when it is linked. */
+const LINKED_CALLER = { "sum.c": (old) => CALLER["sum.c"](`${old}\nvoid checksum(char *, int);\n`) };
 const REWORD = { "sum.c": swap("unknown option", "bad option"), [OPTIONS]: swap("sum: unknown", "sum: bad") };
 const OLD_WORDS = { [CHECKSUM]: addTest("names the option", 'sum -x 2>&1 | grep "unknown option"') };
 
-function project() {
-  const repo = demoRepo({ NOTES, LIST: "file = a\nfile = z\n", Makefile: swap("-Wall", "-Wall -Werror") });
+const MAKEFILE = "CFLAGS = -Wall -Werror\nsum: $(patsubst %.c,%.o,$(wildcard *.c))\n\t$(CC) -o $@ $^\n";
+
+function project(files = {}) {
+  const repo = demoRepo({ NOTES, LIST: "file = a\nfile = z\n", Makefile: MAKEFILE, ...files });
   topic(repo, "aa/quiet", [{ "aa.txt": "a\n" }]);
   topic(repo, "zz/calm", [{ "zz.txt": "z\n" }]);
   return repo;
@@ -39,12 +44,28 @@ async function open(repo: TestRepo, config = {}, jobs = {}) {
   const profile = stringify({
     extends: DEMO_PROFILE,
     branches,
+    build: { command: "make -s $TARGETS", failedTarget: loadProfile("git").build?.failedTarget },
     clashes: { ...clashes, ciJobs: Object.keys(jobs) },
     ciJobs: { jobs },
   });
   const file = join(writeFiles(scratch(), { "profile.yaml": profile }), "profile.yaml");
   const settings = loadSettings({ config: demoConfig(repo, { profile: file, ...config }) });
   return { settings, mirror: await openMirror(settings), openExecutor };
+}
+
+/** The same context, with the commits that it builds from `start`. */
+function watchBuilds(context, start: string) {
+  const built = new Set<string>();
+  const watched: typeof openExecutor = async (given, line) => {
+    const executor = await openExecutor(given, line);
+    const build = executor.build.bind(executor);
+    executor.build = (commit, recipe) => {
+      if (line[0] === start && recipe.command) built.add(commit);
+      return build(commit, recipe);
+    };
+    return executor;
+  };
+  return { ...context, openExecutor: watched, built };
 }
 
 async function checkIn(context, mbox: string, options = {}) {
@@ -98,7 +119,7 @@ test("conflicts name two topics at most, each with its commit, line and branch",
 
 test("a topic that has reached master since the base asks for a rebase", async () => {
   const repo = project();
-  const mbox = repo.series([CALLER], "--base=master");
+  const mbox = repo.series([LINKED_CALLER], "--base=master");
   topic(repo, "bb/rename", [RENAME]);
   repo.git("checkout", "-q", "master");
   merge(repo, "bb/rename");
@@ -119,6 +140,18 @@ test("a conflict in a sorted list is called trivial, and does not hide a build t
   expect(build).toMatchObject({ file: "sum.c", clash: { commit: culprit } });
   expect(list.message).toMatch(/trivial conflict\. Nothing needs to be done\.$/);
   expect(pasted(repo, build.reproduce)).toMatch(/checksum.*FAILED/s);
+});
+
+test("the other side of a compile error is found with one build beyond the branch's", async () => {
+  const repo = project({ "size.h": "#define WIDTH 1\n" });
+  const [culprit] = topic(repo, "bb/user", [{ "user.c": '#include "size.h"\nint width = WIDTH;\n' }]);
+  topic(repo, "cc/on-top", [{ "user.c": (old) => `${old}int height;\n` }], "bb/user");
+  integrate(repo, "seen", ["aa/quiet", "bb/user", "cc/on-top"]);
+  const context = watchBuilds(await open(repo), repo.git("rev-parse", "seen"));
+  const report = await checkIn(context, repo.series([{ ...HARMLESS, "size.h": swap("WIDTH", "COLUMNS") }]));
+  expect(otherSides(report)).toEqual(["build bb/user seen"]);
+  expect(clashesOf(report)).toMatchObject([{ file: "user.c", line: 2, clash: { commit: culprit } }]);
+  expect(context.built.size).toBe(2);
 });
 
 test("a test that a topic adds is run, and a topic that is built on it is not blamed", async () => {
@@ -142,14 +175,14 @@ test("a new linter is run after a conflict in code", async () => {
   expect(otherSides(await run(repo, mbox))).toEqual(["lint bb/linter seen", "conflict cc/comment seen"]);
 });
 
-test("a CI job that fails only beside another topic is a clash", async () => {
+test("a CI job that fails only beside another topic is a clash, and needs no build", async () => {
   const repo = project();
   topic(repo, "bb/rule", [note("nine", "banned word")]);
   integrate(repo, "seen", ["bb/rule", "zz/calm"]);
   const command = 'grep -q banned NOTES || exit 0; ! grep -Hn forbidden "$@"';
   const context = await open(repo, {}, { words: { command, files: ["*.c"] } });
-  const report = await checkIn(context, repo.series([{ "sum.c": (old) => `${old}/* forbidden */\n` }]));
-  expect(otherSides(report)).toEqual(["lint bb/rule seen"]);
+  const mbox = repo.series([{ "sum.c": (old) => `${old}/* forbidden */\n` }]);
+  expect(otherSides(await checkIn(context, mbox, UNBUILT))).toEqual(["lint bb/rule seen"]);
 });
 
 test("a leak in a script that another topic has checked for leaks is a clash", async () => {
@@ -219,14 +252,27 @@ test("what fails on seen without the series is not reported", async () => {
   expect(results(await run(repo, repo.series([HARMLESS])))).toEqual(["seen clean"]);
 });
 
-test("when seen does not build, next is tried, and the reply says so", async () => {
+test("when seen does not build, next is tried, the reply says so, and seen is not built again", async () => {
   const repo = project();
   topic(repo, "bb/broken", [{ "sum.c": swap("int c;", "int c") }]);
   integrate(repo, "next", ["aa/quiet"]);
   integrate(repo, "seen", ["aa/quiet", "bb/broken"]);
-  const report = await run(repo, repo.series([HARMLESS]));
+  const context = watchBuilds(await open(repo), repo.git("rev-parse", "seen"));
+  await prebuildIntegrationBranches(context);
+  expect(context.built.size).toBe(1);
+  context.built.clear();
+  const report = await checkIn(context, repo.series([HARMLESS]));
   expect(results(report)).toEqual(["seen not tried", "next clean"]);
   expect(said(report)).toContain("seen: it does not build even without this series. No clash with next.");
+  expect(context.built.size).toBe(0);
+});
+
+test("a seen that only the earlier version breaks is tried without it", async () => {
+  const repo = project();
+  repo.series([{ "sum.c": swap("int c;", "int c") }]);
+  repo.git("branch", "au/mine");
+  integrate(repo, "seen", ["au/mine", "zz/calm"]);
+  expect(results(await run(repo, repo.series([HARMLESS], "-v2")))).toEqual(["seen clean"]);
 });
 
 test("a topic that only next has is found there, and one that next has reverted is not", async () => {

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { clip } from "../../util/lines.js";
+import { shellQuote } from "../../util/shell.js";
 import type { Frame, Leak, ScriptResult } from "./types.js";
 
 const MARKER = "# patchtap: the sanitizer's reports follow";
@@ -33,7 +34,9 @@ export function collectingReports(script: string, stacks: keyof typeof STACK_OPT
   return [
     `reports=$TMPDIR/.sanitizer; mkdir "$reports" || exit`,
     `export LSAN_OPTIONS="\${LSAN_OPTIONS:+$LSAN_OPTIONS:}${options}"`,
-    `(\n${script}\n)`,
+    // Older sanitizers crash at random on a kernel with 32 random bits in an address.
+    `fixed="setarch -R"; $fixed true 2>/dev/null || fixed=`,
+    `$fixed sh -c ${shellQuote(`OUT=$1 IN=$2; shift 2\n${script}`)} sh "$OUT" "$IN" "$@"`,
     `status=$?; printf '\\n%s\\n' "${MARKER}"`,
     `find "$reports" -type f -exec cat {} + | sed -E 's/^(==[^=]*)?==[0-9]+==//; s/^( *#[0-9]+) 0x[0-9a-f]+ +/\\1 /' |`,
     `  awk '${distinct}' | head -c ${MAX_BYTES}`,

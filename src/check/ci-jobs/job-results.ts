@@ -1,26 +1,42 @@
 import type { Profile } from "../../config/profile-schema.js";
 import { isFault } from "../../report/finding.js";
 import type { CiJobResult, Finding, Report, Run } from "../../report/types.js";
+import { fileName, listed } from "../../report/words.js";
 import { subsuiteOf } from "../../run/harness/run-script.js";
 import { distinct, sum } from "../../util/collections.js";
 import type { Plan } from "../plan.js";
 import { LEFT_OUT } from "../quick/quick-plan.js";
+import { excusedLimit } from "./excuse-limits.js";
 import type { Prepared } from "./prepare-variants.js";
 
-type Results = Pick<Report, "runs" | "findings">;
+type Results = Pick<Report, "runs" | "findings" | "unjudged">;
 
-function resultOf(name: string, runs: Run[], faults: Finding[], seconds: number): CiJobResult {
-  const known = { name, reason: null, seconds: Math.round(seconds * 10) / 10 };
-  if (faults.length > 0) return { ...known, status: "failed" };
-  if (runs.some(({ skippedAll }) => skippedAll === null)) return { ...known, status: "passed" };
-  return {
-    ...known,
-    status: "not run",
-    reason: runs[0]?.skippedAll ?? "the check did not get to its scripts",
-  };
+/** Why a run says nothing of the series, as a clause; undefined when it does, or just skips itself. */
+function gapIn(run: Run, { unjudged = [] }: Results): string | undefined {
+  const isRed = run.failed > 0 || run.problem !== null;
+  const isOpen = isRed && unjudged.some(({ script }) => script === run.script);
+  const why = isOpen ? "could not be judged" : excusedLimit(run.skippedAll);
+  return why && `${fileName(run.script)} ${why}`;
 }
 
-const secondsOf = (runs: Run[]): number => sum(runs, ({ seconds }) => seconds);
+/** A job passes only if some test of it did. With a `reason` as well, it ran in part. */
+function resultOf(name: string, runs: Run[], faults: Finding[], results: Results): CiJobResult {
+  const known = { name, reason: null, seconds: secondsOf(runs) };
+  if (faults.length > 0) return { ...known, status: "failed" };
+  const gaps = distinct(runs.flatMap((run) => gapIn(run, results) ?? []));
+  const reason = gaps.length > 0 ? listed(gaps, 1) : null;
+  if (runs.some((run) => run.passed > 0 && !gapIn(run, results)))
+    return { ...known, status: "passed", reason };
+  const [first] = runs;
+  const otherwise = first
+    ? (first.skippedAll ?? "its tests are skipped, or fail on the base too")
+    : "the check did not get to its scripts";
+  return { ...known, status: "not run", reason: reason ?? otherwise };
+}
+
+function secondsOf(runs: Run[], building = 0): number {
+  return Math.round((building + sum(runs, ({ seconds }) => seconds)) * 10) / 10;
+}
 
 function variantResults({ variant, obstacle, seconds }: Prepared, results: Results): CiJobResult[] {
   const { name, tipOnly, joined = [] } = variant;
@@ -31,10 +47,10 @@ function variantResults({ variant, obstacle, seconds }: Prepared, results: Resul
     const its = faults.filter(({ variables }) =>
       variables.some((variable) => Object.hasOwn(other.env, variable)),
     );
-    return resultOf(other.name, runs, its, 0);
+    return { ...resultOf(other.name, runs, its, results), seconds: 0 };
   });
   return [
-    ...(tipOnly ? [resultOf(name, runs, faults, seconds + secondsOf(runs))] : []),
+    ...(tipOnly ? [{ ...resultOf(name, runs, faults, results), seconds: secondsOf(runs, seconds) }] : []),
     ...(runs.length > 0 ? ofJoined : []),
   ];
 }
@@ -51,7 +67,7 @@ export function jobResults(
   const subsuites = distinct(plan.scripts.flatMap((planned) => jobOf(planned) ?? [])).map((job) => {
     const runs = results.runs.filter((run) => jobOf(run) === job);
     const faults = results.findings.filter((one) => isFault(one) && jobOf(one) === job);
-    return resultOf(job, runs, faults, secondsOf(runs));
+    return resultOf(job, runs, faults, results);
   });
   const leftOut = (plan.quick?.variants ?? []).map(
     (name): CiJobResult => ({ name, status: "not run", reason: LEFT_OUT, seconds: 0 }),

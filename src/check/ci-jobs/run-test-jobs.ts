@@ -6,6 +6,7 @@ import type { Plan } from "../plan.js";
 import { withoutRetiredVariables } from "../testing/ci-variables.js";
 import type { TestContext } from "../testing/test-context.js";
 import { type Tested, testSeries } from "../testing/test-series.js";
+import { withTimedBuilds } from "../testing/timed-builds.js";
 import type { CheckOptions } from "../types.js";
 import { jobResults } from "./job-results.js";
 import { prepareVariants } from "./prepare-variants.js";
@@ -17,7 +18,7 @@ export async function runTestJobs(
   mirror: Mirror,
   options: CheckOptions,
 ): Promise<Tested & Pick<Report, "ciJobs">> {
-  const prepared = await prepareVariants(planned);
+  const prepared = await prepareVariants(planned, options.deadline);
   const variants = prepared.filter(({ obstacle }) => obstacle === null).map(({ variant }) => variant);
   if (variants.length === 0) {
     const reasons = prepared.map(({ variant, obstacle }) => `for ${variant.name}, ${obstacle}`);
@@ -27,11 +28,15 @@ export async function runTestJobs(
   const tested = await testSeries(context, { ...plan, variants }, mirror, options);
   // The variants as they ran, or their runs would not be found.
   const ran = await withoutRetiredVariables({ ...context, mirror });
-  const leaks = await judgeLeaks({ ...context, variants: ran.variants }, plan, mirror);
+  const { timeLimit } = context.runCache;
+  const executor = timeLimit ? withTimedBuilds(context.executor, timeLimit) : context.executor;
+  const leaks = await judgeLeaks({ ...context, executor, variants: ran.variants }, plan, mirror);
+  const unjudged = [...(tested.unjudged ?? []), ...leaks.unjudged];
   const reason = tested.reason ?? leaks.reason;
   const results = {
     ...tested,
     ...(reason && { reason }),
+    ...(unjudged.length > 0 && { unjudged }),
     findings: [...leaks.findings, ...tested.findings],
     remarks: [...tested.remarks, ...leaks.remarks],
     runs: tested.runs.map((run) =>

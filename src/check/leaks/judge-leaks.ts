@@ -1,23 +1,28 @@
 import type { Trees } from "../../repo/types.js";
-import type { Finding } from "../../report/types.js";
+import type { Finding, Unjudged } from "../../report/types.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import { distinct, type Group, groupBy } from "../../util/collections.js";
 import { settleAll } from "../../util/promises.js";
+import { excusedLimit } from "../ci-jobs/excuse-limits.js";
 import type { Plan } from "../plan.js";
 import { builds, type Position, type TestContext, taskAt } from "../testing/test-context.js";
 import { bisect } from "../verdict/bisect.js";
 import { orElse } from "../verdict/cannot-judge.js";
-import { type LeakInRun, leakFinding } from "./leak-finding.js";
+import { changedFrame, type LeakInRun, leakFinding } from "./leak-finding.js";
 import { isAmong, LeakSites, siteKey } from "./leak-sites.js";
 
 /** Each costs several runs under the sanitizer. */
 const MAX_JUDGED = { new: 5, all: 20 };
 const MAX_BASE_SCRIPTS = 3;
+/** A leak outside the changed code may be an old one that shows only in some runs. */
+const RERUNS = { inChangedCode: 1, elsewhere: 3 };
+const ENDS_EARLY = "it leaks memory, and its other runs end too early to tell since when";
 
 export interface LeakVerdicts {
   findings: Finding[];
-  /** The runs at the tip that have a leak for which the series is blamed. */
+  /** The runs at the tip that have a leak for which the series is blamed, or one that could not be judged. */
   leakingRuns: Position[];
+  unjudged: Unjudged[];
   remarks: string[];
   /** Why the runs cannot give a pass. */
   reason?: string;
@@ -51,7 +56,7 @@ async function runsOnBase(context: TestContext, sightings: readonly LeakInRun[])
   return settleAll(runs);
 }
 
-/** Null when the base's runs all ended too early to tell. */
+/** Null when the runs on the base, or a rerun, ended too early to tell. */
 async function judgeLeak(
   context: TestContext,
   sites: LeakSites,
@@ -71,11 +76,22 @@ async function judgeLeak(
     if (script === null) return false;
     if (!(await builds(context, step, seen.variant))) return null;
     const result = await runCache.run(taskAt(context, { ...seen, step, script }), attempt);
-    return isAmong(seen.site, seen.all, await sites.in(result, step)) || (result.problem ? null : false);
+    const isCutShort = result.problem !== null || excusedLimit(result.skippedRest) !== undefined;
+    return isAmong(seen.site, seen.all, await sites.in(result, step)) || (isCutShort ? null : false);
   };
-  if (!(await leaksAt(seen.step, 1))) return leakFinding(context, sites, { ...judged, status: "flaky" });
-  const steps = await bisect([0, seen.step], (step) => leaksAt(step, 0));
-  const mended = seen.step < timeline.tip && (await leaksAt(timeline.tip, 0)) === false;
+  const place = (await changedFrame(context, sites, sightings)) ? "inChangedCode" : "elsewhere";
+  for (let attempt = 1; attempt <= RERUNS[place]; attempt++) {
+    const isAgain = await leaksAt(seen.step, attempt);
+    if (isAgain === null) return null;
+    if (!isAgain) return leakFinding(context, sites, { ...judged, status: "flaky" });
+  }
+  if (place === "elsewhere" && (await leaksAt(0, 1)))
+    return leakFinding(context, sites, { ...judged, status: "preexisting" });
+
+  // The leak is the series' by now, even if the time runs out before its patch is known.
+  const inTime = (step: number): Promise<boolean | null> => orElse(leaksAt(step, 0), null);
+  const steps = await bisect([0, seen.step], inTime);
+  const mended = seen.step < timeline.tip && (await inTime(timeline.tip)) === false;
   return leakFinding(context, sites, { ...judged, status: "new", steps, mended });
 }
 
@@ -97,16 +113,23 @@ export async function judgeLeaks(
 
   const findings = new Map<string, Finding>();
   const leakingRuns: Position[] = [];
-  let [blamed, unjudged] = [0, 0];
+  const unjudged = new Map<string, Unjudged>();
+  let [blamed, passedOver] = [0, 0];
   let reason: string | undefined;
   for (const [index, leak] of leaks.entries()) {
+    const [{ script }] = leak;
+    const runsAtTip = leak.filter(({ step }) => step === timeline.tip);
     const isEnough = blamed >= MAX_JUDGED.new || (blamed > 0 && index >= MAX_JUDGED.all);
-    if (!isEnough) progress({ kind: "step", text: `Finding out why ${leak[0].script} leaks` });
-    const found = isEnough ? null : await orElse(judgeLeak(context, sites, leak), undefined);
-    if (found === undefined)
-      reason ??= `${leak[0].script} leaks memory, and there was no time to find out why`;
-    if (!found) {
-      unjudged++;
+    if (!isEnough) progress({ kind: "step", text: `Finding out why ${script} leaks` });
+    const found = isEnough ? undefined : await orElse(judgeLeak(context, sites, leak), undefined);
+    if (found === undefined) {
+      if (!isEnough) reason ??= `${script} leaks memory, and there was no time to find out why`;
+      passedOver++;
+      continue;
+    }
+    if (found === null) {
+      unjudged.set(script, { script, title: null, reason: ENDS_EARLY });
+      leakingRuns.push(...runsAtTip.filter((seen) => seen.script === script));
       continue;
     }
     // All that one line leaks is one leak to its author.
@@ -114,8 +137,8 @@ export async function judgeLeaks(
     if (!findings.has(place)) findings.set(place, found);
     if (found.status !== "new") continue;
     blamed++;
-    leakingRuns.push(...leak.filter(({ step }) => step === timeline.tip));
+    leakingRuns.push(...runsAtTip);
   }
-  const remarks = unjudged > 0 ? [`Leaks that were seen and not judged: ${unjudged}.`] : [];
-  return { findings: [...findings.values()], leakingRuns, remarks, reason };
+  const remarks = passedOver > 0 ? [`Leaks that were seen and not judged: ${passedOver}.`] : [];
+  return { findings: [...findings.values()], leakingRuns, unjudged: [...unjudged.values()], remarks, reason };
 }

@@ -32,7 +32,7 @@ export interface JudgedLeak {
 }
 
 /** The innermost frame at a line that the series changes; else in a function that it changes, as by dropping a free. */
-async function changedFrame(
+export async function changedFrame(
   { timeline }: TestContext,
   sites: LeakSites,
   sightings: Group<LeakInRun>,

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { bot } from "../../support/bot.js";
-import { addTest, checkJson, demoConfig, demoRepo } from "../../support/demo.js";
+import { addTest, append, checkJson, demoConfig, demoRepo } from "../../support/demo.js";
 import { faults, replace } from "../../support/git-tree.js";
 
 const [FIRST, SECOND] = ["t/t0001-checksum.sh", "t/t0002-options.sh"];
@@ -98,6 +98,17 @@ it("fails a new test that reaches an old leak, and says that it may be old", asy
   expect(faults(report)).toMatchObject([
     { script: SECOND, line: lineOf('"old"'), message: expect.stringContaining("may be an old one") },
   ]);
+});
+
+it("does not pass the job on a leak that it cannot judge", async () => {
+  const dies = { [SECOND]: append("exit 1") };
+  const reaches = { [SECOND]: (old: string) => REACHES_OLD(old.replace("exit 1\n", "")) };
+  const { report } = await check([reaches], { base: dies });
+  expect(report).toMatchObject({
+    verdict: "pass",
+    unjudged: [{ script: SECOND, reason: expect.stringContaining("leaks memory") }],
+    ciJobs: [{ name: "leaks", status: "not run", reason: "t0002-options.sh could not be judged" }],
+  });
 });
 
 it("looks at each patch when --matrix names the variant", async () => {

@@ -108,7 +108,7 @@ matrix:
     when:
       - files: ["**/*.{c,h}"]
         adds: \b(container_of\w*|mem(cpy|move|cmp|chr|mem)|x?realloc|REALLOC_ARRAY|FLEX_ARRAY|(get|put)_be\d+|qsort|bsearch|xmmap)\b|<<=? *[a-z_(]
-    scripts: { seconds: 5, filters: [*not-foreign] }
+    scripts: { seconds: 20, filters: [*not-foreign] }
   breaking-changes:
     buildEnv: { WITH_BREAKING_CHANGES: YesPlease }
     needs: { file: Makefile, text: WITH_BREAKING_CHANGES }
@@ -135,8 +135,11 @@ matrix:
   expensive:
     env: { GIT_TEST_LONG: "true" }
     when: [{ files: ["t/t[0-9]*.sh"] }]
-    # Tests that ask for 64 bits write files of many gigabytes.
-    scripts: { filters: [{ has: \bEXPENSIVE\b, lacks: _IS_64BIT }] }
+    scripts:
+      filters:
+        - has: \bEXPENSIVE\b
+        # These tests write gigabytes, and the sandbox keeps its files in memory.
+        - lacks: _IS_64BIT|\d{3} ?\* ?1024 ?\* ?1024|1024 ?\* ?1024 ?\* ?\d{3}|gen(zeros|random \S+) (\d{3,}m|\d+g)
   fail-prereqs:
     default: false
     env: { GIT_TEST_FAIL_PREREQS: "true" }

@@ -1,6 +1,12 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { addTest } from "../support/demo.js";
-import { faults, gitTree, replace } from "../support/git-tree.js";
+import { loadProfile } from "../../src/config/profiles.js";
+import { listWarm } from "../../src/run/trees/warm-builds.js";
+import { addTest, checkJson } from "../support/demo.js";
+import { faults, gitTree, NO_STATIC_JOBS, replace } from "../support/git-tree.js";
+import { writeFiles } from "../support/scratch.js";
 
 const CODE = "builtin/stripspace.c";
 const ITS_SCRIPT = "t/t0030-stripspace.sh";
@@ -8,70 +14,112 @@ const SMALL = "t/t0062-revision-walking.sh";
 const WEB = "t/t5581-http-curl-verbose.sh";
 const HIGHLIGHT = "contrib/diff-highlight/t/t9400-diff-highlight.sh";
 
-const { repo, check, expectToReproduce, lineOf } = gitTree();
+const { repo, state, config, expectToReproduce, lineOf } = gitTree();
 
-// Git 2.47 predates the switch, so it gets one that reaches a single file.
-repo.commit("prepare for breaking changes", {
-  Makefile: (old) =>
-    `${old}\nifdef WITH_BREAKING_CHANGES\nbuiltin/stripspace.o: EXTRA_CPPFLAGS += -DWITH_BREAKING_CHANGES\nendif\n`,
+const refusal = (macro: string, word: string) =>
+  `#ifdef ${macro}\n\tif (starts_with(buf.buf, "not ${word}"))\n\t\tdie("refused");\n#endif\n`;
+const feeds = (word: string) => addTest(`input: ${word}`, `echo ${word} | git stripspace`);
+
+// Git 2.47 predates the switch for breaking changes. With the #ifdefs in the base, each patch compiles one file.
+repo.commit("refuse some input in some builds", {
+  Makefile: (old) => `${old}\nifdef WITH_BREAKING_CHANGES\nBASIC_CFLAGS += -DWITH_BREAKING_CHANGES\nendif\n`,
   [CODE]: replace(
     "\twrite_or_die(",
-    '#ifdef WITH_BREAKING_CHANGES\n\tif (buf.len > 1000000)\n\t\tdie("too long");\n#endif\n\twrite_or_die(',
+    `${refusal("WITH_BREAKING_CHANGES", "breaking")}${refusal("SHA1_OPENSSL_UNSAFE", "unsafe")}\twrite_or_die(`,
   ),
-  [ITS_SCRIPT]: addTest("long input", "test_seq 9999 >long &&\n\tgit stripspace <long >out"),
+  [ITS_SCRIPT]: feeds("breaking"),
+  [SMALL]: feeds("unsafe"),
+  // Its name would have it run in five variants, and it is long.
+  "t/t3321-notes-stripspace.sh": null,
 });
 
+// A build of Git takes minutes, so two variants share one. They run only the series' own scripts, as
+// 2.47.3 itself crashes in t1050 when built that way. The static jobs have a test of their own.
+const { matrix } = loadProfile("git");
+const SHARING = ["breaking-changes", "test-vars-build"];
+const buildEnv = Object.assign({}, ...SHARING.map((name) => matrix[name].buildEnv));
+const SAVINGS = {
+  matrix: Object.fromEntries(SHARING.map((name) => [name, { ...matrix[name], buildEnv, scripts: {} }])),
+  ciJobs: NO_STATIC_JOBS,
+};
+
+const check = (patches) => checkJson(config({}, SAVINGS), repo.series(patches, "--base=master"));
 const statuses = (report) => Object.fromEntries(report.ciJobs.map(({ name, status }) => [name, status]));
 
-describe("a series with a fault of each kind", () => {
+// The bot's own flags, so that make finds its objects up to date.
+const READER_SETTINGS =
+  "CFLAGS = -O0\nNO_TCLTK = 1\nprefix = /tmp\nifdef SANITIZE\nCPPFLAGS = -g1\nelse\nDEVELOPER = 1\nendif\n";
+
+/** Makes the checkout that of a reader who last built the base with `flag`, or plainly. It only saves time. */
+async function startFromBuild(flag = "") {
+  const tree = repo.git("rev-parse", "master^{tree}");
+  const flagOf = (dir: string) =>
+    /-fsanitize=leak|-DWITH_BREAKING_CHANGES/.exec(readFileSync(join(dir, "GIT-CFLAGS"), "utf8"))?.[0] ?? "";
+  const built = (await listWarm(state)).find(
+    (dir) => dir.endsWith(tree) && existsSync(join(dir, "GIT-CFLAGS")) && flagOf(dir) === flag,
+  );
+  repo.git("clean", "-fdxq");
+  if (built) execFileSync("cp", ["-RT", "--preserve=mode,timestamps,links", built, repo.dir]);
+  // Only what the series changes gets a new time. The wrappers name the place of the build.
+  repo.git("status", "--short");
+  repo.git("checkout", "--", ".");
+  repo.git("clean", "-fdq");
+  rmSync(join(repo.dir, "bin-wrappers"), { recursive: true, force: true });
+  writeFiles(repo.dir, { "config.mak": READER_SETTINGS });
+}
+
+describe("a series with a fault for each variant", () => {
   let report: Awaited<ReturnType<typeof check>>;
   const only = (wanted: object) => {
     const found = faults(report).filter((one) => expect.objectContaining(wanted).asymmetricMatch(one));
-    expect(found).toHaveLength(1);
+    expect(found, JSON.stringify(report)).toHaveLength(1);
     return found[0];
   };
 
   beforeAll(async () => {
+    // Many allocations, since a stale pointer on the stack can hide the last.
+    const leak = replace("\tfree(msg);", "\tfor (len = 0; len < 9; len++)\n\t\txstrdup(msg);\n\tfree(msg);");
     report = await check([
       {
         [SMALL]: addTest("on master", "git rev-parse --verify master"),
         // Once a verdict is red, only the series' own scripts are sure to run.
         [ITS_SCRIPT]: addTest("idle", "true"),
-        [HIGHLIGHT]: addTest("idle", "true"),
       },
-      {
-        [CODE]: (old) =>
-          replace(
-            "1000000",
-            "10000",
-          )(replace("len, comment_line_str)", "len, xstrdup(comment_line_str))")(old)),
-        "contrib/diff-highlight/DiffHighlight.pm": replace("[27m", "[28m"),
-      },
+      { [CODE]: (old) => leak(old).replace(/"not (breaking|unsafe)"/g, '"$1"') },
     ]);
   });
 
-  // The first build in the checkout is the one that the switch reaches.
-  it("breaks a test only with breaking changes", async () => {
-    const found = only({ variants: ["breaking-changes"] });
-    expect(found).toMatchObject({ patch: 2, file: ITS_SCRIPT, line: lineOf(ITS_SCRIPT, "long input") });
-    await expectToReproduce(found);
+  it("fails those jobs, and blames nothing else", () => {
+    expect(statuses(report), JSON.stringify(report)).toMatchObject({
+      leaks: "failed",
+      "breaking-changes": "failed",
+      "test-vars-build": "failed",
+      "main-branch": "failed",
+    });
+    expect(faults(report)).toHaveLength(4);
+  });
+
+  it("breaks tests only with breaking changes, or with the build variables of test-vars", async () => {
+    await startFromBuild("-DWITH_BREAKING_CHANGES");
+    for (const [file, title] of [
+      [ITS_SCRIPT, "input: breaking"],
+      [SMALL, "input: unsafe"],
+    ]) {
+      const found = only({ title });
+      expect(found).toMatchObject({ patch: 2, file, line: lineOf(file, title), variants: SHARING });
+      await expectToReproduce(found);
+    }
   });
 
   it("assumes that the first branch is master", async () => {
-    const found = only({ script: SMALL });
+    const found = only({ title: "on master" });
     expect(found).toMatchObject({
       patch: 1,
       file: SMALL,
       line: lineOf(SMALL, "on master"),
-      environment: { GIT_TEST_DEFAULT_INITIAL_BRANCH_NAME: "main" },
       variables: ["GIT_TEST_DEFAULT_INITIAL_BRANCH_NAME"],
     });
-    await expectToReproduce(found);
-  });
-
-  it("breaks a test under contrib", async () => {
-    const found = only({ script: HIGHLIGHT });
-    expect(found).toMatchObject({ patch: 2, file: HIGHLIGHT, line: lineOf(HIGHLIGHT, found.title) });
+    await startFromBuild();
     await expectToReproduce(found);
   });
 
@@ -84,32 +132,35 @@ describe("a series with a fault of each kind", () => {
       `> comment_lines ${CODE}:${line}`,
       expect.stringMatching(/^ cmd_stripspace /),
     ]);
+    await startFromBuild("-fsanitize=leak");
     await expectToReproduce(found, /Direct leak.* in comment_lines /s);
   });
+});
 
-  it("fails those jobs, and blames nothing else", () => {
-    const failed = {
-      leaks: "failed",
-      "breaking-changes": "failed",
-      "main-branch": "failed",
-      contrib: "failed",
-    };
-    expect(statuses(report)).toMatchObject(failed);
-    expect(faults(report)).toHaveLength(4);
-  });
+// Apart from the others, since it would cost each of their builds a fresh checkout.
+it("finds a broken test under contrib", async () => {
+  const report = await check([{ "contrib/diff-highlight/DiffHighlight.pm": replace("[27m", "[28m") }]);
+  const line = lineOf(HIGHLIGHT, "highlights the beginning of a line");
+  expect(faults(report)).toMatchObject([{ patch: 1, file: HIGHLIGHT, line }]);
+  expect(statuses(report)).toMatchObject({ contrib: "failed" });
+  await startFromBuild();
+  await expectToReproduce(faults(report)[0]);
 });
 
 it("finds nothing in a clean change, and runs its test with a web server", async () => {
   const report = await check([
-    { [CODE]: replace("1000000", "2000000") },
+    { [CODE]: replace('"refused"', '"not accepted"') },
     { [WEB]: addTest("the server runs", 'test_path_is_file "$HTTPD_ROOT_PATH/httpd.pid"') },
   ]);
-  expect(report).toMatchObject({ verdict: "pass", findings: [], skippedOwn: [] });
+  expect(report, JSON.stringify(report)).toMatchObject({ verdict: "pass", skippedOwn: [] });
+  // The machine's own libraries may leak on the base too.
+  expect(report.findings.filter(({ status }) => status !== "preexisting")).toEqual([]);
   expect(statuses(report)).toMatchObject({
     leaks: "passed",
     "breaking-changes": "passed",
+    "test-vars-build": "passed",
     "main-branch": "passed",
   });
   const web = report.runs.filter(({ script }) => script === WEB);
-  expect(web).toMatchObject(Array(6).fill({ passed: 3, failed: 0, skippedAll: null }));
+  expect(web).toMatchObject(Array(7).fill({ passed: 3, failed: 0, skippedAll: null }));
 });

@@ -1,10 +1,13 @@
 import { formatDuration } from "../config/units.js";
 import type { Submission } from "../repo/types.js";
+import type { Report } from "../report/types.js";
+import { listIndexes } from "../select/coverage/index/index-store.js";
 import { BotError, errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
 import { integrationTips } from "./clashes/integration-tips.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
 import { quickRemark } from "./quick/quick-remark.js";
+import { needsRecheck, remarksOnTip, removeRunLogs, withFailuresFirst } from "./recheck.js";
 import { ReportDraft } from "./report-draft.js";
 import { reuseReport } from "./reuse-report.js";
 import { Timeline } from "./timeline.js";
@@ -12,17 +15,24 @@ import type { Check, CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants } from "./variants.js";
 import { overallVerdict } from "./verdict/overall-verdict.js";
 
+interface StageOptions extends CheckOptions {
+  /** What went wrong on the main branch's tip, when the series is checked again on the commit that it fits. */
+  onTip?: Report;
+}
+
 /** The pipeline. Each stage adds to `report` as it ends, so that an `error` still says how far it got. */
 async function runStages(
   submission: Submission,
   given: CheckContext,
-  options: CheckOptions,
+  options: StageOptions,
   report: ReportDraft,
 ): Promise<void> {
   const { mirror } = given;
+  const { onTip } = options;
 
   // Find the base, and apply the patches to it.
-  const applied = await mirror.apply(submission, { base: options.base });
+  const [latestIndex] = onTip || options.command === "lint" ? [] : await listIndexes(given.settings);
+  const applied = await mirror.apply(submission, { base: options.base, indexed: latestIndex?.commit });
   report.add({ series: applied.series, base: applied.base });
   report.remark("apply", applied.remarks);
 
@@ -43,7 +53,8 @@ async function runStages(
   report.add({ tree: patchTrees.at(-1) ?? "", patchTrees });
 
   // Select the scripts and their variants.
-  const plan = options.command === "lint" ? null : await planTests(timeline, context, options);
+  let plan = options.command === "lint" ? null : await planTests(timeline, context, options);
+  if (plan && onTip) plan = await withFailuresFirst(plan, onTip, mirror, timeline.commit(timeline.tip));
   report.add({
     variants: plan?.variants.map(({ name }) => name) ?? [],
     selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
@@ -64,6 +75,8 @@ async function runStages(
     report.add({ ...results, ...overallVerdict(results) });
     report.remark("runs", [...onQuick, ...remarks]);
   }
+  if (onTip && report.known.verdict === "pass")
+    report.remark("apply", [...applied.remarks, ...remarksOnTip(onTip)]);
 
   // Merge a series that passes into the integration branches. Nothing that happens there changes the verdict.
   if (plan && report.known.verdict === "pass" && integrationTips(context).length > 0) {
@@ -72,8 +85,12 @@ async function runStages(
   }
 }
 
-/** The one entry for every caller: the pipeline, within the time limit, with any trouble as an `error`. */
-export const check: Check = async (submission, context, options = {}) => {
+/** The pipeline, within the time limit, with any trouble as an `error`. */
+async function checkOnce(
+  submission: Submission,
+  context: CheckContext,
+  options: StageOptions,
+): Promise<Report> {
   const { settings } = context;
   const { series: limit } = settings.config.limits;
   // A misspelt variant is refused as soon as the profile is known.
@@ -104,4 +121,15 @@ export const check: Check = async (submission, context, options = {}) => {
     clearTimeout(timer);
     context.signal?.removeEventListener("abort", cancel);
   }
+}
+
+/** The one entry for every caller. A series that was moved to a newer base can pass there, but never fail. */
+export const check: Check = async (submission, context, options = {}) => {
+  const first = await checkOnce(submission, context, options);
+  if (!needsRecheck(first, context.settings.config.limits.series)) return first;
+  if (first.verdict === "error" && context.signal?.aborted) return first;
+  context.progress?.({ kind: "step", text: "Checking again, on the commit that the patches fit exactly" });
+  await removeRunLogs(first, options.logDir);
+  const second = await checkOnce(submission, context, { ...options, onTip: first });
+  return { ...second, seconds: Math.round(10 * (first.seconds + second.seconds)) / 10 };
 };

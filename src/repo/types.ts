@@ -37,6 +37,13 @@ export interface CommitPack {
   pack: Buffer;
 }
 
+export interface ApplyOptions {
+  /** The revision that `--base` names. */
+  base?: string;
+  /** The commit of the latest coverage index. A guessed base that is older gives way to the main branch's tip. */
+  indexed?: string;
+}
+
 export interface Mirror extends Trees {
   /** Brings the configured branches up to date with the source. */
   fetch(): Promise<void>;
@@ -61,7 +68,7 @@ export interface Mirror extends Trees {
   pack(commit: string, known: readonly string[]): Promise<CommitPack>;
   /** Takes in another mirror's commit, whole or not at all. It counts as applied, never as upstream. */
   unpack(commitPack: CommitPack): Promise<void>;
-  apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome>;
+  apply(submission: Submission, options: ApplyOptions): Promise<ApplyOutcome>;
   /** Removes dead processes' worktrees and the commits of long-finished checks. Safe beside running checks. */
   tidy(): Promise<void>;
 }

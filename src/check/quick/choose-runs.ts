@@ -36,7 +36,7 @@ export function byRank(candidates: readonly Candidate[]): Chooser {
 
 const costOf = ({ seconds, fixed }: Candidate): number => seconds * (fixed?.length ?? 1);
 
-/** The runs of a quick check, by script and in running order. One run may stand for all of `variants`. */
+/** The runs of a quick check, by script, the likeliest to fail first. One run may stand for all of `variants`. */
 export function chooseRuns(
   candidates: Candidate[],
   chooser: Chooser,

@@ -9,6 +9,7 @@ import { matcher } from "../../util/globs.js";
 import type { Plan, PlannedScript } from "../plan.js";
 import type { Variant } from "../variants.js";
 import { byRank, type Candidate, chooseRuns } from "./choose-runs.js";
+import { orderRuns } from "./order-runs.js";
 
 export const LEFT_OUT = "left out of a quick check";
 
@@ -26,6 +27,13 @@ export interface QuickInput {
   coverage: CoverageSelection | undefined;
   /** The variants were asked for by name, so each runs every script that is chosen. */
   everywhere: boolean;
+  /** How many scripts run at once. */
+  jobs?: number;
+}
+
+export interface PlanWithFailures extends Plan {
+  /** Variants in which the series failed on another base. They run even if that takes a build of this one. */
+  failedVariants?: string[];
 }
 
 function sharesFirstBuild({ variants }: Plan, { recipe }: Variant): boolean {
@@ -79,7 +87,7 @@ function candidatesOf(
 
 /** The part of a complete plan that tells the most in about a minute. */
 export function quickPlan(plan: Plan, input: QuickInput): Plan {
-  const { profile, coverage, everywhere } = input;
+  const { profile, coverage, everywhere, jobs = 2 } = input;
   const isUsual = (one: Variant): boolean => everywhere || (!one.tipOnly && sharesFirstBuild(plan, one));
   const usual = plan.variants.filter(isUsual).map(({ name }) => name);
   const candidates = candidatesOf(plan, usual, input);
@@ -99,10 +107,11 @@ export function quickPlan(plan: Plan, input: QuickInput): Plan {
   });
 
   const planned = new Map(plan.scripts.map((one) => [one.script, one]));
-  const scripts = [...runs].map(([script, chosen]) => ({
-    ...(planned.get(script) as PlannedScript),
-    ...chosen,
-  }));
+  const work = [...runs].map(([script, chosen]) => {
+    const one = { ...(planned.get(script) as PlannedScript), ...chosen };
+    return { one, seconds: secondsOf(one, profile), runs: chosen.variants.length };
+  });
+  const scripts = orderRuns(work, jobs).map(({ one }) => one);
   const usualOf = new Map(candidates.map((one) => [one.script, one.variants]));
   const extra = variants.filter((one) => !isUsual(one)).map(({ name }) => name);
   const unrun = plan.scripts.flatMap(({ script, variants: all }) => {
@@ -114,18 +123,21 @@ export function quickPlan(plan: Plan, input: QuickInput): Plan {
   const quick = {
     unrun,
     variants: plan.variants.filter((one) => !variants.includes(one)).map(({ name }) => name),
-    seconds: sum(scripts, (one) => secondsOf(one, profile) * one.variants.length),
+    seconds: sum(work, ({ seconds, runs }) => seconds * runs),
   };
   return { ...plan, variants, scripts, quick };
 }
 
 /** Drops from a quick plan the variants whose base would have to be built first. */
-export async function withoutColdVariants(plan: Plan, executor: Pick<Executor, "isWarm">): Promise<Plan> {
+export async function withoutColdVariants(
+  plan: PlanWithFailures,
+  executor: Pick<Executor, "isWarm">,
+): Promise<Plan> {
   if (!plan.quick) return plan;
   const cold: string[] = [];
   for (const variant of plan.variants) {
-    if (!sharesFirstBuild(plan, variant) && !(await executor.isWarm?.(variant.recipe)))
-      cold.push(variant.name);
+    if (sharesFirstBuild(plan, variant) || plan.failedVariants?.includes(variant.name)) continue;
+    if (!(await executor.isWarm?.(variant.recipe))) cold.push(variant.name);
   }
   const unrun = plan.quick.unrun
     .map((row) => ({ ...row, variants: row.variants.filter((name) => !cold.includes(name)) }))

@@ -12,6 +12,7 @@ import {
   HOW_TO_NAME_A_BASE,
   patchNumbers,
 } from "../base/choose-base.js";
+import { moveToTip } from "../base/move-to-tip.js";
 import { type Reading, readingsOf } from "../base/readings.js";
 import type { ApplyOutcome } from "../types.js";
 import type { Change } from "./change.js";
@@ -53,7 +54,7 @@ async function applyReading(
   submission: MailSubmission,
   reading: Reading,
 ): Promise<ApplyOutcome> {
-  const { worktree, history, given } = context;
+  const { worktree, history, given, indexed } = context;
   const { git } = worktree;
   const { series, changes, found } = reading;
   const needed = found.map(({ change }) => change);
@@ -90,7 +91,10 @@ async function applyReading(
   const chain = [...needed.filter((change) => !mergedNeeds.has(change)), ...changes];
   const local = submission.local !== undefined;
   const search = { git, history, branches, local, declared: series.baseCommit, changes: chain, ...notes };
-  return chooseBase(choice, candidates(search));
+  const outcome = await chooseBase(choice, candidates(search));
+  // It stays where it fits if it names another branch, or if the tip would take only the rest of it.
+  if (outcome.kind !== "applied" || !indexed || branches[0] !== main || merged.size > 0) return outcome;
+  return moveToTip(choice, outcome, { main, indexed });
 }
 
 /** The first reading that applies wins. If none does, the likeliest one says why. */

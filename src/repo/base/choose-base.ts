@@ -5,7 +5,7 @@ import { describeFailure, describeUnknownStart, isAtFault, rejection } from "../
 import { commitAll, type Failure, type Success, tryApply } from "../apply/try-apply.js";
 import type { Worktree } from "../apply/worktree.js";
 import type { Git } from "../git/git.js";
-import type { ApplyOutcome } from "../types.js";
+import type { Applied, ApplyOptions, ApplyOutcome } from "../types.js";
 import { findAlreadyMerged } from "./already-merged.js";
 import type { BranchHistory } from "./branch-history.js";
 import type { Candidate } from "./candidates.js";
@@ -16,6 +16,7 @@ export interface ApplyContext {
   history: BranchHistory;
   /** The commit that `--base` names. */
   given: string | null;
+  indexed?: ApplyOptions["indexed"];
 }
 
 export interface BaseChoice {
@@ -70,7 +71,7 @@ async function tryOn(choice: BaseChoice, candidate: Candidate): Promise<BaseAtte
   return { candidate, first, changes, result };
 }
 
-async function accept(choice: BaseChoice, attempt: BaseAttempt<Success>): Promise<ApplyOutcome> {
+async function accept(choice: BaseChoice, attempt: BaseAttempt<Success>): Promise<Applied> {
   const { git, series, remarks, tried } = choice;
   const { candidate, first, changes, result } = attempt;
   const chain = [...first.map(({ change }) => change), ...changes];
@@ -124,6 +125,12 @@ function isBetterToShow(attempt: FailedAttempt, best: FailedAttempt): boolean {
   const reach = ({ first, result }: BaseAttempt<Failure>): number =>
     first[result.done] ? -1 : result.change.number;
   return best.candidate.method !== "declared" && reach(attempt) > reach(best);
+}
+
+/** Null, with no word in the report, when the candidate does not take the whole series. */
+export async function applyIfItFits(choice: BaseChoice, candidate: Candidate): Promise<Applied | null> {
+  const { result, ...attempt } = await tryOn(choice, candidate);
+  return result.ok ? accept(choice, { ...attempt, result }) : null;
 }
 
 /** Applies the series on the first candidate that takes all of it. There is at least one. */

@@ -5,7 +5,7 @@ import { applyCommits } from "../apply/apply-commits.js";
 import { applyMail } from "../apply/apply-mail.js";
 import { removeStaleWorktrees, withWorktree } from "../apply/worktree.js";
 import { BranchHistory } from "../base/branch-history.js";
-import type { ApplyOutcome, CommitPack, Mirror, Submission } from "../types.js";
+import type { ApplyOptions, ApplyOutcome, CommitPack, Mirror, Submission } from "../types.js";
 import { type Branch, branchesOfClone } from "./branches.js";
 import { packCommits, unpackCommits } from "./commit-pack.js";
 import { fetchBranches } from "./fetch.js";
@@ -75,11 +75,11 @@ class GitMirror extends StoredTrees implements Mirror {
     return unpackCommits(this.mirrorDir, commitPack).catch(asBotError);
   }
 
-  async apply(submission: Submission, options: { base?: string }): Promise<ApplyOutcome> {
+  async apply(submission: Submission, options: ApplyOptions): Promise<ApplyOutcome> {
     const history = this.history();
     const given = options.base === undefined ? null : await history.resolve(options.base);
     return withWorktree(this.mirrorDir, "objects", async (worktree) => {
-      const context = { worktree, history, given };
+      const context = { worktree, history, given, indexed: options.indexed };
       const outcome = await (submission.kind === "mail"
         ? applyMail(context, submission)
         : applyCommits(context, submission));

@@ -1,204 +1,202 @@
-// Compares the bot with testing by hand, on Debian's source of Git, in one run. It takes 1.5 hours on two cores.
-// Usage: npm run bench [-- --jobs N] [--scripts REGEXP] [--series REGEXP]
-// --scripts cuts the suite down to those and the series' own, to try the benchmark: its ratios then mean little.
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { availableParallelism, cpus, tmpdir } from "node:os";
-import { basename, join } from "node:path";
+// Times the bot on real topics beside testing by hand, in one run. On Git it takes many hours; see --keep.
+// Usage: npm run bench -- CLONE TOPICS.tsv [--keep DIR] [--index FILE] [--other MAIN.js] [--every 4] [--only REGEXP]
+//          [--jobs N] [--profile NAME|FILE] [--build COMMAND] [--lint COMMAND]
+// A row of TOPICS.tsv has a topic's name and its head. Each is mailed with no base-commit to a fresh copy of a state
+// that has the index of master (--index imports it) and the builds that an idle daemon makes.
+// All get --quick. Every fourth gets a complete check too (--every 0: none), also by the build that --other names.
+// With --keep, DIR/results.json takes each result as it comes, and a later run measures only what it lacks.
+import { mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { cpus } from "node:os";
+import { basename, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { planTests } from "../../src/check/plan-tests.js";
-import { Timeline } from "../../src/check/timeline.js";
+import { prebuildIntegrationBranches } from "../../src/check/clashes/prebuild.js";
+import { prebuildBase } from "../../src/check/prebuild-base.js";
 import { chooseVariants, resolveVariants } from "../../src/check/variants.js";
-import { loadTargets } from "../../src/cli/targets/load-targets.js";
-import { loadSettings } from "../../src/config/settings.js";
-import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import type { Report } from "../../src/report/types.js";
-import { applyEdit, type BenchSeries, SERIES } from "./speed-series.js";
+import { sum } from "../../src/util/collections.js";
+import { matcher } from "../../src/util/globs.js";
+import { removeTree } from "../../src/util/remove.js";
+import { openExecutor } from "../../src/workers/open-executor.js";
+import { median, runBot } from "./measure.js";
+import { type Bench, COMMON_FLAGS, gitCommand, judge, timed, withBench } from "./speed-setup.js";
 
-const ROOT = join(import.meta.dirname, "../..");
-const MAIN = process.env.PATCHTAP_TEST_MAIN ?? join(ROOT, "dist/cli/main.js");
-/** Makes the bot's process say how large it got, without its children. */
-const PEAK = `data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))`;
+const WANTED = { medianSooner: 35, slowestSooner: 12, megabytes: 250 };
 
 const text = { type: "string" } as const;
-const { values: flags } = parseArgs({ options: { jobs: text, scripts: text, series: text } });
-const jobs = flags.jobs ?? String(availableParallelism());
-const chosen = SERIES.filter(({ name }) => new RegExp(flags.series ?? "").test(name));
-const dir = mkdtempSync(join(tmpdir(), "patchtap-speed-"));
-const [repo, byHand, state] = [join(dir, "repo"), join(dir, "by-hand"), join(dir, "state")];
-const person = { NAME: "A U Thor", EMAIL: "author@example.org" };
-const identity = Object.entries(person).flatMap(([key, value]) => [
-  [`GIT_AUTHOR_${key}`, value],
-  [`GIT_COMMITTER_${key}`, value],
-]);
-const ENV = { PATH: process.env.PATH, HOME: dir, ...Object.fromEntries(identity) };
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    ...COMMON_FLAGS,
+    index: text,
+    other: text,
+    only: text,
+    every: { ...text, default: "4" },
+    build: { ...text, default: "command -v cargo || export NO_RUST=1; make NO_TCLTK=1" },
+    lint: { ...text, default: "make -C t test-lint" },
+  },
+});
+const [clone, table] = positionals;
+if (!table) throw new Error("give the path of a clone and of the table of topics");
+const topics = readFileSync(table, "utf8")
+  .trim()
+  .split("\n")
+  .slice(1)
+  .map((row, at) => ({
+    name: row.split("\t")[0],
+    head: row.split("\t")[1],
+    isNth: at % Number(flags.every) === 0,
+  }))
+  .filter(({ name }) => new RegExp(flags.only ?? "").test(name));
+if (topics.length === 0) throw new Error(`no topic matches ${flags.only}`);
 
-function run(cwd: string, command: string[], env = {}, mayFail = false) {
-  const [program = "", ...args] = command;
-  const began = performance.now();
-  const ran = spawnSync(program, args, {
-    cwd,
-    env: { ...ENV, ...env },
-    encoding: "utf8",
-    maxBuffer: 1 << 28,
-  });
-  if (ran.status !== 0) {
-    const said = `${command.slice(0, 6).join(" ")} failed:\n${(ran.stdout + ran.stderr).slice(-2000)}`;
-    if (!mayFail) throw new Error(said);
-    console.error(said);
-  }
-  return { ...ran, seconds: (performance.now() - began) / 1000 };
+/** A build of the bot, and the name of its state directory. */
+interface Bot {
+  state: string;
+  run(args: string[]): { stdout: string; seconds: number; megabytes?: number };
 }
 
-const peaks: number[] = [];
-function bot(...args: string[]) {
-  const place = ["--repo", repo, "--state", state, "--profile", "git", "--jobs", jobs];
-  const ran = run(
-    dir,
-    [process.execPath, "--import", PEAK, MAIN, ...args, ...place],
-    {},
-    args[0] === "check",
-  );
-  peaks.push(Number(/^peak (\d+)$/m.exec(ran.stderr)?.[1]) / 1024);
-  return ran;
-}
-
-function scriptsIn(tree: string) {
-  return readdirSync(join(tree, "t")).filter((name) => /^t\d{4}-.*\.sh$/.test(name));
-}
-
-function makeRepository() {
-  run(dir, ["cp", "-aT", run(ROOT, [".ci/debian-source", "git", "2.47.3"], process.env).stdout.trim(), repo]);
-  const own = new Set(chosen.flatMap(({ patches }) => patches.flat().map(({ path }) => basename(path))));
-  for (const name of scriptsIn(repo)) {
-    if (!own.has(name) && !new RegExp(flags.scripts ?? "").test(name)) rmSync(join(repo, "t", name));
-  }
-  run(repo, ["sh", "-c", "git init -q -b master && git add --all --force && git commit -q -m base"]);
-  run(dir, ["git", "clone", "-q", repo, byHand]);
-}
-
-function writeSeries({ name, patches }: BenchSeries, number: number) {
-  run(repo, ["git", "checkout", "-q", "--detach", "master"]);
-  for (const [at, edits] of patches.entries()) {
-    for (const edit of edits) {
-      const file = join(repo, edit.path);
-      writeFileSync(file, applyEdit(readFileSync(file, "utf8"), edit));
-    }
-    run(repo, ["git", "commit", "-q", "-a", "-s", "-m", `${name}, step ${at + 1}`]);
-  }
-  const mbox = join(dir, `${number}.mbox`);
-  run(repo, ["git", "format-patch", "--thread", "--base=master", `--output=${mbox}`, "master"]);
-  return { name, mbox, paths: patches.flat().map(({ path }) => path) };
-}
-
-/** From an applied series to the list of runs, with nothing read before. */
-async function timeSelection(mbox: string) {
-  const settings = { ...loadSettings({ repo, state, profile: "git" }), archive: null };
-  const { submission } = await loadTargets([mbox], { settings });
-  const applied = await (await openMirror(settings)).apply(submission, {});
-  if (applied.kind !== "applied") throw new Error(`${mbox} does not apply`);
-  const mirror = await openMirror(settings);
-  const began = performance.now();
-  await planTests(new Timeline(applied, mirror, settings.profile.suite), { settings, mirror }, {});
-  return (performance.now() - began) / 1000;
-}
-
-const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0);
-
-function median(numbers: number[]) {
-  const sorted = [...numbers].sort((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-function judge(what: string, value: number, side: "at least" | "at most", limit: number, unit: string) {
-  const isMet = side === "at least" ? value >= limit : value <= limit;
-  console.log(
-    `${isMet ? "met   " : "MISSED"}  ${what}: ${value.toFixed(2)} ${unit} (${side} ${+limit.toFixed(2)})`,
-  );
-  if (!isMet && flags.scripts === undefined) process.exitCode = 1;
-}
-
-async function main() {
-  if (chosen.length === 0) throw new Error(`no series matches ${flags.series}`);
-  makeRepository();
-  const series = chosen.map(writeSeries);
-  const settings = loadSettings({ repo, state, profile: "git" });
-  const mirror = await openMirror(settings);
-  const { variants } = await resolveVariants(
-    chooseVariants(settings),
-    settings,
-    mirror,
-    await mirror.mainTip(),
-  );
-  // A script that fails on this machine has still taken its time. As under `make test`, none lints itself again.
-  const prove = (scripts: string[], among = variants) =>
-    among.map(({ env }) => {
-      const command = ["prove", `-j${jobs}`, "--exec", "sh", ...scripts];
-      return run(join(byHand, "t"), command, { ...env, GIT_TEST_EXT_CHAIN_LINT: "0" }, true).seconds;
+const THIS: Bot = { state: "state", run: runBot };
+const OTHER: Bot = {
+  state: "other-state",
+  run(args) {
+    const ran = timed(".", [process.execPath, resolve(flags.other), ...args], {
+      env: process.env,
+      mayFail: true,
     });
-  const make = (...args: string[]) => run(byHand, ["make", "-s", `-j${jobs}`, "NO_TCLTK=1", ...args]).seconds;
-  const apply = (mbox: string) => run(byHand, ["git", "am", "-q", mbox]).seconds;
-  console.log(
-    `${cpus()[0]?.model}, ${jobs} jobs, ${scriptsIn(repo).length} scripts, ${variants.length} variants`,
-  );
+    if (ran.stdout === "") throw new Error(`${flags.other} failed:\n${ran.stderr.slice(-2000)}`);
+    return ran;
+  },
+};
 
-  // The way by hand does the same work for every series, so it is timed once: a part before the bot's
-  // turn and a part after it, in case the machine's speed drifts.
-  const [am, build, lint] = [apply(series[0].mbox), make(), make("-C", "t", "test-lint")];
-  const [firstSuite] = prove(scriptsIn(byHand), variants.slice(0, 1));
-  console.log(
-    `By hand: make ${build.toFixed(0)} s, lint ${lint.toFixed(0)} s, suite ${firstSuite.toFixed(0)} s`,
-  );
-
-  const indexing = bot("index", "--export", join(dir, "index"));
-  console.log(
-    `bot index: ${indexing.seconds.toFixed(0)} s, ${peaks[0].toFixed(0)} MB. ${indexing.stdout.trim()}`,
-  );
-  bot("check", (series.at(-1) ?? series[0]).mbox, "--matrix", "default");
-
-  const rows = [];
-  for (const { name, mbox, paths } of series) {
-    const { stdout, seconds } = bot("check", mbox, "--format", "json");
-    const { verdict, selection, runs, unrun }: Report = JSON.parse(stdout);
-    if (verdict !== "pass" || unrun.length > 0) {
-      console.log(`MISSED  ${name} was not tested in full: ${verdict}, ${unrun.length} scripts not run`);
-      process.exitCode = 1;
-    }
-    const selecting = await timeSelection(mbox);
-    let proving = null;
-    if (paths.every((path) => path.startsWith("t/"))) {
-      run(byHand, ["git", "reset", "-q", "--hard", "origin/master"]);
-      apply(mbox);
-      make();
-      proving = sum(prove(selection.map(({ script }) => basename(script))));
-    }
-    rows.push({ name, seconds, selecting, proving });
-    const times = `${seconds.toFixed(1)} s (selecting ${selecting.toFixed(2)} s), ${peaks.at(-1)?.toFixed(0)} MB`;
-    console.log(`${name.padEnd(34)} ${selection.length} scripts, ${runs.length} runs, ${times}`);
-  }
-
-  const otherSuites = prove(scriptsIn(byHand), variants.slice(1));
-  const whole = am + build + lint + firstSuite + sum(otherSuites);
-  console.log(
-    `By hand: ${whole.toFixed(0)} s in all; the other suites ${otherSuites.map(Math.round).join(", ")} s`,
-  );
-  const ofC = rows.filter(({ proving }) => proving === null).map(({ seconds }) => seconds);
-  console.log(`The median series that changes C: ${(whole / median(ofC)).toFixed(1)} times sooner`);
-  judge(
-    "the median verdict",
-    whole / median(rows.map(({ seconds }) => seconds)),
-    "at least",
-    20,
-    "times sooner",
-  );
-  for (const { name, seconds, proving } of rows) {
-    if (proving !== null)
-      judge(`${name}, prove ${proving.toFixed(1)} s`, seconds, "at most", 1.15 * proving + 2, "s");
-  }
-  judge("indexing", indexing.seconds / (build + firstSuite), "at most", 1.5, "times a build and suite run");
-  judge("the index", statSync(join(dir, "index")).size / 2 ** 20, "at most", 50, "MB");
-  judge("the slowest selection", Math.max(...rows.map(({ selecting }) => selecting)), "at most", 1, "s");
-  judge("the bot's largest process", Math.max(...peaks), "at most", 250, "MB");
+async function scriptsOfMaster({ mirror, master, settings }: Bench) {
+  return (await mirror.listFiles(master)).filter(matcher(settings.profile.suite.scripts));
 }
 
-await main().finally(() => rmSync(dir, { recursive: true, force: true }));
+async function warmUp(bench: Bench, bot: Bot) {
+  const config = ["--config", bench.configFor(bot.state)];
+  const source = flags.index ? ["--import", resolve(flags.index)] : [];
+  const { stdout, megabytes } = bot.run(["index", ...source, ...config]);
+  if (!stdout.includes(bench.master.slice(0, 10))) throw new Error(`the index is not of master: ${stdout}`);
+  if (bot === THIS) {
+    const context = { settings: bench.settings, mirror: bench.mirror, openExecutor };
+    await prebuildBase(context);
+    await prebuildIntegrationBranches(context);
+  } else {
+    const [script] = await scriptsOfMaster(bench);
+    bot.run(["check", bench.mail(bench.commitFile(script, `${bench.read(script)}# more\n`)), ...config]);
+  }
+  return { megabytes };
+}
+
+/** In a copy of the state, so that no topic gains from a base that another one had built. */
+async function check(bench: Bench, bot: Bot, head: string, more: string[] = []) {
+  const [state, copy] = [join(bench.dir, bot.state), join(bench.dir, "copy")];
+  await removeTree(copy);
+  mkdirSync(copy);
+  for (const name of readdirSync(state)) {
+    // Warm builds are large, and never written to.
+    timed(state, ["cp", name === "builds" ? "-al" : "-a", name, copy]);
+  }
+  const args = ["check", bench.mail(head), "--config", bench.configFor("copy"), "--format", "json", ...more];
+  const { stdout, seconds, megabytes } = bot.run(args);
+  const { verdict, reason, base, runs }: Report = JSON.parse(stdout);
+  // An interrupted check must not stand as a result.
+  if (reason === "the check was cancelled") throw new Error(reason);
+  return { seconds, megabytes, verdict, reason, runs: runs.length, onMaster: base?.commit === bench.master };
+}
+
+type Timing = Awaited<ReturnType<typeof check>>;
+
+/** A person does the same work for every topic, so it is timed once, on the first topic that master takes. */
+async function wayByHand(bench: Bench) {
+  const { dir, settings, mirror, master, step } = bench;
+  const tree = join(dir, "by-hand");
+  const shell = (command: string, mayFail = false) =>
+    timed(tree, ["sh", "-c", command], { env: { MAKEFLAGS: `-s -j${flags.jobs}`, HOME: dir }, mayFail })
+      .seconds;
+  const build = await step("by hand: git am and make", async () => {
+    for (const { head } of topics) {
+      await removeTree(tree);
+      timed(dir, gitCommand("clone", "-q", "--shared", "--no-checkout", bench.scratch, tree));
+      timed(tree, gitCommand("checkout", "-q", "--detach", master));
+      const am = timed(tree, gitCommand("am", "-q", "-3", bench.mail(head)), { mayFail: true });
+      if (am.status === 0) return am.seconds + shell(flags.build);
+    }
+    throw new Error("no topic applies to master");
+  });
+  const lint = await step("by hand: lint", () => shell(flags.lint));
+  console.log(`By hand: git am and make ${build.toFixed(0)} s, lint ${lint.toFixed(0)} s`);
+
+  const scripts = (await scriptsOfMaster(bench)).map((path) => basename(path));
+  const { variants } = await resolveVariants(chooseVariants(settings), settings, mirror, master);
+  const suites = variants.map(({ name, env }) => async () => {
+    const { seconds, summary } = await step(`by hand: suite in ${name}`, () => {
+      // A script that fails on this machine has still taken its time. As under `make test`, none lints itself again.
+      const options = { env: { ...env, HOME: dir, GIT_TEST_EXT_CHAIN_LINT: "0" }, mayFail: true };
+      const command = ["prove", `-j${flags.jobs}`, "--exec", "sh", ...scripts];
+      const { seconds, stdout } = timed(join(tree, settings.profile.suite.directory), command, options);
+      const summary = /^Files=\d+, Tests=[1-9]\d*/m.exec(stdout)?.[0];
+      if (!summary) throw new Error(`prove did not finish:\n${stdout.slice(-2000)}`);
+      return { seconds, summary };
+    });
+    console.log(`By hand: the suite in ${name} ${seconds.toFixed(0)} s (${summary})`);
+    return seconds;
+  });
+  return { before: build + lint, suites };
+}
+
+await withBench(clone, flags, async (bench) => {
+  const { step } = bench;
+  console.log(`${cpus()[0]?.model}, ${flags.jobs} jobs, master at ${bench.master.slice(0, 10)}`);
+  const measure = async (way: string, bot: Bot, { name, head }: (typeof topics)[0], more?: string[]) => {
+    await step(`warm up ${bot.state}`, () => warmUp(bench, bot));
+    const timing = await step(`${way}: ${name}`, () => check(bench, bot, head, more));
+    const { seconds, runs, verdict, reason, onMaster } = timing;
+    const cells = [`${seconds.toFixed(1)} s`, `${runs} runs`, onMaster ? "on master" : "other base", verdict];
+    console.log([way, name, ...cells, reason ?? ""].join("\t"));
+    return timing;
+  };
+
+  const byHand = await wayByHand(bench);
+  const [quick, complete, other]: Timing[][] = [[], [], []];
+  const suiteSeconds: number[] = [];
+  for (const [at, topic] of topics.entries()) {
+    quick.push(await measure("quick", THIS, topic, ["--quick"]));
+    if (topic.isNth) complete.push(await measure("complete", THIS, topic));
+    if (topic.isNth && flags.other) other.push(await measure("other", OTHER, topic));
+    // The suites are spread among the topics, in case the machine's speed drifts.
+    while (suiteSeconds.length < Math.round((byHand.suites.length * (at + 1)) / topics.length))
+      suiteSeconds.push(await byHand.suites[suiteSeconds.length]());
+  }
+
+  const whole = byHand.before + sum(suiteSeconds, Number);
+  const secondsOf = (timings: Timing[]) => timings.map(({ seconds }) => seconds);
+  const total = (timings: Timing[]) => sum(secondsOf(timings), Number);
+  const [usual, slowest] = [median(secondsOf(quick)), Math.max(...secondsOf(quick))];
+  console.log(
+    `By hand: ${whole.toFixed(0)} s. --quick: median ${usual.toFixed(0)} s, slowest ${slowest.toFixed(0)} s.`,
+  );
+  judge("--quick on the median topic, times sooner", whole / usual, "at least", WANTED.medianSooner);
+  judge("--quick on the slowest topic, times sooner", whole / slowest, "at least", WANTED.slowestSooner);
+  if (complete.length > 0)
+    console.log(
+      `The median complete check is ${(whole / median(secondsOf(complete))).toFixed(1)} times sooner.`,
+    );
+  if (other.length > 0) {
+    const slower = complete.filter(({ seconds }, at) => seconds > other[at].seconds).length;
+    console.log(`It is slower than the other build on ${slower} of ${other.length} topics.`);
+    judge(
+      "complete checks, as a share of the other build's time",
+      total(complete) / total(other),
+      "at most",
+      1,
+    );
+  }
+  const indexing = await step(`warm up ${THIS.state}`, () => warmUp(bench, THIS));
+  const largest = Math.max(...[indexing, ...quick, ...complete].map(({ megabytes }) => megabytes));
+  judge("the bot's largest process, MB", largest, "at most", WANTED.megabytes);
+  const unjudged = [...quick, ...complete, ...other].filter(
+    ({ verdict }) => !["pass", "fail"].includes(verdict),
+  );
+  judge("checks with no verdict", unjudged.length, "at most", 0);
+});

@@ -20,7 +20,7 @@ export const profileClashes = section({
 
 export const configClashes = section({
   enabled: z.boolean().default(true),
-  /** After this long on a trial merge, no more scripts start, except the series' own. */
+  /** How long other scripts may start on a trial merge, after the series' own. */
   budget: duration.prefault("30s"),
   /** For the whole stage, with its builds and the search for the other topic. */
   limit: duration.prefault("15m"),

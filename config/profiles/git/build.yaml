@@ -13,6 +13,7 @@ build:
     - "**/meson.build"
     - Documentation/RelNotes/**
     - "{ci,.github}/**"
+    - contrib/{subtree,diff-highlight}/**
   # The compiler's dependency files track the C; the lists of commands, hooks and settings name their sources.
   incremental: ["**/*.{c,h}", "Documentation/**/*.{adoc,txt}", "git-*.{sh,perl}", "po/*.po"]
   tools: { make: make, cc: gcc, perl: perl, msgfmt: gettext, curl-config: libcurl4-openssl-dev }

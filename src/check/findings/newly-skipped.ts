@@ -2,6 +2,7 @@ import { count, listed } from "../../report/words.js";
 import { distinct, type Group, groupBy } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
 import { settleAll } from "../../util/promises.js";
+import { excusedLimit } from "../ci-jobs/excuse-limits.js";
 import { type Observation, type SeriesContext, taskAt } from "../testing/test-context.js";
 import { orElse } from "../verdict/cannot-judge.js";
 import { matchTests } from "../verdict/match-tests.js";
@@ -116,7 +117,7 @@ export async function newlySkipped(
   atTip: readonly Observation[],
   ownRuns: readonly Observation[],
 ): Promise<string[]> {
-  const whole = distinct([...ownRuns, ...atTip]).filter(({ result }) => !result.problem);
+  const whole = distinct([...ownRuns, ...atTip]).filter(({ result }) => !result.problem && !excusedLimit(result.skippedRest));
   const suspects: Suspect[] = [];
   for (const [index, runs] of [...groupBy(whole, ({ script }) => script).values()].entries()) {
     suspects.push(...(await suspectsAmong(context, runs, index < MAX_SEARCHED)));

@@ -111,5 +111,6 @@ export async function planTests(
   const complete = options.matrix ? plan : await withConditionalVariants(plan, timeline, context);
   if (!options.quick) return complete;
   const changes = await timeline.changes(0, timeline.tip);
-  return quickPlan(complete, { profile, changes, coverage, everywhere: Boolean(options.matrix) });
+  const everywhere = Boolean(options.matrix);
+  return quickPlan(complete, { profile, changes, coverage, everywhere, jobs: settings.jobs });
 }

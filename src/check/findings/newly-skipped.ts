@@ -117,7 +117,9 @@ export async function newlySkipped(
   atTip: readonly Observation[],
   ownRuns: readonly Observation[],
 ): Promise<string[]> {
-  const whole = distinct([...ownRuns, ...atTip]).filter(({ result }) => !result.problem && !excusedLimit(result.skippedRest));
+  const whole = distinct([...ownRuns, ...atTip]).filter(
+    ({ result }) => !result.problem && !excusedLimit(result.skippedRest),
+  );
   const suspects: Suspect[] = [];
   for (const [index, runs] of [...groupBy(whole, ({ script }) => script).values()].entries()) {
     suspects.push(...(await suspectsAmong(context, runs, index < MAX_SEARCHED)));

@@ -28,7 +28,7 @@ export interface QuickInput {
   /** The variants were asked for by name, so each runs every script that is chosen. */
   everywhere: boolean;
   /** How many scripts run at once. */
-  jobs?: number;
+  jobs: number;
 }
 
 export interface PlanWithFailures extends Plan {
@@ -87,7 +87,7 @@ function candidatesOf(
 
 /** The part of a complete plan that tells the most in about a minute. */
 export function quickPlan(plan: Plan, input: QuickInput): Plan {
-  const { profile, coverage, everywhere, jobs = 2 } = input;
+  const { profile, coverage, everywhere, jobs } = input;
   const isUsual = (one: Variant): boolean => everywhere || (!one.tipOnly && sharesFirstBuild(plan, one));
   const usual = plan.variants.filter(isUsual).map(({ name }) => name);
   const candidates = candidatesOf(plan, usual, input);

@@ -1,3 +1,4 @@
+import { followLine } from "../../repo/follow-line.js";
 import type { Trees } from "../../repo/types.js";
 import type { RunInTree } from "../../run/executor.js";
 import { shellQuote } from "../../util/shell.js";
@@ -5,7 +6,7 @@ import { executeOnce } from "../linters/execute.js";
 import { including } from "../linters/find-users.js";
 import { argumentFor, type LintProblem, presentAt } from "../linters/linter.js";
 import { type LineRange, Step } from "../linters/step.js";
-import { follow, inherited } from "../linters/track-problems.js";
+import { inherited } from "../linters/track-problems.js";
 import type { Focus } from "./choose-files.js";
 import { type CiJob, NoVerdict } from "./ci-job.js";
 
@@ -83,7 +84,7 @@ export class CiJobRunner {
         newStart: oldStart,
         newCount: oldCount,
       }));
-      const was = line === null || checked ? null : follow(line, backwards).line;
+      const was = line === null || checked ? null : followLine(line, backwards).line;
       add(change?.oldPath ?? path, was === null ? [] : [{ first: was, last: was }]);
     }
 

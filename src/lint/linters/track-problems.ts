@@ -1,4 +1,5 @@
-import type { FileChange, Hunk } from "../../repo/types.js";
+import { followLine } from "../../repo/follow-line.js";
+import type { FileChange } from "../../repo/types.js";
 import { remember } from "../../util/promises.js";
 import type { PatchLint } from "./lint-each-patch.js";
 import type { Linter, LinterResult, LintProblem } from "./linter.js";
@@ -14,17 +15,6 @@ export interface Tracked {
   mended: boolean;
 }
 
-/** Where a line is after the hunks, and whether it is as it was. A rewritten line gets its hunk's start. */
-export function follow(line: number, hunks: readonly Hunk[]): { line: number; intact: boolean } {
-  let shift = 0;
-  for (const { oldStart, oldCount, newStart, newCount } of hunks) {
-    if (line < oldStart + (oldCount === 0 ? 1 : 0)) break;
-    if (line < oldStart + oldCount) return { line: newStart, intact: false };
-    shift += newCount - oldCount;
-  }
-  return { line: line + shift, intact: true };
-}
-
 interface Carried {
   tracked: Tracked;
   intact: boolean;
@@ -36,7 +26,7 @@ function carry(tracked: Tracked, changes: Map<string | null, FileChange>): Carri
   const change = changes.get(file);
   if (!change) return { tracked, intact: true };
   if (change.status === "deleted") return null;
-  const moved = line === null ? { line, intact: true } : follow(line, change.hunks);
+  const moved = line === null ? { line, intact: true } : followLine(line, change.hunks);
   tracked.last = { ...tracked.last, file: change.path, line: moved.line };
   return { tracked, intact: moved.intact };
 }

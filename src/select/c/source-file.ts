@@ -1,18 +1,8 @@
-import type { FileChange, Hunk } from "../../repo/types.js";
+import { followLine } from "../../repo/follow-line.js";
+import type { FileChange } from "../../repo/types.js";
 import type { CoverageIndex } from "../coverage/index/coverage-index.js";
 import type { RunSet } from "../coverage/index/run-set.js";
 import { type CItem, codeLines, outlineC } from "./outline.js";
-
-/** Where a line is after the hunks; null when they replace it. */
-export function follow(line: number, hunks: readonly Hunk[]): number | null {
-  let shift = 0;
-  for (const { oldStart, oldCount, newCount } of hunks) {
-    if (line < oldStart || (oldCount === 0 && line === oldStart)) break;
-    if (line < oldStart + oldCount) return null;
-    shift += newCount - oldCount;
-  }
-  return line + shift;
-}
 
 export function lineRange(first: number, last: number): number[] {
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, at) => first + at);
@@ -38,8 +28,8 @@ export class SourceFile {
     const lines = index.linesOf(drift?.oldPath ?? path);
     this.sets = [...new Set(lines.values())];
     for (const [line, set] of lines) {
-      const now = follow(line, drift?.hunks ?? []);
-      if (now !== null) this.reach.set(now, set);
+      const now = followLine(line, drift?.hunks ?? []);
+      if (now.intact) this.reach.set(now.line, set);
     }
   }
 

@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { followLine } from "../../../src/repo/follow-line.js";
 import { codeLines, outlineC } from "../../../src/select/c/outline.js";
-import { follow } from "../../../src/select/c/source-file.js";
 import { assignVariants } from "../../../src/select/coverage/assign-variants.js";
 import { CoverageIndex } from "../../../src/select/coverage/index/coverage-index.js";
 import {
@@ -119,7 +119,8 @@ test("a line is followed past an insertion, a replacement and a deletion", () =>
     { oldStart: 3, oldCount: 1, newStart: 5, newCount: 1 },
     { oldStart: 5, oldCount: 2, newStart: 6, newCount: 0 },
   ];
-  expect([1, 2, 3, 4, 5, 6, 7].map((line) => follow(line, hunks))).toEqual([1, 4, null, 6, null, null, 7]);
+  const followed = [1, 2, 3, 4, 5, 6, 7].map((line) => followLine(line, hunks));
+  expect(followed.map(({ line, intact }) => (intact ? line : null))).toEqual([1, 4, null, 6, null, null, 7]);
 });
 
 test("the sample takes what adds most for its time, and stays small", () => {

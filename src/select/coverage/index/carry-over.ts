@@ -1,6 +1,6 @@
+import { followLine } from "../../../repo/follow-line.js";
 import type { FileChange, Hunk } from "../../../repo/types.js";
 import { remember } from "../../../util/promises.js";
-import { follow } from "../../c/source-file.js";
 import type { CoverageIndex, IndexedRun } from "./coverage-index.js";
 import { type Header, type IndexData, setWidth } from "./file-format.js";
 import { packIndex, type Reach } from "./pack-index.js";
@@ -95,8 +95,8 @@ export function carryOver(
     const recorded = fresh?.linesOf(path) ?? new Map<number, RunSet>();
     const lines = new Map<number, RunSet>();
     for (const [was, set] of old) {
-      const line = follow(was, hunks);
-      if (line === null) continue;
+      const { line, intact } = followLine(was, hunks);
+      if (!intact) continue;
       const isGone = recorded.size > 0 && !recorded.has(line) && isEmpty(carried(set));
       if (!isGone) lines.set(line, joined([set], recorded.get(line)));
     }

@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { BotError, InputError } from "../../../src/util/errors.js";
+import { startBot, writeConfig } from "../../support/bot.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
 import {
   cloneOf,
@@ -185,11 +186,8 @@ describe("the state directory", () => {
   test("loses a killed process's worktree at the next start, and never a live one's", async () => {
     const [repo, state, stalled] = [project(), scratch(), stallApply()];
     repo.commit("one", { c: "c\n" });
-    const script = `const { openMirror } = await import(new URL("../repo/mirror/open-mirror.js", "file://" + process.env.PATCHTAP_TEST_MAIN));
-      const { loadSettings } = await import(new URL("../config/settings.js", "file://" + process.env.PATCHTAP_TEST_MAIN));
-      const mirror = await openMirror(loadSettings(${JSON.stringify({ repo: repo.dir, state })}));
-      await mirror.apply(${JSON.stringify(range("HEAD^.."))}, { base: "HEAD" });`;
-    const child = spawn(process.execPath, ["--input-type=module", "-e", script], { stdio: "inherit" });
+    const config = writeConfig({ state, repo: { url: repo.dir } });
+    const { child } = startBot(["plan", "HEAD^..", "--base", "HEAD", "--config", config]);
     await stalled();
     await open(repo, { state });
     expect(worktrees(state)).not.toEqual([]);

@@ -1,10 +1,25 @@
+import { readFileSync, statfsSync } from "node:fs";
 import { configDefaults, defineConfig } from "vitest/config";
 
 const SERVERS = "test/**/*.servers.test.ts";
 const TREES = "test/**/*.trees.test.ts";
 const SLOW = "test/**/*.slow.test.ts";
 
-function project(name: string, include: string, exclude: string[], timeout: number) {
+/** Temporary files in memory, where no test waits for `fsync`, if there is room and programs may run there. */
+function memoryTmpdir() {
+  try {
+    const { bavail, bsize } = statfsSync("/dev/shm");
+    const noExec = /^\S+ \/dev\/shm .*\bnoexec\b/m.test(readFileSync("/proc/mounts", "utf8"));
+    return noExec || bavail * bsize < 4 * 2 ** 30 ? {} : { TMPDIR: "/dev/shm" };
+  } catch {
+    return {};
+  }
+}
+
+/** For checks of small projects, where starting Node and waiting for the disk would be much of the time. */
+const env = { ...memoryTmpdir(), PATCHTAP_TEST_IN_PROCESS: "1" };
+
+function project(name: string, include: string, exclude: string[], timeout: number, more = {}) {
   return {
     test: {
       name,
@@ -13,6 +28,7 @@ function project(name: string, include: string, exclude: string[], timeout: numb
       testTimeout: timeout,
       hookTimeout: timeout,
       setupFiles: ["test/support/isolate.ts"],
+      ...more,
     },
   };
 }
@@ -22,8 +38,8 @@ export default defineConfig({
     globalSetup: ["test/support/compile.ts"],
     maxWorkers: "100%",
     projects: [
-      project("quick", "test/**/*.test.ts", [SERVERS, TREES, SLOW], 180_000),
-      project("servers", SERVERS, [], 300_000),
+      project("quick", "test/**/*.test.ts", [SERVERS, TREES, SLOW], 180_000, { env, isolate: false }),
+      project("servers", SERVERS, [], 300_000, { env }),
       project("trees", TREES, [], 1_800_000),
       project("slow", SLOW, [], 1_800_000),
     ],

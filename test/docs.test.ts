@@ -10,7 +10,7 @@ import { assemblyShape, profileSchema } from "../src/config/profile-schema.js";
 import { bundledProfiles, loadProfile } from "../src/config/profiles.js";
 import { configSchema } from "../src/config/schema.js";
 import { validate } from "../src/config/validate.js";
-import { bot } from "./support/bot.js";
+import { botInProcess } from "./support/in-process.js";
 import { scratch, writeFiles } from "./support/scratch.js";
 
 const ROOT = join(import.meta.dirname, "..");
@@ -160,7 +160,7 @@ describe("the reference", () => {
     const commands: string[] = [];
     const flags = new Set<string>();
     async function visit(words: string[]) {
-      const { stdout } = await bot([...words, "--help"]);
+      const { stdout } = await botInProcess([...words, "--help"]);
       commands.push(["bot", ...words].join(" "));
       for (const flag of groups(stdout, /^ {2}(?:-\w, )?(--[\w-]+)/gm)) flags.add(flag);
       const below = groups(stdout.split("\nCommands:\n")[1] ?? "", /^ {2}(\w+)/gm);

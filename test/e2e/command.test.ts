@@ -3,7 +3,15 @@ import { readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { bot, startBot, writeConfig } from "../support/bot.js";
-import { addTest, checkJson, DEMO_PROFILE, demoConfig, demoRepo } from "../support/demo.js";
+import {
+  addTest,
+  checkJson,
+  DEMO_PROFILE,
+  demoConfig,
+  demoRepo,
+  statesSharingBuilds,
+} from "../support/demo.js";
+import { botInProcess } from "../support/in-process.js";
 import { isRunning, markedSleep, processesWith } from "../support/processes.js";
 import { scratch, writeFiles } from "../support/scratch.js";
 
@@ -32,8 +40,10 @@ it("checks a range in the clone where it stands, and leaves the clone as it was"
 });
 
 describe("when a check is cut short", () => {
+  const newState = statesSharingBuilds();
+
   async function hanging(config = {}) {
-    const [repo, sleep, state] = [demoRepo(), markedSleep(), join(scratch(), "state")];
+    const [repo, sleep, state] = [demoRepo(), markedSleep(), newState()];
     const mbox = repo.series([{ [SCRIPT]: addTest("waits", sleep) }]);
     const file = demoConfig(repo, { state, ...config });
     return { ...startBot(["check", mbox, "--config", file, "--format", "json"]), repo, sleep, state, file };
@@ -75,7 +85,11 @@ describe("when a check is cut short", () => {
         "t/lint.sh": `${sleep}\n`,
       },
     ]);
-    const report = await checkJson(demoConfig(repo, { limits: { series: "15s" } }), mbox, "--quick");
+    const report = await checkJson(
+      demoConfig(repo, { state: newState(), limits: { series: "15s" } }),
+      mbox,
+      "--quick",
+    );
     expect(report).toMatchObject({
       verdict: "fail",
       linters: [],
@@ -126,7 +140,7 @@ describe("with no sandbox", () => {
 
 it("doctor says when the workers cannot be reached", async () => {
   const config = demoConfig(demoRepo(), { workers: { redis: "redis://127.0.0.1:9" } });
-  const { code, stdout } = await bot(["doctor", "--config", config]);
+  const { code, stdout } = await botInProcess(["doctor", "--config", config]);
   expect([code, stdout]).toEqual([3, expect.stringMatching(/problem +workers +Redis at 127.0.0.1:9/)]);
 });
 
@@ -137,11 +151,11 @@ it("doctor looks for what an index needs", async () => {
 
 it("doctor reads the limits back from the sandbox", async () => {
   const config = demoConfig(demoRepo(), { limits: { processes: 77, disk: "48M" } });
-  const { code, stdout } = await bot(["doctor", "--config", config]);
+  const { code, stdout } = await botInProcess(["doctor", "--config", config]);
   expect([code, stdout]).toEqual([0, expect.stringMatching(/77 a run\n.*48 MB/)]);
 });
 
-describe.concurrent("bad input gets one sentence and exit 2", () => {
+describe("bad input gets one sentence and exit 2", () => {
   const repo = demoRepo();
   const edit = (title: string) => ({ [SCRIPT]: addTest(title, "true") });
   const mbox = repo.series([edit("one"), edit("two")]);
@@ -161,7 +175,7 @@ describe.concurrent("bad input gets one sentence and exit 2", () => {
     [/duration/, [mbox, ...config, "--budget", "soon"]],
     [/nonesuch/, [mbox, ...config, "--base", "nonesuch"]],
   ])("%s", async (cause, args) => {
-    const { code, stdout, stderr } = await bot(["check", ...args]);
+    const { code, stdout, stderr } = await botInProcess(["check", ...args]);
     expect([code, stdout, stderr]).toEqual([2, "", expect.stringMatching(cause)]);
     expect(stderr.trimEnd()).not.toContain("\n");
   });

@@ -5,8 +5,8 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { openFlakeHistory } from "../../src/check/verdict/flake-history.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { listIndexes, readIndex } from "../../src/select/coverage/index/index-store.js";
-import { bot } from "../support/bot.js";
 import { listConfig, listMail, listSeries, makeMaildir, startDaemon } from "../support/daemon.js";
+import { botInProcess } from "../support/in-process.js";
 import { scratch } from "../support/scratch.js";
 
 /** Written by a daemon of that commit, with what its commands then printed. Never write it anew. */
@@ -27,7 +27,7 @@ function releasedState() {
     sources: { maildir: { path: maildir.path, poll: "20ms" } },
     reply: { mode: "moderate", smtp: { host: "127.0.0.1", port: 9 } },
   });
-  const run = async (...args: string[]) => (await bot([...args, "--config", config])).stdout;
+  const run = async (...args: string[]) => (await botInProcess([...args, "--config", config])).stdout;
   return { config, run, deliver: maildir.deliver };
 }
 

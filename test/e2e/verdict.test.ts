@@ -2,9 +2,16 @@ import { execSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { addTest, append, checkJson, demoConfig, demoRepo, testCase } from "../support/demo.js";
+import {
+  addTest,
+  append,
+  checkJson,
+  demoConfig,
+  demoRepo,
+  statesSharingBuilds,
+  testCase,
+} from "../support/demo.js";
 import type { Edits } from "../support/repo.js";
-import { scratch } from "../support/scratch.js";
 
 const CHECKSUM = "t/t0001-checksum.sh";
 const OPTIONS = "t/t0002-options.sh";
@@ -12,14 +19,16 @@ const replace = (from: string, to: string) => (old: string) => old.replace(from,
 const comment = (old: string) => `${old}/* more */\n`;
 const renameOption = { "sum.c": replace("unknown option", "bad option") };
 
+const newState = statesSharingBuilds();
+
 async function check(patches: Edits[], { base = {} as Edits, config = {}, flags = [] as string[] } = {}) {
   const repo = demoRepo(base);
-  const state = join(scratch(), "state");
+  const state = newState();
   const report = await checkJson(demoConfig(repo, { state, ...config }), repo.series(patches), ...flags);
   return { ...report, repo, state };
 }
 
-describe.concurrent("blame", () => {
+describe("blame", () => {
   it("runs nothing on the base for a series that passes", async () => {
     const { code, verdict, findings, state } = await check([{ [CHECKSUM]: addTest("fine", "true") }]);
     expect([code, verdict, findings]).toEqual([0, "pass", []]);
@@ -143,7 +152,7 @@ describe.concurrent("blame", () => {
   });
 });
 
-describe.concurrent("does the test test the change?", () => {
+describe("does the test test the change?", () => {
   it("says when it does", async () => {
     const edit = replace("sum: unknown", "sum: bad");
     const { proofs, findings } = await check([{ ...renameOption, [OPTIONS]: edit }]);

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { readFiles } from "../../src/mail/load/files.js";
 import { assemble } from "../../src/mail/series/assemble.js";
+import { remember } from "../../src/util/promises.js";
 import { mailinfo } from "../support/mail.js";
 import { scratch } from "../support/scratch.js";
 
@@ -29,13 +30,17 @@ function gitsReading(file) {
   return readdirSync(dir).map((name) => mailinfo(readFileSync(join(dir, name))));
 }
 
+const verdicts = new Map<string, boolean>();
+
+function gitCanRead(patch: Buffer) {
+  const ask = () => spawnSync("git", ["apply", "--numstat"], { cwd: scratch(), input: patch }).status === 0;
+  return remember(verdicts, patch.toString("latin1"), ask);
+}
+
 /** The patches that `git apply` can read, but for empty lines at their end. */
 function diffsIn(readings) {
-  const cwd = scratch();
   return readings
-    .filter(
-      ({ ok, patch }) => ok && spawnSync("git", ["apply", "--numstat"], { cwd, input: patch }).status === 0,
-    )
+    .filter(({ ok, patch }) => ok && gitCanRead(patch))
     .map(({ patch }) => patch.toString("latin1").replace(/\n+$/, ""));
 }
 

@@ -1,7 +1,9 @@
-import { cpSync } from "node:fs";
+import { cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { bot, writeConfig } from "./bot.js";
+import { botInProcess } from "./in-process.js";
 import { type Edits, TestRepo } from "./repo.js";
+import { scratch } from "./scratch.js";
 
 const DEMO = join(import.meta.dirname, "../../config/demo");
 export const DEMO_PROFILE = join(DEMO, "sum.yaml");
@@ -10,9 +12,17 @@ export const DEMO_PROFILE = join(DEMO, "sum.yaml");
 export function demoRepo(edits: Edits = {}) {
   const repo = new TestRepo();
   cpSync(join(DEMO, "project"), repo.dir, { recursive: true });
-  repo.git("init", "-q", "-b", "master");
-  repo.commit("initial", edits);
-  return repo;
+  return repo.init(edits);
+}
+
+/** Returns a maker of states that share their warm builds and nothing else, so that a base is built once. */
+export function statesSharingBuilds() {
+  const builds = scratch();
+  return () => {
+    const state = scratch();
+    symlinkSync(builds, join(state, "builds"));
+    return state;
+  };
 }
 
 export function demoConfig(repo: TestRepo, config: Record<string, unknown> = {}) {
@@ -35,7 +45,8 @@ export function addTest(title: string, body: string) {
 
 /** Runs `bot check`, and returns its JSON report with the exit code. */
 export async function checkJson(config: string, ...args: string[]) {
-  const { code, stdout, stderr } = await bot(["check", "--config", config, "--format", "json", ...args]);
+  const run = process.env.PATCHTAP_TEST_IN_PROCESS ? botInProcess : bot;
+  const { code, stdout, stderr } = await run(["check", "--config", config, "--format", "json", ...args]);
   if (stdout === "") throw new Error(`no report; exit ${code}: ${stderr}`);
   return { code, ...JSON.parse(stdout) };
 }

@@ -8,16 +8,16 @@ import { loadSettings } from "../../../src/config/settings.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { indexDirectory, listIndexes } from "../../../src/select/coverage/index/index-store.js";
 import { openExecutor } from "../../../src/workers/open-executor.js";
-import { bot } from "../../support/bot.js";
 import { calcConfig, calcRepo } from "../../support/coverage-project.js";
 import { checkJson, demoConfig, demoRepo } from "../../support/demo.js";
+import { botInProcess } from "../../support/in-process.js";
 import { scratch } from "../../support/scratch.js";
 import { append, replace } from "../../support/series-site.js";
 
 describe("bot index", () => {
   const repo = calcRepo();
   const file = join(scratch(), "calc.index");
-  const index = (config: string, ...flags: string[]) => bot(["index", "--config", config, ...flags]);
+  const index = (config: string, ...flags: string[]) => botInProcess(["index", "--config", config, ...flags]);
 
   test("one's export lets another find what only a variant breaks", async () => {
     const made = await index(calcConfig(repo), "--export", file);

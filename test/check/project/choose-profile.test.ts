@@ -2,7 +2,8 @@ import { describe, expect, it } from "vitest";
 import { guessProject, profileOfMainBranch } from "../../../src/check/project/choose-profile.js";
 import { fit, recognise, treeAt } from "../../../src/check/project/recognise-profile.js";
 import { loadSettings } from "../../../src/config/settings.js";
-import { bot, writeConfig } from "../../support/bot.js";
+import { writeConfig } from "../../support/bot.js";
+import { botInProcess } from "../../support/in-process.js";
 import { TestRepo } from "../../support/repo.js";
 import { scratch } from "../../support/scratch.js";
 
@@ -60,7 +61,7 @@ describe("a tree", () => {
 
 describe("with no profile named", () => {
   const plan = (repo: TestRepo, ...args: string[]) =>
-    bot(["plan", "--config", unnamed(repo.dir), "--format", "json", ...args]);
+    botInProcess(["plan", "--config", unnamed(repo.dir), "--format", "json", ...args]);
 
   it("the base decides, not the patched tree, even when that is the main branch", async () => {
     const repo = TestRepo.create(NOTMUCH);
@@ -87,7 +88,7 @@ describe("with no profile named", () => {
   });
 
   it("the daemon asks for one when none fits", async () => {
-    const { code, stderr } = await bot(["daemon", "--config", unnamed(TestRepo.create().dir)]);
+    const { code, stderr } = await botInProcess(["daemon", "--config", unnamed(TestRepo.create().dir)]);
     expect([code, stderr]).toEqual([
       2,
       expect.stringMatching(/no profile fits the repository's main branch/),
@@ -95,7 +96,7 @@ describe("with no profile named", () => {
   });
 
   it("the doctor looks for the tools of the project at hand", async () => {
-    const { stdout } = await bot(["doctor", "--config", unnamed(TestRepo.create(NOTMUCH).dir)]);
+    const { stdout } = await botInProcess(["doctor", "--config", unnamed(TestRepo.create(NOTMUCH).dir)]);
     expect(stdout).toContain("xapian-config");
   });
 

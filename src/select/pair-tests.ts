@@ -62,12 +62,23 @@ export function pairTests(
     }
   };
 
-  pairBy(textOfTest);
   const byLine = new Map(after.map((test) => [test.line, test]));
-  for (const old of oldLeft()) {
-    const { first, kept } = linesAfter(old.line, hunks);
-    if (kept) pair(old, byLine.get(first));
+  const inItsPlace = ({ line }: TestSource): TestSource | undefined => {
+    const { first, kept } = linesAfter(line, hunks);
+    return kept ? byLine.get(first) : undefined;
+  };
+
+  // Namesakes that are edited where they stand stay themselves, though one may get the text that another had.
+  const titled = groupBy(after, ({ title }) => title);
+  const texts = (tests: TestSource[]): string => tests.map(textOfTest).sort().join("\n");
+  for (const [title, group] of groupBy(before, ({ title }) => title)) {
+    const now = titled.get(title) ?? [];
+    const stays = group.length === now.length && group.every((old, index) => inItsPlace(old) === now[index]);
+    if (group.length > 1 && stays && texts(group) !== texts(now))
+      for (const old of group) pair(old, inItsPlace(old));
   }
+  pairBy(textOfTest);
+  for (const old of oldLeft()) pair(old, inItsPlace(old));
   pairBy(({ title }) => title);
   pairBy(({ body }) => (wordsOf(body).size < MIN_TELLING_WORDS ? "" : body));
 

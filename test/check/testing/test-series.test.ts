@@ -35,6 +35,17 @@ describe("a test is more than its title", () => {
     expect(report.findings).toMatchObject([{ status: "preexisting" }]);
   });
 
+  it("a namesake that is edited to read as another did is still itself", async () => {
+    const twins = (...values: number[]) =>
+      script(...values.map((value) => testCase("twin", `test $A = ${value}`)));
+    const { faults } = await check({ [ONE]: twins(1, 1) }, [
+      { [ONE]: twins(9, 1) },
+      { ...breakA, [ONE]: twins(1, 2) },
+    ]);
+    expect(faults).toMatchObject([{ patch: 1, test: 1 }]);
+    expect(faults[0].later).toBeUndefined();
+  });
+
   it("deleting a namesake that fails on the base does not excuse the other", async () => {
     const { faults } = await check({ [ONE]: script(red, green) }, [{ [ONE]: script(green) }, breakA]);
     expect(faults).toMatchObject([{ patch: 2, onBase: "passes" }]);

@@ -1,6 +1,6 @@
 // Sends series by mail and by pull request through the real daemon and a worker, while at seeded moments one
 // of them gets `kill -9` or a service goes away. Exits 1 if a series is lost, misjudged or answered twice, or if
-// health does not go red and green again with an outage. Prints memory and disk on the way.
+// health does not go red and green again with an outage, or if memory or disk still grow in the last quarter.
 // Usage: npm run build && npx tsx test/bench/soak.ts [--series 1000] [--seed 1]
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -152,6 +152,19 @@ const COLUMNS = [
   "worker's KB",
 ];
 
+const rows: number[][] = [];
+/** How much these may grow over the last quarter, which has no kills. */
+const LEVEL = { columns: ["daemon MB", "worker MB", "mirror KB", "state KB"], growth: 1.3, leastSeries: 500 };
+
+function stillGrowing(): string[] {
+  if (TOTAL < LEVEL.leastSeries) return [];
+  const [start, end] = [rows.slice(0, -4), rows.slice(-2)];
+  return LEVEL.columns.flatMap((name) => {
+    const values = (some: number[][]) => some.map((row) => row[COLUMNS.indexOf(name)]);
+    return Math.min(...values(end)) > LEVEL.growth * Math.max(...values(start)) ? `${name} still grows` : [];
+  });
+}
+
 async function printRow(sent: number) {
   const redisBytes = /used_memory:(\d+)/.exec(await redis.use((client) => client.info("memory")))?.[1];
   const database = store.db.get<{ bytes: number }>(
@@ -168,6 +181,7 @@ async function printRow(sent: number) {
     Number(database?.bytes) / 1024,
     ...disk,
   ];
+  rows.push(row);
   console.log(row.map((value, at) => String(Math.round(value)).padStart(COLUMNS[at].length)).join("  "));
 }
 
@@ -217,6 +231,7 @@ async function soak() {
     const problem = whatIsWrong(series);
     return problem === null ? [] : `series ${series.number}: ${problem}`;
   });
+  wrong.push(...stillGrowing());
   const mailed = all.filter(({ byMail }) => byMail).length;
   if (smtp.received.length !== mailed + excused.length) wrong.push(`${smtp.received.length} mails in all`);
   console.log(

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { getEventListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { loadSettings } from "../../src/config/settings.js";
@@ -59,6 +60,14 @@ test("a task is asked when its turn comes, and one that declines is not run", as
   const { runMany } = await open([{ name: "ash", perform }]);
   expect(await runMany(4, { start: () => ran.length < 2 })).toEqual(["ash", "ash", undefined, undefined]);
   expect(ran).toEqual(["t/t0.sh", "t/t1.sh"]);
+});
+
+test("a check that is over leaves no listener, which would keep it in memory", async () => {
+  const { executor, run } = await open([{ name: "ash" }]);
+  await run("t/t1.sh");
+  expect(getEventListeners(executor.signal, "abort")).not.toEqual([]);
+  await executor.close();
+  await until(() => getEventListeners(executor.signal, "abort").length === 0);
 });
 
 test("a script's reruns and baselines are all on one worker", async () => {

@@ -108,8 +108,9 @@ export class RemoteExecutor implements Executor {
     await this.link.publish(SPEC_FIELD, spec);
     void this.link.listen((shard, reply) => this.scheduler.receive(shard, reply));
     void this.watch().catch((error) => this.scheduler.fail(error));
-    // Not left to the watch, which may be waiting for Redis.
-    this.signal.addEventListener("abort", () => this.scheduler.fail(this.signal.reason));
+    // Not left to the watch, which may be waiting for Redis. Node keeps a combined signal, and so this whole
+    // check, in memory for as long as it has a listener.
+    this.signal.addEventListener("abort", () => this.scheduler.fail(this.signal.reason), { once: true });
     await this.publishPack(this.tip, []);
   }
 

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { explainBuildFailure, hasCompileError } from "../../run/trees/build-errors.js";
+import { explainBuildFailure, failedTargets, hasCompileError } from "../../run/trees/build-errors.js";
 import type { BuildFailure, Recipe } from "../../run/trees/recipe.js";
 import { remember } from "../../util/promises.js";
 import { shellQuote } from "../../util/shell.js";
@@ -17,7 +17,7 @@ function stemOf(path: string): string {
 /** The target of the first error, or else any that failed. */
 function failedTargetOf(failure: BuildFailure, pattern: string | undefined): string | null {
   if (!pattern || failure.stopped || !hasCompileError(failure.output)) return null;
-  const targets = [...failure.output.matchAll(new RegExp(pattern, "gm"))].flatMap(([, name]) => name ?? []);
+  const targets = failedTargets(failure.output, pattern);
   const { file } = explainBuildFailure(failure);
   return targets.find((target) => stemOf(target) === stemOf(file ?? "")) ?? targets[0] ?? null;
 }

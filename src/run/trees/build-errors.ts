@@ -27,6 +27,11 @@ export function hasCompileError(output: string): boolean {
   return /:\d+: (fatal )?error: |undefined reference|multiple definition/.test(output);
 }
 
+/** What a profile's `build.failedTarget` finds in a build's output. */
+export function failedTargets(output: string, pattern: string): string[] {
+  return [...output.matchAll(new RegExp(pattern, "gm"))].flatMap(([, target]) => target ?? []);
+}
+
 /**
  * The targets that failed, when a compiler's error stopped the build. There are none after a fatal error, such as
  * a missing header: another target might have made that.
@@ -34,8 +39,7 @@ export function hasCompileError(output: string): boolean {
 export function targetsWithCompileErrors({ output, stopped }: BuildFailure, failedTarget?: string): string[] {
   if (!failedTarget || stopped || !/:\d+: error: /.test(output) || output.includes("fatal error: "))
     return [];
-  const found = [...output.slice(-SEARCHED_BYTES).matchAll(new RegExp(failedTarget, "gm"))];
-  return found.flatMap(([, target]) => target ?? []);
+  return failedTargets(output.slice(-SEARCHED_BYTES), failedTarget);
 }
 
 /** Finds the first error in a build's output. */

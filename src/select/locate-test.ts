@@ -3,6 +3,7 @@ import { parseOuterScript } from "../shell/parse.js";
 import { definesTest, embeddedCode, TEST_COMMAND } from "../shell/test-bodies.js";
 import { runsOnce } from "../shell/tree.js";
 import type { Call, Word, WordPart } from "../shell/types.js";
+import { groupBy } from "../util/collections.js";
 import { remember } from "../util/promises.js";
 
 /** With less fixed text than this, a title such as "$1 $2" fits too much to be evidence. */
@@ -75,6 +76,8 @@ interface Definition {
   line: number;
   once: boolean;
   exact: boolean;
+  /** The fixed texts of a title with variables. */
+  template?: Template;
 }
 
 /** Gives the line at which a test is defined, or null when unsure. `occurrence` counts from 1. */
@@ -90,6 +93,13 @@ function choose(tests: readonly Definition[], calls: readonly number[], occurren
   const [only] = tests;
   if (only) return tests.length === 1 && (occurrence === 1 || !only.once) ? only.line : null;
   return calls.length === 1 && occurrence === 1 ? (calls[0] ?? null) : null;
+}
+
+/** Whether these are several tests, each run once, whose titles differ at most in their variables. */
+function areWrittenAlike([first, ...others]: readonly Definition[]): boolean {
+  const isAlike = ({ once, template }: Definition): boolean =>
+    once && template !== undefined && template.join("\0") === first?.template?.join("\0");
+  return first !== undefined && others.length > 0 && [first, ...others].every(isAlike);
 }
 
 function sourceOf(call: Call, title: Word, lines: Lines): TestSource {
@@ -109,6 +119,8 @@ export interface ScriptTests {
   /** In the order of their lines. */
   tests: TestSource[];
   locate: Locator;
+  /** The lines of all the tests of one run, whose order can tell more than a title. */
+  locateRun(cases: readonly { title: string; occurrence: number }[]): (number | null)[];
 }
 
 /** Reads a script once, for any number of look-ups. */
@@ -135,16 +147,30 @@ export function readTests(source: string): ScriptTests {
       for (const form of new Set(forms)) remember(calls, form, () => []).push(line);
     }
   }
-  const locate: Locator = (title, occurrence) => {
+  const fitting = (title: string): Definition[] | null => {
     const wanted = plain(title).trim();
     const exact = byTitle.get(wanted) ?? [];
     if (wanted === "" || exact.length > MAX_ALIKE || templated.length > MAX_ALIKE) return null;
     const tests = [...exact, ...templated.filter(({ template }) => fits(template, wanted))];
-    return choose(
-      tests.sort((a, b) => a.line - b.line),
-      calls.get(wanted) ?? [],
-      occurrence,
-    );
+    return tests.sort((a, b) => a.line - b.line);
   };
-  return { tests: sources, locate };
+  const among = (tests: Definition[] | null, title: string, occurrence: number): number | null =>
+    tests && choose(tests, calls.get(plain(title).trim()) ?? [], occurrence);
+  const locateRun: ScriptTests["locateRun"] = (cases) => {
+    const results = cases.map(({ title, occurrence }) => {
+      const tests = fitting(title);
+      return { alike: tests && areWrittenAlike(tests) ? tests : [], line: among(tests, title, occurrence) };
+    });
+    for (const group of groupBy(results, ({ alike }) => String(alike[0]?.line)).values()) {
+      const [{ alike }] = group;
+      if (alike.length !== group.length) continue;
+      for (const [index, result] of group.entries()) result.line = alike[index]?.line ?? null;
+    }
+    return results.map(({ line }) => line);
+  };
+  return {
+    tests: sources,
+    locate: (title, occurrence) => among(fitting(title), title, occurrence),
+    locateRun,
+  };
 }

@@ -69,6 +69,22 @@ test.each([
   expect(readTests(SOURCE).locate(title, occurrence)).toBe(line);
 });
 
+test.each([
+  ["with one value", ["run 7", "other", "run 7"], [1, 2, 3]],
+  ["with two values", ["run 7", "other", "run 8"], [1, 2, 3]],
+  ["unless one is missing", ["other", "run 7"], [2, null]],
+  ["unless a library adds one", ["run 6", "run 7", "other", "run 8"], [null, null, 2, null]],
+])("titles with a variable that are written alike are found by their order, %s", (_, titles, lines) => {
+  const source = ['"long run $n"', "other", '"long run $n"'].map(
+    (title) => `test_expect_success ${title} true\n`,
+  );
+  const cases = titles.map((title, at) => ({
+    title: title.replace("run", "long run"),
+    occurrence: titles.slice(0, at + 1).filter((other) => other === title).length,
+  }));
+  expect(readTests(source.join("")).locateRun(cases)).toEqual(lines);
+});
+
 test("a script that does not parse gives no line", () => {
   expect(readTests("test_expect_success 'a' true\nif 'open").locate("a", 1)).toBeNull();
 });

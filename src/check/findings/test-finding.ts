@@ -5,6 +5,7 @@ import type { Problem } from "../../run/harness/types.js";
 import type { TestContext } from "../testing/test-context.js";
 import type { Variables } from "../verdict/blame-patch.js";
 import type { Classified } from "../verdict/classify-runs.js";
+import { locateRun } from "../verdict/match-tests.js";
 import { assignments, reproduceScript } from "./reproduce-command.js";
 
 /** A symptom, with all that was found out about it. */
@@ -52,12 +53,13 @@ async function placeOf(
     return { file: file ?? null, line: line ? Number(line) : null };
   }
   const test = symptom.test ?? symptom.problem.test;
-  const { locate } = await timeline.tests(seen.step, seen.script);
   if (!test) return { file: seen.script, line: null };
-  const earlier = seen.result.cases.filter(
-    ({ number, title }) => number < test.number && title === test.title,
-  );
-  return { file: seen.script, line: locate(test.title, earlier.length + 1) };
+  const { cases, lineOf } = await locateRun(timeline, seen);
+  const finished = cases.find(({ number, title }) => number === test.number && title === test.title);
+  if (finished) return { file: seen.script, line: lineOf(finished) };
+  const { locate } = await timeline.tests(seen.step, seen.script);
+  const namesakes = cases.filter(({ number, title }) => number < test.number && title === test.title);
+  return { file: seen.script, line: locate(test.title, namesakes.length + 1) };
 }
 
 /** Whether it is known to show only with the variables: no variant that lacks one of them has it. */

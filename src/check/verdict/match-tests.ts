@@ -33,7 +33,8 @@ export async function locateRun(timeline: Timeline, { step, script, result }: Ru
   located.set(result, known);
   return remember(known, source, () => {
     const cases = [...casesByKey(result).values()];
-    const lines = new Map(cases.map((test) => [test.key, source.locate(test.title, test.occurrence)]));
+    const found = source.locateRun(cases);
+    const lines = new Map(cases.map(({ key }, index) => [key, found[index]]));
     const lineOf = ({ key }: KeyedCase): number | null => lines.get(key) ?? null;
     const run: LocatedRun = { cases, lineOf, byLine: new Map(), byTitle: new Map() };
     for (const test of cases) {

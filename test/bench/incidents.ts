@@ -1,7 +1,8 @@
 // Replays real breakages, each as the range first^..last, and says whether the bot finds it at its culprit.
 // Usage: npm run build && npx tsx test/bench/incidents.ts CLONE INCIDENTS.tsv [CLASS_PATTERN] [--state DIR] [--logs DIR]
-// --culprit PATTERN picks rows by their culprit. For a quicker run, --narrow switches off the CI jobs of other
-// classes, and --skip A,B those that it names.
+//          [-- FLAGS_OF_BOT_CHECK]
+// --culprit PATTERN picks rows by their culprit. For a quicker run, --narrow switches off the static jobs of other
+// classes, and --skip A,B the jobs and variants that it names.
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -39,7 +40,7 @@ const { values, positionals } = parseArgs({
   },
 });
 // A clash needs a second topic, and a flake needs luck.
-const [clone, table, classes = "^(?!clash|flake)"] = positionals;
+const [clone, table, classes = "^(?!clash|flake)", ...checkFlags] = positionals;
 if (!clone || !table) throw new Error("give the path of a clone and of the table");
 
 function readRows(file: string): Record<string, string>[] {
@@ -70,12 +71,12 @@ function runBot(command: string, range: string, state: string, flags: string[]):
 
 /** A configuration that reaches no other machine, without the jobs that the flags switch off. */
 function configFor(rules: RegExp | undefined, state: string): string {
-  const off = Object.keys(loadProfile("git").ciJobs.jobs).filter(
-    (name) => values.skip.split(",").includes(name) || (values.narrow && !rules?.test(name)),
-  );
+  const others = Object.keys(loadProfile("git").ciJobs.jobs).filter((name) => !rules?.test(name));
+  const off = [...values.skip.split(",").filter(Boolean), ...(values.narrow ? others : [])];
   const config = {
     list: { archive: NOWHERE },
     github: { apiUrl: NOWHERE },
+    clashes: { enabled: false },
     ciJobs: Object.fromEntries(off.map((name) => [name, false])),
   };
   const file = join(state, `incidents-${process.pid}.yaml`);
@@ -90,7 +91,9 @@ function replay(row: Record<string, string>, state: string): boolean {
   const logDir = values.logs && join(values.logs, `${row.class}-${row.culprit}`);
   const began = performance.now();
   const flags = ["--config", configFor(rules, state), ...(logDir ? ["--logs", logDir] : [])];
-  const report = runBot(rules ? "lint" : "check", range, state, flags);
+  const report = rules
+    ? runBot("lint", range, state, flags)
+    : runBot("check", range, state, [...flags, ...checkFlags]);
   const seconds = ((performance.now() - began) / 1000).toFixed(0);
   if (logDir) {
     mkdirSync(logDir, { recursive: true });

@@ -81,7 +81,8 @@ matrix:
     sanitizer: true
     buildEnv: { SANITIZE: leak }
     # Stacks need line numbers. Warnings are the plain build's to find.
-    internalBuildEnv: &sanitizer-build { CPPFLAGS: -g1, DEVELOPER: "" }
+    internalBuildEnv: { LINK_FLAGS: "", DEVOPTS: no-error }
+    fromPlainBuild: true
     envFrom:
       - { file: ci/lib.sh, arm: linux-leaks, names: ^(GIT_TEST_|NO_\w+_TESTS$) }
     tool:
@@ -100,7 +101,7 @@ matrix:
     sanitizer: true
     # As in CI: gcc lets arithmetic on a null pointer pass.
     buildEnv: { SANITIZE: "address,undefined", MAKEFLAGS: CC=clang }
-    internalBuildEnv: *sanitizer-build
+    internalBuildEnv: { LINK_FLAGS: "", DEVELOPER: "" }
     needs: { file: ci/lib.sh, text: "SANITIZE=address,undefined" }
     tool:
       name: clang's address sanitizer

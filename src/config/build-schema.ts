@@ -15,6 +15,10 @@ export const buildSchema = section({
   incremental: words,
   /** Finds in a failed build's output the targets that failed. Given them as `$TARGETS`, the command builds no others. */
   failedTarget: pattern.optional(),
+  /** Shell text that runs in the place of the C compiler, whose name is `$COMPILER`. */
+  compilerWrapper: z.string().optional(),
+  /** Readies a copy of the plain build for a variant with `fromPlainBuild`. It may call `build`, the command. */
+  convert: z.string().optional(),
   /** What `bot doctor` looks for, each with the Debian package that has it. */
   tools: z.record(z.string(), z.string()).default({}),
   headers: z.record(z.string(), z.string()).default({}),

@@ -34,6 +34,10 @@ const ciJobSchema = section({
   fatal: pattern.optional(),
   /** Earlier jobs whose failure would make this one fail as well. */
   after: words,
+  /** It runs in the plain build of the commit, not in its bare files. */
+  built: z.boolean().default(false),
+  /** It compiles through `build.compilerWrapper`. */
+  wrapsCompiler: z.boolean().default(false),
   /** A quick check leaves out the jobs that are not. */
   cheap: z.boolean().default(true),
 });

@@ -48,6 +48,8 @@ const variantSchema = section({
   buildEnvFrom: z.array(exportsSchema).default([]),
   /** Variables for the build that only the bot needs: never in a `reproduce` command. */
   internalBuildEnv: environment,
+  /** Its build starts from the plain one of the same commit, by `build.convert`. */
+  fromPlainBuild: z.boolean().default(false),
   needs: needsSchema,
   /** `probe` is shell text that fails where the tool is missing. */
   tool: section({ name: z.string(), probe: z.string() }).optional(),

@@ -14,8 +14,8 @@ export class LintLog {
 
   /** `run`, with its output kept under `name`. */
   recording(name: string, run: RunInTree): RunInTree {
-    return async (commit, script, args) => {
-      const ran = await run(commit, script, args);
+    return async (commit, ...command) => {
+      const ran = await run(commit, ...command);
       const output = ran.output.slice(0, MAX_RUN_LENGTH).replace(MARKER, "[exit status $1]").trim();
       const notes = [ran.output.length > MAX_RUN_LENGTH && "the rest is left out", ran.stopped].filter(
         Boolean,

@@ -23,14 +23,15 @@ export interface Task {
 }
 
 /**
- * Runs shell text in the sandbox, at the root of a read-only, unbuilt copy of the commit's files that is
- * no repository. `$TMPDIR` is writable, and `args` are its "$@". `output` is both streams. `stopped` is a
- * clause, "timed out after 5m", when a limit ended it. The bot's own trouble is thrown.
+ * Runs shell text in the sandbox, at the root of a read-only copy of the commit's files that is no repository,
+ * and is built only with a `recipe`. `$TMPDIR` is writable, and `args` are its "$@". `output` is both streams.
+ * `stopped` is a clause, "timed out after 5m", when it could not run to its end. The bot's own trouble is thrown.
  */
 export type RunInTree = (
   commit: string,
   script: string,
   args: readonly string[],
+  recipe?: Recipe,
 ) => Promise<{ status: number; output: string; stopped: string | null }>;
 
 /** All the running of patched code in one check, here or on workers. It judges nothing, and throws its own trouble. */

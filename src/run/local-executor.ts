@@ -62,7 +62,11 @@ export class LocalExecutor implements Executor {
   }
 
   private trees(recipe: Recipe): BuildTrees {
-    return remember(this.treesByRecipe, JSON.stringify(recipe), () => new BuildTrees(recipe, this.options));
+    return remember(this.treesByRecipe, JSON.stringify(recipe), () => {
+      const { command, fromPlain } = recipe;
+      const plain = fromPlain && this.trees({ command, env: fromPlain.env, sanitizer: false });
+      return new BuildTrees(recipe, this.options, plain);
+    });
   }
 
   private inTree<T>(commit: string, recipe: Recipe, action: (dir: string) => Promise<T>): Promise<T> {
@@ -118,13 +122,16 @@ export class LocalExecutor implements Executor {
     return this.queue.add(action).finally(finish);
   }
 
-  readonly runInTree: RunInTree = (commit, script, args) =>
-    this.inTree(commit, SOURCE, async (dir) => {
+  readonly runInTree: RunInTree = async (commit, script, args, recipe = SOURCE) => {
+    if (recipe.command !== null && (await this.build(commit, recipe)))
+      return { status: 1, output: "", stopped: "needs a tree that builds" };
+    return this.inTree(commit, recipe, async (dir) => {
       const { sandbox, limits } = this.options;
       const job = { script, args, tree: { dir, access: "read" }, timeout: limits.script } as const;
       const { status, output, stopped } = await sandbox.run(job);
       return { status, output, stopped: stopped?.text ?? null };
     });
+  };
 
   async finishBuilds(): Promise<void> {
     await Promise.all([...this.treesByRecipe.values()].map((trees) => trees.idle()));

@@ -3,7 +3,7 @@ import { profileSchema } from "../config/profile-schema.js";
 import { packageVersion } from "../util/package.js";
 
 /** Raise it when anything that passes through Redis changes its shape or its meaning. */
-const PROTOCOL = 1;
+const PROTOCOL = 2;
 
 export const KEYS = {
   /** A hash of the workers' heartbeats, by id. Its name and a heartbeat's first fields hold in every version. */
@@ -80,7 +80,12 @@ const targetSchema = z.object({
   treeId: objectId,
   /** The commit is no part of the series, and has a commit pack of its own. */
   grafted: z.boolean(),
-  recipe: z.object({ command: z.string().nullable(), env: variables, sanitizer: z.boolean() }),
+  recipe: z.object({
+    command: z.string().nullable(),
+    env: variables,
+    sanitizer: z.boolean(),
+    fromPlain: z.object({ env: variables, convert: z.string() }).optional(),
+  }),
 });
 export type BuildTarget = z.output<typeof targetSchema>;
 

@@ -47,8 +47,16 @@ const check = (patches) => checkJson(config({}, SAVINGS), repo.series(patches, "
 const statuses = (report) => Object.fromEntries(report.ciJobs.map(({ name, status }) => [name, status]));
 
 // The bot's own flags, so that make finds its objects up to date.
-const READER_SETTINGS =
-  "CFLAGS = -O0\nNO_TCLTK = 1\nprefix = /tmp\nifdef SANITIZE\nCPPFLAGS = -g1\nelse\nDEVELOPER = 1\nendif\n";
+const READER_SETTINGS = `CFLAGS = -O0 -g1
+NO_TCLTK = 1
+DEVELOPER = 1
+prefix = /tmp
+ifdef SANITIZE
+DEVOPTS = no-error
+else
+LDFLAGS = -Wl,--strip-debug
+endif
+`;
 
 /** Makes the checkout that of a reader who last built the base with `flag`, or plainly. It only saves time. */
 async function startFromBuild(flag = "") {

@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { loadProfile } from "../../src/config/profiles.js";
+import { wrapCompilers } from "../../src/run/trees/compiler-wrapper.js";
 import { CACHE_FILE } from "../../src/run/trees/object-cache.js";
 import { writeConfig } from "./bot.js";
 import { debianRepo } from "./debian.js";
@@ -29,13 +30,15 @@ export const NO_STATIC_JOBS = Object.fromEntries(
   Object.keys(loadProfile("git").ciJobs.jobs).map((name) => [name, false]),
 );
 
+const WRAP_COMPILERS = wrapCompilers(loadProfile("git").build.compilerWrapper);
+
 /** Git 2.47.3, and a state for checks of it. All test files share the warm builds, so master is built once. */
 export function gitTree() {
   const cache = process.env.PATCHTAP_TEST_CACHE as string;
   const repo = debianRepo("git", "2.47.3");
   repo.commit("a test that fails on the base", { [RED]: addTest("red already", "false") });
   // Ignored by git: it only makes the checkout's own build quick.
-  writeFiles(repo.dir, { "config.mak": "CFLAGS = -O0\nNO_TCLTK = 1\nDEVELOPER = 1\n" });
+  writeFiles(repo.dir, { "config.mak": "CFLAGS = -O0 -g1\nNO_TCLTK = 1\nDEVELOPER = 1\n" });
   const state = join(scratch(), "state");
   for (const dir of [state, join(cache, "builds")]) mkdirSync(dir, { recursive: true });
   symlinkSync(join(cache, "builds"), join(state, "builds"));
@@ -49,7 +52,7 @@ export function gitTree() {
     return checkJson(config(limits), repo.series(patches, "--base=master"), ...flags);
   }
 
-  const [ccache, unpacked] = [scratch(), new Set<string>()];
+  const [ccache, temporary, unpacked] = [scratch(), scratch(), new Set<string>()];
   function takeWarmObjects() {
     for (const name of readdirSync(join(cache, "builds"))) {
       const objects = join(cache, "builds", name, CACHE_FILE);
@@ -59,12 +62,13 @@ export function gitTree() {
     }
   }
 
-  /** Runs a command in the patched checkout, as a reader of the reply would. ccache only saves time. */
+  /** Runs a command in the patched checkout, as a reader of the reply would. ccache and the wrapper only save time. */
   function paste(command: string) {
     takeWarmObjects();
     const env = {
       PATH: `/usr/lib/ccache:${process.env.PATH}`,
       HOME: process.env.HOME,
+      TMPDIR: temporary,
       MAKEFLAGS: `-s -j${availableParallelism()}`,
       CCACHE_DIR: ccache,
       CCACHE_DEPEND: "1",
@@ -72,8 +76,10 @@ export function gitTree() {
       CCACHE_NOHASHDIR: "1",
     };
     return new Promise<{ failed: boolean; output: string }>((resolve) => {
-      exec(`exec 2>&1; ${command}`, { cwd: repo.dir, env, maxBuffer: 1 << 28 }, (error, output) =>
-        resolve({ failed: error !== null, output }),
+      exec(
+        `exec 2>&1; ${WRAP_COMPILERS}${command}`,
+        { cwd: repo.dir, env, maxBuffer: 1 << 28 },
+        (error, output) => resolve({ failed: error !== null, output }),
       );
     });
   }

@@ -36,7 +36,7 @@ ciJobs:
     export FILES="$*" FOCUS
     # A status of 126 says that the job has no verdict.
     copy_tree () {
-      cp -R . "$TMPDIR/tree" && cd "$TMPDIR/tree" || exit 126
+      cp -R --preserve=timestamps,links . "$TMPDIR/tree" && cd "$TMPDIR/tree" || exit 126
     }
     # Much cheaper than a copy. The Makefile's lists of sources leave out links, so the files given are copied.
     link_tree () {
@@ -114,6 +114,7 @@ ciJobs:
     clang:
       needs: *makefile
       tools: [make, clang]
+      wrapsCompiler: true
       command: make_objects CC=clang CFLAGS='-fsyntax-only -ferror-limit=0'
       typed: make DEVELOPER=1 CC=clang "$@"
       typedSuffix: .o
@@ -127,6 +128,7 @@ ciJobs:
     32-bit:
       needs: *makefile
       tools: [make, gcc-multilib]
+      wrapsCompiler: true
       # The headers of curl and OpenSSL are in the 64-bit directory, and serve both.
       command: make_objects CC='gcc -m32' CFLAGS="-fsyntax-only -idirafter /usr/include/$(gcc -print-multiarch)"
       typed: make DEVELOPER=1 CC="gcc -m32 -idirafter /usr/include/$(gcc -print-multiarch)" "$@"
@@ -381,6 +383,7 @@ ciJobs:
       tools: [gcc, meson, ninja]
       # A fault that a cheap job has found would cost a whole build for each step of the bisection.
       after: [O2, meson-lists, meson]
+      wrapsCompiler: true
       command: |
         meson_setup
         { ninja $generated && ninja -j"$JOBS"; } >"$TMPDIR/log" 2>&1 || explain_build meson.build
@@ -394,12 +397,13 @@ ciJobs:
 
     fuzzers:
       needs: { file: ci/run-build-and-minimal-fuzzers.sh }
-      tools: [make, clang, libFuzzer]
-      after: [clang]
-      # CI's "-runs=1" tries these two inputs. With nothing to explore, the build needs no instrumentation.
+      tools: [make, gcc, libFuzzer]
+      built: true
+      # CI's "-runs=1" tries these two inputs. With nothing to explore, the plain build's objects will do.
       command: |
-        copy_tree
-        make_chosen 'chosen: fuzz-all' DEVELOPER= NO_CURL=1 CC=clang FUZZ_CXX=clang++ CFLAGS='-w -gdwarf-4 -g1' \
+        built_in=$PWD && copy_tree
+        make_chosen 'chosen: fuzz-all' -o GIT-CFLAGS -o GIT-PREFIX -o GIT-USER-AGENT CFLAGS=-g1 \
+          NO_RUST=$(command -v cargo >/dev/null || echo 1) FUZZ_CXX=clang++ FUZZ_CXXFLAGS= \
           LIB_FUZZING_ENGINE=-fsanitize=fuzzer >"$TMPDIR/log" 2>&1 || explain_build Makefile
         : >empty && echo >newline
         for source in oss-fuzz/fuzz-*.c; do
@@ -408,14 +412,14 @@ ciJobs:
           "$fuzzer" empty newline >"$TMPDIR/log" 2>&1 && continue
           cat "$TMPDIR/log"
           grep -q '^Running: ' "$TMPDIR/log" && grep -q '^SUMMARY: ' "$TMPDIR/log" || exit 126
-          place=$(sed -nE "/usage\.c/d; s,^ +#[0-9]+ .* $PWD/(\./)?([^ :]+:[0-9]+).*,\2,p" "$TMPDIR/log" | head -n 1)
+          place=$(sed -nE "/usage\.c/d; s,^ +#[0-9]+ .* ($built_in|$PWD)/(\./)?([^ :]+:[0-9]+).*,\3,p" "$TMPDIR/log" | head -n 1)
           why=$(sed -nE 's/^(BUG: |fatal: )/&/p; s/^SUMMARY: [^:]*: (SEGV|[^/(]*).*/\1/p' "$TMPDIR/log" | head -n 1)
           echo "${place:-$source}: error: ${fuzzer#*/} crashes on its first input: $why"
           failed=1
         done
         test -z "$failed"
       typed: >-
-        make NO_CURL=1 CC=clang FUZZ_CXX=clang++ CFLAGS=-g1 LIB_FUZZING_ENGINE=-fsanitize=fuzzer fuzz-all &&
+        make CFLAGS='-O0 -g1' FUZZ_CXX=clang++ FUZZ_CXXFLAGS= LIB_FUZZING_ENGINE=-fsanitize=fuzzer fuzz-all &&
         : >empty && echo >newline && (for f in oss-fuzz/fuzz-*.c; do "${f%.c}" empty newline || exit; done)
       format: compiler
       watch:

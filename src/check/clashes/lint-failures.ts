@@ -104,7 +104,7 @@ export async function ciJobFailures(
 ): Promise<MergeFailure[]> {
   const { settings, mirror } = context;
   const { profile } = settings;
-  const wanted = ciJobsOf(profile.ciJobs).filter(
+  const wanted = ciJobsOf(profile).filter(
     ({ name, format }) => profile.clashes.ciJobs.includes(name) && (format === "compiler") === compiling,
   );
   return failuresOf(await trials.whole(), wanted, async (trial, jobs) => {

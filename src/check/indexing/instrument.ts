@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { CoverageSpec } from "../../config/coverage-schema.js";
 import type { Profile } from "../../config/profile-schema.js";
+import { wrapCompilers } from "../../run/trees/compiler-wrapper.js";
 import type { Recipe } from "../../run/trees/recipe.js";
 import { InputError } from "../../util/errors.js";
 import { packagePath } from "../../util/package.js";
@@ -25,7 +26,7 @@ export function instrumented(profile: Profile): Recipe {
     `printf %s ${shellQuote(callback)} |`,
     `  cc -O2 -fPIC -DMAPS="\\"${MAPS}\\"" -c -x c -o .patchtap-callback.o - || exit`,
     `COVERAGE_CFLAGS="${CFLAGS}" COVERAGE_LDFLAGS="$PWD/.patchtap-callback.o ${LDFLAGS}"`,
-    requireCoverage(profile).build,
+    wrapCompilers(profile.build?.compilerWrapper) + requireCoverage(profile).build,
   ].join("\n");
   return { command, env: profile.build?.env ?? {}, sanitizer: false };
 }

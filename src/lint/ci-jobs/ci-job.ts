@@ -1,5 +1,7 @@
-import type { CiJobSpec, CiJobsSpec } from "../../config/ci-job-schema.js";
+import type { CiJobSpec } from "../../config/ci-job-schema.js";
+import type { Profile } from "../../config/profile-schema.js";
 import type { ChangedFile } from "../../repo/types.js";
+import { wrapCompilers } from "../../run/trees/compiler-wrapper.js";
 import { matcher } from "../../util/globs.js";
 import { type Linter, toLinter } from "../linters/linter.js";
 
@@ -15,7 +17,7 @@ export interface CiJob extends Linter, CiJobSpec {
 /** Why a job gives no verdict, as a clause. */
 export class NoVerdict extends Error {}
 
-export function ciJobsOf({ jobs, prelude }: CiJobsSpec): CiJob[] {
+export function ciJobsOf({ ciJobs: { jobs, prelude }, build }: Profile): CiJob[] {
   return Object.entries(jobs).map(([name, spec]) => {
     const linter = toLinter(name, spec);
     const watchesName = matcher(spec.watchNames);
@@ -25,7 +27,7 @@ export function ciJobsOf({ jobs, prelude }: CiJobsSpec): CiJob[] {
     return {
       ...linter,
       ...spec,
-      command: `${prelude}\n${spec.command}`,
+      command: `${prelude}\n${spec.wrapsCompiler ? wrapCompilers(build?.compilerWrapper) : ""}${spec.command}`,
       isWatched,
       dependsOn: (change) => isWatched(change) || reads(change.path) || reads(change.oldPath),
     };

@@ -4,6 +4,7 @@ import { isFault } from "../../report/finding.js";
 import type { CiJobResult, Finding } from "../../report/types.js";
 import { listed } from "../../report/words.js";
 import type { RunInTree } from "../../run/executor.js";
+import { plainRecipe, SOURCE } from "../../run/trees/recipe.js";
 import { groupBy, sum } from "../../util/collections.js";
 import { settleAll } from "../../util/promises.js";
 import type { LintInput } from "../linters/linter.js";
@@ -69,7 +70,7 @@ export async function runCiJobs(
   const { ciJobs: switches, limits } = settings.config;
   const spec = input.profile.ciJobs;
   const deadline = performance.now() + limits.series * TIME_SHARE;
-  const planned = await planCiJobs(input, ciJobsOf(spec));
+  const planned = await planCiJobs(input, ciJobsOf(input.profile));
   const leftOut = ({ name, cheap }: CiJob): string | null => {
     if (switches[name] === false) return "switched off";
     return quick && !cheap ? "left out of a quick check" : null;
@@ -93,7 +94,9 @@ export async function runCiJobs(
     for (const name of job.after) {
       if ((await outcomes.get(name))?.result.status === "failed") return notRun(job, `${name} failed`);
     }
-    const options = { trees: input.trees, run: runFor(job.name), processes: settings.jobs, deadline };
+    const recipe = job.built ? plainRecipe(input.profile) : SOURCE;
+    const run: RunInTree = (commit, script, args) => runFor(job.name)(commit, script, args, recipe);
+    const options = { trees: input.trees, run, processes: settings.jobs, deadline };
     return queue.add(() => runOne(plan, options));
   }
   for (const plan of planned) outcomes.set(plan.job.name, start(plan));

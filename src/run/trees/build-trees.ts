@@ -51,6 +51,8 @@ export class BuildTrees {
   constructor(
     private readonly recipe: Recipe,
     private readonly options: BuildTreesOptions,
+    /** The plain builds, for a recipe that converts them. */
+    private readonly plain?: BuildTrees,
   ) {
     const { mirror, profile, root, start } = options;
     this.seeds = new SeedChooser(mirror, profile, recipe, root?.commit ?? start);
@@ -73,6 +75,7 @@ export class BuildTrees {
   }
 
   async isWarm(): Promise<boolean> {
+    if (this.plain) return this.plain.isWarm();
     const { root, mirror } = this.options;
     if (!root) return false;
     const wanted = await mirror.treeId(root.commit);
@@ -96,17 +99,23 @@ export class BuildTrees {
     }
     await this.evict();
     const candidates = [...this.finished].filter(([other]) => commit !== start || other === root?.commit);
-    const built = await this.buildAndConfirm(
-      commit,
-      await this.seeds.choose(commit, candidates),
-      this.options,
-    );
+    const built = await this.buildFrom(commit, await this.seeds.choose(commit, candidates), this.options);
     if (isDoubtful(built) && commit !== start) {
       this.baseRebuilt ??= this.rebuildBase();
       await this.baseRebuilt;
     }
     if ("dir" in built) this.finished.set(commit, built.dir);
     return built;
+  }
+
+  /** Converts the commit's plain build where there is one, which costs the same however much has changed. */
+  private buildFrom(commit: string, seed: Seed | null, tools: BuildTools): Promise<Built> {
+    if (!this.plain || seed?.reuse === "all") return this.buildAndConfirm(commit, seed, tools);
+    return this.plain.use(commit, (plain) => {
+      if ("failure" in plain) return this.buildAndConfirm(commit, seed, tools);
+      const objects = seed ?? { dir: plain.dir, changes: [], added: [] };
+      return this.buildAndConfirm(commit, { ...objects, reuse: "objects", plain: plain.dir }, tools);
+    });
   }
 
   /** A failure stands only when a build from scratch, with nothing reused, has failed in the same way. */
@@ -157,9 +166,9 @@ export class BuildTrees {
       const tools = { ...this.options, trimObjects: true };
       if (this.recipe.command === null) return buildTree(root.commit, this.recipe, null, tools);
       const text = `Building the base, ${root.commit.slice(0, 10)}, which can take minutes; later checks will reuse it`;
-      progress?.({ kind: "step", text });
+      if (!this.plain) progress?.({ kind: "step", text });
       const others = await this.inMirror(await root.warm.list(kind));
-      return this.buildAndConfirm(root.commit, await this.seeds.choose(root.commit, others, true), tools);
+      return this.buildFrom(root.commit, await this.seeds.choose(root.commit, others, true), tools);
     });
     if ("failure" in built) return built.failure;
     this.finished.set(root.commit, built.dir);

@@ -16,6 +16,8 @@ export interface Seed {
    * `objects`: it runs in a fresh checkout, and only compilations with the same input are saved.
    */
   reuse: "all" | "outputs" | "objects";
+  /** The plain build of the wanted commit. The build runs in a copy of that, and `dir` gives only objects. */
+  plain?: string;
 }
 
 /** A finished tree, and the commit or tree id of its files. */

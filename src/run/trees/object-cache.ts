@@ -14,6 +14,8 @@ const SETTINGS = [
   'CCACHE_DIR="$TMPDIR/ccache" CCACHE_TEMPDIR="$TMPDIR/ccache-tmp" CCACHE_CONFIGPATH=/dev/null',
   // With the compiler's own list of headers, a miss costs no extra run of the preprocessor.
   "CCACHE_DEPEND=1",
+  // Debug information would tie an object to the path of its tree.
+  "CCACHE_NOHASHDIR=1",
   // Every file has just been written; only contents are compared.
   "CCACHE_SLOPPINESS=include_file_mtime,include_file_ctime CCACHE_NOINODECACHE=1",
   // Plain, so that entries can be searched for a file's name.

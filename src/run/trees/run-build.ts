@@ -46,8 +46,9 @@ async function makeReadable(dir: string, files: Record<string, string> = {}): Pr
   return dir;
 }
 
-/** The seed, when the new tree starts as a copy of it. */
+/** The tree that the new one starts as a copy of, if any. */
 function copied(seed: Seed | null): Seed | null {
+  if (seed?.plain) return { ...seed, dir: seed.plain, changes: [] };
   return seed?.reuse === "objects" ? null : seed;
 }
 
@@ -103,11 +104,20 @@ function failureOf({ status, output, stopped }: Outcome): Built | null {
   return { failure: { output, stopped: stopped?.text ?? null }, doubtful };
 }
 
-function buildJob(recipe: Recipe, inputs: string, tools: BuildTools, prepare = ":"): SandboxCommand {
+function buildJob(
+  recipe: Recipe,
+  seed: Seed | null,
+  inputs: string,
+  tools: BuildTools,
+  prepare = ":",
+): SandboxCommand {
   const build = [
     OPEN_OBJECT_CACHE,
     `JOBS=${tools.jobs}`,
-    `(\n${recipe.command?.trim() || ":"}\n) || exit`,
+    `build () (\n${recipe.command?.trim() || ":"}\n)`,
+    // Where it gives up, the build finds its flags changed and starts over.
+    ...(seed?.plain ? [`(\n${recipe.fromPlain?.convert}\n) >/dev/null 2>&1`] : []),
+    "build || exit",
     saveObjectCache(tools.trimObjects ?? false),
   ];
   const layOut = `${prepare} && ${UPDATE} || exit ${UPDATE_FAILED}`;
@@ -135,7 +145,7 @@ async function buildConfined(
   }
   const file = join(inputs, "built.tar");
   const outcome = await tools.sandbox.run({
-    ...buildJob(recipe, inputs, tools),
+    ...buildJob(recipe, seed, inputs, tools),
     tree: seed ? { dir: seed.dir, access: "copy" } : undefined,
     attachment: { script: 'test "$status" = 0 && tar -c .', file, limit: "disk" },
   });
@@ -157,7 +167,10 @@ async function buildInPlace(
   const from = shellQuote(seed?.dir ?? "");
   const repoint = `from=${from} to=$PWD xargs -0r perl -pi -e 's/\\Q$ENV{from}\\E\\b/$ENV{to}/g'`;
   const prepare = seed ? `cp -a ${from}/. . && grep -rlIZF -e ${from} . | ${repoint}` : ":";
-  const job: SandboxCommand = { ...buildJob(recipe, inputs, tools, prepare), tree: { dir, access: "write" } };
+  const job: SandboxCommand = {
+    ...buildJob(recipe, seed, inputs, tools, prepare),
+    tree: { dir, access: "write" },
+  };
   const outcome = await tools.sandbox.run(job);
   return failureOf(outcome) ?? { dir, output: outcome.output };
 }

@@ -194,8 +194,8 @@ export class RemoteExecutor implements Executor {
     return answer.result;
   }
 
-  readonly runInTree: RunInTree = async (commit, script, args) => {
-    const tree = await this.tree(commit, SOURCE);
+  readonly runInTree: RunInTree = async (commit, script, args, recipe = SOURCE) => {
+    const tree = await this.tree(commit, recipe);
     const operation = { kind: "command" as const, script, args: [...args] };
     const answer = await this.ask({ tree, operation, seconds: null, affinity: "linters" });
     if (!answer) throw new BotError("a linter was not run");

@@ -74,7 +74,10 @@ export async function openCheckRunner(
     const { commit, recipe } = target;
     if (operation.kind === "build") return { kind: "build", failure: await build(target) };
     if (operation.kind === "command") {
-      return { kind: "command", ran: await executor.runInTree(commit, operation.script, operation.args) };
+      return {
+        kind: "command",
+        ran: await executor.runInTree(commit, operation.script, operation.args, recipe),
+      };
     }
     const { script, env, timeout, alone } = operation;
     const logFile = operation.keepLog ? logs.newPath() : undefined;

@@ -51,10 +51,9 @@ const READER_SETTINGS = `CFLAGS = -O0 -g1
 NO_TCLTK = 1
 DEVELOPER = 1
 prefix = /tmp
+LDFLAGS = -fuse-ld=gold
 ifdef SANITIZE
 DEVOPTS = no-error
-else
-LDFLAGS = -Wl,--strip-debug
 endif
 `;
 

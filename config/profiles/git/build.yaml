@@ -3,6 +3,8 @@ build:
   # finds leaks, which takes these objects; no other program is linked with them.
   command: |
     command -v cargo >/dev/null || export NO_RUST=1
+    # gold links in half the time, but Rust does not support it.
+    test -n "$NO_RUST" && command -v ld.gold >/dev/null && LINK_FLAGS="$LINK_FLAGS -fuse-ld=gold"
     make -s -j"$JOBS" CFLAGS='-O0 -g1' LDFLAGS="$LINK_FLAGS" $TARGETS
   env: { DEVELOPER: "1", NO_TCLTK: "1", LINK_FLAGS: "-Wl,--strip-debug" }
   # Every file includes OpenSSL's headers, which take nearly half of a build, and a handful use them.

@@ -10,6 +10,8 @@ export interface BuildExplanation {
 }
 
 const COMPILER_ERROR = /^([^\s:]+):(\d+):(?:\d+:)? (?:fatal )?error: (.*)/;
+const LINKER_ERROR =
+  /^(?:\S+: )?([^\s:]+):(\d+):(?:\(\S+\):)? ((?:undefined reference|multiple definition).*)/;
 const OTHER_ERROR = /undefined reference|multiple definition|^error\b|: error\b|\*\*\* (?!\[|Waiting)/;
 const MAKE_NOISE =
   /^make(\[\d+\])?: (\*\*\* (\[|Waiting)|Entering|Leaving)|^cc1: all warnings|^compilation terminated/;
@@ -55,14 +57,15 @@ export function explainBuildFailure({ output, stopped }: BuildFailure): BuildExp
     const summary = stopped ? `it ${stopped}` : (lines.at(-1) ?? "it printed nothing");
     return { file: null, line: null, summary: clip([summary]), excerpt: clip(lines.slice(-8)) };
   }
-  const [, file, line, message] = COMPILER_ERROR.exec(useful[first] ?? "") ?? [];
+  const error = useful[first] ?? "";
+  const [, file, line, message] = COMPILER_ERROR.exec(error) ?? LINKER_ERROR.exec(error) ?? [];
   const rest = useful.slice(first + 1);
   const end = rest.findIndex((text) => !DETAIL.test(text) && (file !== undefined || !OTHER_ERROR.test(text)));
   const context = /: in function /i.test(useful[first - 1] ?? "") ? 1 : 0;
   return {
     file: file?.replace(/^\.\//, "") ?? null,
     line: line ? Number(line) : null,
-    summary: clip([message ?? useful[first] ?? ""]),
+    summary: clip([message ?? error]),
     excerpt: clip(useful.slice(first - context, first + 1 + (end < 0 ? rest.length : end))),
   };
 }

@@ -5,8 +5,9 @@ import { promisify } from "node:util";
 import type { Limits } from "../../config/schema.js";
 import type { Mirror } from "../../repo/types.js";
 import { BotError } from "../../util/errors.js";
+import { escapeRegExp } from "../../util/escape-regexp.js";
 import { shellQuote } from "../../util/shell.js";
-import { sandboxUserId } from "../sandbox/bubblewrap.js";
+import { PLACES, sandboxUserId } from "../sandbox/bubblewrap.js";
 import type { Outcome, Sandbox, SandboxCommand } from "../sandbox/types.js";
 import { hasCompileError, wasKilled } from "./build-errors.js";
 import type { Seed } from "./incremental-or-clean.js";
@@ -92,7 +93,9 @@ async function runOnTree(dir: string, inputs: string, script: string, tools: Bui
   throw new BotError(`cannot lay out a tree: ${stopped?.text ?? output.split("\n")[0]}`);
 }
 
-function failureOf({ status, output, stopped }: Outcome): Built | null {
+function failureOf({ status, stopped, ...outcome }: Outcome, tree: string): Built | null {
+  // The linker takes whole paths from the debug information.
+  const output = outcome.output.replace(new RegExp(`(?<![^\\s:])${escapeRegExp(tree)}/`, "g"), "");
   if (status === UPDATE_FAILED) throw new BotError(`cannot lay out a tree: ${output.split("\n")[0]}`);
   if (status === 0) return null;
   if (status === KILLED || (!stopped && wasKilled(output))) {
@@ -149,7 +152,7 @@ async function buildConfined(
     tree: seed ? { dir: seed.dir, access: "copy" } : undefined,
     attachment: { script: 'test "$status" = 0 && tar -c .', file, limit: "disk" },
   });
-  const failure = failureOf(outcome);
+  const failure = failureOf(outcome, PLACES.tree);
   if (failure) return failure;
   await chmod(file, 0o644);
   const unpack = 'tar -xf "$IN/built.tar" --no-same-owner --no-same-permissions && chmod -R u+rwX .';
@@ -172,7 +175,7 @@ async function buildInPlace(
     tree: { dir, access: "write" },
   };
   const outcome = await tools.sandbox.run(job);
-  return failureOf(outcome) ?? { dir, output: outcome.output };
+  return failureOf(outcome, dir) ?? { dir, output: outcome.output };
 }
 
 /** Makes a new directory in the workspace that holds `commit`, built. */

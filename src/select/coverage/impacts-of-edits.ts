@@ -1,10 +1,10 @@
 import type { CoverageSpec } from "../../config/coverage-schema.js";
 import type { FileChange } from "../../repo/types.js";
+import { escapeRegExp } from "../../util/escape-regexp.js";
 import { matcher } from "../../util/globs.js";
 import { codeLines } from "../c/outline.js";
 import type { SourceFile } from "../c/source-file.js";
 import { C_FILE, type CSources } from "../c/sources.js";
-import { escapeRegExp } from "../escape-regexp.js";
 import { readTexts } from "../rules/suite.js";
 import type { SelectInput } from "../select-by-rules.js";
 import { type CodeEdit, editsOf } from "./code-edits.js";

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { mentions } from "../../shell/comments.js";
+import { escapeRegExp } from "../../util/escape-regexp.js";
 import { remember } from "../../util/promises.js";
-import { escapeRegExp } from "../escape-regexp.js";
 import { isInside, type Suite } from "./suite.js";
 
 /** A script that depends on a file, through the file `via` when not directly. */

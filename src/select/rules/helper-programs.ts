@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { HelperSpec } from "../../config/select-schema.js";
+import { escapeRegExp } from "../../util/escape-regexp.js";
 import { codeLines, outlineC } from "../c/outline.js";
-import { escapeRegExp } from "../escape-regexp.js";
 import { named, type SearchTerm } from "./scripts-using.js";
 
 /** The texts of the changed files of the harness and the helpers, and all the helpers' sources after. */

@@ -1,7 +1,7 @@
 import { mentions } from "../../shell/comments.js";
 import { TOP_LEVEL } from "../../shell/definitions.js";
+import { escapeRegExp } from "../../util/escape-regexp.js";
 import { matcher } from "../../util/globs.js";
-import { escapeRegExp } from "../escape-regexp.js";
 import type { Cause, ScriptCandidate } from "../types.js";
 import type { Dependent } from "./dependents.js";
 import type { Suite } from "./suite.js";

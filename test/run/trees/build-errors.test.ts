@@ -19,6 +19,15 @@ it.each([
   expect(explainBuildFailure(failure("CC a.o", line, "make: *** [all] Error 1")).summary).toBe(line);
 });
 
+it.each([
+  "sub/a.c:4: undefined reference to `g'",
+  "/usr/bin/ld: sub/a.c:4:(.text+0x5): undefined reference to `g'",
+  "sub/a.c:4: error: undefined reference to `g'",
+])("finds the place of the linker's %j", (line) => {
+  const found = explainBuildFailure(failure(line, "collect2: error: ld returned 1 exit status"));
+  expect(found).toMatchObject({ file: "sub/a.c", line: 4, summary: "undefined reference to `g'" });
+});
+
 it("tells a killed compiler from a compile error", () => {
   expect(wasKilled("cc: fatal error: Killed signal terminated program cc1")).toBe(true);
   expect(wasKilled("a.c:1:1: error: no")).toBe(false);

@@ -3,7 +3,6 @@ import { configDefaults, defineConfig } from "vitest/config";
 
 const SERVERS = "test/**/*.servers.test.ts";
 const TREES = "test/**/*.trees.test.ts";
-const SLOW = "test/**/*.slow.test.ts";
 
 /** Temporary files in memory, where no test waits for `fsync`, if there is room and programs may run there. */
 function memoryTmpdir() {
@@ -38,10 +37,9 @@ export default defineConfig({
     globalSetup: ["test/support/compile.ts"],
     maxWorkers: "100%",
     projects: [
-      project("quick", "test/**/*.test.ts", [SERVERS, TREES, SLOW], 180_000, { env, isolate: false }),
+      project("quick", "test/**/*.test.ts", [SERVERS, TREES], 180_000, { env, isolate: false }),
       project("servers", SERVERS, [], 300_000, { env }),
       project("trees", TREES, [], 1_800_000),
-      project("slow", SLOW, [], 1_800_000),
     ],
   },
 });

@@ -86,8 +86,8 @@ async function leakIn(
 }
 
 /**
- * Leaks in the series' own scripts. They need a second build, which is made only when the branch has one
- * that is warm, or when a topic in flight has a script checked that was not checked on the series' base.
+ * Leaks in the series' own scripts. They need a second build, which is made only when it is warm or comes from the
+ * plain one, or when a topic in flight has a script checked that was not checked on the series' base.
  */
 export async function* leakFailures(
   shared: TrialContext,

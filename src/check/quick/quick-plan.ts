@@ -97,7 +97,7 @@ export function quickPlan(plan: Plan, input: QuickInput): Plan {
   const variants = plan.variants.filter((variant) => {
     if (isUsual(variant)) return true;
     // A conditional variant that needs no other build is conditional because its tests are slow.
-    const isCheap = !sharesFirstBuild(plan, variant) && compilesLittle(input);
+    const isCheap = !sharesFirstBuild(plan, variant) && (variant.recipe.fromPlain || compilesLittle(input));
     const scripts = isCheap ? scriptsOfExtra(variant, plan, profile) : [];
     for (const script of scripts) {
       const known = runs.get(script);

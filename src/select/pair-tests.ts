@@ -1,3 +1,4 @@
+import { linesAfter } from "../repo/follow-line.js";
 import type { Hunk } from "../repo/types.js";
 import { groupBy } from "../util/collections.js";
 import type { TestSource } from "./locate-test.js";
@@ -16,17 +17,6 @@ function likeness(a: TestSource, b: TestSource): number {
   if (a.body === b.body) return 1;
   const [ours, theirs] = [wordsOf(`${a.title} ${a.body}`), wordsOf(`${b.title} ${b.body}`)];
   return (2 * [...ours].filter((word) => theirs.has(word)).length) / (ours.size + theirs.size);
-}
-
-/** Where an old line is after the diff: one line if it is unchanged, else all that replace it. */
-function linesAfter(line: number, hunks: readonly Hunk[]): { first: number; last: number; kept: boolean } {
-  let shift = 0;
-  for (const { oldStart, oldCount, newStart, newCount } of hunks) {
-    if (line < oldStart + (oldCount === 0 ? 1 : 0)) break;
-    if (line < oldStart + oldCount) return { first: newStart, last: newStart + newCount - 1, kept: false };
-    shift += newCount - oldCount;
-  }
-  return { first: line + shift, last: line + shift, kept: true };
 }
 
 /** A test's text, whatever its indentation. */
@@ -64,8 +54,8 @@ export function pairTests(
 
   const byLine = new Map(after.map((test) => [test.line, test]));
   const inItsPlace = ({ line }: TestSource): TestSource | undefined => {
-    const { first, kept } = linesAfter(line, hunks);
-    return kept ? byLine.get(first) : undefined;
+    const { first, intact } = linesAfter(line, hunks);
+    return intact ? byLine.get(first) : undefined;
   };
 
   // Namesakes that are edited where they stand stay themselves, though one may get the text that another had.

@@ -162,6 +162,14 @@ describe("does the test test the change?", () => {
     ]);
   });
 
+  it("says nothing of one that fails in another variant", async () => {
+    const narrow = addTest("narrow", 'test "$SUM_TEST_WIDTH" != 64 &&\n\tsum -x 2>&1 | grep "bad option"');
+    const edit = (old: string) => narrow(replace("sum: unknown", "sum: bad")(old));
+    const { proofs, findings } = await check([{ ...renameOption, [OPTIONS]: edit }]);
+    expect(findings[0]).toMatchObject({ title: "narrow", variables: ["SUM_TEST_WIDTH"] });
+    expect(proofs).toMatchObject([{ titles: ["an unknown option is named"] }]);
+  });
+
   it("advises when no new test notices, and passes", async () => {
     const { code, findings } = await check([{ "sum.c": comment, [OPTIONS]: addTest("idle", "true") }]);
     expect([code, findings]).toMatchObject([

@@ -14,6 +14,19 @@ const many = <Item>(length: number, make: (index: number) => Item) =>
   Array.from({ length }, (_, index) => make(index));
 const unwrapped = (text: string) => text.replace(/\s+/g, " ");
 
+test.each(["text", "mail", "markdown"] as const)(
+  "the command of a remark stays on one line, in %s",
+  (format) => {
+    const command = `bot check --no-quick --repo /home/author/src/git ${"a".repeat(50)}@example.org`;
+    const report = failingReport({ remarks: [`This is a quick check. For the rest, run: ${command}`] });
+    expect(
+      render(report, format)
+        .split("\n")
+        .map((line) => line.trim()),
+    ).toContain(command);
+  },
+);
+
 function flood(filler: string): Report {
   const script = (index: number) => `t/t${index % 1000}-${filler}.sh`;
   return failingReport({

@@ -101,6 +101,16 @@ function ownTimeouts(ownRuns: Observation[], known: Report["findings"]): OpenQue
     .map((script) => ({ script, title: null, reason: "it times out on the base too", isBlocking }));
 }
 
+/** A proof is made in one variant, and says nothing good of a test that fails in another. */
+function withoutFailing(proofs: Report["proofs"], faults: Report["findings"]): Report["proofs"] {
+  return proofs.flatMap((proof) => {
+    const fails = (title: string): boolean =>
+      faults.some((one) => one.script === proof.script && one.title === title);
+    const titles = proof.titles.filter((title) => !fails(title));
+    return titles.length > 0 ? [{ ...proof, titles }] : [];
+  });
+}
+
 function remarksOnGaps(runner: ScriptRunner, tip: number, passedOver: string[], unbuilt: number[]): string[] {
   const cut = runner.skipped.filter(
     ({ step, reason }) => step < tip && reason !== "hung" && reason !== "red",
@@ -174,7 +184,10 @@ export async function testSeries(
     builtPatches: built.built,
     findings: [...findings, ...(faults.length > 0 || reason ? [] : advice)],
     skippedOwn: untested,
-    proofs: proved.flatMap(({ proofs }) => proofs),
+    proofs: withoutFailing(
+      proved.flatMap(({ proofs }) => proofs),
+      faults,
+    ),
     remarks: [
       ...skips,
       ...ci.remarks,

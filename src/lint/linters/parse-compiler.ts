@@ -7,6 +7,9 @@ const INLINED = /^\s+inlined from .* at ([^\s:]+):(\d+)/;
 /** gcc's and clang's chain of includes, gcc's heading for a function, and sparse's for an included file. */
 const CONTEXT = /^(?:In file included from |\s+from )?([^\s:]+):(?:\d+[:,]| In | At | note: )/;
 
+/** gcc's and clang's second spelling of a type, which for a function pointer doubles a long message. */
+const EXPANDED_TYPE = / [{(]aka '[^']{40,}'[})]/g;
+
 interface Place {
   file: string;
   line: number | null;
@@ -55,7 +58,7 @@ export function parseCompiler(
     else if (error || /^\S+ (warning|note): /.test(text)) close();
     const place = placeOf(error);
     if (place) {
-      open = { message: error?.[3] ?? "", places: [place, ...callers], checked };
+      open = { message: (error?.[3] ?? "").replace(EXPANDED_TYPE, ""), places: [place, ...callers], checked };
       callers = [];
     }
   }

@@ -1,5 +1,5 @@
 import { groupBy } from "../../util/collections.js";
-import { type Block, type Detail, list, prose, type Tone } from "../blocks.js";
+import { type Block, type Detail, list, prose, type Tone, verbatim } from "../blocks.js";
 import { faultsOf } from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
 import { headline } from "../headline.js";
@@ -71,9 +71,15 @@ export function basesTried(report: Report, detail: Detail): Block[] {
   return list(`${tried.length === 1 ? "This base was" : "These bases were"} turned down:`, tried, detail);
 }
 
+/** A remark's last sentence may give a command, which must not be wrapped. */
+const ENDS_IN_COMMAND = /^(.*?\.) ([^.]*, run:) (bot .*)$/;
+
 export function remarks(report: Report, detail: Detail): Block[] {
   const shown = report.remarks.slice(0, detail.items);
   const rest = report.remarks.length - shown.length;
   if (rest > 0) shown.push(`(${count(rest, "more remark")} left out here.)`);
-  return shown.map((text) => prose(text, detail));
+  return shown.flatMap((text) => {
+    const [, before = "", intro = "", command] = ENDS_IN_COMMAND.exec(text) ?? [];
+    return command ? [prose(before, detail), ...verbatim(intro, command, detail)] : [prose(text, detail)];
+  });
 }

@@ -36,6 +36,14 @@ test.each([
   expect(parseCompiler(output, isFile, isGiven)).toEqual([{ ...place, message: "no" }]);
 });
 
+test("a long type is spelt once, and a short one both ways", () => {
+  const long = "'int (*)(struct odb_source *, const void *, size_t)'";
+  const error = `a.c:1:1: error: ${long} {aka ${long}} is not 'size_t' {aka 'unsigned int'}`;
+  expect(parseCompiler([error], isFile, isGiven)[0].message).toBe(
+    `${long} is not 'size_t' {aka 'unsigned int'}`,
+  );
+});
+
 test("each run of changed lines in a diff is a suggestion", () => {
   const diff = [
     "--- a/a.c",

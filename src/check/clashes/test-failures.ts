@@ -19,6 +19,8 @@ import type { Evidence, MergeFailure, TrialContext } from "./types.js";
 const RERUNS = 3;
 /** On a badly broken branch, the scripts after these are not looked into. */
 const MAX_RED_SCRIPTS = 8;
+/** A quick check gets this share of `clashes.budget`, and starts no script that is known to take longer. */
+const QUICK_SHARE = 0.1;
 
 /** After a conflict in a script the others can still run, but not after one in code or a library of tests. */
 export function canTest(profile: Profile, variant: Variant, trial: Trial): boolean {
@@ -49,9 +51,10 @@ export class TrialTests {
   }
 
   /** Runs the scripts within the budget, and gives what fails every time, and only with the series. */
-  async *failures(scripts: readonly PlannedScript[]): AsyncGenerator<MergeFailure> {
+  async *failures(chosen: readonly PlannedScript[], isQuick: boolean): AsyncGenerator<MergeFailure> {
     const whole = await this.shared.trials.whole();
-    const { budget } = this.shared.context.settings.config.clashes;
+    const budget = this.shared.context.settings.config.clashes.budget * (isQuick ? QUICK_SHARE : 1);
+    const scripts = chosen.filter(({ own, seconds = 0 }) => own || !isQuick || 1000 * seconds <= budget);
     // The series' own scripts go first, and must not use up the time of the others.
     let deadline: number | undefined;
     const inTime = (): boolean => {

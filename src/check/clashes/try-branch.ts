@@ -95,9 +95,8 @@ export class BranchTrial {
     if (!canTest(profile, variant, whole)) return this.afterConflicts(whole.conflicts.length);
 
     const planOf = (trial: Trial): Promise<Plan> => this.plan(context, trial);
-    await this.place(
-      new TrialTests(shared, variant).failures(await chooseScripts(shared, await planOf(whole))),
-    );
+    const scripts = await chooseScripts(shared, await planOf(whole));
+    await this.place(new TrialTests(shared, variant).failures(scripts, trialMerges === "quick"));
     if (trialMerges === "full" && this.clashes.every(({ kind }) => kind !== "test")) {
       await this.place(leakFailures(shared, { onBase: this.series.plan, of: planOf }));
     }

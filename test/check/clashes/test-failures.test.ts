@@ -1,0 +1,24 @@
+import { expect, test } from "vitest";
+import { TrialTests } from "../../../src/check/clashes/test-failures.js";
+
+const MINUTE = 60_000;
+const SCRIPTS = [
+  { script: "own and slow", own: true, seconds: 600 },
+  { script: "slow", own: false, seconds: 61 },
+  { script: "short", own: false, seconds: 59 },
+  { script: "never timed", own: false },
+];
+
+test.each([
+  ["complete", ["own and slow", "slow", "short", "never timed"]],
+  ["quick", ["own and slow", "short", "never timed"]],
+])("with a budget of ten minutes, a %s trial starts %j", async (way, expected) => {
+  const started: string[] = [];
+  const shared = {
+    context: { settings: { config: { clashes: { budget: 10 * MINUTE } } } },
+    trials: { whole: async () => ({ merged: "c0ffee" }) },
+    executor: { run: async ({ script, start }) => void (start() && started.push(script)) },
+  };
+  await new TrialTests(shared, { env: {} }).failures(SCRIPTS, way === "quick").next();
+  expect(started).toEqual(expected);
+});

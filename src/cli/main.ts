@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../util/errors.js";
 import { packageVersion } from "../util/package.js";
@@ -21,6 +22,8 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
 };
 
 async function main(): Promise<void> {
+  // On a machine with memory to spare, V8 lets garbage grow to four times the live heap. Builds and tests need it more.
+  setFlagsFromString("--heap-growing-percent=20");
   const program = new Command("bot")
     .description("Applies a patch series, runs the tests that it affects, and says what broke.")
     .version(packageVersion())

@@ -1,5 +1,4 @@
 import { resolve } from "node:path";
-import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
 import { loadSettings, type SettingFlags } from "../../config/settings.js";
 import { plainLine } from "../../report/escape-controls.js";
@@ -89,8 +88,6 @@ async function obtain(flags: IndexFlags, given: ExecutorContext): Promise<Covera
 }
 
 async function run(flags: IndexFlags): Promise<void> {
-  // Each binary's tables are garbage soon, and V8 would let them pile up.
-  setFlagsFromString("--heap-growing-percent=20");
   const given = loadSettings(flags);
   const { guessProject } = await import("../../check/project/choose-profile.js");
   const { openMirror } = await import("../../repo/mirror/open-mirror.js");

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError } from "commander";
 import { parseDuration } from "../../config/units.js";
 import { runUntilShutdown } from "../terminal/shutdown.js";
@@ -19,8 +18,6 @@ function asTime(text: string): number {
 }
 
 async function run(flags: Flags, signal: AbortSignal): Promise<void> {
-  // On a machine with memory to spare, V8 lets garbage grow to four times the live heap. The checks need it more.
-  setFlagsFromString("--heap-growing-percent=30");
   const { loadSettings } = await import("../../config/settings.js");
   const { profileOfMainBranch } = await import("../../check/project/choose-profile.js");
   const settings = await profileOfMainBranch(loadSettings(flags), { signal });

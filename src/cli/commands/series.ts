@@ -63,7 +63,7 @@ async function run(files: string[], { format }: { format: string }): Promise<voi
     import("../../mail/load/files.js"),
     import("../../mail/load/choose-series.js"),
   ]);
-  // Left alone, V8 lets garbage grow to several times what a large archive needs.
+  // A large archive only adds to the heap, so collecting as often as other commands do would find little.
   setFlagsFromString("--heap-growing-percent=50");
   setFlagsFromString("--semi-space-growth-factor=1");
   const collection = await readFiles(files, { keepPatches: false });

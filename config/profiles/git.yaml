@@ -140,7 +140,7 @@ matrix:
       filters:
         - has: \bEXPENSIVE\b
         # These tests write gigabytes, and the sandbox keeps its files in memory.
-        - lacks: _IS_64BIT|\d{3} ?\* ?1024 ?\* ?1024|1024 ?\* ?1024 ?\* ?\d{3}|gen(zeros|random \S+) (\d{3,}m|\d+g)
+        - lacks: _IS_64BIT|>\dGB\b|\d{3} ?\* ?1024 ?\* ?1024|1024 ?\* ?1024 ?\* ?\d{3}|gen(zeros|random \S+) (\d{3,}m|\d+g)
   fail-prereqs:
     default: false
     env: { GIT_TEST_FAIL_PREREQS: "true" }

@@ -1,9 +1,10 @@
 // Times the bot on real topics beside testing by hand, in one run. On Git it takes many hours; see --keep.
 // Usage: npm run bench -- CLONE TOPICS.tsv [--keep DIR] [--index FILE] [--other MAIN.js] [--every 4] [--only REGEXP]
-//          [--jobs N] [--profile NAME|FILE] [--build COMMAND] [--lint COMMAND]
+//          [--jobs N] [--profile NAME|FILE] [--build COMMAND] [--lint COMMAND] [--bot-only]
 // A row of TOPICS.tsv has a topic's name and its head. Each is mailed with no base-commit to a fresh copy of a state
 // that has the index of master (--index imports it) and the builds that an idle daemon makes.
 // All get --quick. Every fourth gets a complete check too (--every 0: none), also by the build that --other names.
+// --bot-only leaves out the way by hand, and so gives times but no ratio to it.
 // With --keep, DIR/results.json takes each result as it comes, and a later run measures only what it lacks.
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { cpus } from "node:os";
@@ -30,6 +31,7 @@ const { values: flags, positionals } = parseArgs({
     index: text,
     other: text,
     only: text,
+    "bot-only": { type: "boolean" },
     every: { ...text, default: "4" },
     build: { ...text, default: "command -v cargo || export NO_RUST=1; make NO_TCLTK=1" },
     lint: { ...text, default: "make -C t test-lint" },
@@ -157,7 +159,7 @@ await withBench(clone, flags, async (bench) => {
     return timing;
   };
 
-  const byHand = await wayByHand(bench);
+  const byHand = flags["bot-only"] ? { before: 0, suites: [] } : await wayByHand(bench);
   const [quick, complete, other]: Timing[][] = [[], [], []];
   const suiteSeconds: number[] = [];
   for (const [at, topic] of topics.entries()) {
@@ -173,15 +175,14 @@ await withBench(clone, flags, async (bench) => {
   const secondsOf = (timings: Timing[]) => timings.map(({ seconds }) => seconds);
   const total = (timings: Timing[]) => sum(secondsOf(timings), Number);
   const [usual, slowest] = [median(secondsOf(quick)), Math.max(...secondsOf(quick))];
-  console.log(
-    `By hand: ${whole.toFixed(0)} s. --quick: median ${usual.toFixed(0)} s, slowest ${slowest.toFixed(0)} s.`,
-  );
-  judge("--quick on the median topic, times sooner", whole / usual, "at least", WANTED.medianSooner);
-  judge("--quick on the slowest topic, times sooner", whole / slowest, "at least", WANTED.slowestSooner);
-  if (complete.length > 0)
-    console.log(
-      `The median complete check is ${(whole / median(secondsOf(complete))).toFixed(1)} times sooner.`,
-    );
+  console.log(`--quick: median ${usual.toFixed(0)} s, slowest ${slowest.toFixed(0)} s.`);
+  if (!flags["bot-only"]) {
+    console.log(`By hand: ${whole.toFixed(0)} s.`);
+    judge("--quick on the median topic, times sooner", whole / usual, "at least", WANTED.medianSooner);
+    judge("--quick on the slowest topic, times sooner", whole / slowest, "at least", WANTED.slowestSooner);
+    const sooner = whole / median(secondsOf(complete));
+    if (complete.length > 0) console.log(`The median complete check is ${sooner.toFixed(1)} times sooner.`);
+  }
   if (other.length > 0) {
     const slower = complete.filter(({ seconds }, at) => seconds > other[at].seconds).length;
     console.log(`It is slower than the other build on ${slower} of ${other.length} topics.`);

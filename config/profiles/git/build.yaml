@@ -31,18 +31,25 @@ build:
     for name in plain wanted; do common $name -E -dM >>"$TMPDIR/macros" && common $name -MM >>"$TMPDIR/common" || exit; done
     find . -type f -name '*.[ch]' | perl -e '
       sub text { open my $in, "<", shift or die; local $/; <$in> }
-      my (%count, %changed, $uses);
+      my (%count, %changed, %code, @defines, $uses);
       $count{$_}++ for split /\n/, text "$ENV{TMPDIR}/macros";
+      $count{$_} == 1 and /^#define (\w+)/ and $changed{$1} = 1 for keys %count;
       my %common = map { s,^(\./)*,./,r => 1 } split " ", text "$ENV{TMPDIR}/common";
-      for (my $known = -1; $known < keys %changed; $uses = join "|", keys %changed) {
-        $known = keys %changed;
-        /^#define (\w+)/ and $changed{$1} = 1 for grep { $count{$_} == 1 || $uses && /\b($uses)\b/ } keys %count;
-      }
-      for my $file (map { s/\n//r } $uses ? <STDIN> : ()) {
+      for my $file (map { s/\n//r } %changed ? <STDIN> : ()) {
         $_ = text $file;
-        s{"(\\.|[^"\\\n])*"|\x27(\\.|[^\x27\\\n])*\x27|/\*.*?\*/}{ }gs if $file =~ /h$/;
-        s/^\s*#(.*\\\n)*.*//gm if $common{$file};
-        utime undef, undef, $file or die if /\b($uses)\b/;
+        if ($file =~ /h$/) {
+          s{"(\\.|[^"\\\n])*"|\x27(\\.|[^\x27\\\n])*\x27|/\*.*?\*/}{ }gs;
+          # A macro that uses a changed one affects its own users, not all who include its header.
+          $common{$file} ? s/^\s*#(.*\\\n)*.*//gm : s/^\s*#\s*define\s+((.*\\\n)*.*)/push @defines, "#define $1"; ""/gme;
+        }
+        $code{$file} = $_;
+      }
+      for (my $known = 0; $known < keys %changed; ) {
+        ($known, $uses) = (scalar keys %changed, join "|", keys %changed);
+        /\b($uses)\b/ and /^#define (\w+)/ and $changed{$1} = 1 for keys %count, @defines;
+      }
+      for my $file (keys %code) {
+        utime undef, undef, $file or die if $code{$file} =~ /\b($uses)\b/;
       }' && rm GIT-LDFLAGS && touch -t 200001010000 GIT-CFLAGS
   failedTarget: '^make: \*\*\* \[\S+ (\w[\w./-]*\.o)\] Error'
   typedStrict: make DEVELOPER=1

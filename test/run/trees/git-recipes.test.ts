@@ -72,6 +72,22 @@ it("makes the leak build from the plain one, and compiles only the users of macr
   expect(await run("./git", plain)).toBe("1 2 1 8");
 });
 
+it("follows such a macro through those of another header, and spares the rest who include it", async () => {
+  const { run } = await open({
+    "prose.h": (old) => `${old}#define OUTER (INNER + 1)\n#define INNER \\\n\t(10 * mmap())\n`,
+    "direct.c": source("direct", "OUTER", "prose.h"),
+  });
+  expect(await run(SHOW)).toBe("21 4 2 7\ndirect indirect inlined\nsanitized");
+});
+
+it("compiles all who include a header that chooses between definitions by such a macro", async () => {
+  const { run } = await open({
+    "prose.h": (old) => `${old}#ifdef NO_MMAP\n#define SIZE 5\n#else\n#define SIZE 6\n#endif\n`,
+    "other.c": source("other", "SIZE", "prose.h"),
+  });
+  expect(await run("./git")).toBe("2 4 2 5");
+});
+
 it("compiles everything when the leak build has a flag of another kind", async () => {
   const { run } = await open({ Makefile: (old) => `MORE = -funsigned-char\n${old}` });
   expect(await run(SHOW)).toBe("2 4 2 7\ndirect indirect inlined main other\nsanitized");

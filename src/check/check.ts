@@ -3,6 +3,7 @@ import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
 import { listIndexes } from "../select/coverage/index/index-store.js";
 import { BotError, errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
+import type { Progress } from "../util/progress.js";
 import { integrationTips } from "./clashes/integration-tips.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
@@ -68,20 +69,29 @@ async function runStages(
   report.remark("plan", plan?.remarks ?? []);
 
   const series = { submission, applied, timeline, plan };
-  if (!(await reuseReport(series, context, options, report))) {
-    // Build, lint, test, and judge what fails.
-    const { lintAndTest } = await import("./lint-and-test.js");
-    const { remarks = [], ...results } = await lintAndTest(series, context, options);
-    report.add({ ...results, ...overallVerdict(results) });
-    report.remark("runs", [...onQuick, ...remarks]);
-  }
-  if (onTip && report.known.verdict === "pass")
-    report.remark("apply", [...applied.remarks, ...remarksOnTip(onTip)]);
+  const trial =
+    plan && integrationTips(context).length > 0
+      ? new (await import("./clashes/early-trial.js")).EarlyTrial(series, context, options)
+      : null;
+  const progress: Progress = (event) => {
+    context.progress?.(event);
+    trial?.follow(event);
+  };
+  try {
+    if (!(await reuseReport(series, context, options, report))) {
+      // Build, lint, test, and judge what fails.
+      const { lintAndTest } = await import("./lint-and-test.js");
+      const { remarks = [], ...results } = await lintAndTest(series, { ...context, progress }, options);
+      report.add({ ...results, ...overallVerdict(results) });
+      report.remark("runs", [...onQuick, ...remarks]);
+    }
+    if (report.known.verdict !== "pass") return;
+    if (onTip) report.remark("apply", [...applied.remarks, ...remarksOnTip(onTip)]);
 
-  // Merge a series that passes into the integration branches. Nothing that happens there changes the verdict.
-  if (plan && report.known.verdict === "pass" && integrationTips(context).length > 0) {
-    const { findClashes } = await import("./clashes/find-clashes.js");
-    report.addClashes(await findClashes(series, context, options));
+    // Merge a series that passes into the integration branches. Nothing that happens there changes the verdict.
+    if (trial) report.addClashes(await trial.finish());
+  } finally {
+    await trial?.close();
   }
 }
 

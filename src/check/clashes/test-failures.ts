@@ -21,6 +21,8 @@ const RERUNS = 3;
 const MAX_RED_SCRIPTS = 8;
 /** A quick check gets this share of `clashes.budget`, and starts no script that is known to take longer. */
 const QUICK_SHARE = 0.1;
+/** The series' own scripts are the likeliest to show a clash, so each may take this share. */
+const QUICK_SHARE_OF_OWN = 0.5;
 
 /** After a conflict in a script the others can still run, but not after one in code or a library of tests. */
 export function canTest(profile: Profile, variant: Variant, trial: Trial): boolean {
@@ -53,8 +55,11 @@ export class TrialTests {
   /** Runs the scripts within the budget, and gives what fails every time, and only with the series. */
   async *failures(chosen: readonly PlannedScript[], isQuick: boolean): AsyncGenerator<MergeFailure> {
     const whole = await this.shared.trials.whole();
-    const budget = this.shared.context.settings.config.clashes.budget * (isQuick ? QUICK_SHARE : 1);
-    const scripts = chosen.filter(({ own, seconds = 0 }) => own || !isQuick || 1000 * seconds <= budget);
+    const { budget: fullBudget } = this.shared.context.settings.config.clashes;
+    const budget = fullBudget * (isQuick ? QUICK_SHARE : 1);
+    const isShort = ({ own, seconds = 0 }: PlannedScript): boolean =>
+      1000 * seconds <= (own ? fullBudget * QUICK_SHARE_OF_OWN : budget);
+    const scripts = isQuick ? chosen.filter(isShort) : chosen;
     // The series' own scripts go first, and must not use up the time of the others.
     let deadline: number | undefined;
     const inTime = (): boolean => {

@@ -13,6 +13,7 @@ import { openExecutor } from "../../../src/workers/open-executor.js";
 import { addTest, DEMO_PROFILE, demoConfig, demoRepo } from "../../support/demo.js";
 import type { TestRepo } from "../../support/repo.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
+import { until } from "../../support/until.js";
 import { clashesOf, integrate, merge, otherSides, results, topic } from "./support.js";
 
 const CHECKSUM = "t/t0001-checksum.sh";
@@ -307,6 +308,53 @@ test("a quick check builds only on a warm branch, and a reused report gets a fre
   expect(reused.remarkKinds).toContain("reused");
   expect([otherSides(reused), results(reused)]).toEqual([[], ["seen clean"]]);
 });
+
+/** The same context, in which the series' runs end only once a trial has an executor. */
+function holdRuns(context, seen: string) {
+  const trials = { opened: 0, closed: 0 };
+  const holding: typeof openExecutor = async (given, line) => {
+    const executor = await openExecutor(given, line);
+    const [run, close] = [executor.run.bind(executor), executor.close.bind(executor)];
+    if (line[0] === seen) {
+      trials.opened++;
+      executor.close = () => close().then(() => void trials.closed++);
+    } else {
+      executor.run = (task) => run(task).finally(() => until(() => trials.opened));
+    }
+    return executor;
+  };
+  return { ...context, openExecutor: holding, trials };
+}
+
+test.each([
+  ["passes", {}, CALLER, "pass", ["build bb/rename seen"], 1],
+  ["fails", {}, { [CHECKSUM]: addTest("new", "false") }, "fail", [], 1],
+  [
+    "has the base's failure",
+    { [CHECKSUM]: addTest("old", "false") },
+    CALLER,
+    "pass",
+    ["build bb/rename seen"],
+    2,
+  ],
+])(
+  "a quick check that %s starts its trial beside the runs",
+  async (_, onBase, patch, verdict, sides, count) => {
+    const repo = project();
+    repo.git("checkout", "-q", "master");
+    repo.commit("the base", { ...onBase, "base.txt": "b\n" });
+    topic(repo, "bb/rename", [RENAME]);
+    integrate(repo, "seen", ["bb/rename"]);
+    const mbox = repo.series([{ ...HARMLESS, ...patch }]);
+    const opened = await open(repo);
+    await prebuildIntegrationBranches(opened);
+    const context = holdRuns(opened, repo.git("rev-parse", "seen"));
+    const { submission } = await loadTargets([mbox], context);
+    const report = await check(submission, context, { quick: true });
+    expect([report.verdict, otherSides(report)]).toEqual([verdict, sides]);
+    expect(context.trials).toEqual({ opened: count, closed: count });
+  },
+);
 
 test("running out of time leaves the verdict as it is", async () => {
   const repo = project();

@@ -75,7 +75,8 @@ async function open(clone: string, dir: string, flags: { profile: string; jobs: 
   await removeTree(scratch);
   timed(dir, gitCommand("clone", "-q", "--bare", "--shared", clone, scratch));
   const git = (...args: string[]) => timed(scratch, gitCommand(...args)).stdout.trimEnd();
-  const read = (path: string) => timed(scratch, gitCommand("cat-file", "blob", `${master}:${path}`)).stdout;
+  const read = (path: string, commit = master) =>
+    timed(scratch, gitCommand("cat-file", "blob", `${commit}:${path}`)).stdout;
 
   /** The commits that master lacks, as an mbox with no base-commit line. */
   const mail = (head: string) => {
@@ -83,13 +84,13 @@ async function open(clone: string, dir: string, flags: { profile: string; jobs: 
     git("format-patch", "--thread", `--output=${mbox}`, `${master}..${head}`);
     return mbox;
   };
-  /** A commit on master that gives one file another text. */
-  const commitFile = (path: string, latin1: string) => {
+  /** A commit that gives one file another text. */
+  const commitFile = (path: string, latin1: string, parent = master) => {
     writeFileSync(join(dir, "blob"), latin1, "latin1");
-    const [mode] = git("ls-tree", master, "--", path).split(" ");
-    git("read-tree", master);
+    const [mode] = git("ls-tree", parent, "--", path).split(" ");
+    git("read-tree", parent);
     git("update-index", "--cacheinfo", mode, git("hash-object", "-w", join(dir, "blob")), path);
-    return git("commit-tree", "-p", master, "-m", `Change ${path}`, git("write-tree"));
+    return git("commit-tree", "-p", parent, "-m", `Change ${path}`, git("write-tree"));
   };
   return { dir, scratch, settings, mirror, master, configFor, step, git, read, mail, commitFile };
 }

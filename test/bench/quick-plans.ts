@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { loadSettings } from "../../src/config/settings.js";
 import { readIndex, storeIndex } from "../../src/select/coverage/index/index-store.js";
-import { planQuickly } from "./plan-change.js";
+import { planChange } from "./plan-change.js";
 
 const [clone, table, indexFile] = process.argv.slice(2);
 if (!indexFile) throw new Error("usage: quick-plans.ts CLONE TOPICS.tsv INDEX");
@@ -39,7 +39,9 @@ async function main() {
   const all: number[] = [];
   for (const row of readFileSync(table, "utf8").trim().split("\n").slice(1)) {
     const [topic, head] = row.split("\t");
-    const { scripts, variants, quick } = await planQuickly(settings, ...changeOf(index.header.commit, head));
+    const { scripts, variants, quick } = await planChange(settings, changeOf(index.header.commit, head), {
+      quick: true,
+    });
     const own = scripts.filter((one) => one.own);
     const ownSeconds = own.reduce((sum, one) => sum + (one.seconds ?? 0) * one.variants.length, 0);
     const extra = variants.flatMap(({ name, tipOnly }) => (tipOnly ? `, ${name} if warm` : [])).join("");

@@ -15,7 +15,7 @@ import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import { assignVariants } from "../../src/select/coverage/assign-variants.js";
 import { readIndex, storeIndex, writeIndex } from "../../src/select/coverage/index/index-store.js";
 import { selectByCoverage } from "../../src/select/coverage/select-by-coverage.js";
-import { planQuickly } from "./plan-change.js";
+import { planChange } from "./plan-change.js";
 
 const EARLY = 0.1;
 const WANTED_EARLY = 0.97;
@@ -80,7 +80,7 @@ async function main() {
     const cost = (names: string[]) => names.reduce((sum, script) => sum + share(script), 0);
     const done = place < 0 ? Infinity : cost(order.slice(0, place + 1));
     const all = scripts.reduce((sum, one) => sum + share(one.script) * (one.variants ?? variants).length, 0);
-    const plan = await planQuickly(settings, from, to);
+    const plan = await planChange(settings, [from, to], { quick: true });
     const failing = plan.scripts.filter(({ script }) => fails.split(" ").includes(basename(script)));
     const quick = {
       seconds: plan.quick.seconds,

@@ -5,14 +5,16 @@
 // --list prints the first mutants and checks none. Once the selection is tuned on a seed, measure with another.
 // With --keep, DIR/results.json takes each result as it comes, and a later run measures only what it lacks.
 //
-// A complete check of a harmless mutant runs much of the suite. So those that --quick misses get one together, as a
-// series, which is repeated without the blamed patches until no test fails. Two that hide each other go uncounted.
+// Only a failing test counts as a catch, so static checks and the variants with a trigger, such as leaks, are off.
+// A complete check makes every run that a quick one makes in the first variant, and so catches what that run does.
+// For the other mutants, see complete-catches.ts.
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { conditionalVariants } from "../../src/check/variants.js";
 import { isFault } from "../../src/report/finding.js";
 import type { Report } from "../../src/report/types.js";
 import { findIndex } from "../../src/select/coverage/index/index-store.js";
-import { digest } from "../../src/util/digest.js";
+import { completeCatches } from "./complete-catches.js";
 import { median, runBot } from "./measure.js";
 import { type Mutant, mailMutants, mutants } from "./mutants.js";
 import { COMMON_FLAGS, judge, withBench } from "./speed-setup.js";
@@ -36,8 +38,18 @@ const count = Number(flags.count);
 
 await withBench(positionals[0], flags, async (bench) => {
   const { settings, mirror, master, step } = bench;
-  // A trial merge never changes the verdict.
-  const config = ["--config", bench.configFor("state", { clashes: { enabled: false } })];
+  const off = [
+    ...Object.keys(settings.profile.ciJobs.jobs),
+    ...conditionalVariants(settings).map(([name]) => name),
+  ];
+  const file = bench.configFor("state", {
+    ciJobs: Object.fromEntries(off.map((name) => [name, false])),
+    // A trial merge never changes the verdict.
+    clashes: { enabled: false },
+    // Some mutants loop for ever, and a quick check chooses short scripts.
+    limits: { script: "1m" },
+  });
+  const config = ["--config", file];
   runBot(["index", ...(flags.index ? ["--import", resolve(flags.index)] : []), ...config]);
   const index = await findIndex(settings, mirror, master);
   if (index?.header.commit !== master) throw new Error("the index is not of master");
@@ -51,55 +63,42 @@ await withBench(positionals[0], flags, async (bench) => {
     return;
   }
 
-  const check = (way: "quick" | "no-quick", series: Mutant[]) => {
-    const names = series.map(({ name }) => name);
-    return step(`${way}: ${names.length === 1 ? names[0] : digest(names)}`, () => {
-      const mbox = mailMutants(bench, series);
-      const { stdout, seconds } = runBot(["check", mbox, `--${way}`, ...config, "--format", "json"]);
-      const { verdict, reason, findings, variants }: Report = JSON.parse(stdout);
-      if (verdict !== "pass" && verdict !== "fail") throw new Error(`${names.join(", ")}: ${reason}`);
-      const faults = findings.filter(isFault);
-      // What a compiler or a linter objects to says nothing of the choice of scripts.
-      const ofTests = faults.filter(({ kind }) => kind === "test");
-      return {
-        seconds,
-        builds: !faults.some(({ kind }) => kind === "build"),
-        isCaught: ofTests.length > 0,
-        // A complete check makes every run that a quick one makes in the first variant.
-        isInFirstVariant: ofTests.some((one) => one.variants.includes(variants[0])),
-        blamed: ofTests.flatMap(({ patch, suspects }) => patch ?? suspects ?? []),
-      };
-    });
+  const checkQuickly = (mutant: Mutant) => {
+    const mbox = mailMutants(bench, [mutant]);
+    const { stdout, seconds } = runBot(["check", mbox, "--quick", ...config, "--format", "json"]);
+    const { verdict, reason, findings, variants }: Report = JSON.parse(stdout);
+    // An interrupted check must not stand as a result.
+    if (reason === "the check was cancelled") throw new Error(reason);
+    const faults = findings.filter(isFault);
+    const ofTests = faults.filter(({ kind }) => kind === "test");
+    return {
+      seconds,
+      verdict,
+      reason,
+      builds: !faults.some(({ kind }) => kind === "build"),
+      isCaught: ofTests.length > 0,
+      isInFirstVariant: ofTests.some((one) => one.variants.includes(variants[0])),
+    };
   };
 
-  const tried: { mutant: Mutant; quick: Awaited<ReturnType<typeof check>> }[] = [];
+  const tried: { mutant: Mutant; quick: ReturnType<typeof checkQuickly> }[] = [];
   const caughtByComplete = new Set<Mutant>();
-  let open: Mutant[] = [];
+  const open: Mutant[] = [];
   for (const mutant of all) {
-    const quick = await check("quick", [mutant]);
+    const quick = await step(`quick: ${mutant.name}`, () => checkQuickly(mutant));
     tried.push({ mutant, quick });
     const outcome = quick.isCaught ? "caught" : quick.builds ? "missed" : "does not build";
-    console.log(
-      [`quick: ${outcome}`, `${quick.seconds.toFixed(0)} s`, `${mutant.reach} scripts`, mutant.name].join(
-        "\t",
-      ),
-    );
+    const cells = [`${quick.seconds.toFixed(0)} s`, `${mutant.reach} scripts`, mutant.name];
+    console.log([`quick: ${outcome}`, ...cells, quick.reason ?? ""].join("\t"));
     if (quick.isInFirstVariant) caughtByComplete.add(mutant);
     else if (quick.isCaught || quick.builds) open.push(mutant);
     if (caughtByComplete.size === count) break;
   }
 
-  while (open.length > 0) {
-    const { isCaught, blamed } = await check("no-quick", open);
-    if (!isCaught) break;
-    const suspects = open.filter((_, at) => open.length === 1 || blamed.includes(at + 1));
-    if (suspects.length === 0) throw new Error("a test fails, and no patch is blamed");
-    for (const mutant of suspects) {
-      if (!(await check("no-quick", [mutant])).isCaught) continue;
-      caughtByComplete.add(mutant);
-      console.log(`complete: caught\t${mutant.name}`);
-    }
-    open = open.filter((mutant) => !suspects.includes(mutant));
+  const catches = await completeCatches(bench, open);
+  for (const mutant of open.filter((one) => catches.has(one))) {
+    caughtByComplete.add(mutant);
+    console.log(`complete: caught\t${catches.get(mutant)}\t${mutant.name}`);
   }
 
   const counted = tried.filter(({ mutant }) => caughtByComplete.has(mutant)).slice(0, count);

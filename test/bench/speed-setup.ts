@@ -19,17 +19,23 @@ export const COMMON_FLAGS = {
 const IDENTITY = ["-c", "user.name=A U Thor", "-c", "user.email=author@example.org"];
 const NOWHERE = "http://127.0.0.1:9";
 
-/** Runs a command with none of the user's configuration. */
-export function timed(cwd: string, [program, ...args]: string[], { env = {}, mayFail = false } = {}) {
+/** Runs a command with none of the user's configuration. After `limit` seconds it is stopped, and counts as that long. */
+export function timed(
+  cwd: string,
+  [program, ...args]: string[],
+  { env = {}, mayFail = false, limit = Infinity } = {},
+) {
   const began = performance.now();
   const whole = { PATH: process.env.PATH, GIT_CONFIG_NOSYSTEM: "1", ...env };
-  const ran = spawnSync(program, args, { cwd, env: whole, encoding: "latin1", maxBuffer: 1 << 28 });
+  const timeout = limit === Infinity ? undefined : Math.ceil(1000 * limit);
+  const ran = spawnSync(program, args, { cwd, env: whole, timeout, encoding: "latin1", maxBuffer: 1 << 28 });
+  if (ran.error?.code === "ETIMEDOUT") return { ...ran, seconds: limit, isStopped: true };
   // Without a status it never ran or was killed, and its time means nothing.
   if (ran.status === null || (ran.status !== 0 && !mayFail)) {
     const said = ran.error?.message ?? (ran.stdout + ran.stderr).slice(-2000);
     throw new Error(`${[program, ...args].slice(0, 9).join(" ")} failed:\n${said}`);
   }
-  return { ...ran, seconds: (performance.now() - began) / 1000 };
+  return { ...ran, seconds: (performance.now() - began) / 1000, isStopped: false };
 }
 
 export const gitCommand = (...args: string[]) => ["git", ...IDENTITY, ...args];

@@ -1,10 +1,11 @@
 // Times the bot on real topics beside testing by hand, in one run. On Git it takes many hours; see --keep.
 // Usage: npm run bench -- CLONE TOPICS.tsv [--keep DIR] [--index FILE] [--other MAIN.js] [--every 4] [--only REGEXP]
-//          [--jobs N] [--profile NAME|FILE] [--build COMMAND] [--lint COMMAND] [--bot-only]
+//          [--jobs N] [--profile NAME|FILE] [--build COMMAND] [--lint COMMAND] [--bot-only] [--no-quick] [--lead SECONDS]
 // A row of TOPICS.tsv has a topic's name and its head. Each is mailed with no base-commit to a fresh copy of a state
 // that has the index of master (--index imports it) and the builds that an idle daemon makes.
 // All get --quick. Every fourth gets a complete check too (--every 0: none), also by the build that --other names.
-// --bot-only leaves out the way by hand, and so gives times but no ratio to it.
+// --bot-only leaves out the way by hand, and so gives times but no ratio to it. --no-quick leaves out the quick checks.
+// --lead stops the other build once it has taken that much longer than this one, which understates its time.
 // With --keep, DIR/results.json takes each result as it comes, and a later run measures only what it lacks.
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { cpus } from "node:os";
@@ -32,6 +33,8 @@ const { values: flags, positionals } = parseArgs({
     other: text,
     only: text,
     "bot-only": { type: "boolean" },
+    "no-quick": { type: "boolean" },
+    lead: { ...text, default: "Infinity" },
     every: { ...text, default: "4" },
     build: { ...text, default: "command -v cargo || export NO_RUST=1; make NO_TCLTK=1" },
     lint: { ...text, default: "make -C t test-lint" },
@@ -54,21 +57,20 @@ if (topics.length === 0) throw new Error(`no topic matches ${flags.only}`);
 /** A build of the bot, and the name of its state directory. */
 interface Bot {
   state: string;
-  run(args: string[]): { stdout: string; seconds: number; megabytes?: number };
+  run(args: string[]): { stdout: string; seconds: number; megabytes?: number; isStopped?: boolean };
 }
 
 const THIS: Bot = { state: "state", run: runBot };
-const OTHER: Bot = {
+const otherBot = (limit = Infinity): Bot => ({
   state: "other-state",
   run(args) {
-    const ran = timed(".", [process.execPath, resolve(flags.other), ...args], {
-      env: process.env,
-      mayFail: true,
-    });
-    if (ran.stdout === "") throw new Error(`${flags.other} failed:\n${ran.stderr.slice(-2000)}`);
+    const command = [process.execPath, resolve(flags.other), ...args];
+    const ran = timed(".", command, { env: process.env, mayFail: true, limit });
+    if (ran.stdout === "" && !ran.isStopped)
+      throw new Error(`${flags.other} failed:\n${ran.stderr.slice(-2000)}`);
     return ran;
   },
-};
+});
 
 async function scriptsOfMaster({ mirror, master, settings }: Bench) {
   return (await mirror.listFiles(master)).filter(matcher(settings.profile.suite.scripts));
@@ -100,7 +102,8 @@ async function check(bench: Bench, bot: Bot, head: string, more: string[] = []) 
     timed(state, ["cp", name === "builds" ? "-al" : "-a", name, copy]);
   }
   const args = ["check", bench.mail(head), "--config", bench.configFor("copy"), "--format", "json", ...more];
-  const { stdout, seconds, megabytes } = bot.run(args);
+  const { stdout, seconds, megabytes, isStopped } = bot.run(args);
+  if (isStopped) return { seconds, verdict: "stopped" };
   const { verdict, reason, base, runs }: Report = JSON.parse(stdout);
   // An interrupted check must not stand as a result.
   if (reason === "the check was cancelled") throw new Error(reason);
@@ -151,21 +154,24 @@ await withBench(clone, flags, async (bench) => {
   const { step } = bench;
   console.log(`${cpus()[0]?.model}, ${flags.jobs} jobs, master at ${bench.master.slice(0, 10)}`);
   const measure = async (way: string, bot: Bot, { name, head }: (typeof topics)[0], more?: string[]) => {
-    await step(`warm up ${bot.state}`, () => warmUp(bench, bot));
     const timing = await step(`${way}: ${name}`, () => check(bench, bot, head, more));
     const { seconds, runs, verdict, reason, onMaster } = timing;
-    const cells = [`${seconds.toFixed(1)} s`, `${runs} runs`, onMaster ? "on master" : "other base", verdict];
-    console.log([way, name, ...cells, reason ?? ""].join("\t"));
+    const cells = runs === undefined ? [] : [`${runs} runs`, onMaster ? "on master" : "other base"];
+    console.log([way, name, `${seconds.toFixed(1)} s`, ...cells, verdict, reason ?? ""].join("\t"));
     return timing;
   };
+
+  const indexing = await step(`warm up ${THIS.state}`, () => warmUp(bench, THIS));
+  if (flags.other) await step(`warm up ${otherBot().state}`, () => warmUp(bench, otherBot()));
 
   const byHand = flags["bot-only"] ? { before: 0, suites: [] } : await wayByHand(bench);
   const [quick, complete, other]: Timing[][] = [[], [], []];
   const suiteSeconds: number[] = [];
   for (const [at, topic] of topics.entries()) {
-    quick.push(await measure("quick", THIS, topic, ["--quick"]));
+    if (!flags["no-quick"]) quick.push(await measure("quick", THIS, topic, ["--quick"]));
     if (topic.isNth) complete.push(await measure("complete", THIS, topic));
-    if (topic.isNth && flags.other) other.push(await measure("other", OTHER, topic));
+    if (topic.isNth && flags.other)
+      other.push(await measure("other", otherBot(complete.at(-1).seconds + Number(flags.lead)), topic));
     // The suites are spread among the topics, in case the machine's speed drifts.
     while (suiteSeconds.length < Math.round((byHand.suites.length * (at + 1)) / topics.length))
       suiteSeconds.push(await byHand.suites[suiteSeconds.length]());
@@ -175,11 +181,14 @@ await withBench(clone, flags, async (bench) => {
   const secondsOf = (timings: Timing[]) => timings.map(({ seconds }) => seconds);
   const total = (timings: Timing[]) => sum(secondsOf(timings), Number);
   const [usual, slowest] = [median(secondsOf(quick)), Math.max(...secondsOf(quick))];
-  console.log(`--quick: median ${usual.toFixed(0)} s, slowest ${slowest.toFixed(0)} s.`);
+  if (quick.length > 0)
+    console.log(`--quick: median ${usual.toFixed(0)} s, slowest ${slowest.toFixed(0)} s.`);
   if (!flags["bot-only"]) {
     console.log(`By hand: ${whole.toFixed(0)} s.`);
-    judge("--quick on the median topic, times sooner", whole / usual, "at least", WANTED.medianSooner);
-    judge("--quick on the slowest topic, times sooner", whole / slowest, "at least", WANTED.slowestSooner);
+    if (quick.length > 0) {
+      judge("--quick on the median topic, times sooner", whole / usual, "at least", WANTED.medianSooner);
+      judge("--quick on the slowest topic, times sooner", whole / slowest, "at least", WANTED.slowestSooner);
+    }
     const sooner = whole / median(secondsOf(complete));
     if (complete.length > 0) console.log(`The median complete check is ${sooner.toFixed(1)} times sooner.`);
   }
@@ -193,11 +202,10 @@ await withBench(clone, flags, async (bench) => {
       1,
     );
   }
-  const indexing = await step(`warm up ${THIS.state}`, () => warmUp(bench, THIS));
   const largest = Math.max(...[indexing, ...quick, ...complete].map(({ megabytes }) => megabytes));
   judge("the bot's largest process, MB", largest, "at most", WANTED.megabytes);
   const unjudged = [...quick, ...complete, ...other].filter(
-    ({ verdict }) => !["pass", "fail"].includes(verdict),
+    ({ verdict }) => !["pass", "fail", "stopped"].includes(verdict),
   );
   judge("checks with no verdict", unjudged.length, "at most", 0);
 });

@@ -6,13 +6,14 @@ import { settleAll } from "../../util/promises.js";
 import { oneForEachBuild, type Variant } from "../variants.js";
 import { orElse } from "../verdict/cannot-judge.js";
 import { ENOUGH_BROKEN, Judge, type Verdicts } from "../verdict/judge-runs.js";
+import type { Patience } from "../verdict/patience.js";
 import { isRed } from "../verdict/symptoms.js";
 import { RunProgress } from "./run-progress.js";
 import { type Observation, type Position, type SeriesContext, taskAt } from "./test-context.js";
 import type { TimeLimit } from "./time-limit.js";
 
-/** For this long after a first red run all goes on, so that a quick suite still shows every break. */
-const GRACE = { milliseconds: 20_000, shareOfTimeLeft: 0.25 };
+/** The grace after a red run is at most this share of the time that is left. */
+const GRACE_SHARE = 0.25;
 
 /** Why a run did not happen. */
 export type SkipReason = "budget" | "time" | "stopped" | "red" | "hung" | "unbuilt";
@@ -24,7 +25,8 @@ export interface RunnerOptions {
   /** Milliseconds from the first run. */
   budget: number;
   timeLimit: TimeLimit;
-  plan: readonly { script: string; seconds?: number }[];
+  patience: Patience;
+  plan: readonly { script: string; own: boolean; seconds?: number }[];
   logDir?: string;
 }
 
@@ -62,7 +64,8 @@ export class ScriptRunner {
       options.plan.flatMap(({ script, seconds }) => (seconds ? [[script, seconds]] : [])),
     );
     this.progress = new RunProgress(context.progress, context.settings.jobs, planned);
-    this.judge = new Judge(context);
+    const own = options.plan.filter((one) => one.own).map(({ script }) => script);
+    this.judge = new Judge(context, options.patience, new Set(own));
   }
 
   get observations(): Observation[] {
@@ -113,12 +116,11 @@ export class ScriptRunner {
   }
 
   private isJudgementDue(): boolean {
-    const [first = Infinity] = this.unseen.values();
-    return this.unseen.size >= ENOUGH_BROKEN || performance.now() > first;
+    return this.unseen.size >= ENOUGH_BROKEN || performance.now() > Math.min(...this.unseen.values());
   }
 
   private async judgeSoFar(): Promise<Verdicts> {
-    const [graceEnd = Infinity] = this.unseen.values();
+    const graceEnd = Math.min(...this.unseen.values());
     this.unseen.clear();
     const verdicts = await this.judge.judge(this.observations);
     if (this.judge.broken > 0) this.stopAt = Math.min(this.stopAt, graceEnd);
@@ -183,13 +185,11 @@ export class ScriptRunner {
     return false;
   }
 
-  private noteRed(script: string, label: string, { cases, problem }: ScriptResult): void {
+  private noteRed(script: string, label: string, { cases, problem, seconds }: ScriptResult): void {
     if (problem?.kind === "timeout") this.hung.add(script);
     if (!this.red.has(script)) {
-      const grace = Math.min(
-        GRACE.milliseconds,
-        GRACE.shareOfTimeLeft * this.options.timeLimit.millisecondsLeft(),
-      );
+      const { patience, timeLimit } = this.options;
+      const grace = Math.min(patience.grace(seconds), GRACE_SHARE * timeLimit.millisecondsLeft());
       this.red.add(script);
       this.unseen.set(script, performance.now() + grace);
     }

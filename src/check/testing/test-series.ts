@@ -12,6 +12,7 @@ import type { Plan } from "../plan.js";
 import type { CheckOptions } from "../types.js";
 import { orElse } from "../verdict/cannot-judge.js";
 import type { OpenQuestion } from "../verdict/classify-runs.js";
+import { patienceOf } from "../verdict/patience.js";
 import { withoutRetiredVariables } from "./ci-variables.js";
 import { logName, ScriptRunner, type WantedRun } from "./script-runner.js";
 import {
@@ -143,6 +144,7 @@ export async function testSeries(
   const runner = new ScriptRunner(context, {
     budget: options.budget ?? budgetOf(context, plan),
     timeLimit,
+    patience: patienceOf(plan.quick !== undefined, limits.series),
     plan: plan.scripts,
     logDir: options.logDir,
   });

@@ -3,17 +3,19 @@ import { isFault } from "../../report/finding.js";
 import { remember, settleAll } from "../../util/promises.js";
 import type { Observation, SeriesContext } from "../testing/test-context.js";
 import { type Judgement, judgeScript } from "./judge-script.js";
+import type { Patience } from "./patience.js";
 import { isRed } from "./symptoms.js";
 
 /** Once this many scripts are known to be broken, looking into more tells the author nothing new. */
 export const ENOUGH_BROKEN = 8;
-/** Nor, once one is, is more than this share of the series' time worth spending: hangs are slow to confirm. */
-const ENOUGH_TIME = 1 / 12;
 
 export interface Verdicts extends Judgement {
   /** Red scripts that were not looked into. */
   passedOver: string[];
 }
+
+/** A script's name at the tip, and its red runs. */
+type RedScript = [script: string, red: Observation[]];
 
 const isBroken = ({ findings }: Judgement): boolean => findings.some(isFault);
 
@@ -23,7 +25,11 @@ export class Judge {
   private readonly judged = new Map<string, Judgement & { runs: number }>();
   private millisecondsSpent = 0;
 
-  constructor(private readonly context: SeriesContext) {}
+  constructor(
+    private readonly context: SeriesContext,
+    private readonly patience: Patience,
+    private readonly ownScripts: ReadonlySet<string>,
+  ) {}
 
   /** How many scripts the series is known to break. */
   get broken(): number {
@@ -41,21 +47,17 @@ export class Judge {
 
     const queue = new PQueue({ concurrency: settings.jobs });
     const began = performance.now();
-    const late = began - this.millisecondsSpent + settings.config.limits.series * ENOUGH_TIME;
-    const isEnough = (): boolean =>
-      this.broken >= ENOUGH_BROKEN || (this.broken > 0 && performance.now() > late);
-    // A time-out is slow to judge, and must not keep a plain failure waiting.
-    const timesOut = (red: Observation[]): number =>
-      Number(red.some(({ result }) => result.problem?.kind === "timeout"));
-    const inOrder = [...byScript].sort(([, a], [, b]) => timesOut(a) - timesOut(b));
-    await settleAll(
-      inOrder.map(([script, red]) =>
-        queue.add(async () => {
-          const earlier = this.judged.get(script);
-          if (earlier ? earlier.runs < red.length : !isEnough()) await this.judgeOne(script, red);
-        }),
-      ),
-    );
+    const late = began - this.millisecondsSpent + this.patience.judging;
+    const isEnough = (script: string): boolean => {
+      const isOwed = this.patience.isQuick && this.ownScripts.has(script);
+      return this.broken >= ENOUGH_BROKEN || (this.broken > 0 && !isOwed && performance.now() > late);
+    };
+    const look = async ([script, red]: RedScript): Promise<void> => {
+      const earlier = this.judged.get(script);
+      if (earlier ? earlier.runs < red.length : !isEnough(script)) await this.judgeOne(script, red);
+    };
+    for (const batch of this.batchesOf([...byScript]))
+      await settleAll(batch.map((one) => queue.add(() => look(one))));
     this.millisecondsSpent += performance.now() - began;
 
     const judgements = [...byScript.keys()].flatMap((script) => this.judged.get(script) ?? []);
@@ -65,6 +67,19 @@ export class Judge {
       open: judgements.flatMap(({ open }) => open),
       passedOver: [...byScript.keys()].filter((script) => !this.judged.has(script)),
     };
+  }
+
+  /** The order of judging. The scripts of one batch are judged side by side. */
+  private batchesOf(scripts: RedScript[]): RedScript[][] {
+    // A time-out is slow to judge, and must not keep a plain failure waiting.
+    const timesOut = ([, red]: RedScript): number =>
+      Number(red.some(({ result }) => result.problem?.kind === "timeout"));
+    const inOrder = scripts.toSorted((a, b) => timesOut(a) - timesOut(b));
+    if (!this.patience.isQuick) return [inOrder];
+    const isOwn = ([script]: RedScript): boolean => this.ownScripts.has(script);
+    const seconds = ([, red]: RedScript): number => Math.min(...red.map(({ result }) => result.seconds));
+    const others = inOrder.filter((one) => !isOwn(one)).sort((a, b) => seconds(a) - seconds(b));
+    return [inOrder.filter(isOwn), ...others.map((one) => [one])];
   }
 
   private async judgeOne(script: string, red: Observation[]): Promise<void> {

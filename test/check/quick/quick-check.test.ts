@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { stringify } from "yaml";
 import { bot } from "../../support/bot.js";
-import { addTest, checkJson, DEMO_PROFILE, demoConfig, demoRepo } from "../../support/demo.js";
+import { addTest, checkJson, DEMO_PROFILE, demoConfig, demoRepo, testCase } from "../../support/demo.js";
 import { faults, replace } from "../../support/git-tree.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
 
@@ -34,6 +34,33 @@ it.each([
 ])("still blames the right patch for a %s that fails", async (kind, patch) => {
   const report = await checkJson(...setUp([TEST, patch, { [SECOND]: addTest("a", "true") }]), "--quick");
   expect(faults(report)).toMatchObject([{ kind, patch: 2 }]);
+});
+
+describe("when two scripts fail that are slow to confirm", () => {
+  const [LONG, SHORT] = ["t/t1000-sum.sh", "t/t1001-sum.sh"];
+  const script = (seconds: number) =>
+    `. ./test-lib.sh\nsleep ${seconds}\n${testCase("is as it was", '! grep -F "hex[18]" "$OLDPWD/../sum.c"')}\ntest_done\n`;
+  const check = async (patch, ...flags: string[]) => {
+    const repo = demoRepo({ [LONG]: script(2), [SHORT]: script(1.3) });
+    const config = demoConfig(repo, { jobs: 2 });
+    const report = await checkJson(config, repo.series([patch]), "--matrix", "default", ...flags);
+    return { broken: faults(report).map((one) => one.script), remarks: report.remarks.join("\n") };
+  };
+
+  it.concurrent("confirms only the shorter, and counts the other", async () => {
+    const { broken, remarks } = await check(EDIT, "--quick");
+    expect(broken).toEqual([SHORT]);
+    expect(remarks).toContain("Other scripts that fail were not looked into: 1.");
+  });
+
+  it.concurrent("confirms the longer if the series changes it", async () => {
+    const { broken } = await check({ ...EDIT, [LONG]: addTest("more", "true") }, "--quick");
+    expect(broken).toEqual([LONG]);
+  });
+
+  it.concurrent("confirms both in a complete check", async () => {
+    expect((await check(EDIT)).broken.sort()).toEqual([LONG, SHORT]);
+  });
 });
 
 it("runs a variant with a build of its own only when that build is warm", async () => {

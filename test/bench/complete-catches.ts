@@ -4,6 +4,7 @@ import { bisect } from "../../src/check/verdict/bisect.js";
 import { symptomsOf } from "../../src/check/verdict/symptoms.js";
 import { loadTargets } from "../../src/cli/targets/load-targets.js";
 import type { Task } from "../../src/run/executor.js";
+import { sum } from "../../src/util/collections.js";
 import { digest } from "../../src/util/digest.js";
 import { remember } from "../../src/util/promises.js";
 import { openExecutor } from "../../src/workers/open-executor.js";
@@ -19,6 +20,7 @@ const BATCH = 200;
 interface Run {
   name: string;
   task: Omit<Task, "commit">;
+  seconds: number;
   /** Those whose complete check makes this run. */
   mutants: Mutant[];
 }
@@ -34,7 +36,7 @@ async function applyMutants(bench: Bench, mutants: Mutant[]) {
 
 /** In the usual variants, the longest first. */
 async function runsOfCompletePlans(bench: Bench, mutants: Mutant[]): Promise<Run[]> {
-  const runs = new Map<string, Run & { seconds: number }>();
+  const runs = new Map<string, Run>();
   for (const mutant of mutants) {
     const change: [string, string] = [bench.master, await applyMutants(bench, [mutant])];
     const plan = await planChange(bench.settings, change, { quick: false });
@@ -55,6 +57,10 @@ async function runsOfCompletePlans(bench: Bench, mutants: Mutant[]): Promise<Run
 export async function completeCatches(bench: Bench, mutants: Mutant[]): Promise<Map<Mutant, string>> {
   const { settings, mirror, master, step } = bench;
   const runs = await runsOfCompletePlans(bench, mutants);
+  const planned = sum(runs, ({ seconds }) => seconds);
+  console.log(
+    `complete: ${runs.length} runs for ${mutants.length} mutants, planned at ${planned.toFixed(0)} s`,
+  );
   const executor = await openExecutor({ settings, mirror }, [master]);
   const commits = new Map<string, Promise<string>>();
   const idOf = (some: Mutant[]) => digest(some.map(({ name }) => name));

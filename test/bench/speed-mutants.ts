@@ -7,7 +7,7 @@
 //
 // Only a failing test counts as a catch, so static checks and the variants with a trigger, such as leaks, are off.
 // A complete check makes every run that a quick one makes in the first variant, and so catches what that run does.
-// For the other mutants, see complete-catches.ts.
+// A catch in another variant alone is not counted. For the mutants that --quick misses, see complete-catches.ts.
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { conditionalVariants } from "../../src/check/variants.js";
@@ -83,7 +83,7 @@ await withBench(positionals[0], flags, async (bench) => {
 
   const tried: { mutant: Mutant; quick: ReturnType<typeof checkQuickly> }[] = [];
   const caughtByComplete = new Set<Mutant>();
-  const open: Mutant[] = [];
+  const missed: Mutant[] = [];
   for (const mutant of all) {
     const quick = await step(`quick: ${mutant.name}`, () => checkQuickly(mutant));
     tried.push({ mutant, quick });
@@ -91,12 +91,12 @@ await withBench(positionals[0], flags, async (bench) => {
     const cells = [`${quick.seconds.toFixed(0)} s`, `${mutant.reach} scripts`, mutant.name];
     console.log([`quick: ${outcome}`, ...cells, quick.reason ?? ""].join("\t"));
     if (quick.isInFirstVariant) caughtByComplete.add(mutant);
-    else if (quick.isCaught || quick.builds) open.push(mutant);
+    else if (quick.builds && !quick.isCaught) missed.push(mutant);
     if (caughtByComplete.size === count) break;
   }
 
-  const catches = await completeCatches(bench, open);
-  for (const mutant of open.filter((one) => catches.has(one))) {
+  const catches = await completeCatches(bench, missed);
+  for (const mutant of missed.filter((one) => catches.has(one))) {
     caughtByComplete.add(mutant);
     console.log(`complete: caught\t${catches.get(mutant)}\t${mutant.name}`);
   }

@@ -81,7 +81,11 @@ async function runStages(
     if (!(await reuseReport(series, context, options, report))) {
       // Build, lint, test, and judge what fails.
       const { lintAndTest } = await import("./lint-and-test.js");
-      const { remarks = [], ...results } = await lintAndTest(series, { ...context, progress }, options);
+      const { remarks = [], ...results } = await lintAndTest(
+        series,
+        { ...context, progress },
+        { ...options, onWindingDown: () => trial?.start() },
+      );
       report.add({ ...results, ...overallVerdict(results) });
       report.remark("runs", [...onQuick, ...remarks]);
     }

@@ -30,6 +30,8 @@ export interface CheckOptions {
   trialMerges?: "full" | "quick" | "unbuilt";
   /** For a person checking their own commits. */
   noSandbox?: boolean;
+  /** Called when every patch has been tested, and the runs that remain leave cores idle. Set by `check`. */
+  onWindingDown?: () => void;
   /** Asked once the series is applied: a report that it returns stands in for building and running. */
   reuse?: (applied: { base: string; tree: string }) => Report | null;
 }

@@ -3,7 +3,7 @@ import type { CheckContext, CheckOptions } from "../types.js";
 import { type Clashes, findClashes } from "./find-clashes.js";
 import type { PassedSeries } from "./types.js";
 
-/** The trial merges of one check. A quick check starts them beside its last runs, which leave cores idle. */
+/** The trial merges of one check. They start beside its last runs, which leave cores idle. */
 export class EarlyTrial {
   private readonly stop = new AbortController();
   private early: Promise<Clashes> | undefined;
@@ -19,7 +19,12 @@ export class EarlyTrial {
     // Reruns need the cores, and must not fail for load.
     if (event.kind === "failure") this.stop.abort();
     const isLastRunStarted = event.kind === "runs" && event.done + event.running.length === event.total;
-    if (!isLastRunStarted || !this.options.quick || this.stop.signal.aborted) return;
+    // A complete check has the earlier patches still to test.
+    if (isLastRunStarted && this.options.quick) this.start();
+  }
+
+  start(): void {
+    if (this.stop.signal.aborted) return;
     const { signal: outer } = this.context;
     const signal = AbortSignal.any([this.stop.signal, ...(outer ? [outer] : [])]);
     this.early ??= findClashes(this.series, { ...this.context, signal }, this.options);

@@ -24,6 +24,12 @@ const QUICK_SHARE = 0.1;
 /** The series' own scripts are the likeliest to show a clash, so each may take this share. */
 const QUICK_SHARE_OF_OWN = 0.5;
 
+/** The result is null for a script that the budget cut. */
+interface FirstRun {
+  script: string;
+  result: ScriptResult | null;
+}
+
 /** After a conflict in a script the others can still run, but not after one in code or a library of tests. */
 export function canTest(profile: Profile, variant: Variant, trial: Trial): boolean {
   const [isScript, isProse] = [matcher(profile.suite.scripts), matcher(profile.clashes.prose)];
@@ -52,9 +58,8 @@ export class TrialTests {
     this.runs = new RunCache(shared.executor, NO_CACHE);
   }
 
-  /** Runs the scripts within the budget, and gives what fails every time, and only with the series. */
-  async *failures(chosen: readonly PlannedScript[], isQuick: boolean): AsyncGenerator<MergeFailure> {
-    const whole = await this.shared.trials.whole();
+  /** Queues the scripts at once, and runs as many as the budget allows. */
+  runAll(whole: Trial, chosen: readonly PlannedScript[], isQuick: boolean): Promise<FirstRun[]> {
     const { budget: fullBudget } = this.shared.context.settings.config.clashes;
     const budget = fullBudget * (isQuick ? QUICK_SHARE : 1);
     const isShort = ({ own, seconds = 0 }: PlannedScript): boolean =>
@@ -66,12 +71,16 @@ export class TrialTests {
       deadline ??= performance.now() + budget;
       return performance.now() < deadline;
     };
-    const results = await settleAll(
+    return settleAll(
       scripts.map(async ({ script, own }) => {
         const start = (): boolean => own || inTime();
         return { script, result: await this.runs.offer({ ...this.task(whole.merged, script), start }) };
       }),
     );
+  }
+
+  /** What fails every time, and only with the series. */
+  async *failures(whole: Trial, results: readonly FirstRun[]): AsyncGenerator<MergeFailure> {
     const red = results.filter(({ result }) => result && isRed(result) && !mayBeChance(result));
     for (const { script, result } of red.slice(0, MAX_RED_SCRIPTS)) {
       const symptom = result && (await this.newSymptom(whole, script, result));

@@ -1,6 +1,6 @@
 import type { Trial, TrialMerges } from "../../repo/merge/trial-merges.js";
 import { distinct } from "../../util/collections.js";
-import { remember } from "../../util/promises.js";
+import { remember, settleAll } from "../../util/promises.js";
 import type { Plan } from "../plan.js";
 import { planTests } from "../plan-tests.js";
 import { Timeline } from "../timeline.js";
@@ -10,7 +10,7 @@ import { buildFailure, canBuild, isBranchBroken } from "./build-failure.js";
 import { chooseScripts } from "./choose-scripts.js";
 import { MAX_TOPICS } from "./clash-findings.js";
 import { placeConflicts } from "./conflicts.js";
-import { leakFailures } from "./leak-failures.js";
+import { TrialLeaks } from "./leak-failures.js";
 import { ciJobFailures, lintFailures } from "./lint-failures.js";
 import { placeFailure } from "./place-failure.js";
 import { canTest, TrialTests } from "./test-failures.js";
@@ -96,10 +96,16 @@ export class BranchTrial {
 
     const planOf = (trial: Trial): Promise<Plan> => this.plan(context, trial);
     const scripts = await chooseScripts(shared, await planOf(whole));
-    await this.place(new TrialTests(shared, variant).failures(scripts, trialMerges === "quick"));
-    if (trialMerges === "full" && this.clashes.every(({ kind }) => kind !== "test")) {
-      await this.place(leakFailures(shared, { onBase: this.series.plan, of: planOf }));
-    }
+    const tests = new TrialTests(shared, variant);
+    const leaks =
+      trialMerges === "full"
+        ? await TrialLeaks.build(shared, { onBase: this.series.plan, of: planOf })
+        : null;
+    // The leak checks wait behind the tests, and so take the cores that the last of those leave idle.
+    const testing = tests.runAll(whole, scripts, trialMerges === "quick");
+    await settleAll<unknown>([testing, ...(leaks ? [leaks.runAll()] : [])]);
+    await this.place(tests.failures(whole, await testing));
+    if (leaks && this.clashes.every(({ kind }) => kind !== "test")) await this.place(leaks.failures());
     return this.isUnclear ? { conclusive: false, reason: UNCLEAR } : IN_FULL;
   }
 

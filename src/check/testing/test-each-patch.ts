@@ -102,15 +102,18 @@ export async function runEachPatch(
   context: SeriesContext,
   runner: ScriptRunner,
   timeLimit: TimeLimit,
+  onWindingDown?: () => void,
 ): Promise<WithoutChange[]> {
   const { timeline, progress, mirror } = context;
   const queue = new PQueue({ concurrency: 2 });
   const hasSpareTime = spareTime(runner);
+  let patchesLeft = timeline.steps().length;
   const visit = async (step: number): Promise<WithoutChange[]> => {
     if (step < timeline.tip) {
       progress({ kind: "step", text: `Trying patch ${timeline.patch(step)} on its own` });
       await runPatch(context, runner, step, hasSpareTime);
     }
+    if (--patchesLeft === 0) onWindingDown?.();
     const hasBrokenScript = runner.observations.some(({ result }) => isRed(result) && result.problem);
     const isUrgent = runner.isDecided || runner.awaitsJudgement || timeLimit.millisecondsLeft("tip") <= 0;
     return hasBrokenScript || isUrgent ? [] : [await runWithoutChange(context, mirror, step)];

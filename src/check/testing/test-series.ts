@@ -152,7 +152,7 @@ export async function testSeries(
   await runTip(context, runner, planned);
   const owed = owedRuns(context, runner, plan);
   await runner.runAll(owed);
-  const proved = plan.quick ? [] : await runEachPatch(context, runner, timeLimit);
+  const proved = plan.quick ? [] : await runEachPatch(context, runner, timeLimit, options.onWindingDown);
   const judged = await runner.verdicts();
   // Where patches could not be told apart, one of them may not build.
   const isTipEnough = plan.quick && !judged.findings.some(({ suspects }) => suspects);

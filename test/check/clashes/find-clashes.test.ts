@@ -309,9 +309,10 @@ test("a quick check builds only on a warm branch, and a reused report gets a fre
   expect([otherSides(reused), results(reused)]).toEqual([[], ["seen clean"]]);
 });
 
-/** The same context, in which the series' runs end only once a trial has an executor. */
-function holdRuns(context, seen: string) {
+/** The same context, in which the series' runs, after the first `free`, end only once a trial has an executor. */
+function holdRuns(context, seen: string, free = 0) {
   const trials = { opened: 0, closed: 0 };
+  let asked = 0;
   const holding: typeof openExecutor = async (given, line) => {
     const executor = await openExecutor(given, line);
     const [run, close] = [executor.run.bind(executor), executor.close.bind(executor)];
@@ -319,7 +320,8 @@ function holdRuns(context, seen: string) {
       trials.opened++;
       executor.close = () => close().then(() => void trials.closed++);
     } else {
-      executor.run = (task) => run(task).finally(() => until(() => trials.opened));
+      executor.run = (task) =>
+        ++asked <= free ? run(task) : run(task).finally(() => until(() => trials.opened));
     }
     return executor;
   };
@@ -355,6 +357,20 @@ test.each([
     expect(context.trials).toEqual({ opened: count, closed: count });
   },
 );
+
+test("a complete check starts its trial beside the run without the change", async () => {
+  const repo = project();
+  topic(repo, "bb/rename", [RENAME]);
+  integrate(repo, "seen", ["bb/rename"]);
+  const mbox = repo.series([{ ...HARMLESS, ...CALLER }]);
+  const opened = await open(repo);
+  const { submission } = await loadTargets([mbox], opened);
+  const { runs } = await check(submission, opened, { trialMerges: "unbuilt" });
+  const context = holdRuns(opened, repo.git("rev-parse", "seen"), runs.length);
+  const report = await check(submission, context);
+  expect([report.verdict, otherSides(report)]).toEqual(["pass", ["build bb/rename seen"]]);
+  expect(context.trials).toEqual({ opened: 1, closed: 1 });
+});
 
 test("running out of time leaves the verdict as it is", async () => {
   const repo = project();

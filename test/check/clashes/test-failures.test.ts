@@ -17,9 +17,8 @@ test.each([
   const started: string[] = [];
   const shared = {
     context: { settings: { config: { clashes: { budget: 10 * MINUTE } } } },
-    trials: { whole: async () => ({ merged: "c0ffee" }) },
     executor: { run: async ({ script, start }) => void (start() && started.push(script)) },
   };
-  await new TrialTests(shared, { env: {} }).failures(SCRIPTS, way === "quick").next();
+  await new TrialTests(shared, { env: {} }).runAll({ merged: "c0ffee" }, SCRIPTS, way === "quick");
   expect(started).toEqual(expected);
 });

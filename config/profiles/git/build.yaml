@@ -6,7 +6,8 @@ build:
     # gold links in half the time, but Rust does not support it.
     test -n "$NO_RUST" && command -v ld.gold >/dev/null && LINK_FLAGS="$LINK_FLAGS -fuse-ld=gold"
     make -s -j"$JOBS" CFLAGS='-O0 -g1' LDFLAGS="$LINK_FLAGS" $TARGETS
-  env: { DEVELOPER: "1", NO_TCLTK: "1", LINK_FLAGS: "-Wl,--strip-debug" }
+  # Tests spend most of their time starting processes, and one at a fixed address starts sooner.
+  env: { DEVELOPER: "1", NO_TCLTK: "1", LINK_FLAGS: "-Wl,--strip-debug -no-pie" }
   # Every file includes OpenSSL's headers, which take nearly half of a build, and a handful use them.
   # So a file is first compiled with their guards set. The O2 job has the real ones, and sees a clash of names.
   compilerWrapper: |

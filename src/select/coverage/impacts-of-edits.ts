@@ -9,7 +9,7 @@ import { readTexts } from "../rules/suite.js";
 import type { SelectInput } from "../select-by-rules.js";
 import { type CodeEdit, editsOf } from "./code-edits.js";
 import { atLine, type Impact, impactsInFunction, orderingHints, WEIGHTS, wholeFile } from "./impacts.js";
-import { type ChangedName, impactsOfUses, namesChanged } from "./impacts-of-uses.js";
+import { type ChangedName, impactsOfUses, insertedEnumerators, namesChanged } from "./impacts-of-uses.js";
 import type { CoverageIndex } from "./index/coverage-index.js";
 import { setWidth } from "./index/file-format.js";
 import { runSetOf } from "./index/run-set.js";
@@ -115,8 +115,11 @@ export async function impactsOfEdits(
     return { change, file, after: code, edits: editsOf(file, change.hunks, code) };
   });
   const old = edited.filter(({ change }) => change.status !== "added");
+  const newEnumerators = new Set(
+    old.flatMap(({ file, edits }) => edits.flatMap((edit) => insertedEnumerators(file, edit))),
+  );
   const names = old.flatMap((one) => [
-    ...one.edits.flatMap((edit) => namesChanged(one.file, edit)),
+    ...one.edits.flatMap((edit) => namesChanged(one.file, edit, newEnumerators)),
     ...unseenFunctions(one),
   ]);
   const impacts = [

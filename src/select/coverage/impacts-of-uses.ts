@@ -2,7 +2,7 @@ import { type CItem, declaredIn, identifiersIn, macroOn } from "../c/outline.js"
 import type { SourceFile } from "../c/source-file.js";
 import type { CSources, Mention } from "../c/sources.js";
 import { type CodeEdit, proxyLines } from "./code-edits.js";
-import { atLine, type Impact, WEIGHTS, wholeFile, wholeFunction } from "./impacts.js";
+import { atLine, type Impact, reachesChange, WEIGHTS, wholeFile, wholeFunction } from "./impacts.js";
 import { type RunSet, union } from "./index/run-set.js";
 
 /** A name whose meaning changed. `only` is the one file that can see it, if there is just one. */
@@ -21,14 +21,34 @@ const DEPTH = 4;
 const MAX_NAMES = 200;
 /** A name that only helps to order scripts is looked up in the files that use it most. */
 const MAX_FILES_FOR_HINT = 12;
+/** A whole row of a table that names its index, and so moves no other row. */
+const KEYED_ROW = /^\s*\[(\w+)\]\s*=[^[]*,$/;
+
+/** The lower, the more scripts the name selects. */
+function rankOf({ selects }: ChangedName): number {
+  return ["all", "best", "few", "none"].indexOf(selects);
+}
 
 function scopeOf({ path }: SourceFile, item: CItem | undefined): string | undefined {
   const isPrivate = !/\.h\w*$/.test(path) && (item?.kind !== "data" || item.isStatic);
   return isPrivate ? path : undefined;
 }
 
-/** The macros, variables, types and members that an edit changes. */
-export function namesChanged(file: SourceFile, { item, hunk, removed, added }: CodeEdit): ChangedName[] {
+function isEnum(file: SourceFile, item: CItem | undefined): boolean {
+  return item?.kind === "type" && /\benum\b/.test(file.line(item.first));
+}
+
+/** The enumerators that an edit inserts while it leaves the rest as they are. */
+export function insertedEnumerators(file: SourceFile, { item, removed, added }: CodeEdit): string[] {
+  return isEnum(file, item) && removed.length === 0 ? added.flatMap(declaredIn) : [];
+}
+
+/** The macros, variables, types and members that an edit changes. `newEnumerators` are those of the whole series. */
+export function namesChanged(
+  file: SourceFile,
+  { item, hunk, removed, added }: CodeEdit,
+  newEnumerators: ReadonlySet<string>,
+): ChangedName[] {
   const old = removed.map((line) => file.line(line));
   const named = (names: string[], selects: ChangedName["selects"]): ChangedName[] =>
     names.map((name) => ({ name, only: scopeOf(file, item), selects, path: file.path, origin: name }));
@@ -38,19 +58,23 @@ export function namesChanged(file: SourceFile, { item, hunk, removed, added }: C
     // In a table of commands, the function in the changed row tells whose row it is.
     const inRow = [...old, ...added].flatMap(identifiersIn).filter((name) => /[a-z]_[a-z]/.test(name));
     const hints = named(inRow, "none").map((name) => ({ ...name, only: undefined }));
-    return [...macros, ...named(item.names, "all"), ...hints];
+    // Only new code, and loops over the whole table, can come to the row of a new enumerator.
+    const isNewRow = (line: string): boolean => newEnumerators.has(KEYED_ROW.exec(line)?.[1] ?? "");
+    const selects = removed.length === 0 && added.every(isNewRow) ? "best" : "all";
+    return [...macros, ...named(item.names, selects), ...hints];
   }
   if (item?.kind !== "type") return macros;
   // An enumerator's value follows from those above it. A new member moves nothing that code can see.
-  const isEnum = /\benum\b/.test(file.line(item.first));
-  const moved = isEnum ? file.code.slice(removed[0] ?? hunk.oldStart + 1, item.last + 1) : [];
+  const moved = isEnum(file, item) ? file.code.slice(removed[0] ?? hunk.oldStart + 1, item.last + 1) : [];
   // The users of a member that is gone have changed too, or do not compile.
   const kept = new Set(added.flatMap(declaredIn));
   const retyped = old.flatMap(declaredIn).filter((name) => kept.has(name));
   const isWhole = removed.includes(item.first) || removed.includes(item.last);
   return [
     ...macros,
-    ...named([...retyped, ...moved.flatMap(declaredIn)], "all"),
+    ...named(retyped, "all"),
+    // A new enumerator keeps the others distinct and in order, which is all that most code asks of them.
+    ...named(moved.flatMap(declaredIn), removed.length === 0 ? "best" : "all"),
     ...named(item.names, isWhole ? "all" : "few"),
   ];
 }
@@ -66,7 +90,7 @@ async function mentionsOf(sources: CSources, names: ChangedName[]): Promise<[Cha
   const found: [ChangedName, Mention][] = [];
   for (const only of new Set(names.map((name) => name.only))) {
     for (const isHint of [false, true]) {
-      const alike = names.filter((name) => name.only === only && (name.selects !== "all") === isHint);
+      const alike = names.filter((name) => name.only === only && reachesChange(name) !== isHint);
       const group = new Map(alike.map((name) => [name.name, name]));
       const mostFiles = isHint ? MAX_FILES_FOR_HINT : Infinity;
       for (const mention of await sources.mentions([...group.keys()], only, mostFiles)) {
@@ -80,15 +104,18 @@ async function mentionsOf(sources: CSources, names: ChangedName[]): Promise<[Cha
 
 /** What has no block of its own matters where it is used: directly, or through other macros and tables. */
 export async function impactsOfUses(sources: CSources, changed: readonly ChangedName[]): Promise<Impact[]> {
-  const seen = new Set<string>();
-  const isNew = ({ name, only }: ChangedName): boolean => {
-    const key = `${name} ${only}`;
-    if (seen.has(key) || seen.size >= MAX_NAMES) return false;
-    seen.add(key);
+  const seen = new Map<string, number>();
+  // A name is followed again when it is reached in a way that selects more.
+  const isNew = (changedName: ChangedName): boolean => {
+    const key = `${changedName.name} ${changedName.only}`;
+    const known = seen.get(key);
+    if (known === undefined ? seen.size >= MAX_NAMES : known <= rankOf(changedName)) return false;
+    seen.set(key, rankOf(changedName));
     return true;
   };
-  const order = ["all", "few", "none"];
-  let names = [...changed].sort((a, b) => order.indexOf(a.selects) - order.indexOf(b.selects)).filter(isNew);
+  const toFollow = (found: readonly ChangedName[]): ChangedName[] =>
+    found.toSorted((a, b) => rankOf(a) - rankOf(b)).filter(isNew);
+  let names = toFollow(changed);
   const uses = new Map<ChangedName, Set<RunSet>>();
   for (let depth = 0; depth < DEPTH && names.length > 0; depth++) {
     const next: ChangedName[] = [];
@@ -104,15 +131,15 @@ export async function impactsOfUses(sources: CSources, changed: readonly Changed
       const carriers = item.kind === "macro" || item.kind === "data" ? item.names : macroOn(file.line(line));
       // The size of a member, or the value of an enumerator.
       const members = item.kind === "type" && /[[=]/.test(file.line(line)) ? declaredIn(file.line(line)) : [];
-      if (name.selects !== "all") continue;
+      if (!reachesChange(name)) continue;
       for (const carrier of [...carriers, ...members])
         next.push({ ...name, name: carrier, only: scopeOf(file, item) });
     }
-    names = next.filter(isNew);
+    names = toFollow(next);
   }
   return [...uses].flatMap(([{ origin, path, selects }, sets]): Impact[] => {
     const about = { path, reason: `reaches a use of ${origin} from ${path}` };
-    const weight = selects === "all" ? 1 : WEIGHTS.wider;
+    const weight = reachesChange({ selects }) ? 1 : WEIGHTS.wider;
     if (selects === "few") return [{ ...about, set: union(sets), weight, selects }];
     return [...sets].map((set) => ({ ...about, set, weight: weight / Math.sqrt(sets.size), selects }));
   });

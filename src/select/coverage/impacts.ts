@@ -10,11 +10,19 @@ import { isVariantSpecific } from "./variant-only.js";
 export interface Impact {
   set: RunSet;
   weight: number;
-  /** `all` of the set must run, or a `few` of the best; with `none` it only orders what others select. */
-  selects: "all" | "few" | "none";
+  /**
+   * `all` of the set must run. Where the change reaches each of them but should show in none, the `best` do;
+   * where it is only near, a `few`. With `none` it only orders what others select.
+   */
+  selects: "all" | "best" | "few" | "none";
   reason: string;
   /** The changed file. */
   path: string;
+}
+
+/** Whether the runs come to the changed code itself, and not only near it. */
+export function reachesChange({ selects }: Pick<Impact, "selects">): boolean {
+  return selects === "all" || selects === "best";
 }
 
 /** Relative to a changed line, which has 1. */

@@ -1,6 +1,6 @@
 import { remember } from "../../util/promises.js";
 import type { ScriptCandidate } from "../types.js";
-import type { Impact } from "./impacts.js";
+import { type Impact, reachesChange } from "./impacts.js";
 import type { CoverageIndex } from "./index/coverage-index.js";
 import { members, type RunSet } from "./index/run-set.js";
 import { START_SECONDS } from "./sample.js";
@@ -19,7 +19,8 @@ export interface ScriptScore {
   variants: Set<string>;
 }
 
-const FEW_SCRIPTS = 3;
+/** How many scripts an impact selects, where it does not select all. */
+const MAX_SCRIPTS: Partial<Record<Impact["selects"], number>> = { best: 10, few: 3 };
 /** Each guess at the scripts outside the sample reads every set. */
 const MAX_GUESSES = 8;
 /** Next to a changed line, what a script's name or text says. */
@@ -92,9 +93,9 @@ export class Ranking {
       const sets = remember(counted, `${selects} ${weight} ${path}`, () => new Set());
       if (sets.has(set)) continue;
       sets.add(set);
-      if (selects === "all") {
+      if (reachesChange(impact)) {
         const scripts = this.scriptsIn(set);
-        this.credit(scripts, weight, reason);
+        this.credit(scripts, weight, selects === "all" ? reason : null);
         this.shares.push({ set, share: weight / Math.max(1, scripts.length), isChanged: true });
         this.addVariants(impact);
       } else {
@@ -104,9 +105,11 @@ export class Ranking {
       }
     }
     for (const { script, bit } of this.index.scripts.values()) this.credit([script], hinted[bit] ?? 0, null);
-    for (const { set, reason } of impacts.filter(({ selects }) => selects === "few")) {
+    for (const { set, reason, selects } of impacts) {
+      const most = MAX_SCRIPTS[selects];
+      if (most === undefined) continue;
       const best = this.scriptsIn(set).sort((a, b) => this.priority(b) - this.priority(a));
-      this.credit(best.slice(0, FEW_SCRIPTS), 0, reason);
+      this.credit(best.slice(0, most), 0, reason);
     }
   }
 

@@ -1,9 +1,9 @@
-import PQueue from "p-queue";
 import { BotError } from "../util/errors.js";
 import { remember } from "../util/promises.js";
 import type { Executor, ExecutorContext, RunInTree, Task } from "./executor.js";
 import { runScript } from "./harness/run-script.js";
 import type { ScriptResult } from "./harness/types.js";
+import { RunSlots } from "./run-slots.js";
 import { requireSandbox, sandboxOptions } from "./sandbox/probe.js";
 import { toolchainId } from "./sandbox/toolchain.js";
 import { unconfined } from "./sandbox/unconfined.js";
@@ -18,10 +18,10 @@ export class LocalExecutor implements Executor {
   private readonly treesByRecipe = new Map<string, BuildTrees>();
   /** Whether a commit builds is still known when its tree has been given up. */
   private readonly outcomes = new Map<string, Promise<BuildFailure | null>>();
-  private readonly queue: PQueue;
+  private readonly slots: RunSlots;
 
   private constructor(private readonly options: BuildTreesOptions & { buildLog?: BuildLog }) {
-    this.queue = new PQueue({ concurrency: options.profile.suite.parallel ? options.jobs : 1 });
+    this.slots = new RunSlots(options.profile.suite.parallel ? options.jobs : 1);
   }
 
   /** `start` is the commit before the first patch. */
@@ -94,7 +94,7 @@ export class LocalExecutor implements Executor {
   run(task: Task): Promise<ScriptResult | null> {
     const { sandbox, profile, limits, workspace } = this.options;
     return this.inTree(task.commit, task.recipe, (dir) =>
-      this.takeTurn(task.alone ?? false, async () => {
+      this.slots.use(task.alone ?? false, async (onSleep) => {
         if (task.start?.() === false) return null;
         if (task.alone) await this.finishBuilds();
         const request = {
@@ -106,20 +106,11 @@ export class LocalExecutor implements Executor {
           timeout: Math.min(task.timeout ?? limits.script, limits.script),
           logFile: task.logFile ?? workspace.newPath(),
           keepLog: task.logFile !== undefined,
+          onSleep,
         };
         return runScript(request, sandbox);
       }),
     );
-  }
-
-  /** To be alone, a task takes every slot of the queue. */
-  private takeTurn<T>(alone: boolean, action: () => Promise<T>): Promise<T> {
-    let finish = (): void => {};
-    const finished = new Promise<void>((resolve) => {
-      finish = resolve;
-    });
-    for (let slot = 1; alone && slot < this.queue.concurrency; slot++) void this.queue.add(() => finished);
-    return this.queue.add(action).finally(finish);
   }
 
   readonly runInTree: RunInTree = async (commit, script, args, recipe = SOURCE) => {
@@ -139,7 +130,7 @@ export class LocalExecutor implements Executor {
 
   async close(): Promise<void> {
     await this.finishBuilds();
-    await this.queue.onIdle();
+    await this.slots.idle();
     await this.options.root?.warm.close();
     await this.options.workspace.close();
   }

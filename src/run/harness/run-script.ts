@@ -32,6 +32,7 @@ export interface ScriptRequest {
   /** A free path on the host for the log. */
   logFile: string;
   keepLog: boolean;
+  onSleep?: SandboxCommand["onSleep"];
 }
 
 export function isProgram(suite: Profile["suite"], script: string): boolean {
@@ -63,7 +64,7 @@ function scriptCommand({ env, shell, command, flags, counts }: Profile["suite"],
 }
 
 function jobFor(
-  { suite, dir, script, env, sanitizer, timeout, maxSilence, logFile }: ScriptRequest,
+  { suite, dir, script, env, sanitizer, timeout, maxSilence, logFile, onSleep }: ScriptRequest,
   moreFlags = "",
 ): SandboxCommand {
   const { cwd, path, prepare } = invocation(suite, script);
@@ -74,6 +75,7 @@ function jobFor(
     sanitizer,
     timeout,
     maxSilence,
+    onSleep,
     tree: { dir, access: suite.writesInTree || prepare ? "copy" : "read" },
   } as const;
   if (isProgram(suite, script)) {

@@ -6,7 +6,7 @@ import { seccompFilter } from "./seccomp.js";
 import { killIfAlive, type Launch, supervise } from "./supervise.js";
 import { searchPath, systemMounts } from "./toolchain.js";
 import type { Limit, Sandbox, SandboxCommand } from "./types.js";
-import { reachedLimit } from "./watchdog.js";
+import { processorMilliseconds, reachedLimit } from "./watchdog.js";
 
 /** Every tree is at one path, because a built tree holds absolute paths. */
 export const PLACES = { tree: "/src", out: "/out", in: "/in", seed: "/seed" };
@@ -112,6 +112,7 @@ function launch(job: SandboxCommand, { limits, toolchain }: SandboxOptions): Lau
         else if (child.pid) killIfAlive(-child.pid);
       },
       reachedLimit: () => reachedLimit(firstPid(), watched, limits),
+      processorMilliseconds: () => processorMilliseconds(firstPid()),
     };
   };
 

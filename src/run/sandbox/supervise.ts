@@ -10,6 +10,8 @@ import type { Limit, Outcome, SandboxCommand } from "./types.js";
 import { type Places, wrap } from "./wrapper.js";
 
 const WATCH_INTERVAL = 200;
+/** A job is asleep while it uses less than this share of one core. */
+const ASLEEP_SHARE = 0.15;
 /** How long a stopped job has to hand over its log. */
 const GRACE = 3000;
 
@@ -21,7 +23,11 @@ export interface Launch {
   places: Places;
   /** How many descriptors after the attachment's the prefix uses. */
   extraPipes: number;
-  control(child: ChildProcess): { kill(): void; reachedLimit(): Limit | null };
+  control(child: ChildProcess): {
+    kill(): void;
+    reachedLimit(): Limit | null;
+    processorMilliseconds?(): number | null;
+  };
 }
 
 function describeStop(limit: Limit, job: SandboxCommand, limits: Limits): string {
@@ -32,6 +38,19 @@ function describeStop(limit: Limit, job: SandboxCommand, limits: Limits): string
     disk: `filled its ${formatSize(limits.disk)} of disk`,
     output: `printed more than ${formatSize(limits.output)}`,
   }[limit];
+}
+
+/** Each call of the result tells `onSleep` whether the job has slept since the call before. */
+function sleepWatcher(onSleep: SandboxCommand["onSleep"], measure?: () => number | null): () => void {
+  let before: number | null = null;
+  return () => {
+    if (!onSleep || !measure) return;
+    const now = measure();
+    // The total drops when a process ends while it is being added up.
+    if (now !== null && before !== null)
+      onSleep(now >= before && now - before < ASLEEP_SHARE * WATCH_INTERVAL);
+    before = now;
+  };
 }
 
 /** Runs a job to its end or to a limit, and returns only when its processes are gone. */
@@ -57,7 +76,7 @@ export async function supervise(
   });
   // A job that has died resets its pipes; how it ended is read from its output.
   for (const pipe of child.stdio ?? []) pipe?.on("error", () => {});
-  const { kill, reachedLimit } = launch.control(child);
+  const { kill, reachedLimit, processorMilliseconds } = launch.control(child);
 
   const chunks: Buffer[] = [];
   const seen = { printed: 0, attached: 0, tail: "", complaint: "" };
@@ -100,8 +119,11 @@ export async function supervise(
     if (chunk.length >= room) stop(attachment.limit);
   });
 
+  const watchSleep = sleepWatcher(job.onSleep, processorMilliseconds);
   const watchdog = setInterval(() => {
-    if (seen.printed > 0 && end.status === undefined) stop(reachedLimit());
+    if (seen.printed === 0 || end.status !== undefined) return;
+    stop(reachedLimit());
+    watchSleep();
   }, WATCH_INTERVAL);
   if (signal) setMaxListeners(0, signal);
   signal?.addEventListener("abort", kill);

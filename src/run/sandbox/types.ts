@@ -22,6 +22,8 @@ export interface SandboxCommand {
   timeout: number;
   /** It also times out once it has printed nothing for this many milliseconds. */
   maxSilence?: number;
+  /** Told several times a second whether it has used next to no processor time. Only a real sandbox tells. */
+  onSleep?: (isAsleep: boolean) => void;
   /** Sanitizers reserve terabytes, so they get no limit on address space. */
   sanitizer?: boolean;
   /**

@@ -33,6 +33,17 @@ it("stops a job that falls silent, and not one that keeps printing", async () =>
   expect([output, stopped?.limit]).toEqual(["1\n2\n3\n4\n5\n6\n", "time"]);
 });
 
+it("tells when a job falls asleep, and when its children go to work", async () => {
+  const told: boolean[] = [];
+  const stop = new AbortController();
+  const onSleep = (isAsleep: boolean) => {
+    told.push(isAsleep);
+    if (!isAsleep && told.includes(true)) stop.abort(new Error("it woke"));
+  };
+  const script = "sleep 2; while :; do /bin/true; done";
+  await expect(run(script, { onSleep }, stop.signal)).rejects.toThrow("it woke");
+});
+
 describe("what a job sees", () => {
   it("has none of the host's variables, in any process", async () => {
     vi.stubEnv("CANARY", "tweet");

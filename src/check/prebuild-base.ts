@@ -5,6 +5,7 @@ import type { CheckContext } from "./types.js";
 import {
   chooseVariants,
   conditionalVariants,
+  hasTool,
   oneForEachBuild,
   resolveVariants,
   type Variant,
@@ -23,7 +24,7 @@ export async function prebuildBase(context: CheckContext): Promise<void> {
       ...oneForEachBuild(variants),
     ];
     for (const { recipe, tool, tipOnly } of builds) {
-      if (tool && (await executor.runInTree(tip, tool.probe, [])).status !== 0) continue;
+      if (!(await hasTool(executor, tip, { tool }))) continue;
       const failure = await executor.build(tip, recipe);
       // A check goes on without a conditional variant, and says so.
       if (failure && !tipOnly)

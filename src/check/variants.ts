@@ -2,6 +2,7 @@ import { closest } from "fastest-levenshtein";
 import { type ExportsSpec, matrixSchema, type Needs, type VariantSpec } from "../config/profile-schema.js";
 import type { Settings } from "../config/settings.js";
 import type { Trees } from "../repo/types.js";
+import type { Executor } from "../run/executor.js";
 import { type Recipe, recipeFor } from "../run/trees/recipe.js";
 import { caseExports } from "../shell/case-exports.js";
 import { InputError } from "../util/errors.js";
@@ -101,6 +102,15 @@ export async function resolveVariants(
     variants: mergeJoiners(chosen.filter(exists).map(resolve)),
     missing: chosen.filter((one) => !exists(one) && one[1].joins.length === 0).map(([name]) => name),
   };
+}
+
+/** Whether the sandbox has the tool that the variant needs, if it needs one. */
+export async function hasTool(
+  executor: Pick<Executor, "runInTree">,
+  commit: string,
+  { tool }: Pick<Variant, "tool">,
+): Promise<boolean> {
+  return !tool || (await executor.runInTree(commit, tool.probe, [])).status === 0;
 }
 
 /** The first variant of each distinct build. */

@@ -1,6 +1,6 @@
 import { explainBuildFailure } from "../../run/trees/build-errors.js";
 import { builds, type TestContext } from "../testing/test-context.js";
-import type { Variant } from "../variants.js";
+import { hasTool, type Variant } from "../variants.js";
 
 /** What became of a variant before any script ran. */
 export interface Prepared {
@@ -20,8 +20,7 @@ async function obstacleTo(context: TestContext, variant: Variant, lastStart: num
   const { executor, timeline, progress } = context;
   const { tool, recipe, name, tipOnly } = variant;
   const base = timeline.commit(0);
-  if (tool && (await executor.runInTree(base, tool.probe, [])).status !== 0)
-    return `${tool.name} is not installed`;
+  if (!(await hasTool(executor, base, variant))) return `${tool?.name} is not installed`;
   if (!hasOwnBuild(variant)) return null;
   // No script has run yet, so builds that nobody asked for must not use up the time of the whole check.
   const isTooLate = (): boolean => tipOnly === true && performance.now() > lastStart;

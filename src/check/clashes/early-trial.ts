@@ -19,8 +19,8 @@ export class EarlyTrial {
     // Reruns need the cores, and must not fail for load.
     if (event.kind === "failure") this.stop.abort();
     const isLastRunStarted = event.kind === "runs" && event.done + event.running.length === event.total;
-    // A complete check has the earlier patches still to test.
-    if (isLastRunStarted && this.options.quick) this.start();
+    // A complete check of several patches has the earlier ones still to test.
+    if (isLastRunStarted && (this.options.quick || this.series.applied.patches.length === 1)) this.start();
   }
 
   start(): void {

@@ -1,6 +1,6 @@
 import { SOURCE } from "../../run/trees/recipe.js";
 import type { CheckContext } from "../types.js";
-import { chooseVariants, resolveVariants } from "../variants.js";
+import { chooseVariants, conditionalVariants, hasTool, resolveVariants } from "../variants.js";
 import { buildBranch } from "./build-branch.js";
 import { integrationTips } from "./integration-tips.js";
 
@@ -8,13 +8,19 @@ import { integrationTips } from "./integration-tips.js";
 export async function prebuildIntegrationBranches(context: CheckContext): Promise<void> {
   const { settings, mirror } = context;
   const main = await mirror.mainTip();
+  const specs = [...chooseVariants(settings), ...conditionalVariants(settings)];
   for (const { tip } of integrationTips(context).toReversed()) {
     if (tip === main) continue;
-    const { variants } = await resolveVariants(chooseVariants(settings), settings, mirror, tip);
+    const { variants } = await resolveVariants(specs, settings, mirror, tip);
     const executor = await context.openExecutor(context, [tip]);
     try {
       await executor.build(tip, SOURCE);
-      await buildBranch(context, executor, tip, variants[0]?.recipe ?? SOURCE);
+      const failure = await buildBranch(context, executor, tip, variants[0]?.recipe ?? SOURCE);
+      // A trial looks for leaks in these, as they cost little beside the plain build.
+      const converted = failure ? [] : variants.filter(({ recipe }) => recipe.sanitizer && recipe.fromPlain);
+      for (const variant of converted) {
+        if (await hasTool(executor, tip, variant)) await buildBranch(context, executor, tip, variant.recipe);
+      }
       await executor.finishBuilds();
     } finally {
       await executor.close();

@@ -9,6 +9,7 @@ import { loadProfile } from "../../../src/config/profiles.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { renderText } from "../../../src/report/formats/text.js";
+import { listWarm } from "../../../src/run/trees/warm-builds.js";
 import { openExecutor } from "../../../src/workers/open-executor.js";
 import { addTest, DEMO_PROFILE, demoConfig, demoRepo } from "../../support/demo.js";
 import type { TestRepo } from "../../support/repo.js";
@@ -45,7 +46,11 @@ async function open(repo: TestRepo, config = {}, jobs = {}) {
   const profile = stringify({
     extends: DEMO_PROFILE,
     branches,
-    build: { command: "make -s $TARGETS", failedTarget: loadProfile("git").build?.failedTarget },
+    build: {
+      command: "make -s $TARGETS",
+      convert: "rm -f sum *.o",
+      failedTarget: loadProfile("git").build?.failedTarget,
+    },
     clashes: { ...clashes, ciJobs: Object.keys(jobs) },
     ciJobs: { jobs },
   });
@@ -309,10 +314,28 @@ test("a quick check builds only on a warm branch, and a reused report gets a fre
   expect([otherSides(reused), results(reused)]).toEqual([[], ["seen clean"]]);
 });
 
-/** The same context, in which the series' runs, after the first `free`, end only once a trial has an executor. */
-function holdRuns(context, seen: string, free = 0) {
+test("a branch's leak build is made ahead of need, and is the one that a trial uses", async () => {
+  const repo = project();
+  topic(repo, "bb/rename", [RENAME]);
+  integrate(repo, "seen", ["bb/rename"]);
+  const buildEnv = { CC: "cc -g -fsanitize=leak" };
+  const leaks = { sanitizer: true, fromPlainBuild: true, buildEnv, when: [{ files: ["**"] }] };
+  const context = await open(repo, { matrix: { leaks } });
+  const ofSeen = async () =>
+    (await listWarm(context.settings.state))
+      .filter((dir) => dir.endsWith(repo.git("rev-parse", "seen^{tree}")))
+      .sort();
+  await prebuildIntegrationBranches(context);
+  const prebuilt = await ofSeen();
+  // The source, the plain build and the leak build.
+  expect(prebuilt).toHaveLength(3);
+  expect(results(await checkIn(context, repo.series([HARMLESS])))).toEqual(["seen clean"]);
+  expect(await ofSeen()).toEqual(prebuilt);
+});
+
+/** The same context, in which the series' runs that `isHeld` picks end only once a trial has an executor. */
+function holdRuns(context, seen: string, isHeld = (_commit, _line) => true) {
   const trials = { opened: 0, closed: 0 };
-  let asked = 0;
   const holding: typeof openExecutor = async (given, line) => {
     const executor = await openExecutor(given, line);
     const [run, close] = [executor.run.bind(executor), executor.close.bind(executor)];
@@ -321,7 +344,7 @@ function holdRuns(context, seen: string, free = 0) {
       executor.close = () => close().then(() => void trials.closed++);
     } else {
       executor.run = (task) =>
-        ++asked <= free ? run(task) : run(task).finally(() => until(() => trials.opened));
+        isHeld(task.commit, line) ? run(task).finally(() => until(() => trials.opened)) : run(task);
     }
     return executor;
   };
@@ -358,15 +381,21 @@ test.each([
   },
 );
 
-test("a complete check starts its trial beside the run without the change", async () => {
+test.each([
+  ["one patch starts its trial beside the last runs", [], () => true],
+  [
+    "two patches starts its trial beside the run without the change",
+    [note("one", "1")],
+    (commit, line) => !line.includes(commit),
+  ],
+])("a complete check of %s", async (_, earlier, isHeld) => {
   const repo = project();
   topic(repo, "bb/rename", [RENAME]);
   integrate(repo, "seen", ["bb/rename"]);
-  const mbox = repo.series([{ ...HARMLESS, ...CALLER }]);
+  const mbox = repo.series([...earlier, { ...HARMLESS, ...CALLER }]);
   const opened = await open(repo);
   const { submission } = await loadTargets([mbox], opened);
-  const { runs } = await check(submission, opened, { trialMerges: "unbuilt" });
-  const context = holdRuns(opened, repo.git("rev-parse", "seen"), runs.length);
+  const context = holdRuns(opened, repo.git("rev-parse", "seen"), isHeld);
   const report = await check(submission, context);
   expect([report.verdict, otherSides(report)]).toEqual(["pass", ["build bb/rename seen"]]);
   expect(context.trials).toEqual({ opened: 1, closed: 1 });

@@ -36,7 +36,7 @@ const { values: flags, positionals } = parseArgs({
     "no-quick": { type: "boolean" },
     lead: { ...text, default: "Infinity" },
     every: { ...text, default: "4" },
-    build: { ...text, default: "command -v cargo || export NO_RUST=1; make NO_TCLTK=1" },
+    build: { ...text, default: "cargo --version || export NO_RUST=1; make NO_TCLTK=1" },
     lint: { ...text, default: "make -C t test-lint" },
   },
 });

@@ -49,6 +49,18 @@ export interface Run {
   log: string | null;
 }
 
+/** Of the runs that reached a test, how many failed it. */
+export interface Count {
+  failed: number;
+  runs: number;
+}
+
+/** The runs behind a judgement. */
+export interface Counts {
+  series: Count;
+  base: Count;
+}
+
 export interface Finding {
   kind: "apply" | "build" | "lint" | "test" | "advice";
   status: "new" | "preexisting" | "flaky";
@@ -69,6 +81,11 @@ export interface Finding {
   message: string;
   excerpt: string | null;
   reproduce: string | null;
+  counts?: Counts;
+  /** The log of the run that `excerpt` is from, by its name in the log directory. */
+  log?: string;
+  /** The base fails this test too, but with this output. */
+  baseExcerpt?: string;
   /** The values of `variables`. */
   environment?: Record<string, string>;
   /** What the base does with this test; `absent` when it has no such test, or skips it. */
@@ -119,6 +136,7 @@ export interface Unjudged {
   title: string | null;
   /** A clause: "it times out on the base too". */
   reason: string;
+  counts?: Counts;
 }
 
 /** New tests that fail without their patch's change to the code, and pass with it. */

@@ -3,14 +3,18 @@ import type { CheckOptions } from "../check/types.js";
 import { loadSettings, type SettingFlags, type Settings } from "../config/settings.js";
 import { parseDuration } from "../config/units.js";
 import type { Submission } from "../repo/types.js";
+import type { RenderOptions } from "../report/options.js";
 import { FORMATS, type Format, render } from "../report/render.js";
 import type { Report, Verdict } from "../report/types.js";
 import { BotError, InputError } from "../util/errors.js";
 import type { Progress } from "../util/progress.js";
+import { shellQuote } from "../util/shell.js";
 import { openExecutor } from "../workers/open-executor.js";
 import { createProgress } from "./terminal/progress.js";
 
 const EXIT_CODES: Record<Verdict, number> = { pass: 0, skipped: 0, fail: 1, error: 3 };
+/** A longer command is no help in a report. */
+const MAX_COMMAND_LENGTH = 240;
 
 export interface PipelineFlags extends SettingFlags {
   mbox?: string;
@@ -23,6 +27,7 @@ export interface PipelineFlags extends SettingFlags {
   quick?: boolean;
   send?: boolean;
   format: Format;
+  verbose?: boolean;
   logs?: string;
   sandbox: boolean;
 }
@@ -71,6 +76,10 @@ export function addPipelineFlags(command: Command): Command {
     .option("--quick", "test the tip only, with the cheap jobs and the scripts that are likeliest to fail")
     .option("--no-quick", "make a complete check, whatever the configuration says")
     .option("--no-sandbox", "run your own commits with no protection at all")
+    .option(
+      "--verbose",
+      "also show what a reply leaves out: every script, all advice, and all that did not run",
+    )
     .addOption(formatOption());
 }
 
@@ -99,9 +108,9 @@ export async function withProgressAndAbort<T>(
   }
 }
 
-export function printReport(report: Report, format: Format): void {
+export function printReport(report: Report, format: Format, options: RenderOptions = {}): void {
   const colour = process.stdout.isTTY === true && process.stdout.hasColors();
-  process.stdout.write(render(report, format, { colour }));
+  process.stdout.write(render(report, format, { ...options, colour }));
 }
 
 interface Lookup extends RunControls {
@@ -138,13 +147,16 @@ export async function checkTargets(
   return { settings, submission, report };
 }
 
-/** The arguments that lead to the same series on the same base, with the same settings. */
-function typedArguments(targets: string[], flags: PipelineFlags): string[] {
+/** The command for a complete check of the same series on the same base, with the same settings. */
+function fullCheckCommand(command: Report["command"], targets: string[], flags: PipelineFlags): string {
   const valued = (["config", "profile", "repo", "state", "mbox", "base", "matrix"] as const).flatMap(
     (name) => (flags[name] === undefined ? [] : [`--${name}`, String(flags[name])]),
   );
   const switches = (["latest", "dirty"] as const).flatMap((name) => (flags[name] ? `--${name}` : []));
-  return [...valued, ...switches, ...(flags.sandbox ? [] : ["--no-sandbox"]), ...targets];
+  const words = [...valued, ...switches, ...(flags.sandbox ? [] : ["--no-sandbox"]), ...targets];
+  const start = `bot ${command === "lint" ? "lint" : "check"} --no-quick`;
+  const whole = [start, ...words.map(shellQuote)].join(" ");
+  return whole.length <= MAX_COMMAND_LENGTH ? whole : `${start} ...`;
 }
 
 /** Takes targets to a printed report and an exit code. */
@@ -156,14 +168,13 @@ export async function runPipeline(
 ): Promise<Checked> {
   const { mbox, latest, dirty, base, matrix, budget, all, quick, logs: logDir } = flags;
   if (quick && all) throw new InputError("--quick leaves scripts out and --all runs them all; give only one");
-  // A reply must not show this machine's paths.
-  const typed = flags.send ? undefined : typedArguments(targets, flags);
   const noSandbox = !flags.sandbox;
-  const options: CheckOptions = { command, base, matrix, budget, all, quick, typed, logDir, noSandbox };
+  const options: CheckOptions = { command, base, matrix, budget, all, quick, logDir, noSandbox };
   const checked = await withProgressAndAbort((controls) =>
     checkTargets(targets, { settings, mbox, latest, dirty, ...controls }, options),
   );
-  printReport(checked.report, flags.format);
+  const fullCheck = fullCheckCommand(command, targets, flags);
+  printReport(checked.report, flags.format, { verbose: flags.verbose, fullCheck });
   if (command === "check" && checked.report.runs.length > 0) {
     const { hintAtIndex } = await import("./terminal/index-hint.js");
     await hintAtIndex(checked.settings, process.stderr);

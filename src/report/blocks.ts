@@ -1,4 +1,6 @@
+import { placeOf } from "./describe-faults.js";
 import { brief, clip, plainText } from "./escape-controls.js";
+import type { Finding } from "./types.js";
 import { count } from "./words.js";
 
 export type Tone = "good" | "bad" | "caution";
@@ -8,7 +10,7 @@ export type Block =
   | { kind: "opening"; headline: string; text: string; tone: Tone }
   /** `inset` text belongs to the heading above it. */
   | { kind: "prose"; text: string; inset: boolean }
-  | { kind: "heading"; label: string; title: string; place: string; tone: Tone }
+  | { kind: "heading"; label: string; title: string; place: string; tone: Tone; finding: Finding }
   | { kind: "list"; intro: string; items: string[] }
   | { kind: "excerpt"; lines: string[] }
   /** Lines of the patch. */
@@ -19,6 +21,10 @@ export type Block =
 
 /** How much is shown. */
 export interface Detail {
+  /** Also what a reply leaves out. */
+  whole: boolean;
+  /** The reader ran the command, so flags and local paths mean something to them. */
+  terminal: boolean;
   /** Failures with their output. */
   failures: number;
   /** Items of a list, rows of the table. */
@@ -34,9 +40,9 @@ export function prose(text: string, detail: Detail, inset = false): Block {
   return { kind: "prose", text: brief(text, detail.width * 4), inset };
 }
 
-export function heading(parts: { label?: string; title?: string; place?: string }, tone: Tone): Block {
-  const { label = "", title = "", place = "" } = parts;
-  return { kind: "heading", label: brief(label), title: brief(title, 200), place: brief(place, 200), tone };
+export function heading(finding: Finding, label: string, tone: Tone, title = finding.title): Block {
+  const place = brief(placeOf(finding), 200);
+  return { kind: "heading", label: brief(label), title: brief(title ?? "", 200), place, tone, finding };
 }
 
 /** No block for no items. */

@@ -1,11 +1,14 @@
 import { distinct } from "../util/collections.js";
 import { brief } from "./escape-controls.js";
 import { isFault } from "./finding.js";
-import type { Finding, Report } from "./types.js";
+import type { BaseSummary, Counts, Finding, Report } from "./types.js";
 import { listed } from "./words.js";
 
 const GRAVEST_FIRST: Finding["kind"][] = ["apply", "build", "test", "lint"];
 const MAX_VARIABLES_NAMED = 3;
+
+export const CLASH_RULE = "clash";
+export const LEAK_RULE = "leak";
 
 /** What the series is blamed for. Nothing unless the verdict is `fail`: an `error` has judged nothing. */
 export function faultsOf(report: Report): Finding[] {
@@ -17,6 +20,32 @@ export function faultsOf(report: Report): Finding[] {
 export function adviceOf(report: Report): Finding[] {
   if (report.verdict === "error") return [];
   return report.findings.filter(({ kind, status }) => kind === "advice" && status === "new");
+}
+
+/** What went wrong and is not held against the series. */
+export function excusedOf({ findings }: Report): Record<"flaky" | "changed" | "old", Finding[]> {
+  const failures = findings.filter(({ kind }) => kind !== "advice");
+  const preexisting = failures.filter(({ status }) => status === "preexisting");
+  return {
+    flaky: failures.filter(({ status }) => status === "flaky"),
+    changed: preexisting.filter(({ baseExcerpt }) => baseExcerpt !== undefined),
+    old: preexisting.filter(({ baseExcerpt }) => baseExcerpt === undefined),
+  };
+}
+
+/** "master (1a3e64c6c4)". */
+export function baseName({ commit, branch }: BaseSummary): string {
+  const id = brief(commit.slice(0, 10));
+  return branch === null ? id : `${brief(branch, 40)} (${id})`;
+}
+
+/** "failed in 5 of 8 runs, and in 0 of 8 on the base"; null when chance plays no part. */
+export function howOften(counts: Counts | undefined): string | null {
+  if (!counts) return null;
+  const { series, base } = counts;
+  if (series.failed === series.runs && (base.failed === 0 || base.failed === base.runs)) return null;
+  const onBase = base.runs > 0 ? `, and in ${base.failed} of ${base.runs} on the base` : "";
+  return `failed in ${series.failed} of ${series.runs} runs${onBase}`;
 }
 
 /** "this patch", "v2 of this series". */

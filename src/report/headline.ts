@@ -1,6 +1,17 @@
 import { distinct, sum } from "../util/collections.js";
-import { condition, culprit, faultsOf, seriesName, shared, sharedLaterClause } from "./describe-faults.js";
+import { blindSpots, caveats, doubts } from "./caveats.js";
+import {
+  baseName,
+  condition,
+  culprit,
+  faultsOf,
+  LEAK_RULE,
+  seriesName,
+  shared,
+  sharedLaterClause,
+} from "./describe-faults.js";
 import { brief } from "./escape-controls.js";
+import { scriptsThatRan } from "./gaps.js";
 import type { Finding, Report } from "./types.js";
 import { capital, count, listed } from "./words.js";
 
@@ -29,7 +40,7 @@ function failure(report: Report): string {
   const faults = faultsOf(report);
   const { name, several } = whoFails(faults, report);
   const ofKind = (wanted: Finding["kind"]): Finding[] => faults.filter(({ kind }) => kind === wanted);
-  const leaks = ofKind("test").filter(({ rule }) => rule === "leak");
+  const leaks = ofKind("test").filter(({ rule }) => rule === LEAK_RULE);
   const [tests, lint] = [ofKind("test").filter((found) => !leaks.includes(found)), ofKind("lint")];
   // A test that the base lacks was never whole, so it is not "broken".
   const verb = tests.every(({ onBase }) => onBase === "absent") ? "fail" : "break";
@@ -50,29 +61,31 @@ function failure(report: Report): string {
 }
 
 function success(report: Report): string {
-  const { command, runs, selection, variants, findings } = report;
+  const { command, runs, selection, variants, findings, base } = report;
   if (command === "plan") {
     if (selection.length === 0) return "applies, and no test script would run";
     return `applies, and ${count(selection.length, "script")} would run in ${count(variants.length, "variant")}`;
   }
+  const where = base === null ? "" : ` on ${baseName(base)}`;
+  const but = (...first: string[]): string => {
+    const clauses = [...first, ...caveats(report)];
+    return clauses.length > 0 ? `${where}, but ${joined(clauses)}` : where;
+  };
   if (command === "lint") {
-    if (report.linters.length === 0) return "applies; none of the project's linters ran";
-    return `has no ${findings.some(({ kind }) => kind === "lint") ? "new " : ""}lint errors`;
+    if (report.linters.length === 0) return `applies${but("none of the project's linters ran")}`;
+    return `has no ${findings.some(({ kind }) => kind === "lint") ? "new " : ""}lint errors${but()}`;
   }
-  const real = runs.filter((run) => run.passed + run.failed + run.knownBroken + run.fixed > 0 || run.problem);
-  if (real.length === 0)
-    return `applies, but ${runs.length ? "every test was skipped" : "no test script ran"}`;
-  const scripts = new Set(real.map(({ script }) => script));
-  const width = distinct(real.map(({ variant }) => variant)).length;
-  const isUneven = runs.filter(({ script }) => scripts.has(script)).length < scripts.size * width;
-  const scope = `${count(scripts.size, "script")} in ${isUneven ? "up to " : ""}${count(width, "variant")}`;
-  const unrun = sum(report.unrun, (cut) => cut.variants.length);
-  const rest = unrun ? `, with ${count(unrun, "run")} left undone` : "";
-  const open = report.unjudged?.length ?? 0;
-  if (open > 0)
-    return `has no confirmed failure in ${scope}${rest}, but ${count(open, "failure")} could not be judged`;
-  const spotless = real.every(({ failed, problem }) => failed === 0 && problem === null);
-  return spotless ? `passes ${scope}${rest}` : `breaks nothing in ${scope}${rest}`;
+  const ran = scriptsThatRan(report).size;
+  if (ran === 0) return `applies${but(runs.length > 0 ? "every test was skipped" : "no test script ran")}`;
+  const scripts = count(ran, "test script");
+  if (doubts(report).length > 0) return `has no confirmed failure in ${scripts}${but()}`;
+  const spotless = runs.every(({ failed, problem }) => failed === 0 && problem === null);
+  return `${spotless ? "passes" : "adds no failure to"} ${scripts}${but()}`;
+}
+
+/** Clauses may have an "and" of their own. */
+function joined(clauses: string[]): string {
+  return clauses.length < 2 ? clauses.join("") : `${clauses.slice(0, -1).join(", ")}, and ${clauses.at(-1)}`;
 }
 
 function verdict(report: Report): string {
@@ -80,8 +93,10 @@ function verdict(report: Report): string {
   switch (report.verdict) {
     case "pass":
       return `${seriesName(report)} ${success(report)}`;
-    case "fail":
-      return failure(report);
+    case "fail": {
+      const unseen = blindSpots(report);
+      return `${failure(report)}${unseen.length > 0 ? `; there may be more, as ${joined(unseen)}` : ""}`;
+    }
     case "skipped":
       return `${seriesName(report)} was not tested${why}`;
     case "error":

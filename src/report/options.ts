@@ -3,6 +3,10 @@ import { brief } from "./escape-controls.js";
 export interface RenderOptions {
   /** For `text`. */
   colour?: boolean;
+  /** For `text`: also what a reply leaves out. */
+  verbose?: boolean;
+  /** For `text`: the command that makes a complete check of the same series, shown after a quick one. */
+  fullCheck?: string;
   /** For `mail` and `markdown`: what the bot is, and how to reach its operator. */
   footer?: string[];
   /** Where the whole report and its logs are. */

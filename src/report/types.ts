@@ -165,8 +165,21 @@ export interface TrialMerge {
   seconds: number;
 }
 
-/** The stage that a remark comes from. Code goes by this, never by a remark's words. */
-export type RemarkKind = "apply" | "plan" | "runs" | "reused" | "profile";
+/** What a remark is about, and so who is shown it. Code goes by this, never by a remark's words. */
+export type RemarkKind =
+  | "apply"
+  | "plan"
+  | "runs"
+  | "reused"
+  /** The series changes the harness or a linter that judged it. */
+  | "harness"
+  /** The series skips, marks or removes tests that the base runs. */
+  | "disabled"
+  /** It names a flag or a path, so only a terminal shows it. */
+  | "terminal"
+  /** These two are left out of a reply. */
+  | "detail"
+  | "profile";
 
 /** Plain data: every renderer is a pure function of it. Any string may be the sender's text. */
 export interface Report {
@@ -205,7 +218,7 @@ export interface Report {
   proofs: Proof[];
   /** Whole sentences on anything else that the reader should know. */
   remarks: string[];
-  /** The kind of each remark. Reports that older releases stored lack it. */
+  /** The kind of each remark. */
   remarkKinds?: RemarkKind[];
   /** An `error` that came of a passing trouble, so that the same check may succeed later. */
   transient?: true;

@@ -9,6 +9,11 @@ export function listed(items: readonly string[], limit = Number.POSITIVE_INFINIT
   return shown.length < 2 ? shown.join("") : `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}`;
 }
 
+/** "one test fails", "2 tests fail". */
+export function counted(amount: number, noun: string, singular: string, plural: string): string {
+  return `${count(amount, noun)} ${amount === 1 ? singular : plural}`;
+}
+
 export function capital(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }

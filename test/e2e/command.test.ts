@@ -22,7 +22,7 @@ it("demo shows a failure in one variant", async () => {
   const { code, stdout } = await bot(["demo"]);
   expect(code).toBe(0);
   expect(stdout).toMatch(/^Patch 2\/2 .* only with SUM_TEST_WIDTH=64/);
-  expect(stdout).toMatch(/t0001-checksum.sh +ok 4 +FAIL 1/);
+  expect(stdout).toMatch(/t0001-checksum.sh +4\/4 +1 FAILED/);
 });
 
 it("checks a range in the clone where it stands, and leaves the clone as it was", async () => {

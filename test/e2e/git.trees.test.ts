@@ -98,7 +98,8 @@ describe("a bad patch", () => {
         line: lineOf(SMALL, "strip # skip"),
         variants: ["default", "sha256", "reftable", "test-vars"],
         variables: [],
-        excerpt: "+ test_cmp expect actual\n--- expect\n+++ actual\n@@ -1 +1 @@\n-one\n+two",
+        excerpt:
+          "+ test_cmp expect actual\n--- expect\n+++ actual\n@@ -1 +1 @@\n-one\n+two\nerror: last command exited with $?=1",
       },
     ]);
     await expectToReproduce(faults(report)[0]);

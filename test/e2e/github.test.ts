@@ -69,7 +69,7 @@ test("a pull request gets a comment and a check; the next push edits it; its mai
   const bad = github.push(1);
   const comment = await waitFor(() => github.botComments()[0]);
   expect(github.writes()[0].body).toMatchObject({ head_sha: bad, status: "queued" });
-  expect(comment.body).toMatch(/fails one test.*it is false.*<details>.*\| Script \|/s);
+  expect(comment.body).toMatch(/fails one test.*it is false.*<details>.*\| Tests passed \|/s);
   const annotations = [{ path: SCRIPT, start_line: 13, annotation_level: "failure" }];
   expect(github.checkRuns).toMatchObject([{ head_sha: bad, conclusion: "failure", output: { annotations } }]);
 
@@ -77,7 +77,7 @@ test("a pull request gets a comment and a check; the next push edits it; its mai
   const good = github.push(1);
   await waitFor(() => log().includes("comment on gadget/sum#1: pass"));
   expect(comment.body).toContain(good);
-  expect(comment.body).toContain("passes one script in 2 variants");
+  expect(comment.body).toContain("passes one test script");
 
   patchwork.patches.push({
     messageId: "pull.1.sum.1736121600.gitgitgadget@gmail.com",
@@ -143,7 +143,7 @@ test("a signed webhook brings a retest at once", async () => {
     return (await fetch(`${site}/webhooks/github`, { method: "POST", headers, body })).status;
   };
   expect([await post("a guess"), await post("the secret")]).toEqual([401, 202]);
-  expect((await waitFor(() => github.botComments()[0])).body).toContain("passes one script");
+  expect((await waitFor(() => github.botComments()[0])).body).toContain("passes one test script");
 });
 
 test("bot check takes a pull request's URL, with no token, and posts nothing", async () => {

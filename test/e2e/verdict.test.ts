@@ -200,7 +200,7 @@ it("runs a variant that the configuration defines, and cuts it down to the varia
   const patch = { [OPTIONS]: addTest("pair", 'test "$V2$V4" != 24') };
   const { findings } = await check([patch], { config: { matrix } });
   expect(findings).toMatchObject([{ variants: ["many"], variables: ["V2", "V4"] }]);
-  expect(findings[0].reproduce).toBe("make && cd t && V2=2 V4=4 ./t0002-options.sh -i -v");
+  expect(findings[0].reproduce).toBe("make && (cd t && V2=2 V4=4 ./t0002-options.sh -i -v)");
 });
 
 it("gives the same verdict with --no-sandbox", async () => {

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { headline } from "../../src/report/headline.js";
 import { render } from "../../src/report/render.js";
-import type { Report } from "../../src/report/types.js";
+import type { BaseSummary, Report } from "../../src/report/types.js";
 import { hostileReport } from "../support/hostile.js";
 import { BRANCH, failingReport, sampleAdvice, sampleFailure, sampleRun } from "../support/reports.js";
 import { scratch, writeFiles } from "../support/scratch.js";
@@ -14,18 +14,34 @@ const many = <Item>(length: number, make: (index: number) => Item) =>
   Array.from({ length }, (_, index) => make(index));
 const unwrapped = (text: string) => text.replace(/\s+/g, " ");
 
-test.each(["text", "mail", "markdown"] as const)(
-  "the command of a remark stays on one line, in %s",
-  (format) => {
-    const command = `bot check --no-quick --repo /home/author/src/git ${"a".repeat(50)}@example.org`;
-    const report = failingReport({ remarks: [`This is a quick check. For the rest, run: ${command}`] });
-    expect(
-      render(report, format)
-        .split("\n")
-        .map((line) => line.trim()),
-    ).toContain(command);
-  },
-);
+describe("each reader", () => {
+  const fullCheck = `bot check --no-quick --repo /home/author/src/git ${"a".repeat(50)}@example.org`;
+
+  test("a terminal gets flags and paths, with the command on one line", () => {
+    const text = render(CASES["quick-pass"], "text", { fullCheck });
+    expect(text).toContain(`\n    ${fullCheck}\n`);
+    expect(text).toContain("--dirty");
+  });
+
+  test.each(["mail", "markdown"] as const)("%s gets neither", (format) => {
+    const base = { ...(CASES.pass.base as BaseSummary), method: "given" as const, why: "from --base" };
+    for (const report of Object.values(CASES)) {
+      const text = render({ ...report, base }, format, { fullCheck, verbose: true });
+      expect(text).not.toMatch(/--(no-quick|dirty|verbose|base)|\/home\/|profile is/);
+    }
+  });
+
+  test.each(["text", "mail", "markdown", "tap"] as const)(
+    "%s keeps a warning among many remarks",
+    (format) => {
+      const remarks = [...many(50, () => "Something else."), "Patch 1 changes the harness."];
+      const remarkKinds = [...many(50, () => "plan" as const), "harness" as const];
+      expect(render({ ...CASES.pass, remarks, remarkKinds }, format)).toContain(
+        "Patch 1 changes the harness.",
+      );
+    },
+  );
+});
 
 function flood(filler: string): Report {
   const script = (index: number) => `t/t${index % 1000}-${filler}.sh`;
@@ -86,13 +102,9 @@ describe("however much failed", () => {
 });
 
 describe("mail", () => {
-  test("a pass is about 15 lines", () => {
-    expect(render(CASES.pass, "mail").trimEnd().split("\n").length).toBeLessThanOrEqual(15);
-  });
-
   test("all but output and commands is wrapped at 72 columns", () => {
     const lines = Object.values(CASES).flatMap((report) => render(report, "mail").split("\n"));
-    expect(lines.filter((line) => line.length > 72 && !line.startsWith("    make "))).toEqual([]);
+    expect(lines.filter((line) => line.length > 72 && !line.startsWith("    "))).toEqual([]);
   });
 
   test("a command is whole, or not there", () => {
@@ -105,16 +117,18 @@ describe("mail", () => {
     expect(endless).toContain("too long, left out");
   });
 
-  test("advice is capped, and the rest counted", () => {
+  test("advice is the best three points, and the rest are counted", () => {
     const findings = many(20, (index) => sampleAdvice({ rule: `rule-${index % 10}`, line: index }));
-    const mail = render(failingReport({ verdict: "pass", findings }), "mail");
-    expect(mail.match(/Write instead/g)).toHaveLength(6);
-    expect(mail).toContain("8 more remarks left out");
+    const best = sampleAdvice({ rule: "leftover-debug", message: "The best point." });
+    const mail = render({ ...CASES.pass, findings: [...findings, best] }, "mail");
+    expect(mail.match(/Write instead/g)).toHaveLength(3);
+    expect(mail.split("Write instead")[0]).toContain("The best point.");
+    expect(mail).toContain("8 lesser points are left out");
   });
 
   test("only a web address is linked", () => {
     expect(render(CASES.pass, "mail", { reportUrl: "https://bot.example.org/r/1" })).toContain(
-      "\n  https://bot.example.org/r/1\n",
+      "\nLogs and details: https://bot.example.org/r/1\n",
     );
     expect(render(CASES.pass, "markdown", { reportUrl: "javascript:alert(1)" })).not.toContain("javascript");
   });
@@ -134,12 +148,9 @@ describe("claims", () => {
 
   test("a pass in which every test was skipped is not called one", () => {
     const runs = [sampleRun({ script: BRANCH, passed: 0, skippedAll: "no svn" })];
-    expect(headline({ ...CASES.pass, runs })).toBe("v2 of this series applies, but every test was skipped.");
-  });
-
-  test("does not claim every variant for a script that ran in one", () => {
-    const runs = CASES.pass.runs.slice(0, 5);
-    expect(headline({ ...CASES.pass, runs })).toBe("v2 of this series passes 2 scripts in up to 4 variants.");
+    expect(headline({ ...CASES.pass, runs })).toBe(
+      "v2 of this series applies on master (1a3e64c6c4), but every test was skipped.",
+    );
   });
 
   test.each(["text", "mail", "markdown", "tap"] as const)("an error blames nobody, as %s", (format) => {

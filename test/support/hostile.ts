@@ -101,6 +101,7 @@ const findings: fc.Arbitrary<Finding> = fc.record({
   followers: few(fc.record({ test: number, title: text })),
   addedBySeries: fc.boolean(),
   suggestion: text,
+  baseExcerpt: fc.option(text, { nil: undefined, freq: 2 }),
   onBase: fc.constantFrom("passes", "absent", undefined),
 });
 
@@ -154,5 +155,14 @@ export const hostileReport: fc.Arbitrary<Report> = fc.record({
   skippedOwn: few(fc.record({ script, title: maybe(text), reason: text })),
   proofs: few(fc.record({ patch: number, script, titles: few(text) })),
   remarks: few(text),
+  unjudged: few(fc.record({ script, title: maybe(text), reason: text })),
+  ciJobs: few(
+    fc.record({
+      name: variant,
+      status: fc.constantFrom("passed", "not run"),
+      reason: maybe(text),
+      seconds: amount,
+    }),
+  ),
   seconds: amount,
 });

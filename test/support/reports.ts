@@ -74,6 +74,7 @@ export function sampleReport(fields: Partial<Report> = {}): Report {
     skippedOwn: [],
     proofs: [],
     remarks: [],
+    remarkKinds: [],
     seconds: 42,
     ...fields,
   };
@@ -94,8 +95,8 @@ export function sampleFailure(fields: Partial<Finding> = {}) {
     onBase: "passes",
     message: "Fails with GIT_TEST_DEFAULT_HASH=sha256; it passes on the base.",
     excerpt:
-      "+ test_cmp expect actual\n-error: object 0000 is not a commit\n+fatal: malformed object name 0000",
-    reproduce: "make && cd t && GIT_TEST_DEFAULT_HASH=sha256 ./t3200-branch.sh -i -v -x",
+      "+ test_cmp expect actual\n-error: object 0000 is not a commit\n+fatal: malformed object name 0000\nerror: last command exited with $?=1",
+    reproduce: "make && (cd t && GIT_TEST_DEFAULT_HASH=sha256 ./t3200-branch.sh -i -v -x)",
     ...fields,
   });
 }

@@ -4,9 +4,8 @@ import { fitted } from "../outline.js";
 import type { Report } from "../types.js";
 import { layOut } from "./fixed-width.js";
 import { fenceOff, looksLikeTrailerOrDiff } from "./trailer-guard.js";
-import { wrap } from "./wrap.js";
+import { MAIL_WIDTH, wrap } from "./wrap.js";
 
-const WIDTH = 72;
 /** Leaves room under 20 KB for CRLF line ends. */
 const MAX_BYTES = 19_000;
 
@@ -20,13 +19,13 @@ export function renderMail(report: Report, options: RenderOptions = {}): string 
   const name = report.verdict === "error" ? "" : brief(report.series.author.name, 60);
   const greeting = name ? [`Hi ${name},`, ""] : [];
   const url = webAddress(options.reportUrl);
-  const link = url === null ? [] : ["", "The whole report, with logs:", `  ${url}`];
-  const footer = footerLines(options).flatMap((line) => (line ? wrap(line, WIDTH) : [""]));
+  const link = url === null ? [] : ["", `Logs and details: ${url}`];
+  const footer = footerLines(options).flatMap((line) => (line ? wrap(line, MAIL_WIDTH) : [""]));
   const signature = footer.length > 0 ? ["", "-- ", ...footer.map(defuse)] : [];
   return fitted(
     report,
     (blocks) => {
-      const body = layOut(blocks, { width: WIDTH, colour: false, indent: fenceOff });
+      const body = layOut(blocks, { width: MAIL_WIDTH, colour: false, indent: fenceOff });
       return `${[...[...greeting, ...body, ...link].map(defuse), ...signature].join("\n")}\n`;
     },
     { maxBytes: MAX_BYTES, threaded: true },

@@ -10,10 +10,9 @@ const SIGNS: Record<Tone, string> = { good: "\u2705", bad: "\u274c", caution: "\
 
 function table([head = [], ...rows]: string[][]): string {
   const line = (cells: string[]): string => `| ${cells.join(" | ")} |`;
-  const cell = (text: string): string =>
-    /^(\d+ )?FAIL( \d+)?$/.test(text) ? `**${text}**` : tableCell(text);
+  const cell = (text: string): string => (/^(\d+ )?FAILED$/.test(text) ? `**${text}**` : tableCell(text));
   return [
-    line(["Script", ...head.slice(1).map(tableCell)]),
+    line(head.map(tableCell)),
     line(head.map(() => "---")),
     ...rows.map((row) => line(row.map(cell))),
   ].join("\n");
@@ -46,7 +45,7 @@ function draw(block: Block): string {
 export function renderMarkdown(report: Report, options: RenderOptions = {}, afterVerdict = ""): string {
   const url = webAddress(options.reportUrl);
   const footer = sentence(footerLines(options).join(" "));
-  const ending = [url === null ? "" : `[The whole report, with logs](${url})`, footer && `---\n\n${footer}`];
+  const ending = [url === null ? "" : `[Logs and details](${url})`, footer && `---\n\n${footer}`];
   const whole = (blocks: Block[]): string => {
     const [verdict, ...rest] = blocks.map(draw);
     return `${[verdict, afterVerdict, ...rest, ...ending].filter(Boolean).join("\n\n")}\n`;

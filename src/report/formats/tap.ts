@@ -1,9 +1,9 @@
-import { adviceOf, culprit, faultsOf, laterClause, placeOf } from "../describe-faults.js";
+import { adviceOf, culprit, faultsOf, howOften, laterClause, placeOf } from "../describe-faults.js";
 import { plainLine, plainText } from "../escape-controls.js";
 import { headline } from "../headline.js";
 import { summary } from "../sections/failures.js";
 import { outcomes } from "../sections/grid.js";
-import { describeBase } from "../sections/opening.js";
+import { describeBase, remarksFor } from "../sections/opening.js";
 import type { Finding, Report, Run } from "../types.js";
 import { capital, elapsed } from "../words.js";
 
@@ -26,6 +26,7 @@ function escaped(text: string): string {
 function findingPoint(found: Finding, report: Report): Point {
   const patch = culprit(found, report);
   const later = laterClause(found);
+  const often = howOften(found.counts);
   const excuse = found.addedBySeries ? "flaky, and added by the series" : "flaky";
   return {
     ok: false,
@@ -36,7 +37,9 @@ function findingPoint(found: Finding, report: Report): Point {
     notes: [
       found.test === null ? null : found.message,
       later && `${capital(later)}.`,
+      often && `It ${often}.`,
       found.excerpt,
+      found.baseExcerpt && `On the base it fails in another way:\n${found.baseExcerpt}`,
       ...(found.followers ?? []).map(({ test, title }) => `Also fails: test ${test}, ${title}`),
       found.reproduce && `To reproduce: ${found.reproduce}`,
     ],
@@ -103,7 +106,7 @@ function body(report: Report): string[] {
 /** TAP on which `prove` agrees with the verdict. The first point is the verdict itself. */
 export function renderTap(report: Report): string {
   const notes = [
-    report.base && `The base is ${describeBase(report.base)}.`,
+    report.base && `The base is ${describeBase(report.base, true)}.`,
     ...(report.command === "plan"
       ? report.selection.map(({ script, reason }) => `Selected ${script}: ${reason}`)
       : []),
@@ -111,7 +114,7 @@ export function renderTap(report: Report): string {
       titles.map((title) => `"${title}" in ${script} passes, and needs the change to do so.`),
     ),
     ...adviceOf(report).map((found) => `Advice on ${placeOf(found) || "the series"}: ${found.message}`),
-    ...report.remarks,
+    ...remarksFor(report, { whole: true, terminal: true }),
   ];
   return `${[...body(report), ...comments(notes)].join("\n")}\n`;
 }

@@ -1,8 +1,11 @@
+import { type Block, type Detail, verbatim } from "../blocks.js";
 import { culprit, placeOf } from "../describe-faults.js";
 import { plainLine, plainText } from "../escape-controls.js";
 import { type RenderOptions, webAddress } from "../options.js";
-import { FULL_DETAIL, outline } from "../outline.js";
+import { AS_A_REPLY, FULL_DETAIL, outline } from "../outline.js";
+import { notRun } from "../sections/not-run.js";
 import { opening, remarks } from "../sections/opening.js";
+import { otherChecks } from "../sections/other-checks.js";
 import type { Finding, Report } from "../types.js";
 import { layOut, type Page } from "./fixed-width.js";
 
@@ -26,17 +29,23 @@ function editorLines(found: Finding, report: Report): string[] {
   return [line, ...indent(instead, "    ")];
 }
 
-function lintLines(report: Report, page: Page): string[] {
+function lintLines(report: Report, detail: Detail, ending: Block[], page: Page): string[] {
   const found = report.findings.flatMap((one) => editorLines(one, report));
-  const verdict = layOut([opening(report), ...remarks(report, FULL_DETAIL)], page);
+  const blocks = [opening(report, detail), ...remarks(report, detail), ...notRun(report, detail)];
+  const verdict = layOut([...blocks, ...(detail.whole ? otherChecks(report, detail) : []), ...ending], page);
   return found.length > 0 ? [...found, "", ...verdict] : verdict;
 }
 
 /** For a terminal or a pipe: every failure, with no limit on the size. */
 export function renderText(report: Report, options: RenderOptions = {}): string {
   const page: Page = { width: WIDTH, colour: options.colour ?? false, indent };
+  const detail = { ...FULL_DETAIL, terminal: true, ...(!options.verbose && AS_A_REPLY) };
+  const isUnfinished = report.quick && report.verdict === "pass";
+  const ending = isUnfinished ? verbatim("For a full check:", options.fullCheck, detail) : [];
   const linted = report.command === "lint" && report.verdict !== "error" && report.tree !== null;
-  const lines = linted ? lintLines(report, page) : layOut(outline(report, FULL_DETAIL), page);
+  const lines = linted
+    ? lintLines(report, detail, ending, page)
+    : layOut([...outline(report, detail), ...ending], page);
   const url = webAddress(options.reportUrl);
-  return `${lines.join("\n")}\n${url === null ? "" : `\nThe whole report, with logs: ${url}\n`}`;
+  return `${lines.join("\n")}\n${url === null ? "" : `\nLogs and details: ${url}\n`}`;
 }

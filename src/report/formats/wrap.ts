@@ -1,5 +1,6 @@
 import { looksLikeTrailerOrDiff } from "./trailer-guard.js";
 
+export const MAIL_WIDTH = 72;
 const MAX_TIE_LENGTH = 48;
 
 /** Words, each tied to the one before it if it would not be safe at the start of a line. */

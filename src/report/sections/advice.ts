@@ -1,41 +1,56 @@
-import { type Group, groupBy, sum } from "../../util/collections.js";
+import { type Group, groupBy } from "../../util/collections.js";
 import { type Block, type Detail, excerpt, heading, prose, verbatim } from "../blocks.js";
-import { adviceOf, culprit, placeOf } from "../describe-faults.js";
+import { adviceOf, CLASH_RULE, culprit, placeOf } from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
 import type { Finding, Report } from "../types.js";
-import { capital, count, listed } from "../words.js";
-import { CLASH_RULE } from "./clashes.js";
+import { capital, counted } from "../words.js";
 import { repeats } from "./failures.js";
 
-function remark(group: Group<Finding>, report: Report, detail: Detail): Block[] {
+const ANY_OTHER = "*";
+
+/** What keeps a patch from being taken, then tests that can miss a fault, then the rest, and last style. */
+const BEST_FIRST = [
+  ...["missing-sign-off", "script-skeleton", "leftover-debug", "whitespace"],
+  ...["passes-without-change", "helper-chain", "negated-git", "git-in-pipe", "git-in-substitution"],
+  ...["ignored-git-status", ANY_OTHER, "untested-lines"],
+  ...[
+    "must-fail-non-git",
+    "negated-path-helper",
+    "late-cleanup",
+    "bare-path-test",
+    "silent-count",
+    "cmp-order",
+  ],
+];
+
+function rank([{ rule }]: Group<Finding>): number {
+  return BEST_FIRST.indexOf(rule !== null && BEST_FIRST.includes(rule) ? rule : ANY_OTHER);
+}
+
+function point(group: Group<Finding>, report: Report, detail: Detail): Block[] {
   const [found] = group;
-  const place = placeOf(found);
   const label = culprit(found, report) ?? "";
   return [
-    ...(place || label ? [heading({ label, place }, "caution")] : []),
+    ...(placeOf(found) || label ? [heading(found, label, "caution", null)] : []),
     ...excerpt(found.excerpt, detail, "quote"),
     prose(`${brief(found.message, detail.width * 2)} ${repeats(group, report, detail)}`, detail, true),
     ...verbatim("Write instead:", found.suggestion, detail),
   ];
 }
 
+/** One point for each rule, the best first; of equals, the one that is made most often. */
 export function advice(report: Report, detail: Detail): Block[] {
-  const remarks = adviceOf(report).filter(({ rule }) => rule !== CLASH_RULE);
-  const points = [...groupBy(remarks, ({ rule, message }) => rule ?? message).values()];
-  if (points.length === 0) return [];
-  const rest = points.slice(detail.advice);
-  const rules = rest.flatMap(([{ rule }]) => (rule === null ? [] : [brief(rule, 40)]));
-  const more = capital(
-    count(
-      sum(rest, (group) => group.length),
-      "more remark",
-    ),
+  const found = adviceOf(report).filter(({ rule }) => rule !== CLASH_RULE);
+  const points = [...groupBy(found, ({ rule, message }) => rule ?? message).values()].sort(
+    (a, b) => rank(a) - rank(b) || b.length - a.length,
   );
+  if (points.length === 0) return [];
+  const shown = points.slice(0, detail.advice);
+  const rest = points.length - shown.length;
+  const more = `${capital(counted(rest, "lesser point", "is", "are"))} left out here`;
   return [
-    prose("Some advice, which does not change the verdict:", detail),
-    ...points.slice(0, detail.advice).flatMap((group) => remark(group, report, detail)),
-    ...(rest.length > 0
-      ? [prose(`${more} left out here${rules.length > 0 ? ` (${listed(rules, 5)})` : ""}.`, detail, true)]
-      : []),
+    prose("Suggestions (these do not fail the series):", detail),
+    ...shown.flatMap((group) => point(group, report, detail)),
+    ...(rest > 0 ? [prose(`${more}${detail.terminal ? "; --verbose shows all" : ""}.`, detail, true)] : []),
   ];
 }

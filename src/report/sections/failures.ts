@@ -4,6 +4,8 @@ import {
   condition,
   culprit,
   faultsOf,
+  howOften,
+  LEAK_RULE,
   laterClause,
   placeOf,
   shared,
@@ -18,7 +20,7 @@ const LABELS: Record<Finding["kind"], string> = {
   apply: "does not apply",
   build: "build error",
   lint: "lint error",
-  test: "not ok",
+  test: "script failed",
   advice: "advice",
 };
 
@@ -39,7 +41,8 @@ interface Said {
 /** One line that tells a finding from the others. */
 export function summary(found: Finding): string {
   const place = brief(placeOf(found));
-  if (found.test !== null) return `${place}, test ${found.test}, "${brief(found.title ?? "", 100)}"`;
+  if (found.test !== null && found.rule !== LEAK_RULE)
+    return `${place}, test ${found.test}, "${brief(found.title ?? "", 100)}"`;
   return place ? `${place} - ${found.message}` : found.message;
 }
 
@@ -58,6 +61,7 @@ export function repeats([first, ...rest]: Group<Finding>, report: Report, detail
 function circumstances(found: Finding, report: Report, said: Said): string[] {
   const only = said.condition ? null : condition(found, report);
   const later = laterClause(found);
+  const often = howOften(found.counts);
   const followers = found.followers ?? [];
   const numbers = listed(
     followers.map(({ test }) => String(test)),
@@ -65,8 +69,9 @@ function circumstances(found: Finding, report: Report, said: Said): string[] {
   );
   return [
     only === null ? "" : `It fails only ${only}.`,
-    found.onBase === "passes" && !said.base ? "It passes on the base." : "",
-    found.onBase === "absent" && found.test !== null ? ABSENCES[found.absence ?? "skipped"] : "",
+    often === null ? "" : `It ${often}.`,
+    found.onBase === "passes" && !said.base && often === null ? "It passes on the base." : "",
+    found.onBase === "absent" && found.absence && found.test !== null ? ABSENCES[found.absence] : "",
     followers.length > 0
       ? `${capital(count(followers.length, "later test"))} ${followers.length === 1 ? "fails" : "fail"} too (${numbers}).`
       : "",
@@ -75,13 +80,17 @@ function circumstances(found: Finding, report: Report, said: Said): string[] {
   ];
 }
 
+export function labelOf({ kind, rule, test }: Finding): string {
+  if (rule === LEAK_RULE) return test === null ? "memory leak" : `memory leak in test ${test}`;
+  if (test !== null) return `not ok ${test}`;
+  return rule === null ? LABELS[kind] : `${LABELS[kind]} (${rule})`;
+}
+
 function inFull(group: Group<Finding>, report: Report, detail: Detail, said: Said): Block[] {
   const [found] = group;
-  const rule = found.rule === null ? "" : ` (${found.rule})`;
-  const label = found.test === null ? LABELS[found.kind] + rule : `not ok ${found.test}`;
-  // The message of a numbered test is for readers who have no opening, and repeats it.
+  // The message of a test that fails is for readers who have no opening, and repeats it.
   const message =
-    found.test !== null
+    found.test !== null && found.rule !== LEAK_RULE
       ? circumstances(found, report, said)
       : [
           brief(found.message, detail.width * 2),
@@ -89,7 +98,7 @@ function inFull(group: Group<Finding>, report: Report, detail: Detail, said: Sai
         ];
   const text = [...message, repeats(group, report, detail)].filter(Boolean).join(" ");
   return [
-    heading({ label, title: found.title ?? "", place: placeOf(found) }, "bad"),
+    heading(found, labelOf(found), "bad"),
     ...(text ? [prose(text, detail, true)] : []),
     ...excerpt(found.excerpt, detail),
     ...verbatim("Write instead:", found.suggestion, detail),

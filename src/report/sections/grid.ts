@@ -1,102 +1,115 @@
-import { distinct, groupBy } from "../../util/collections.js";
+import { distinct, type Group, sum } from "../../util/collections.js";
 import type { Block, Detail } from "../blocks.js";
-import { faultsOf } from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
-import type { Finding, Report, Run } from "../types.js";
+import { MAIL_WIDTH } from "../formats/wrap.js";
+import { scriptsThatRan } from "../gaps.js";
+import { type Outcome, outcomes } from "../outcomes.js";
+import type { Report, Run } from "../types.js";
 import { fileName } from "../words.js";
 
-export type Outcome = "FAIL" | "flaky" | "as base" | "not ok" | "ok" | "skipped";
+export { type Outcome, outcomes };
+
+type OutcomeOf = (run: Run) => Outcome;
+
+interface Row {
+  name: string;
+  runs: Run[];
+}
 
 const WORST_FIRST: Outcome[] = ["FAIL", "flaky", "not ok", "as base", "ok", "skipped"];
+const MARKS = { FAIL: "FAILED", flaky: "flaky", "not ok": "unjudged", "as base": "old fail" };
 const MAX_QUIET_ROWS = 4;
 const MAX_COLUMNS = 12;
 
-/** Tells what became of a run. Only what the series is blamed for is a `FAIL`. */
-export function outcomes(report: Report): (run: Run) => Outcome {
-  const atTip = report.findings.filter(({ kind, mended }) => kind === "test" && !mended);
-  const byScript = groupBy(atTip, ({ script }) => script ?? "");
-  const faults = new Set(faultsOf(report));
-  const leaks = atTip.filter((one) => one.rule === "leak" && faults.has(one));
-  return (run) => {
-    if (run.failed === 0 && run.problem === null) {
-      return run.skippedAll !== null || (run.skipped > 0 && run.passed === 0) ? "skipped" : "ok";
-    }
-    // One finding stands for a leak, whichever scripts reach it.
-    if (run.failed === 0 && leaks.some(({ variants }) => variants.includes(run.variant))) return "FAIL";
-    const found: Finding[] = (byScript.get(run.script) ?? []).filter(
-      ({ variants }) => variants.length === 0 || variants.includes(run.variant),
-    );
-    if (found.some((one) => faults.has(one))) return "FAIL";
-    if (found.some(({ status }) => status === "flaky")) return "flaky";
-    return found.some(({ status }) => status === "preexisting") ? "as base" : "not ok";
-  };
+function worstOf(runs: Run[], outcomeOf: OutcomeOf): Outcome | undefined {
+  const results = new Set(runs.map(outcomeOf));
+  return WORST_FIRST.find((outcome) => results.has(outcome));
 }
 
-function cell(run: Run | undefined, outcomeOf: (run: Run) => Outcome): string {
-  if (run === undefined) return "-";
-  const outcome = outcomeOf(run);
-  if (outcome === "ok") return `ok ${run.passed}`;
-  return run.failed > 0 && outcome !== "as base" ? `${outcome} ${run.failed}` : outcome;
+function isTrouble(outcome: Outcome | undefined): boolean {
+  return outcome !== undefined && outcome !== "ok" && outcome !== "skipped";
 }
 
-/** The worst outcome among the scripts that have no row, with a count unless all of them share it. */
-function restCell(results: Outcome[], scripts: number): string {
-  const worst = WORST_FIRST.find((outcome) => results.includes(outcome));
-  if (worst === undefined) return "-";
-  const amount = results.filter((outcome) => outcome === worst).length;
-  return amount === scripts ? worst : `${amount} ${worst}`;
+/** "195/195", or "2 FAILED"; with no number when only the script as a whole failed. */
+function cell(runs: Run[], outcomeOf: OutcomeOf): string {
+  const worst = worstOf(runs, outcomeOf);
+  if (worst === undefined) return "not run";
+  if (worst === "skipped") return worst;
+  const [passed, failed] = [sum(runs, (run) => run.passed), sum(runs, (run) => run.failed)];
+  if (worst === "ok") return `${passed}/${passed}`;
+  return `${failed || ""} ${MARKS[worst]}${worst === "as base" && failed > 1 ? "s" : ""}`.trim();
 }
 
-/** The variants that stand for a CI job which failed nothing. A column for each would make the grid too wide. */
-function quietJobs({ ciJobs = [], runs }: Report, outcomeOf: (run: Run) => Outcome): Set<string> {
-  const troubled = new Set(
-    runs.filter((run) => !["ok", "skipped"].includes(outcomeOf(run))).map(({ variant }) => variant),
-  );
-  const quiet = new Set(ciJobs.map(({ name }) => name).filter((name) => !troubled.has(name)));
-  return runs.every(({ variant }) => quiet.has(variant)) ? new Set() : quiet;
-}
-
-/** Scripts by variants. Those in trouble and the series' own have rows; the others share one. */
-export function grid(report: Report, detail: Detail): Block[] {
-  if (report.runs.length === 0) return [];
-  const outcomeOf = outcomes(report);
+/** Scripts in trouble have a row each, and so do the series' own as far as `most` rows go. The others share one. */
+function rowsOf(report: Report, outcomeOf: OutcomeOf, { whole, items }: Detail, most: number): Row[] {
   const own = new Set(report.selection.filter((choice) => choice.own).map(({ script }) => script));
-  const hidden = quietJobs(report, outcomeOf);
-  const visible = report.runs.filter(({ variant }) => !hidden.has(variant));
-  const scripts = [...groupBy(visible, ({ script }) => script)].map(([script, runs]) => ({
-    script,
-    runs,
-    rank: Math.min(...runs.map((run) => WORST_FIRST.indexOf(outcomeOf(run)))),
-  }));
-  const troubled = scripts.filter(({ rank }) => rank < WORST_FIRST.indexOf("ok"));
-  const quiet = scripts.filter(({ rank, script }) => rank >= WORST_FIRST.indexOf("ok") && own.has(script));
-  const wanted = [...troubled.sort((a, b) => a.rank - b.rank), ...quiet.slice(0, MAX_QUIET_ROWS)];
-  const shown = new Set(wanted.slice(0, detail.items));
-  if (scripts.length === shown.size + 1) for (const last of scripts) shown.add(last);
-  const rest = scripts.filter((script) => !shown.has(script));
+  const scripts = [...scriptsThatRan(report).values()];
+  const rank = (runs: Run[]): number => WORST_FIRST.indexOf(worstOf(runs, outcomeOf) ?? "skipped");
+  const troubled = scripts.filter((runs) => isTrouble(worstOf(runs, outcomeOf)));
+  const quiet = scripts.filter(([{ script }]) => own.has(script));
+  const wanted = distinct([
+    ...troubled.sort((a, b) => rank(a) - rank(b)),
+    ...(whole ? [...quiet, ...scripts] : quiet.slice(0, MAX_QUIET_ROWS)),
+  ]);
+  const shown = wanted.slice(0, Math.min(items, Math.max(troubled.length, most - 1)));
+  const rest = scripts.filter((runs) => !shown.includes(runs));
+  const named = (runs: Group<Run>): Row => ({ name: brief(fileName(runs[0].script), 60), runs });
+  if (rest.length < 2) return [...shown, ...rest].map(named);
+  const name = `${rest.length} ${shown.length > 0 ? "other " : ""}scripts`;
+  return [...shown.map(named), { name, runs: rest.flat() }];
+}
 
-  const all = distinct([...report.variants, ...visible.map(({ variant }) => variant)]).filter(
-    (name) => !hidden.has(name),
-  );
-  const variants = all.slice(0, MAX_COLUMNS);
-  const more = all.length > variants.length ? [`(${all.length - variants.length} more)`] : [];
-  const rows = [["", ...variants.map((name) => brief(name, 24)), ...more]];
-  for (const { script, runs } of shown) {
-    const cells = variants.map((name) =>
+function draw(rows: Row[], variants: string[], outcomeOf: OutcomeOf): string[][] {
+  const cells = (runs: Run[]): string[] =>
+    variants.map((name) =>
       cell(
-        runs.find(({ variant }) => variant === name),
+        runs.filter(({ variant }) => variant === name),
         outcomeOf,
       ),
     );
-    rows.push([brief(fileName(script), 60), ...cells]);
+  return [
+    ["Tests passed", ...variants.map((name) => brief(name, 24))],
+    ...rows.map(({ name, runs }) => [name, ...cells(runs)]),
+  ];
+}
+
+function fitsMail([head = [], ...rows]: string[][]): boolean {
+  const widths = head.map((title, at) => Math.max(title.length, ...rows.map((row) => row[at]?.length ?? 0)));
+  return sum(widths, (width) => width + 2) <= MAIL_WIDTH;
+}
+
+/** "t3200" for "t3200-branch.sh", as people call it, if that tells the rows apart. */
+function byNumber(rows: Row[]): Row[] {
+  const short = rows.map((row) => ({ ...row, name: row.name.replace(/^([a-z]\d+)-.*/i, "$1") }));
+  return distinct(short.map(({ name }) => name)).length === rows.length ? short : rows;
+}
+
+/** The table to show, and the variants that have a column in it. */
+export interface Grid {
+  blocks: Block[];
+  variants: string[];
+}
+
+/** Scripts by variants. To fit a mail, names are shortened first; then jobs with no trouble lose their columns. */
+export function grid(report: Report, detail: Detail, mostRows: number): Grid {
+  const outcomeOf = outcomes(report);
+  const rows = rowsOf(report, outcomeOf, detail, mostRows);
+  if (rows.length === 0) return { blocks: [], variants: [] };
+  const runs = rows.flatMap((row) => row.runs);
+  const used = new Set(runs.map(({ variant }) => variant));
+  const troubled = new Set(runs.filter((run) => isTrouble(outcomeOf(run))).map(({ variant }) => variant));
+  let variants = distinct([...report.variants, ...used])
+    .filter((name) => used.has(name))
+    .filter((name, at) => detail.whole || at < MAX_COLUMNS || troubled.has(name));
+  const fits = (some: Row[]): boolean => detail.whole || fitsMail(draw(some, variants, outcomeOf));
+  const short = byNumber(rows);
+  for (const { name } of (report.ciJobs ?? []).toReversed()) {
+    if (!fits(short) && !troubled.has(name) && variants.length > 1) {
+      variants = variants.filter((variant) => variant !== name);
+    }
   }
-  if (rest.length > 0) {
-    const runs = groupBy(
-      rest.flatMap((script) => script.runs),
-      ({ variant }) => variant,
-    );
-    const cells = variants.map((name) => restCell((runs.get(name) ?? []).map(outcomeOf), rest.length));
-    rows.push([`${rest.length} ${shown.size > 0 ? "other " : ""}scripts`, ...cells]);
-  }
-  return [{ kind: "table", rows }];
+  return {
+    blocks: [{ kind: "table", rows: draw(fits(rows) ? rows : short, variants, outcomeOf) }],
+    variants,
+  };
 }

@@ -1,69 +1,50 @@
-import { groupBy } from "../../util/collections.js";
-import { type Block, type Detail, list, prose, type Tone, verbatim } from "../blocks.js";
-import { faultsOf } from "../describe-faults.js";
+import { type Block, type Detail, list, prose } from "../blocks.js";
+import { toneOf } from "../caveats.js";
+import { baseName, faultsOf, LEAK_RULE } from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
 import { headline } from "../headline.js";
-import type { BaseSummary, Report, Verdict } from "../types.js";
+import type { BaseSummary, RemarkKind, Report } from "../types.js";
 import { count, listed } from "../words.js";
 
-const TONES: Record<Verdict, Tone> = { pass: "good", fail: "bad", error: "caution", skipped: "caution" };
-
-export function describeBase({ commit, branch, why, prerequisites }: BaseSummary): string {
-  const origin = [branch ?? "", why].map((text) => brief(text)).filter(Boolean);
-  const titles = prerequisites.map((title) => `"${brief(title, 72)}"`);
-  const first = titles.length > 0 ? `, with ${listed(titles, 3)} applied first` : "";
-  return `${brief(commit.slice(0, 10))}${origin.length > 0 ? ` (${origin.join(", ")})` : ""}${first}`;
+/** Whoever named the base need not be told why it was taken. */
+export function describeBase(base: BaseSummary, whole: boolean): string {
+  const isNamed = base.method === "given" || base.method === "declared";
+  const why = base.method !== "given" && (whole || !isNamed) ? brief(base.why) : "";
+  return `${baseName(base)}${why && `, ${why}`}`;
 }
 
 export function passesOnBase(report: Report): boolean {
   const faults = faultsOf(report);
-  return faults.length > 0 && faults.every(({ kind, onBase }) => kind === "test" && onBase === "passes");
+  return (
+    faults.length > 0 &&
+    faults.every(({ kind, onBase, counts }) => kind === "test" && onBase === "passes" && !counts?.base.failed)
+  );
 }
 
-function baseSentence(report: Report): string {
-  if (report.base === null) return "";
-  if (!passesOnBase(report)) return `The base is ${describeBase(report.base)}.`;
-  return `${faultsOf(report).length === 1 ? "It passes" : "They pass"} on the base, ${describeBase(report.base)}.`;
+function baseSentence(report: Report, { whole }: Detail): string {
+  const { base, verdict, command } = report;
+  // The first sentence of a pass has named it.
+  if (base === null || (verdict === "pass" && command !== "plan" && !whole)) return "";
+  const described = describeBase(base, whole);
+  if (!passesOnBase(report)) return `The base is ${described}.`;
+  const faults = faultsOf(report);
+  if (faults.some(({ test, rule }) => test === null || rule === LEAK_RULE)) {
+    return `That does not happen on the base, ${described}.`;
+  }
+  return `${faults.length === 1 ? "The test passes" : "The tests pass"} on the base, ${described}.`;
 }
 
-export function opening(report: Report): Block {
+export function opening(report: Report, detail: Detail): Block {
+  const { verdict, base, series } = report;
+  const first = (base?.prerequisites ?? []).map((title) => `"${brief(title, 72)}"`);
   const sentences = [
-    report.verdict === "error" ? "That is no verdict on the patches." : "",
-    baseSentence(report),
-    report.series.complete ? "" : "Not all of the series' mails were there.",
+    verdict === "error" && "That says nothing about the patches, good or bad.",
+    baseSentence(report, detail),
+    first.length > 0 && `It was applied on top of ${listed(first, 3)}.`,
+    !series.complete && (verdict !== "pass" || report.command === "plan") && "Some of its mails are missing.",
   ];
   const text = sentences.filter(Boolean).join(" ");
-  return { kind: "opening", headline: headline(report), text, tone: TONES[report.verdict] };
-}
-
-/** A pass says nothing about tests that never ran or were not judged, so they come right after the verdict. */
-export function skippedOwn(report: Report, detail: Detail): Block[] {
-  const groups = groupBy(report.skippedOwn, ({ script, title, reason }) =>
-    JSON.stringify([script, reason, title === null]),
-  );
-  const items = [...groups.values()].map((group) => {
-    const [{ script, title, reason }] = group;
-    const why = reason ? ` (${brief(reason)})` : "";
-    if (title === null) return `all of ${brief(script)}${why}`;
-    const titles = group.map((test) => `"${brief(test.title ?? "", 72)}"`);
-    return `${listed(titles, 2)} in ${brief(script)}${why}`;
-  });
-  return [
-    ...list("These tests of the series did not run here:", items, detail),
-    ...notJudged(report, detail),
-  ];
-}
-
-export function notJudged({ unjudged = [] }: Report, detail: Detail): Block[] {
-  const groups = groupBy(unjudged, ({ script, reason, title }) =>
-    JSON.stringify([script, reason, title === null]),
-  );
-  const items = [...groups.values()].map((group) => {
-    const [{ script, title, reason }] = group;
-    const titles = group.map((test) => `"${brief(test.title ?? "", 72)}"`);
-    return `${title === null ? "" : `${listed(titles, 2)} in `}${brief(script)}: ${brief(reason, 200)}`;
-  });
-  return list("These failures could not be judged, and are not counted:", items, detail);
+  return { kind: "opening", headline: headline(report), text, tone: toneOf(report) };
 }
 
 export function basesTried(report: Report, detail: Detail): Block[] {
@@ -71,15 +52,22 @@ export function basesTried(report: Report, detail: Detail): Block[] {
   return list(`${tried.length === 1 ? "This base was" : "These bases were"} turned down:`, tried, detail);
 }
 
-/** A remark's last sentence may give a command, which must not be wrapped. */
-const ENDS_IN_COMMAND = /^(.*?\.) ([^.]*, run:) (bot .*)$/;
+/** The remarks for this reader. Those to which the first sentence refers come first, so that none is cut. */
+export function remarksFor(report: Report, reader: Pick<Detail, "whole" | "terminal">): string[] {
+  const ofKind = (isWanted: (kind: RemarkKind | undefined) => boolean): string[] =>
+    report.remarks.filter((_, at) => isWanted(report.remarkKinds?.[at]));
+  const isWarning = (kind?: RemarkKind): boolean => kind === "harness" || kind === "disabled";
+  const isShown = (kind?: RemarkKind): boolean => {
+    if (kind === "terminal") return reader.terminal;
+    return reader.whole || (kind !== "detail" && kind !== "profile");
+  };
+  return [...ofKind(isWarning), ...ofKind((kind) => !isWarning(kind) && isShown(kind))];
+}
 
 export function remarks(report: Report, detail: Detail): Block[] {
-  const shown = report.remarks.slice(0, detail.items);
-  const rest = report.remarks.length - shown.length;
-  if (rest > 0) shown.push(`(${count(rest, "more remark")} left out here.)`);
-  return shown.flatMap((text) => {
-    const [, before = "", intro = "", command] = ENDS_IN_COMMAND.exec(text) ?? [];
-    return command ? [prose(before, detail), ...verbatim(intro, command, detail)] : [prose(text, detail)];
-  });
+  const all = remarksFor(report, detail);
+  const shown = all.slice(0, detail.items);
+  if (all.length > shown.length)
+    shown.push(`(${count(all.length - shown.length, "more remark")} left out here.)`);
+  return shown.map((text) => prose(text, detail));
 }

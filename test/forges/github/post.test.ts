@@ -24,7 +24,7 @@ describe("the comment", () => {
     checked(second, { report: sampleReport() });
     await deliver();
     expect(github.botComments()).toEqual([other, own]);
-    expect(own.body).toMatch(new RegExp(`passes 12 scripts[^]*${second}`));
+    expect(own.body).toMatch(new RegExp(`passes 12 test scripts[^]*${second}`));
     expect([copy.body, other.body].join()).not.toContain("passes");
   });
 

@@ -1,3 +1,4 @@
+import { toneOf } from "../../../report/caveats.js";
 import { adviceOf, faultsOf } from "../../../report/describe-faults.js";
 import { brief, clip, plainLine, plainText } from "../../../report/escape-controls.js";
 import { renderMarkdown } from "../../../report/formats/markdown.js";
@@ -29,6 +30,8 @@ export interface Progress {
 export interface CheckRun {
   name: string;
   verdict: Verdict;
+  /** A pass of which the title says that it is not the whole story. */
+  hedged?: true;
   title: string;
   summary: string;
   url: string | null;
@@ -76,6 +79,7 @@ export function checkRunOf(whole: Report, name: string, reportUrl: string | null
   return {
     name,
     verdict: report.verdict,
+    ...(report.verdict === "pass" && toneOf(report) !== "good" && { hedged: true }),
     title: clip(headline(report), 255),
     summary: renderMarkdown(report, { reportUrl: reportUrl ?? undefined }),
     url: webAddress(reportUrl),

@@ -1,0 +1,50 @@
+import { type Block, type Detail, prose } from "../blocks.js";
+import { faultsOf } from "../describe-faults.js";
+import { brief } from "../escape-controls.js";
+import { MAIL_WIDTH } from "../formats/wrap.js";
+import type { Report } from "../types.js";
+import { capital, elapsed, listed } from "../words.js";
+
+/** Lint, and then the jobs that did the most work. */
+function cleanChecks(report: Report, columns: string[]): string[] {
+  const isLinted = report.linters.length > 0 && !faultsOf(report).some(({ kind }) => kind === "lint");
+  const jobs = (report.ciJobs ?? [])
+    .filter(({ name, status, reason }) => status === "passed" && reason === null && !columns.includes(name))
+    .sort((a, b) => b.seconds - a.seconds);
+  return [...(isLinted ? ["lint"] : []), ...jobs.map(({ name }) => brief(name, 30))];
+}
+
+/** Only a merge that was built and tested rules out a clash. */
+function cleanMerges({ trialMerges = [] }: Report): string {
+  const clean = trialMerges.filter(({ result }) => result === "clean");
+  const what = clean.every(({ reason }) => reason === null) ? "clash" : "conflict";
+  return clean.length > 0
+    ? `no ${what} with ${clean.map(({ branch }) => brief(branch, 30)).join(" or ")}`
+    : "";
+}
+
+/** Names the first `most` of the checks. */
+function sentence(report: Report, names: string[], most: number): string {
+  const some = listed(names.length > most ? [...names.slice(0, most), "others"] : names);
+  const hasOld = report.findings.some(({ kind }) => kind === "lint");
+  const clauses = [some && `no ${hasOld ? "new " : ""}complaints from ${some}`, cleanMerges(report)].filter(
+    Boolean,
+  );
+  return clauses.length > 0 ? `${capital(clauses.join("; "))}.` : "";
+}
+
+/** The checks that found nothing, other than the `columns` of the table. A reply has one line for them. */
+export function otherChecks(report: Report, detail: Detail, columns: string[] = []): Block[] {
+  const names = cleanChecks(report, columns);
+  if (detail.whole) {
+    const untried = (report.trialMerges ?? [])
+      .filter(({ result }) => result === "not tried")
+      .map(({ branch, reason }) => `Not tried with ${brief(branch, 30)}: ${brief(reason ?? "")}.`);
+    const took = `The check took ${elapsed(report.seconds)}.`;
+    return [prose([sentence(report, names, names.length), ...untried, took].join(" "), detail)];
+  }
+  let most = names.length;
+  while (most > 1 && sentence(report, names, most).length > MAIL_WIDTH) most--;
+  const line = sentence(report, names, most);
+  return report.verdict === "pass" && line ? [prose(line, detail)] : [];
+}

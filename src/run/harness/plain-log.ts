@@ -1,11 +1,10 @@
 import { EXCERPT_LINES } from "../../util/lines.js";
 import { excerptOf } from "./dialects/entries.js";
-import { traceExcerpt } from "./trace-excerpt.js";
+import { FAILED_WITH, traceExcerpt } from "./trace-excerpt.js";
 import type { Dialect } from "./types.js";
 
 /** Before 2019 a test's header had no number or title. */
 const HEADER = /^(?:\* )?(?:expecting|checking (?:known|unstable)) [^:']{1,60}(?:'.{0,500}?')?: ?/;
-const ANCHOR = "error: last command exited with $?=";
 /** How much of the output is looked at, either side of a result. */
 const WINDOW = 1 << 16;
 
@@ -32,12 +31,15 @@ function bodyLength(section: readonly string[], quoted: readonly string[]): numb
 }
 
 function sectionExcerpt(section: string[], quoted: string[]): string {
-  const lines = linesUntil(section, (line) => line.includes(ANCHOR));
+  const lines = linesUntil(section, (line) => line.includes(FAILED_WITH));
   const firstTrace = lines.findIndex((line) => /^\++ /.test(line) && !/^\+\+\+ .*\t/.test(line));
   const length = bodyLength(lines, quoted);
   const isTraced = lines.length < section.length || firstTrace === length;
-  if (isTraced && firstTrace >= 0)
-    return traceExcerpt(lines.slice(0, firstTrace).join("\n"), lines.slice(firstTrace));
+  if (isTraced && firstTrace >= 0) {
+    const last = section[lines.length] ?? "";
+    const ending = last.slice(last.indexOf(FAILED_WITH));
+    return traceExcerpt(lines.slice(0, firstTrace).join("\n"), lines.slice(firstTrace), ending);
+  }
 
   const printed = lines.slice(length).filter((line) => line.trim() !== "");
   // The last diff, or else the last words, are those of the command that failed.

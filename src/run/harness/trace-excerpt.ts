@@ -12,6 +12,9 @@ interface Statement {
   negated: boolean;
 }
 
+/** With `-x`, the harness ends a failed test's trace with this and the status. The clean-up's output follows. */
+export const FAILED_WITH = "error: last command exited with $?=";
+
 const MAX_STATEMENTS = 400;
 const MAX_STEPS = 300;
 const MAX_LINE_LENGTH = 500;
@@ -92,8 +95,9 @@ function withoutEcho(command: string, output: string[]): string[] {
 /**
  * From a test's body and its `set -x` trace: the command of the body at which the trace ends, and its output.
  * The trace does not show depth, so a command is known for the body's own by its text.
+ * `ending` is what follows the trace, and has the command's status if the test came to an end.
  */
-export function traceExcerpt(body: string, lines: readonly string[]): string {
+export function traceExcerpt(body: string, lines: readonly string[], ending: string): string {
   const steps = stepsOf(lines).slice(-MAX_STEPS);
   const statements = statementsOf(body);
   const sources = ({ command }: Step): Statement[] => {
@@ -114,5 +118,7 @@ export function traceExcerpt(body: string, lines: readonly string[]): string {
   // A helper that fails silently is explained by its own last command.
   const isSilent = steps.slice(last).every((later) => later.output.length === 0);
   const inner = at < last && isSilent && output.length === 0 ? [`+ ${steps[last]?.command}`] : [];
-  return clip([...head, ...inner, ...output]);
+  const status = ending.startsWith(FAILED_WITH) && /^\d{1,3}/.exec(ending.slice(FAILED_WITH.length));
+  const excerpt = clip([...head, ...inner, ...output]);
+  return status ? `${excerpt}\n${FAILED_WITH}${status[0]}` : excerpt;
 }

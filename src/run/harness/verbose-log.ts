@@ -1,9 +1,7 @@
 import { clip, EXCERPT_LINES, linesOf } from "../../util/lines.js";
-import { traceExcerpt } from "./trace-excerpt.js";
+import { FAILED_WITH, traceExcerpt } from "./trace-excerpt.js";
 
 const HEADER = /^(?:expecting success|checking known breakage) of [^\s.]{1,40}\.(\d+) '/gm;
-/** With `-x`, the clean-up's output follows this line. */
-const ANCHOR = "error: last command exited with $?=";
 /** Results reach the log through `tee`, so they land anywhere. */
 const RESULT_LINE = /^(not )?ok \d+ |^#\t|^# (failed|passed|still have) |^1\.\.\d+$/;
 /** How much of a test's log is looked at, from its start and from where it failed. */
@@ -39,11 +37,11 @@ export class VerboseLog {
     return end < 0 ? header : header.slice(0, end);
   }
 
-  /** The command at which the test failed or stopped, and what it printed. */
+  /** The command at which the test failed or stopped, what it printed, and its status. */
   excerpt(number: number): string | null {
     const section = this.section(number);
     if (section === null) return null;
-    const anchor = section.indexOf(ANCHOR);
+    const anchor = section.indexOf(FAILED_WITH);
     const end = anchor < 0 ? section.length : anchor;
     const firstTrace = section.slice(0, Math.min(end, WINDOW)).search(/^\++ /m);
     let trace = section.slice(firstTrace < 0 ? section.indexOf("\n") + 1 : firstTrace, end);
@@ -51,6 +49,6 @@ export class VerboseLog {
     const lines = [...linesOf(trace)].filter((line) => !RESULT_LINE.test(line));
     // Some scripts turn tracing off, and then nothing marks where the body ends.
     if (firstTrace < 0) return clip(lines.filter((line) => line.trim() !== "").slice(-EXCERPT_LINES));
-    return traceExcerpt(section.slice(section.indexOf("': ") + 3, firstTrace), lines);
+    return traceExcerpt(section.slice(section.indexOf("': ") + 3, firstTrace), lines, section.slice(end));
   }
 }

@@ -221,7 +221,9 @@ describe("the excerpt from a verbose run", () => {
       "error: last command exited with $?=1",
       "+ rm x",
     ];
-    expect(explain(header, trace, failure)).toBe("+ cmp x y\nx y differ");
+    expect(explain(header, trace, failure)).toBe(
+      "+ cmp x y\nx y differ\nerror: last command exited with $?=1",
+    );
   });
 
   it("is the body for a silent test or a quiet run, and nothing when the test passed this time", () => {

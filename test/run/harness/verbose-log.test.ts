@@ -2,17 +2,24 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { VerboseLog } from "../../../src/run/harness/verbose-log.js";
 
+const STATUS = "error: last command exited with $?=128";
+
 function excerpt(body: string, ...trace: string[]) {
   const log = [
     "expecting success of 0001.1 'first': \n\ttrue\n\n+ true\nok 1 - first\n",
     `expecting success of 0001.2 'second': \n\t${body}\n`,
     ...trace,
-    "error: last command exited with $?=1",
+    STATUS,
     "+ rm -rf cleanup",
     "not ok 2 - second",
   ];
   return new VerboseLog(log.join("\n")).excerpt(2)?.split("\n");
 }
+
+it("gives no status for a test that never ended", () => {
+  const log = "expecting success of 0001.1 'waits': \n\tsleep 9\n\n+ sleep 9\n";
+  expect(new VerboseLog(log).excerpt(1)).toBe("+ sleep 9");
+});
 
 it("shows the body's command and its output, without helpers' insides or the clean-up", () => {
   const lines = excerpt(
@@ -39,24 +46,26 @@ it("shows the body's command and its output, without helpers' insides or the cle
     "-one",
     "+ git log",
     "+two",
+    STATUS,
   ]);
 });
 
 it("shows that a command was negated", () => {
-  expect(excerpt("! grep x file", "+ grep x file", "x")).toEqual(["+ ! grep x file", "x"]);
+  expect(excerpt("! grep x file", "+ grep x file", "x")).toEqual(["+ ! grep x file", "x", STATUS]);
 });
 
 it("explains a silent helper by its last command", () => {
   expect(excerpt("check_count 3", "+ check_count 3", "+ n=2", "+ test 2 = 3", "+ return 1")).toEqual([
     "+ check_count 3",
     "+ test 2 = 3",
+    STATUS,
   ]);
 });
 
 it("keeps the start of long output, and counts the rest", () => {
   const lines = excerpt("git show", "+ git show", ...Array.from({ length: 100 }, (_, n) => `line ${n}`));
   expect(lines?.slice(0, 2)).toEqual(["+ git show", "line 0"]);
-  expect(lines?.at(-1)).toBe("[88 more lines]");
+  expect(lines?.slice(-2)).toEqual(["[88 more lines]", STATUS]);
 });
 
 it("shows the last lines of a test that is not traced", () => {

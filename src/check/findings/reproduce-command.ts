@@ -13,17 +13,28 @@ export function assignments(env: Record<string, string>): string[] {
   return Object.entries(env).map(([name, value]) => `${name}=${shellQuote(value)}`);
 }
 
-function preparation({ patchesAfter, buildEnv }: Circumstances, build: string | undefined): string[] {
-  return [
-    ...(patchesAfter > 0 ? [`git checkout --detach HEAD~${patchesAfter}`] : []),
-    ...(build ? [[...assignments(buildEnv), build].join(" ")] : []),
-  ];
+/**
+ * Builds, and then runs `inside`, which may change directory. The line leaves the shell in the directory and on the commit where it was, so
+ * that it can be pasted again, and it has the status of the command that failed.
+ */
+function pasteable(
+  { patchesAfter, buildEnv }: Circumstances,
+  build: string | undefined,
+  prepare: string[] = [],
+  inside: string[] = [],
+): string {
+  const before = [...(build ? [[...assignments(buildEnv), build].join(" ")] : []), ...prepare];
+  if (patchesAfter > 0) {
+    const steps = [...before, ...inside].join(" && ");
+    return `git checkout -q HEAD~${patchesAfter} && (trap 'git checkout -q -' EXIT; ${steps})`;
+  }
+  return [...before, ...(inside.length > 1 ? [`(${inside.join(" && ")})`] : inside)].join(" && ");
 }
 
 /** A command, for the root of a checkout of the whole series, that shows a build failure. */
 export function reproduceBuild(circumstances: Circumstances): string {
   const { build } = circumstances.profile;
-  return preparation(circumstances, build?.typedStrict ?? build?.typed).join(" && ");
+  return pasteable(circumstances, build?.typedStrict ?? build?.typed);
 }
 
 export interface ScriptToShow {
@@ -47,7 +58,5 @@ export function reproduceScript(circumstances: Circumstances, shown: ScriptToSho
       : [shellQuote(path), ...(program ? [] : flags)];
   const enter = cwd === "." ? [] : [`cd ${shellQuote(cwd)}`];
   const run = [...assignments(shown.env), ...words].join(" ");
-  return [...preparation(circumstances, build?.typed), ...(prepare ? [prepare] : []), ...enter, run].join(
-    " && ",
-  );
+  return pasteable(circumstances, build?.typed, prepare ? [prepare] : [], [...enter, run]);
 }

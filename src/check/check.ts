@@ -7,7 +7,6 @@ import type { Progress } from "../util/progress.js";
 import { integrationTips } from "./clashes/integration-tips.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
-import { quickRemark } from "./quick/quick-remark.js";
 import { needsRecheck, remarksOnTip, removeRunLogs, withFailuresFirst } from "./recheck.js";
 import { ReportDraft } from "./report-draft.js";
 import { reuseReport } from "./reuse-report.js";
@@ -61,9 +60,8 @@ async function runStages(
     selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
   });
   if (options.quick) report.add({ quick: true });
-  const onQuick = options.quick ? [quickRemark(report.known, options.typed)] : [];
   if (options.command === "plan") {
-    report.remark("plan", [...onQuick, ...(plan?.remarks ?? [])]);
+    report.remark("plan", plan?.remarks ?? []);
     return report.add({ verdict: "pass", unrun: plan?.quick?.unrun ?? [] });
   }
   report.remark("plan", plan?.remarks ?? []);
@@ -87,7 +85,7 @@ async function runStages(
         { ...options, onWindingDown: () => trial?.start() },
       );
       report.add({ ...results, ...overallVerdict(results) });
-      report.remark("runs", [...onQuick, ...remarks]);
+      report.remark("runs", remarks);
     }
     if (report.known.verdict !== "pass") return;
     if (onTip) report.remark("apply", [...applied.remarks, ...remarksOnTip(onTip)]);

@@ -23,7 +23,17 @@ export class ReportDraft {
     command: Report["command"] = "check",
     private readonly signal?: AbortSignal,
   ) {
-    this.remarks = { apply: submission.remarks, plan: [], runs: [], reused: [], profile: [] };
+    this.remarks = {
+      apply: submission.remarks,
+      plan: [],
+      runs: [],
+      reused: [],
+      harness: [],
+      disabled: [],
+      terminal: [],
+      detail: [],
+      profile: [],
+    };
     this.known = {
       schema: 1,
       command,

@@ -19,8 +19,6 @@ export interface CheckOptions {
   all?: boolean;
   /** Do only what is likely to tell something. The default is the configuration's `quick`, unless `all` is given. */
   quick?: boolean;
-  /** The arguments that name the series on the command line, for the report of a quick check to repeat. */
-  typed?: string[];
   /** A directory in which to keep the log of each run at the tip. */
   logDir?: string;
   /**

@@ -1,19 +1,20 @@
 import { formatDuration } from "../config/units.js";
+import { Budget } from "../engine/budget.js";
+import { Unknown } from "../engine/outcome.js";
 import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
 import { listIndexes } from "../select/coverage/index/index-store.js";
-import { BotError, errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
-import type { Progress } from "../util/progress.js";
-import { integrationTips } from "./clashes/integration-tips.js";
+import { errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
 import { needsRecheck, remarksOnTip, removeRunLogs, withFailuresFirst } from "./recheck.js";
 import { ReportDraft } from "./report-draft.js";
-import { reuseReport } from "./reuse-report.js";
 import { Timeline } from "./timeline.js";
 import type { Check, CheckContext, CheckOptions } from "./types.js";
 import { chooseVariants } from "./variants.js";
-import { overallVerdict } from "./verdict/overall-verdict.js";
+
+/** The share of `limits.series` at which work is ended, so that what is known by then can be written up. */
+const WORKING_SHARE = 0.9;
 
 interface StageOptions extends CheckOptions {
   /** What went wrong on the main branch's tip, when the series is checked again on the commit that it fits. */
@@ -25,7 +26,7 @@ async function runStages(
   submission: Submission,
   given: CheckContext,
   options: StageOptions,
-  report: ReportDraft,
+  { report, budget }: { report: ReportDraft; budget: Budget },
 ): Promise<void> {
   const { mirror } = given;
   const { onTip } = options;
@@ -34,7 +35,7 @@ async function runStages(
   const [latestIndex] = onTip || options.command === "lint" ? [] : await listIndexes(given.settings);
   const applied = await mirror.apply(submission, { base: options.base, indexed: latestIndex?.commit });
   report.add({ series: applied.series, base: applied.base });
-  report.remark("apply", applied.remarks);
+  report.remarkOn("apply", applied.remarks);
 
   // The base tells which project this is.
   const settings = applied.base ? await settingsFor(given, applied.base.commit) : given.settings;
@@ -42,7 +43,7 @@ async function runStages(
   chooseVariants(settings, options.matrix);
   report.add({ profile: settings.profile.name });
   if (applied.base && given.settings.profileIsGuess) {
-    report.remark("profile", [`The profile is ${settings.profile.name}, recognised from the base tree.`]);
+    report.remarkOn("profile", [`The profile is ${settings.profile.name}, recognised from the base tree.`]);
   }
   if (applied.kind === "skipped") return report.add({ verdict: "skipped", reason: applied.reason });
   if (applied.kind === "rejected") return report.add({ verdict: "fail", findings: [applied.finding] });
@@ -60,41 +61,14 @@ async function runStages(
     selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
   });
   if (options.quick) report.add({ quick: true });
-  if (options.command === "plan") {
-    report.remark("plan", plan?.remarks ?? []);
-    return report.add({ verdict: "pass", unrun: plan?.quick?.unrun ?? [] });
-  }
-  report.remark("plan", plan?.remarks ?? []);
+  report.remarkOn("plan", plan?.remarks ?? []);
+  if (options.command === "plan") return report.add({ verdict: "pass", unrun: plan?.quick?.unrun ?? [] });
 
-  const series = { submission, applied, timeline, plan };
-  const trial =
-    plan && integrationTips(context).length > 0
-      ? new (await import("./clashes/early-trial.js")).EarlyTrial(series, context, options)
-      : null;
-  const progress: Progress = (event) => {
-    context.progress?.(event);
-    trial?.follow(event);
-  };
-  try {
-    if (!(await reuseReport(series, context, options, report))) {
-      // Build, lint, test, and judge what fails.
-      const { lintAndTest } = await import("./lint-and-test.js");
-      const { remarks = [], ...results } = await lintAndTest(
-        series,
-        { ...context, progress },
-        { ...options, onWindingDown: () => trial?.start() },
-      );
-      report.add({ ...results, ...overallVerdict(results) });
-      report.remark("runs", remarks);
-    }
-    if (report.known.verdict !== "pass") return;
-    if (onTip) report.remark("apply", [...applied.remarks, ...remarksOnTip(onTip)]);
-
-    // Merge a series that passes into the integration branches. Nothing that happens there changes the verdict.
-    if (trial) report.addClashes(await trial.finish());
-  } finally {
-    await trial?.close();
-  }
+  // Build, lint and test, judge what fails, and try the merges.
+  const { runSeries } = await import("./run-series.js");
+  await runSeries({ submission, applied, timeline, plan }, context, options, { report, budget });
+  if (onTip?.base && report.known.verdict === "pass")
+    report.remark(remarksOnTip(onTip.base.commit, onTip.base.branch, onTip.findings));
 }
 
 /** The pipeline, within the time limit, with any trouble as an `error`. */
@@ -107,30 +81,31 @@ async function checkOnce(
   const { series: limit } = settings.config.limits;
   // A misspelt variant is refused as soon as the profile is known.
   if (!needsBaseForProfile(settings)) chooseVariants(settings, options.matrix);
-  const stop = new AbortController();
-  const cancel = (): void => stop.abort(new BotError("the check was cancelled"));
-  const overrun = (): void =>
-    stop.abort(new BotError(`the check took more than its ${formatDuration(limit)}`));
-  const timer = setTimeout(overrun, limit);
-  const deadline = performance.now() + limit;
+  const overrun = new Unknown("time", `the check took more than its ${formatDuration(limit)}`);
+  const whole = new Budget().cap(limit, overrun);
+  const budget = whole.child().cap(WORKING_SHARE * limit, overrun);
+  const cancel = (): void => {
+    context.progress?.({ kind: "step", text: "Stopping" });
+    whole.end(new Unknown("time", "the check was cancelled"));
+  };
   if (context.signal?.aborted) cancel();
   context.signal?.addEventListener("abort", cancel);
 
-  const report = new ReportDraft(submission, settings, options.command, stop.signal);
+  const { signal } = whole;
+  const report = new ReportDraft(submission, settings, options.command, signal);
   try {
     const quick = options.quick ?? (settings.config.quick === true && !options.all);
-    const trialMerges = options.trialMerges ?? (quick ? "quick" : "full");
-    const resolved = { ...options, quick, trialMerges, deadline };
-    await runStages(submission, { ...context, signal: stop.signal }, resolved, report);
+    await runStages(submission, { ...context, signal }, { ...options, quick }, { report, budget });
+    signal.throwIfAborted();
     return report.finish();
   } catch (error) {
-    if (error instanceof InputError && !stop.signal.aborted) throw error;
+    if (error instanceof InputError && !signal.aborted) throw error;
     if (process.env.PATCHTAP_DEBUG) console.error(error);
-    const cause: unknown = stop.signal.reason ?? error;
+    const cause: unknown = signal.reason ?? error;
     const isTransient = cause instanceof TransientError || errorCode(cause) === "ENOSPC";
     return { ...report.finishWithError(messageOf(cause)), ...(isTransient && { transient: true }) };
   } finally {
-    clearTimeout(timer);
+    whole.end();
     context.signal?.removeEventListener("abort", cancel);
   }
 }

@@ -6,7 +6,8 @@ import { findIndex } from "../select/coverage/index/index-store.js";
 import { type CoverageSelection, selectByCoverage } from "../select/coverage/select-by-coverage.js";
 import { testsAmong } from "../select/rules/tests-by-name.js";
 import { type SelectInput, selectByRules } from "../select/select-by-rules.js";
-import { InputError } from "../util/errors.js";
+import { BotError, InputError } from "../util/errors.js";
+import { matcher } from "../util/globs.js";
 import { withConditionalVariants } from "./ci-jobs/conditional-variants.js";
 import { subsuiteScripts, withoutSubsuiteFiles } from "./ci-jobs/subsuites.js";
 import type { Plan, PlannedScript } from "./plan.js";
@@ -79,6 +80,12 @@ export async function planTests(
   ]);
   const lacking = `the base has no support for ${missing.join(", ")}`;
   if (variants.length === 0) throw new InputError(`no variant can run: ${lacking}`);
+
+  const { scripts: globs } = profile.suite;
+  const hasScripts = async (commit: string): Promise<boolean> =>
+    (await mirror.listFiles(commit)).some(matcher(globs));
+  if (options.command !== "plan" && !(await hasScripts(input.to)) && !(await hasScripts(input.from)))
+    throw new BotError(`the profile's suite.scripts (${globs.join(", ")}) matches no file of the base`);
 
   const select = async (): Promise<Selection> => {
     if (!index || !profile.coverage) return withoutIndex(input, timeline);

@@ -3,13 +3,18 @@ import type { Finding, Report, Selected } from "../report/types.js";
 import type { Timeline } from "./timeline.js";
 import type { Variant } from "./variants.js";
 
+/** What a script is taken to cost when no index knows. */
+export const UNKNOWN_SECONDS = 2;
+
 /** How a quick plan falls short of the complete one. */
 export interface QuickCuts {
   unrun: Report["unrun"];
   /** Variants that the series calls for, and that do not run at all. */
   variants: string[];
-  /** The processor time that the runs are expected to take. */
-  seconds: number;
+  /** Milliseconds after which it has taken so much longer than planned that no more scripts start. */
+  budget: number;
+  /** Variants that run even if the base has to be built for them. */
+  evenIfCold?: string[];
 }
 
 export interface PlannedScript extends Selected {

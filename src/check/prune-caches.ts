@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import type { Settings } from "../config/settings.js";
 import { evict, listWarm } from "../run/trees/warm-builds.js";
 import { sweepWorkspaces } from "../run/trees/workspace.js";
-import { RESULT_LIFETIME, resultsDirectory } from "./verdict/base-result-cache.js";
+import { RESULT_LIFETIME, resultsDirectory } from "./clashes/build-branch.js";
 
 /** In bytes. `du` is quick on a whole build, and counts a hard-linked file once. */
 async function diskUsage(dir: string): Promise<number> {

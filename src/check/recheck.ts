@@ -1,26 +1,25 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { wasMovedToTip } from "../repo/base/move-to-tip.js";
 import type { Trees } from "../repo/types.js";
 import { isFault } from "../report/finding.js";
-import type { Report } from "../report/types.js";
+import type { Finding, Remark, Report } from "../report/types.js";
 import { fileName, listed } from "../report/words.js";
 import { distinct } from "../util/collections.js";
 import { shortId } from "../util/git-names.js";
 import type { Plan, PlannedScript } from "./plan.js";
-import type { PlanWithFailures } from "./quick/quick-plan.js";
 
 /** Whether the result may come of the newer base to which the series was moved. `limit` is in milliseconds. */
 export function needsRecheck({ base, verdict, transient, seconds }: Report, limit: number): boolean {
-  if (!wasMovedToTip(base)) return false;
+  if (!base?.movedFrom) return false;
   // A check that ran out of time would only do so again.
   return verdict === "fail" || (verdict === "error" && !transient && 1000 * seconds < limit / 2);
 }
 
 /** The logs of a check that is not reported would pass for those of the one that is. */
-export async function removeRunLogs({ runs }: Report, logDir: string | undefined): Promise<void> {
+export async function removeRunLogs({ runs, findings }: Report, logDir: string | undefined): Promise<void> {
   if (!logDir) return;
-  for (const { log } of runs) if (log) await rm(join(logDir, log), { force: true }).catch(() => {});
+  for (const { log } of [...runs, ...findings])
+    if (log) await rm(join(logDir, log), { force: true }).catch(() => {});
 }
 
 /**
@@ -32,7 +31,7 @@ export async function withFailuresFirst(
   onTip: Report,
   trees: Pick<Trees, "readFiles">,
   commit: string,
-): Promise<PlanWithFailures> {
+): Promise<Plan> {
   const faults = onTip.findings.filter(isFault);
   const failed = distinct(faults.flatMap(({ kind, script }) => (kind === "test" && script) || []));
   const files = await trees.readFiles(commit, failed);
@@ -52,25 +51,29 @@ export async function withFailuresFirst(
     return variants.length > 0 ? [{ ...row, variants }] : [];
   });
   const inOtherVariants = faults.filter(({ variants }) => !variants.includes(onTip.variants[0] ?? ""));
+  const evenIfCold = [
+    ...(plan.quick?.evenIfCold ?? []),
+    ...inOtherVariants.flatMap(({ variants }) => variants.slice(0, 1)),
+  ];
   return {
     ...plan,
     scripts: [...first, ...plan.scripts.filter(({ script }) => !failed.includes(script))],
-    ...(plan.quick && unrun && { quick: { ...plan.quick, unrun } }),
-    failedVariants: inOtherVariants.flatMap(({ variants }) => variants.slice(0, 1)),
+    ...(plan.quick && unrun && { quick: { ...plan.quick, unrun, evenIfCold } }),
   };
 }
 
-/** For a series that is not at fault on its own base. Trial merges are not always made, or built. */
-export function remarksOnTip({ base, findings }: Report): string[] {
+/** For a series that is not at fault on its own base, and has these findings on the main branch's tip. */
+export function remarksOnTip(commit: string, branch: string | null, findings: readonly Finding[]): Remark[] {
   const names = findings
     .filter(isFault)
     .map(({ kind, script, rule }) =>
       kind === "test" && script ? fileName(script) : (rule ?? `the ${kind}`),
     );
-  if (!base || names.length === 0) return [];
-  const tip = shortId(base.commit);
+  if (names.length === 0) return [];
+  const tip = shortId(commit);
+  const text = `The patches also apply to the newer ${tip} (${branch}), but fail there in ${listed(distinct(names), 3)}.`;
   return [
-    `The patches also apply to the newer ${tip} (${base.branch}), but fail there in ${listed(distinct(names), 3)}. ` +
-      `That is not counted against them; --base ${tip} shows it.`,
+    { kind: "apply", text: `${text} That is not counted against them.` },
+    { kind: "terminal", text: `--base ${tip} shows it.` },
   ];
 }

@@ -1,7 +1,8 @@
 import type { Settings } from "../config/settings.js";
 import { summarize } from "../mail/series/summary.js";
 import type { Submission } from "../repo/types.js";
-import type { RemarkKind, Report, SeriesSummary } from "../report/types.js";
+import type { Remark, RemarkKind, Report, SeriesSummary } from "../report/types.js";
+import type { Clashes } from "./clashes/find-clashes.js";
 
 /** What can be said of a submission before it is applied. */
 function firstSummary(submission: Submission): SeriesSummary {
@@ -13,7 +14,7 @@ function firstSummary(submission: Submission): SeriesSummary {
 /** The report of a check that is under way. */
 export class ReportDraft {
   private readonly began = performance.now();
-  private readonly remarks: Record<RemarkKind, string[]>;
+  private readonly remarks = new Map<string, RemarkKind>();
   readonly known: Report;
 
   /** Once `signal` is aborted, nothing more is added: it may rest on runs that were cut short. */
@@ -23,17 +24,6 @@ export class ReportDraft {
     command: Report["command"] = "check",
     private readonly signal?: AbortSignal,
   ) {
-    this.remarks = {
-      apply: submission.remarks,
-      plan: [],
-      runs: [],
-      reused: [],
-      harness: [],
-      disabled: [],
-      terminal: [],
-      detail: [],
-      profile: [],
-    };
     this.known = {
       schema: 1,
       command,
@@ -54,6 +44,7 @@ export class ReportDraft {
       remarks: [],
       seconds: 0,
     };
+    this.remarkOn("apply", submission.remarks);
   }
 
   add(fields: Partial<Report>): void {
@@ -61,23 +52,28 @@ export class ReportDraft {
     Object.assign(this.known, fields);
   }
 
-  /** These hold only what was confirmed, and may come after the time is over. */
-  addClashes({ findings, trialMerges }: Required<Pick<Report, "findings" | "trialMerges">>): void {
-    this.known.findings = [...this.known.findings, ...findings];
-    if (trialMerges.length > 0) this.known.trialMerges = trialMerges;
+  addClashes({ findings, trialMerges, remarks }: Clashes): void {
+    this.add({
+      findings: [...this.known.findings, ...findings],
+      ...(trialMerges.length > 0 && { trialMerges }),
+    });
+    this.remark(remarks);
   }
 
-  /** Sets all the remarks of one kind. */
-  remark(kind: RemarkKind, texts: string[]): void {
-    this.remarks[kind] = texts;
+  /** A sentence that is there already is not said again. */
+  remark(remarks: readonly Remark[]): void {
+    for (const { kind, text } of remarks) this.remarks.set(text, kind);
+  }
+
+  remarkOn(kind: RemarkKind, texts: readonly string[]): void {
+    this.remark(texts.map((text) => ({ kind, text })));
   }
 
   finish(): Report {
-    const kinds = Object.keys(this.remarks) as RemarkKind[];
     return {
       ...this.known,
-      remarks: kinds.flatMap((kind) => this.remarks[kind]),
-      remarkKinds: kinds.flatMap((kind) => this.remarks[kind].map(() => kind)),
+      remarks: [...this.remarks.keys()],
+      remarkKinds: [...this.remarks.values()],
       seconds: Math.round((performance.now() - this.began) / 100) / 10,
     };
   }

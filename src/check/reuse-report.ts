@@ -1,5 +1,8 @@
 import { CLASH_RULE } from "../report/sections/clashes.js";
-import type { Report } from "../report/types.js";
+import type { RemarkKind, Report } from "../report/types.js";
+import { digest } from "../util/digest.js";
+import { packageVersion } from "../util/package.js";
+import type { JobContext } from "./jobs/context.js";
 import type { PlannedSeries } from "./plan.js";
 import type { ReportDraft } from "./report-draft.js";
 import type { CheckContext, CheckOptions } from "./types.js";
@@ -8,35 +11,43 @@ const REUSED = "Patches with the same content were tested on this base before; t
 
 /** The one rule that reads commit messages. */
 const OF_MESSAGES = "missing-sign-off";
+/** The kinds of remark that come of running, and not of applying or planning. */
+const OF_RUNS: RemarkKind[] = ["runs", "harness", "disabled", "detail"];
 
-/** The same tip says nothing about the patches on the way to it, and the plan may ask for more by now. */
-function mayStandIn(earlier: Report, planned: Report): boolean {
-  const numbers = ({ series }: Report): string => `${series.patches.map(({ number }) => number)}`;
-  const selected = new Set(earlier.selection.map(({ script }) => script));
-  return (
-    earlier.remarkKinds !== undefined &&
-    (!earlier.quick || planned.quick === true) &&
-    earlier.patchTrees?.join() === planned.patchTrees?.join() &&
-    numbers(earlier) === numbers(planned) &&
-    (planned.quick
-      ? planned.variants.every((name) => earlier.variants.includes(name))
-      : earlier.variants.join() === planned.variants.join()) &&
-    planned.selection.every(({ script }) => selected.has(script))
-  );
+/** Names all that a check's results depend on, besides the trees. */
+export function inputsOf(
+  { applied, plan }: PlannedSeries,
+  { settings, tasks }: JobContext,
+  { budget }: CheckOptions,
+): string {
+  const { limits, sandbox, ciJobs, review, budget: usual } = settings.config;
+  const numbers = applied.patches.map(({ number }) => number);
+  const given = [settings.profile, limits, sandbox, ciJobs, review, budget ?? usual];
+  return digest([packageVersion(), tasks.executor.toolchain, given, numbers, plan]);
 }
 
-/** Fills `report` from an earlier check of the same trees, if there is one. Commit messages are reviewed afresh. */
+/** A failure may be the machine's, and a check that time cut short may get further: only a whole, clean pass holds. */
+function holdsAgain({ verdict, findings, unjudged, unrun, quick }: Report): boolean {
+  const isClean = findings.every(({ kind }) => kind === "advice") && !unjudged;
+  return verdict === "pass" && isClean && !quick && unrun.length === 0;
+}
+
+/** Fills `report` from an earlier check that a fresh one would only repeat. Commit messages are reviewed afresh. */
 export async function reuseReport(
   { submission, applied }: PlannedSeries,
   { settings, mirror }: CheckContext,
   options: CheckOptions,
   report: ReportDraft,
 ): Promise<boolean> {
-  const earlier = options.reuse?.({
-    base: await mirror.treeId(applied.start),
-    tree: report.known.tree ?? "",
-  });
-  if (!earlier || !mayStandIn(earlier, report.known)) return false;
+  const { tree, inputs, patchTrees } = report.known;
+  const earlier = options.reuse?.({ base: await mirror.treeId(applied.start), tree: tree ?? "" });
+  if (
+    !earlier ||
+    earlier.inputs !== inputs ||
+    `${earlier.patchTrees}` !== `${patchTrees}` ||
+    !holdsAgain(earlier)
+  )
+    return false;
   const { review } = await import("../lint/review/review.js");
   const rfc = submission.kind === "mail" && submission.series.rfc;
   const advice = await review(
@@ -48,12 +59,9 @@ export async function reuseReport(
     ...advice.filter(({ rule }) => rule === OF_MESSAGES),
   ];
   // The integration branches have moved on.
-  const { trialMerges: _, ...lasting } = earlier;
-  report.add({ ...lasting, series: applied.series, base: applied.base, findings, quick: earlier.quick });
-  report.remark(
-    "runs",
-    earlier.remarks.filter((_, at) => earlier.remarkKinds?.[at] === "runs"),
-  );
-  report.remark("reused", [REUSED]);
+  const { trialMerges: _, remarks, remarkKinds = [], ...lasting } = earlier;
+  report.add({ ...lasting, series: applied.series, base: applied.base, findings });
+  const all = remarks.map((text, at) => ({ text, kind: remarkKinds[at] ?? "runs" }));
+  report.remark([...all.filter(({ kind }) => OF_RUNS.includes(kind)), { kind: "reused", text: REUSED }]);
   return true;
 }

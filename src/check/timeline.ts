@@ -23,6 +23,7 @@ export class Timeline {
   readonly tip: number;
   private readonly diffs = new Map<string, Promise<FileChange[]>>();
   private readonly sources = new Map<string, Promise<string | null>>();
+  private readonly split = new Map<string, Promise<string[]>>();
   private readonly parsed = new Map<string, Promise<ScriptTests>>();
   private readonly places = new Map<string, Promise<TestPlaces>>();
 
@@ -32,6 +33,11 @@ export class Timeline {
     private readonly suite: Profile["suite"],
   ) {
     this.tip = applied.patches.length;
+  }
+
+  /** The same patched trees, to be compared with another commit. */
+  withBase(start: string): Timeline {
+    return new Timeline({ ...this.applied, start }, this.trees, this.suite);
   }
 
   commit(step: number): string {
@@ -61,6 +67,14 @@ export class Timeline {
     });
   }
 
+  lines(step: number, path: string): Promise<string[]> {
+    return remember(
+      this.split,
+      `${step} ${path}`,
+      async () => (await this.source(step, path))?.split("\n") ?? [],
+    );
+  }
+
   tests(step: number, script: string): Promise<ScriptTests> {
     return remember(this.parsed, `${step} ${script}`, async () =>
       readTests((await this.source(step, script)) ?? ""),
@@ -69,7 +83,7 @@ export class Timeline {
 
   /** The name at step `to` of the script that step `from` has; null when it is not there. */
   async follow(script: string, from: number, to: number): Promise<string | null> {
-    if (isProgram(this.suite, script)) return script;
+    if (from === to || isProgram(this.suite, script)) return script;
     let path = script;
     // Patch by patch, since a file that is renamed and then rewritten looks new from afar.
     const forward = to > from;

@@ -1,10 +1,18 @@
 import { closest } from "fastest-levenshtein";
-import { type ExportsSpec, matrixSchema, type Needs, type VariantSpec } from "../config/profile-schema.js";
+import {
+  type ExportsSpec,
+  matrixSchema,
+  type Needs,
+  type Profile,
+  type VariantSpec,
+} from "../config/profile-schema.js";
 import type { Settings } from "../config/settings.js";
 import type { Trees } from "../repo/types.js";
 import type { Executor } from "../run/executor.js";
+import { isProgram } from "../run/harness/run-script.js";
 import { type Recipe, recipeFor } from "../run/trees/recipe.js";
 import { caseExports } from "../shell/case-exports.js";
+import { groupBy } from "../util/collections.js";
 import { InputError } from "../util/errors.js";
 
 export interface Variant {
@@ -115,6 +123,10 @@ export async function hasTool(
 
 /** The first variant of each distinct build. */
 export function oneForEachBuild(variants: readonly Variant[]): Variant[] {
-  const recipes = variants.map(({ recipe }) => JSON.stringify(recipe));
-  return variants.filter((_, index) => recipes.indexOf(recipes[index] ?? "") === index);
+  return [...groupBy(variants, ({ recipe }) => JSON.stringify(recipe)).values()].map(([first]) => first);
+}
+
+/** Variables do not reach a compiled test, so it runs once for each build. */
+export function variantsFor(suite: Profile["suite"], script: string, variants: Variant[]): Variant[] {
+  return isProgram(suite, script) ? oneForEachBuild(variants) : variants;
 }

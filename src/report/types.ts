@@ -18,6 +18,8 @@ export interface BaseSummary {
   why: string;
   /** Titles of the series that were applied first. */
   prerequisites: string[];
+  /** The older commit that the patches fit exactly, when they were applied to the main branch's tip instead. */
+  movedFrom?: string;
   /** One line for each candidate that was turned down. */
   tried: string[];
 }
@@ -181,6 +183,11 @@ export type RemarkKind =
   | "detail"
   | "profile";
 
+export interface Remark {
+  kind: RemarkKind;
+  text: string;
+}
+
 /** Plain data: every renderer is a pure function of it. Any string may be the sender's text. */
 export interface Report {
   schema: 1;
@@ -194,6 +201,8 @@ export interface Report {
   series: SeriesSummary;
   base: BaseSummary | null;
   tree: string | null;
+  /** Names all that the results depend on besides the trees: the release, the settings, the plan and the toolchain. */
+  inputs?: string;
   /** The tree after each patch, in order. */
   patchTrees?: string[];
   /** The patches after which the tree was built, and no build failed. */

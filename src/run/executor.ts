@@ -12,44 +12,61 @@ export interface Task {
   script: string;
   env: Record<string, string>;
   recipe: Recipe;
+  /** With the profile's quick flags, and no log but its results. */
+  untraced?: boolean;
+  /** A sanitizer gives whole stacks, which is slow. */
+  stacks?: boolean;
+  /** The run ends once the test with this title is over. */
+  until?: string;
   /** Milliseconds, when less than the configured limit will do. */
   timeout?: number;
   /** Nothing else of this check runs beside it. */
   alone?: boolean;
+  /** Tasks with the same affinity run on one machine, since their results will be compared. */
+  affinity?: string;
   /** Where to keep its log. */
   logFile?: string;
-  /** Asked when its turn comes, and again if a worker gave it back; with false, it is not run. */
+  /** Asked just before it starts, and again if a worker gave it back; with false, it is not run. */
   start?: () => boolean;
+  /** Ends a run on this machine. One on a worker goes on until the check ends. */
+  signal?: AbortSignal;
+  onSleep?: (isAsleep: boolean) => void;
 }
 
-/**
- * Runs shell text in the sandbox, at the root of a read-only copy of the commit's files that is no repository,
- * and is built only with a `recipe`. `$TMPDIR` is writable, and `args` are its "$@". `output` is both streams.
- * `stopped` is a clause, "timed out after 5m", when it could not run to its end. The bot's own trouble is thrown.
- */
+/** `output` is both streams. `stopped` is a clause, "timed out after 5m", when it could not run to its end. */
+export type CommandResult = { status: number; output: string; stopped: string | null };
+
+/** Runs shell text in the sandbox, at the root of a read-only copy of the commit's files, with `args` as its "$@". */
 export type RunInTree = (
   commit: string,
   script: string,
   args: readonly string[],
   recipe?: Recipe,
-) => Promise<{ status: number; output: string; stopped: string | null }>;
+) => Promise<CommandResult>;
 
-/** All the running of patched code in one check, here or on workers. It judges nothing, and throws its own trouble. */
+/**
+ * All the running of patched code in one check, here or on workers. It does at once what it is given, judges
+ * nothing, and throws its own trouble, as it does when asked to run something in a tree that does not build.
+ */
 export interface Executor {
   /** Null when the commit builds. */
   build(commit: string, recipe: Recipe): Promise<BuildFailure | null>;
-  /** Tasks start in the order in which they were given. Null when `start` declined. */
+  /** Null when `start` declined. */
   run(task: Task): Promise<ScriptResult | null>;
   readonly runInTree: RunInTree;
-  /** How many scripts can run at once. */
+  /** How many cores it has. */
   readonly jobs: number;
-  /** Names the toolchain when results on the base may be kept for later checks; else null. */
-  readonly sharedToolchain: string | null;
+  /** How many tasks it takes at once. */
+  readonly capacity: number;
+  /** Changes with the programs that are installed. */
+  readonly toolchain: string;
+  /** It starts from a commit of a configured branch, so what it learns of that commit may serve later checks. */
+  readonly isUpstream: boolean;
   /** Whether the base has a warm build of this kind. Workers do not tell. */
   isWarm?(recipe: Recipe): Promise<boolean>;
   /** Waits for builds that nobody awaits, which `close` may cut short. */
   finishBuilds(): Promise<void>;
-  /** Waits for what is still running here, so abort the context's signal first when giving up. */
+  /** Waits for the builds that are under way here, so abort the context's signal first when giving up. */
   close(): Promise<void>;
 }
 

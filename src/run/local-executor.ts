@@ -3,7 +3,6 @@ import { remember } from "../util/promises.js";
 import type { Executor, ExecutorContext, RunInTree, Task } from "./executor.js";
 import { runScript } from "./harness/run-script.js";
 import type { ScriptResult } from "./harness/types.js";
-import { RunSlots } from "./run-slots.js";
 import { requireSandbox, sandboxOptions } from "./sandbox/probe.js";
 import { toolchainId } from "./sandbox/toolchain.js";
 import { unconfined } from "./sandbox/unconfined.js";
@@ -18,11 +17,11 @@ export class LocalExecutor implements Executor {
   private readonly treesByRecipe = new Map<string, BuildTrees>();
   /** Whether a commit builds is still known when its tree has been given up. */
   private readonly outcomes = new Map<string, Promise<BuildFailure | null>>();
-  private readonly slots: RunSlots;
 
-  private constructor(private readonly options: BuildTreesOptions & { buildLog?: BuildLog }) {
-    this.slots = new RunSlots(options.profile.suite.parallel ? options.jobs : 1);
-  }
+  private constructor(
+    private readonly options: BuildTreesOptions & { buildLog?: BuildLog },
+    readonly toolchain: string,
+  ) {}
 
   /** `start` is the commit before the first patch. */
   static async open(context: ExecutorContext, start: string, noSandbox = false): Promise<LocalExecutor> {
@@ -35,30 +34,22 @@ export class LocalExecutor implements Executor {
       noSandbox ? null : mirror.upstreamAncestor(start),
     ]);
     const warm = new WarmBuilds(state, config.limits.warmBuilds, signal);
-    const root =
-      upstream === null ? null : { commit: upstream, warm, toolchain: toolchainId(options.toolchain) };
-    const workspace = await openWorkspace(state);
-    return new LocalExecutor({
-      sandbox,
-      mirror,
-      workspace,
-      limits: config.limits,
-      jobs,
-      profile,
-      start,
-      root,
-      progress,
-      buildLog,
-    });
+    const toolchain = toolchainId(options.toolchain);
+    const root = upstream === null ? null : { commit: upstream, warm, toolchain };
+    const tools = { sandbox, mirror, workspace: await openWorkspace(state), limits: config.limits, jobs };
+    return new LocalExecutor({ ...tools, profile, start, root, progress, buildLog }, toolchain);
   }
 
   get jobs(): number {
     return this.options.jobs;
   }
 
-  get sharedToolchain(): string | null {
-    const { root, start } = this.options;
-    return root?.commit === start ? root.toolchain : null;
+  get capacity(): number {
+    return this.options.profile.suite.parallel ? this.jobs : 1;
+  }
+
+  get isUpstream(): boolean {
+    return this.options.root?.commit === this.options.start;
   }
 
   private trees(recipe: Recipe): BuildTrees {
@@ -72,7 +63,7 @@ export class LocalExecutor implements Executor {
   private inTree<T>(commit: string, recipe: Recipe, action: (dir: string) => Promise<T>): Promise<T> {
     return this.trees(recipe).use(commit, (built) => {
       if ("dir" in built) return action(built.dir);
-      throw new BotError(`${commit.slice(0, 10)} built once and then did not`);
+      throw new BotError(`${commit.slice(0, 10)} does not build`);
     });
   }
 
@@ -93,36 +84,30 @@ export class LocalExecutor implements Executor {
 
   run(task: Task): Promise<ScriptResult | null> {
     const { sandbox, profile, limits, workspace } = this.options;
-    return this.inTree(task.commit, task.recipe, (dir) =>
-      this.slots.use(task.alone ?? false, async (onSleep) => {
-        if (task.start?.() === false) return null;
-        if (task.alone) await this.finishBuilds();
-        const request = {
-          suite: profile.suite,
-          dir,
-          script: task.script,
-          env: task.env,
-          sanitizer: task.recipe.sanitizer,
-          timeout: Math.min(task.timeout ?? limits.script, limits.script),
-          logFile: task.logFile ?? workspace.newPath(),
-          keepLog: task.logFile !== undefined,
-          onSleep,
-        };
-        return runScript(request, sandbox);
-      }),
-    );
+    return this.inTree(task.commit, task.recipe, async (dir) => {
+      if (task.start?.() === false) return null;
+      // A worker may be building a tree ahead of need.
+      if (task.alone) await this.finishBuilds();
+      const request = {
+        ...task,
+        suite: profile.suite,
+        dir,
+        sanitizer: task.recipe.sanitizer,
+        timeout: Math.min(task.timeout ?? limits.script, limits.script),
+        logFile: task.logFile ?? workspace.newPath(),
+        keepLog: task.logFile !== undefined,
+      };
+      return runScript(request, sandbox);
+    });
   }
 
-  readonly runInTree: RunInTree = async (commit, script, args, recipe = SOURCE) => {
-    if (recipe.command !== null && (await this.build(commit, recipe)))
-      return { status: 1, output: "", stopped: "needs a tree that builds" };
-    return this.inTree(commit, recipe, async (dir) => {
+  readonly runInTree: RunInTree = (commit, script, args, recipe = SOURCE) =>
+    this.inTree(commit, recipe, async (dir) => {
       const { sandbox, limits } = this.options;
       const job = { script, args, tree: { dir, access: "read" }, timeout: limits.script } as const;
       const { status, output, stopped } = await sandbox.run(job);
       return { status, output, stopped: stopped?.text ?? null };
     });
-  };
 
   async finishBuilds(): Promise<void> {
     await Promise.all([...this.treesByRecipe.values()].map((trees) => trees.idle()));
@@ -130,7 +115,6 @@ export class LocalExecutor implements Executor {
 
   async close(): Promise<void> {
     await this.finishBuilds();
-    await this.slots.idle();
     await this.options.root?.warm.close();
     await this.options.workspace.close();
   }

@@ -3,7 +3,7 @@ import { profileSchema } from "../config/profile-schema.js";
 import { packageVersion } from "../util/package.js";
 
 /** Raise it when anything that passes through Redis changes its shape or its meaning. */
-const PROTOCOL = 2;
+const PROTOCOL = 3;
 
 export const KEYS = {
   /** A hash of the workers' heartbeats, by id. Its name and a heartbeat's first fields hold in every version. */
@@ -68,6 +68,9 @@ const operationSchema = z.discriminatedUnion("kind", [
     kind: z.literal("script"),
     script: z.string(),
     env: variables,
+    untraced: z.boolean().optional(),
+    stacks: z.boolean().optional(),
+    until: z.string().optional(),
     timeout: amount.optional(),
     alone: z.boolean(),
     keepLog: z.boolean(),

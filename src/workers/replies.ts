@@ -38,6 +38,7 @@ const resultSchema = z.object({
   problem: problemSchema.nullable(),
   skippedRest: z.string().nullable(),
   seconds: z.number().nonnegative(),
+  isPartial: z.boolean().optional(),
   leaks: z.array(leakSchema).optional(),
 } satisfies Fields<ScriptResult>);
 

@@ -2,14 +2,14 @@ import type { Trigger, VariantSpec } from "../../config/profile-schema.js";
 import type { Trees } from "../../repo/types.js";
 import { isProgram, subsuiteOf } from "../../run/harness/run-script.js";
 import { distinct } from "../../util/collections.js";
-import type { Plan, PlannedScript } from "../plan.js";
+import { type Plan, type PlannedScript, UNKNOWN_SECONDS } from "../plan.js";
 import type { Timeline } from "../timeline.js";
 import type { CheckContext } from "../types.js";
 import { conditionalVariants, meetsNeeds, resolveVariants, type Variant } from "../variants.js";
 import { type ChangedText, concerns, isTriggered } from "./triggers.js";
 
-/** What a script is taken to cost when no index knows, and the least that any costs. */
-const SECONDS = { unknown: 2, least: 0.3 };
+/** The least that a script is taken to cost. */
+const LEAST_SECONDS = 0.3;
 /** How far down the order others are looked for. */
 const MAX_CANDIDATES = 150;
 
@@ -40,10 +40,10 @@ async function readChanges(triggers: Trigger[], timeline: Timeline, trees: Trees
 /** The series' own scripts, then the others in their order for as long as `seconds` last: at least the first. */
 function likeliest(candidates: PlannedScript[], seconds: number): string[] {
   let left = seconds;
-  return candidates.flatMap(({ script, own, seconds: cost = SECONDS.unknown }) => {
+  return candidates.flatMap(({ script, own, seconds: cost = UNKNOWN_SECONDS }) => {
     if (own) return [script];
     if (left <= 0 || (cost > left && left < seconds)) return [];
-    left -= Math.max(cost, SECONDS.least);
+    left -= Math.max(cost, LEAST_SECONDS);
     return [script];
   });
 }

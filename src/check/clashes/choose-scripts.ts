@@ -1,10 +1,14 @@
 import { posix } from "node:path";
+import { URGENCY } from "../../engine/tasks.js";
 import { isLive } from "../../repo/merge/integration-branch.js";
+import type { TrialMerges } from "../../repo/merge/trial-merges.js";
 import type { ChangedFile, Trees } from "../../repo/types.js";
 import { distinct } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
+import type { JobContext } from "../jobs/context.js";
 import type { Plan, PlannedScript } from "../plan.js";
-import type { TrialContext } from "./types.js";
+import { startingWithin, type WantedRun } from "../testing/first-runs.js";
+import type { Variant } from "../variants.js";
 
 /** What each sign that a script may show a clash adds to its score. */
 const WEIGHTS = { selected: 1, namesChangedCode: 3, ofOverlappingTopic: 1, added: 0.4, changed: 0.2 };
@@ -38,7 +42,7 @@ async function gainedText(
  * The series' own scripts, and then the likeliest to show a clash. `plan` is that of the trial merge, but its
  * coverage index knows nothing of the tests that topics in flight add, so those are judged by other signs.
  */
-export async function chooseScripts({ context, trials }: TrialContext, plan: Plan): Promise<PlannedScript[]> {
+async function chooseScripts(context: JobContext, trials: TrialMerges, plan: Plan): Promise<PlannedScript[]> {
   const { mirror, settings } = context;
   const { branch, start, tip, isList } = trials.input;
   const { merged, leftOut, unresolved } = await trials.whole();
@@ -82,4 +86,46 @@ export async function chooseScripts({ context, trials }: TrialContext, plan: Pla
     .sort(([, a], [, b]) => b - a)
     .map(([script]) => planned.get(script) ?? { script, reason: "a topic in flight changes it", own: false })
     .sort((a, b) => Number(b.own) - Number(a.own));
+}
+
+export function hasRun(plan: Plan | null, script: string | null, variant: string): boolean {
+  return plan?.scripts.some((one) => one.script === script && one.variants?.includes(variant)) ?? false;
+}
+
+/** The runs on a trial merge: the chosen scripts in one variant, and then the series' own under the sanitizers. */
+export async function runsOnTrial(
+  context: JobContext,
+  trials: TrialMerges,
+  variant: Variant,
+  plans: { onBase: Plan | null; onTrial: Plan },
+): Promise<WantedRun[]> {
+  const { settings, effort, tasks } = context;
+  const { budget } = settings.config.clashes;
+  const { own: ofOwn, others: ofOthers } = effort.trialShares;
+  const chosen = await chooseScripts(context, trials, plans.onTrial);
+  const optional = startingWithin(ofOthers * budget);
+  const runs = chosen.flatMap(({ script, own, seconds = 0 }, rank): WantedRun[] => {
+    const run = { step: 1, script, variant, seconds };
+    if (1000 * seconds > (own ? ofOwn : ofOthers) * budget) return [];
+    return [
+      own
+        ? { ...run, priority: [URGENCY.ownScripts, rank] }
+        : { ...run, ...optional, priority: [URGENCY.otherScripts, rank] },
+    ];
+  });
+  for (const other of plans.onTrial.variants.filter(
+    ({ recipe, tipOnly }) => effort.costlyWork && recipe.sanitizer && tipOnly,
+  )) {
+    // A second build is made only when it is cheap, or a topic in flight has a script checked that was not before.
+    const isWarm = await tasks.executor.isWarm?.(other.recipe);
+    for (const { script, own } of chosen) {
+      if (
+        own &&
+        hasRun(plans.onTrial, script, other.name) &&
+        (isWarm || !hasRun(plans.onBase, script, other.name))
+      )
+        runs.push({ step: 1, script, variant: other, priority: [URGENCY.spare] });
+    }
+  }
+  return runs;
 }

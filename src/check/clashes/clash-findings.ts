@@ -54,7 +54,7 @@ async function findingFor(scene: ClashScene, gravest: PlacedClash, others: Place
 
   const named = `${shortId(commit.id)} ("${commit.title}")`;
   const isSure = likeliest !== undefined || entry.commits.length === 1;
-  const where = `${clash.branch === scene.branches.at(-1) ? "only " : ""}in ${clash.branch}`;
+  const where = `${scene.branches.length > 1 && clash.branch === scene.branches.at(-1) ? "only " : ""}in ${clash.branch}`;
   const otherSide = entry.topic
     ? `${entry.topic}, which is ${where}${isSure ? ", at" : " and ends with"} commit ${named}`
     : `commit ${named}, which is ${where}`;

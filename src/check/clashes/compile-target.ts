@@ -1,12 +1,12 @@
 import { posix } from "node:path";
+import type { Job } from "../../engine/job.js";
+import { isUnknown, type Outcome, Unknown } from "../../engine/outcome.js";
 import { explainBuildFailure, failedTargets, hasCompileError } from "../../run/trees/build-errors.js";
 import type { BuildFailure, Recipe } from "../../run/trees/recipe.js";
-import { remember } from "../../util/promises.js";
 import { shellQuote } from "../../util/shell.js";
-import type { TrialContext } from "./types.js";
-
-/** Builds a commit, or a part of it. Null when that succeeds. */
-export type Builder = (commit: string) => Promise<BuildFailure | null>;
+import { buildJob } from "../jobs/builds.js";
+import type { JobContext } from "../jobs/context.js";
+import type { Variant } from "../variants.js";
 
 const NO_SUCH_TARGET = /No rule to make target .([^'\s]+)'\./;
 
@@ -26,12 +26,12 @@ function failedTargetOf(failure: BuildFailure, pattern: string | undefined): str
  * Builds just the target that did not compile, in a throwaway copy of a commit's files: `Executor.build` would
  * keep a warm build for each target. A commit without the target passes. Null when the failure names none.
  */
-export function failedTargetBuilder(
-  { context, executor }: TrialContext,
+export function buildFailedTarget(
+  { settings, tasks }: JobContext,
   recipe: Recipe,
   failure: BuildFailure,
-): Builder | null {
-  const target = failedTargetOf(failure, context.settings.profile.build?.failedTarget);
+): ((commit: string) => Promise<Outcome<BuildFailure | null>>) | null {
+  const target = failedTargetOf(failure, settings.profile.build?.failedTarget);
   if (target === null) return null;
   const script = [
     'cp -R . "$TMPDIR/tree" && cd "$TMPDIR/tree" || exit',
@@ -41,10 +41,31 @@ export function failedTargetBuilder(
     "JOBS=1",
     recipe.command,
   ].join("\n");
-  const results = new Map<string, Promise<BuildFailure | null>>();
-  return (commit) =>
-    remember(results, commit, async () => {
-      const { status, output, stopped } = await executor.runInTree(commit, script, []);
-      return status === 0 || NO_SUCH_TARGET.exec(output)?.[1] === target ? null : { output, stopped };
-    });
+  return async (commit) => {
+    const ran = await tasks.command(commit, script);
+    return isUnknown(ran) || (ran.status !== 0 && NO_SUCH_TARGET.exec(ran.output)?.[1] !== target)
+      ? ran
+      : null;
+  };
+}
+
+/** The build of a trial merge. Other states of the branch are far apart, so mostly just one file is compiled there. */
+export function trialBuildJob(variant: Variant): Job<BuildFailure, JobContext> {
+  const job = buildJob([variant]);
+  return {
+    ...job,
+    async stateOf(context, { problem }, step) {
+      const { timeline, tasks } = context;
+      const ofTarget = buildFailedTarget(context, variant.recipe, problem);
+      // Unless the target fails by itself, its success elsewhere would blame the first suspect.
+      const again = await ofTarget?.(timeline.commit(timeline.tip));
+      const isEnough = ofTarget && again && !isUnknown(again) && hasCompileError(again.output);
+      const failure = await (isEnough
+        ? ofTarget(timeline.commit(step))
+        : tasks.build(timeline.commit(step), variant.recipe));
+      if (!failure || isUnknown(failure)) return failure ?? "absent";
+      const isAlike = !failure.stopped && hasCompileError(failure.output) === hasCompileError(problem.output);
+      return isAlike ? "present" : new Unknown("unreached", "it fails to build in another way");
+    },
+  };
 }

@@ -1,25 +1,27 @@
+import { Unknown } from "../../engine/outcome.js";
 import { findEarlierVersions, type SeriesIdentity } from "../../repo/merge/earlier-versions.js";
 import { TrialMerges } from "../../repo/merge/trial-merges.js";
-import type { Finding, TrialMerge } from "../../report/types.js";
+import type { Finding, Remark, TrialMerge } from "../../report/types.js";
+import { distinct } from "../../util/collections.js";
 import { messageOf } from "../../util/errors.js";
 import { matcher } from "../../util/globs.js";
+import type { PlannedSeries } from "../plan.js";
+import { remarksOnTip } from "../recheck.js";
 import type { CheckContext, CheckOptions } from "../types.js";
 import { BranchesInFlight } from "./branches-in-flight.js";
 import { clashFindings } from "./clash-findings.js";
 import { type BranchTip, integrationTips } from "./integration-tips.js";
 import { BranchTrial, type Extent } from "./try-branch.js";
-import type { PassedSeries, PlacedClash } from "./types.js";
-
-/** Milliseconds of `limits.series` that are kept for stopping what runs, and for writing up. */
-const MAX_RESERVE = 60_000;
+import type { ClashContext, PlacedClash } from "./types.js";
 
 export interface Clashes {
   findings: Finding[];
   trialMerges: TrialMerge[];
+  remarks: Remark[];
 }
 
 async function identityOf(
-  { submission, applied }: PassedSeries,
+  { submission, applied }: PlannedSeries,
   { settings, mirror }: CheckContext,
 ): Promise<SeriesIdentity> {
   const { cover = null, patches = [] } = submission.kind === "mail" ? submission.series : {};
@@ -38,44 +40,44 @@ async function identityOf(
 
 /** Tries the least stable branch, which mostly has all the others' topics, and goes on only when it must. */
 async function tryBranches(
-  series: PassedSeries,
-  outer: CheckContext,
+  series: PlannedSeries,
+  outer: ClashContext,
   options: CheckOptions,
-  limit: AbortSignal,
 ): Promise<Clashes> {
-  const { settings, mirror, progress } = outer;
+  const { settings, mirror, progress, budget } = outer;
   const { start } = series.applied;
-  const signal = AbortSignal.any([limit, ...(outer.signal ? [outer.signal] : [])]);
   // What was confirmed in time is still written up when the time is over.
   const merger = mirror.merger(outer.signal);
   const inFlight = new BranchesInFlight(merger, integrationTips(outer), start);
   const identity = await identityOf(series, outer);
-  const { tip } = identity;
+  const [{ tip }, main] = [identity, await mirror.mainTip()];
   const trialMerges: TrialMerge[] = [];
   const clashes: PlacedClash[] = [];
+  const remarks: Remark[] = [];
 
   const tryBranch = async (named: BranchTip): Promise<Extent & { found: PlacedClash[] }> => {
     let trial: BranchTrial | undefined;
     const run = async (): Promise<Extent> => {
       const branch = await inFlight.read(named);
-      const limited = mirror.merger(signal);
+      const limited = mirror.merger(budget.signal);
       const earlierVersions = await findEarlierVersions(limited.git, branch, identity);
       const isList = matcher(settings.profile.clashes.lists);
       const trials = new TrialMerges({ merger: limited, branch, start, tip, earlierVersions, isList });
-      trial = new BranchTrial(trials, series, options);
-      return trial.run({ ...outer, signal });
+      trial = new BranchTrial(trials, series, outer, options);
+      return trial.run();
     };
     const extent = await run().catch((error: unknown): Extent => {
       if (process.env.PATCHTAP_DEBUG) console.error(error);
-      return { conclusive: false, reason: limit.aborted ? "the time ran out" : messageOf(error) };
+      return { conclusive: false, reason: budget.over?.reason ?? messageOf(error) };
     });
+    if (named.tip === main) remarks.push(...remarksOnTip(main, named.name, trial?.faults ?? []));
     const found: PlacedClash[] = [];
     for (const clash of trial?.clashes ?? []) if (!(await inFlight.isSync(clash.entry))) found.push(clash);
     if (found.length === (trial?.clashes.length ?? 0)) return { ...extent, found };
     return { conclusive: false, reason: "what clashes came from a more stable branch", found };
   };
 
-  if (await merger.isAncestor(tip, await mirror.mainTip())) return { findings: [], trialMerges };
+  if (await merger.isAncestor(tip, main)) return { findings: [], trialMerges, remarks };
   const covered: string[] = [];
   for (const named of inFlight.tips.toReversed()) {
     if (!(await inFlight.hasMoreThan(named, covered))) continue;
@@ -87,41 +89,34 @@ async function tryBranches(
     trialMerges.push({ branch: named.name, commit: named.tip, result, reason, seconds });
     clashes.push(...found);
     if (conclusive) covered.push(named.tip);
-    if (signal.aborted) break;
+    if (budget.over) break;
   }
-  const { branches } = settings.profile.clashes;
+  const branches = distinct([...settings.profile.clashes.branches, ...inFlight.tips.map(({ name }) => name)]);
   const scene = { merger, tip, branches, branchOf: (commit: string) => inFlight.mostStableWith(commit) };
-  return { findings: await clashFindings(scene, clashes), trialMerges };
+  return { findings: await clashFindings(scene, clashes), trialMerges, remarks };
 }
 
-/** Merges a series that has passed into the integration branches. It never throws, and ends before `options.deadline`. */
+/** Merges a series into the integration branches. It never throws. */
 export async function findClashes(
-  series: PassedSeries,
-  context: CheckContext,
+  series: PlannedSeries,
+  context: ClashContext,
   options: CheckOptions,
 ): Promise<Clashes> {
-  const stop = new AbortController();
-  const { limits, clashes } = context.settings.config;
-  const left = (options.deadline ?? Number.POSITIVE_INFINITY) - performance.now();
-  const allowed = Math.min(clashes.limit, left - Math.min(limits.series / 10, MAX_RESERVE));
-  const timer = setTimeout(() => stop.abort(), Math.max(0, allowed));
+  const tips = integrationTips(context).filter(({ tip }) => tip !== series.applied.base.commit);
+  const nothing = { findings: [], trialMerges: [], remarks: [] };
+  const budget = context.budget
+    .child()
+    .cap(context.settings.config.clashes.limit, new Unknown("time", "the time ran out"));
   try {
-    return await tryBranches(series, context, options, stop.signal);
+    return tips.length > 0 ? await tryBranches(series, { ...context, budget }, options) : nothing;
   } catch (error) {
     if (process.env.PATCHTAP_DEBUG) console.error(error);
-    const reason = messageOf(error);
-    const last = integrationTips(context).slice(-1);
+    const untried = { result: "not tried", reason: messageOf(error), seconds: 0 } as const;
     return {
-      findings: [],
-      trialMerges: last.map(({ name, tip }) => ({
-        branch: name,
-        commit: tip,
-        result: "not tried",
-        reason,
-        seconds: 0,
-      })),
+      ...nothing,
+      trialMerges: tips.slice(-1).map(({ name, tip }) => ({ branch: name, commit: tip, ...untried })),
     };
   } finally {
-    clearTimeout(timer);
+    budget.end();
   }
 }

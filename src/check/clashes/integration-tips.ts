@@ -6,13 +6,16 @@ export interface BranchTip {
 }
 
 /**
- * The profile's integration branches that the repository has, the most stable first.
- * None when it has only one, or when trial merges are switched off.
+ * The profile's integration branches that the repository has, the most stable first; failing those, the main
+ * branch, which may have moved on since a series' base. None when trial merges are switched off.
  */
 export function integrationTips({ settings, mirror }: ExecutorContext): BranchTip[] {
-  const tips = settings.profile.clashes.branches.flatMap((name) => {
-    const tip = mirror.branchTip(name);
-    return tip === null ? [] : [{ name, tip }];
-  });
-  return settings.config.clashes.enabled && tips.length > 1 ? tips : [];
+  const tipsOf = (names: readonly string[]): BranchTip[] =>
+    names.flatMap((name) => {
+      const tip = mirror.branchTip(name);
+      return tip === null ? [] : [{ name, tip }];
+    });
+  const tips = tipsOf(settings.profile.clashes.branches);
+  if (!settings.config.clashes.enabled) return [];
+  return tips.length > 0 ? tips : tipsOf(settings.branches).slice(0, 1);
 }

@@ -1,31 +1,38 @@
+import { isUnknown, type Outcome, Unknown } from "../../engine/outcome.js";
+import { URGENCY } from "../../engine/tasks.js";
+import { ciJobsOf } from "../../lint/ci-jobs/ci-job.js";
+import { type Linter, lintersOf } from "../../lint/linters/linter.js";
 import type { Trial, TrialMerges } from "../../repo/merge/trial-merges.js";
-import { distinct } from "../../util/collections.js";
-import { remember, settleAll } from "../../util/promises.js";
-import type { Plan } from "../plan.js";
+import { isFault } from "../../report/finding.js";
+import type { Finding } from "../../report/types.js";
+import { inertFiles } from "../../run/trees/recipe.js";
+import { distinct, groupBy } from "../../util/collections.js";
+import { matcher } from "../../util/globs.js";
+import { remember } from "../../util/promises.js";
+import { type JobContext, openTasks } from "../jobs/context.js";
+import { checkLinters } from "../jobs/linters.js";
+import { type Results, runJob } from "../jobs/run-job.js";
+import { checkStatically } from "../jobs/static-checks.js";
+import type { Plan, PlannedSeries } from "../plan.js";
 import { planTests } from "../plan-tests.js";
+import { Patience } from "../testing/patience.js";
+import { runScripts } from "../testing/run-scripts.js";
 import { Timeline } from "../timeline.js";
-import type { CheckContext, CheckOptions } from "../types.js";
+import type { CheckOptions } from "../types.js";
 import { chooseVariants, resolveVariants, type Variant } from "../variants.js";
-import { buildFailure, canBuild, isBranchBroken } from "./build-failure.js";
-import { chooseScripts } from "./choose-scripts.js";
+import { buildBranch } from "./build-branch.js";
+import { hasRun, runsOnTrial } from "./choose-scripts.js";
 import { MAX_TOPICS } from "./clash-findings.js";
+import { buildFailedTarget, trialBuildJob } from "./compile-target.js";
 import { placeConflicts } from "./conflicts.js";
-import { TrialLeaks } from "./leak-failures.js";
-import { ciJobFailures, lintFailures } from "./lint-failures.js";
+import { evidenceOf } from "./evidence.js";
 import { placeFailure } from "./place-failure.js";
-import { canTest, TrialTests } from "./test-failures.js";
-import {
-  asSeries,
-  type MergeFailure,
-  type PassedSeries,
-  type PlacedClash,
-  type TrialContext,
-} from "./types.js";
+import type { ClashContext, PlacedClash } from "./types.js";
 
 /** Finding the other side takes several runs for each failure. */
 const MAX_FAILURES_PLACED = 3;
 
-const UNCLEAR = "the result was unclear";
+const UNRESOLVED = new Unknown("unreached", "it lacks one side's changes");
 
 /** How far a trial got. Unless it is `conclusive`, a more stable branch may tell more. */
 export interface Extent {
@@ -34,97 +41,172 @@ export interface Extent {
   reason: string | null;
 }
 
-const IN_FULL: Extent = { conclusive: true, reason: null };
-const BROKEN: Extent = { conclusive: false, reason: "it does not build even without this series" };
-
-/** The trial of a series on one branch, from the cheapest step to the costliest. */
+/**
+ * The trial of a series on one branch, from the cheapest check to the costliest. The jobs and the judge are those of
+ * any series: here the branch is the base, and the merge its only patch.
+ */
 export class BranchTrial {
   /** Filled as they are confirmed, so that a trial that is cut short keeps them. */
   readonly clashes: PlacedClash[] = [];
+  /** What fails on the merge and not on the branch, whether or not the other side is found. */
+  readonly faults: Finding[] = [];
   private readonly plans = new Map<string, Promise<Plan>>();
-  private isUnclear = false;
+  private doubt: string | null = null;
 
   constructor(
     private readonly trials: TrialMerges,
-    private readonly series: PassedSeries,
+    private readonly series: PlannedSeries,
+    private readonly outer: ClashContext,
     private readonly options: CheckOptions,
   ) {}
 
-  async run(context: CheckContext): Promise<Extent> {
-    const { trials, series, options } = this;
+  async run(): Promise<Extent> {
+    const { trials, outer } = this;
+    const { settings, mirror, effort, budget, after } = outer;
     const whole = await trials.whole();
-    this.clashes.push(...(await placeConflicts(trials, context.mirror)));
-    this.isUnclear = whole.conflicts.length > 0 && this.clashes.length === 0;
-    if (options.noSandbox) return this.partly("other people's topics are run only in the sandbox");
-    if (this.hasEnough()) return this.partly("it was not built, for the conflicts");
+    this.clashes.push(...(await placeConflicts(trials, mirror)));
+    if (whole.conflicts.length > 0 && this.clashes.length === 0) this.doubt = "the result was unclear";
+    if (this.options.noSandbox) return this.extent("other people's topics are run only in the sandbox");
+    if (this.hasEnough()) return this.extent("it was not built, for the conflicts");
 
-    const executor = await context.openExecutor(context, [trials.input.branch.tip, whole.merged]);
+    const tasks = await openTasks(outer, [trials.input.branch.tip, whole.merged], budget, { after });
+    const context = {
+      settings,
+      mirror,
+      effort,
+      tasks,
+      timeline: this.timelineOf(whole),
+      progress: (): void => {},
+    };
     try {
-      const shared = { context, applied: series.applied, trials, executor };
-      await this.place(await lintFailures(shared));
-      if (!this.hasEnough()) await this.place(await ciJobFailures(shared, { compiling: false }));
-      return await this.buildAndTest(shared);
+      await this.place(context, await checkLinters(context, this.usable(whole, lintersOf(settings.profile))));
+      await this.checkStatically(context, whole, false);
+      return await this.buildAndTest(context, whole);
     } finally {
-      await executor.close();
+      await tasks.close();
     }
   }
 
-  private async buildAndTest(shared: TrialContext): Promise<Extent> {
-    const { context, executor, trials } = shared;
-    const { settings, mirror } = context;
-    const { profile } = settings;
-    const { matrix, trialMerges = "full" } = this.options;
-    const whole = await trials.whole();
-    const chosen = chooseVariants(settings, matrix);
-    const { variants } = await resolveVariants(chosen, settings, mirror, trials.input.branch.tip);
-    const variant = variants[0] as Variant;
-    const mayBuild =
-      trialMerges === "quick" ? await executor.isWarm?.(variant.recipe) : trialMerges === "full";
-    if (!mayBuild) return this.partly("it was only merged and linted");
-    if (this.hasEnough()) return this.partly("it was not built, for the other clashes");
-    if (!canBuild(profile, variant, whole)) return this.afterConflicts(whole.conflicts.length);
-
-    if (await isBranchBroken(shared, variant)) return BROKEN;
-    const failure = await buildFailure(shared, variant);
-    if (failure && !(await failure.needsSeries(whole))) return BROKEN;
-    if (failure) {
-      await this.place([failure]);
-      return this.partly("no test was run, as it does not build");
-    }
-    if (trialMerges === "full") await this.place(await ciJobFailures(shared, { compiling: true }));
-    if (!canTest(profile, variant, whole)) return this.afterConflicts(whole.conflicts.length);
-
-    const planOf = (trial: Trial): Promise<Plan> => this.plan(context, trial);
-    const scripts = await chooseScripts(shared, await planOf(whole));
-    const tests = new TrialTests(shared, variant);
-    const leaks =
-      trialMerges === "full"
-        ? await TrialLeaks.build(shared, { onBase: this.series.plan, of: planOf })
-        : null;
-    // The leak checks wait behind the tests, and so take the cores that the last of those leave idle.
-    const testing = tests.runAll(whole, scripts, trialMerges === "quick");
-    await settleAll<unknown>([testing, ...(leaks ? [leaks.runAll()] : [])]);
-    await this.place(tests.failures(whole, await testing));
-    if (leaks && this.clashes.every(({ kind }) => kind !== "test")) await this.place(leaks.failures());
-    return this.isUnclear ? { conclusive: false, reason: UNCLEAR } : IN_FULL;
-  }
-
-  private plan(context: CheckContext, trial: Trial): Promise<Plan> {
-    const { mirror, settings } = context;
-    const timeline = new Timeline(asSeries(this.series.applied, trial), mirror, settings.profile.suite);
-    return remember(this.plans, trial.merged, () =>
-      planTests(timeline, context, { matrix: this.options.matrix }),
+  private async buildAndTest(context: JobContext, whole: Trial): Promise<Extent> {
+    const { settings, mirror, tasks, effort } = context;
+    const { tip } = this.trials.input.branch;
+    const { variants } = await resolveVariants(
+      chooseVariants(settings, this.options.matrix),
+      settings,
+      mirror,
+      tip,
     );
+    const variant = variants[0] as Variant;
+    if (!effort.costlyWork && !(await tasks.executor.isWarm?.(variant.recipe)))
+      return this.extent("it was only merged and linted");
+    if (this.hasEnough()) return this.extent("it was not built, for the other clashes");
+    if (!this.canRun(whole, variant, false)) return this.afterConflicts(whole);
+
+    const broken = { conclusive: false, reason: "it does not build even without this series" };
+    const failure = await buildBranch(settings, tasks.executor, tip, variant.recipe, () =>
+      tasks.build(tip, variant.recipe),
+    );
+    // A topic that the trial leaves out may be what breaks the branch.
+    const remains = (): Promise<unknown> | undefined =>
+      whole.leftOut.length > 0 && failure && !isUnknown(failure)
+        ? buildFailedTarget(context, variant.recipe, failure)?.(whole.alone)
+        : undefined;
+    if (failure && (await remains()) !== null)
+      return isUnknown(failure) ? { ...broken, reason: failure.reason } : broken;
+    const built = await runJob(context, trialBuildJob(variant));
+    await this.place(context, built, (trial) => (this.canRun(trial, variant, false) ? null : UNRESOLVED));
+    if (built.findings.some(isFault)) return this.extent("no test was run, as it does not build");
+    if (built.findings.length > 0 || built.unknowns?.length)
+      return { ...broken, reason: built.reason ?? broken.reason };
+    if (effort.costlyWork) await this.checkStatically(context, whole, true);
+    if (!this.canRun(whole, variant, true)) return this.afterConflicts(whole);
+
+    const wanted = await runsOnTrial(context, this.trials, variant, {
+      onBase: this.series.plan,
+      onTrial: await this.planOf(whole),
+    });
+    const patience = new Patience(tasks.terms.budget, effort.patience);
+    const tested = await (
+      await runScripts({ ...context, tasks: tasks.with({ priority: [URGENCY.spare] }) }, wanted, patience)
+    ).results;
+    this.doubt ??= tested.reason ?? null;
+    await this.place(context, tested, async (trial, { rule, script, variants: [name = ""] }) => {
+      if (!this.canRun(trial, variant, true)) return UNRESOLVED;
+      // A leak in a script that the project does not check fails nothing.
+      return rule === "leak" && !hasRun(await this.planOf(trial), script, name) ? "absent" : null;
+    });
+    return this.extent(null);
   }
 
-  private async place(failures: Iterable<MergeFailure> | AsyncIterable<MergeFailure>): Promise<void> {
-    let count = 0;
-    for await (const failure of failures) {
-      const placed = await placeFailure(this.trials, failure);
-      if (placed) this.clashes.push(placed);
-      else this.isUnclear = true;
-      if (++count === MAX_FAILURES_PLACED || this.hasEnough()) return;
+  /** A tool cannot be trusted when it, or a list that it reads, lacks one side's changes. */
+  private usable<Tool extends Linter>({ unresolved }: Trial, tools: Tool[]): Tool[] {
+    return tools.filter(({ watches }) => !unresolved.some(watches));
+  }
+
+  /** Those that compile must wait for a good build, or they would report its errors as their own. */
+  private async checkStatically(context: JobContext, whole: Trial, compiling: boolean): Promise<void> {
+    const { profile } = context.settings;
+    // Only those that the profile names: most judge the series' own lines, which a merge does not change.
+    const jobs = ciJobsOf(profile).filter(
+      ({ name, format }) => profile.clashes.ciJobs.includes(name) && (format === "compiler") === compiling,
+    );
+    if (!this.hasEnough())
+      await this.place(context, await checkStatically(context, this.usable(whole, jobs)));
+  }
+
+  /** A tree that lacks one side's changes to a file that the build, or a library of tests, reads proves nothing. */
+  private canRun({ unresolved }: Trial, { recipe }: Variant, tests: boolean): boolean {
+    const { profile } = this.outer.settings;
+    const [isInert, isScript, isProse] = [
+      inertFiles(profile, recipe),
+      matcher(profile.suite.scripts),
+      matcher(profile.clashes.prose),
+    ];
+    return unresolved.every((path) => isProse(path) || (isInert(path) && (!tests || isScript(path))));
+  }
+
+  /** Finds the other side of each fault. `foregone` gives what another trial would show, if that needs no run. */
+  private async place(
+    context: JobContext,
+    { leads = [] }: Results,
+    foregone?: (trial: Trial, found: Finding) => Outcome<"absent" | null> | Promise<Outcome<"absent" | null>>,
+  ): Promise<void> {
+    const { profile } = context.settings;
+    const { start, tip, isList } = this.trials.input;
+    const faults = groupBy(
+      leads.filter(({ finding }) => isFault(finding)),
+      ({ finding }) => `${finding.rule} ${finding.file}`,
+    );
+    for (const [{ finding, stateOn }] of [...faults.values()].slice(0, MAX_FAILURES_PLACED)) {
+      this.faults.push(finding);
+      if (this.hasEnough()) return;
+      const tool = [...lintersOf(profile), ...ciJobsOf(profile)].find(({ name }) => name === finding.rule);
+      const isBad = async (trial: Trial, commit: string): Promise<boolean | null> => {
+        const isUnresolved = trial.unresolved.some((path) => path === finding.file || tool?.watches(path));
+        const state = isUnresolved
+          ? UNRESOLVED
+          : ((await foregone?.(trial, finding)) ?? (await stateOn(commit)));
+        return isUnknown(state) ? null : state === "present";
+      };
+      const changed = (await context.mirror.changedFiles(start, tip))
+        .map(({ path }) => path)
+        .filter((path) => !isList(path));
+      const evidence = await evidenceOf(context, finding, changed);
+      const entry = await placeFailure(this.trials, evidence.clues, isBad);
+      if (entry) this.clashes.push({ ...evidence, entry });
+      else this.doubt ??= "the result was unclear";
     }
+  }
+
+  private timelineOf({ alone, merged }: Trial): Timeline {
+    const patches = this.series.applied.patches.slice(-1).map((last) => ({ ...last, commit: merged }));
+    return new Timeline({ start: alone, patches }, this.outer.mirror, this.outer.settings.profile.suite);
+  }
+
+  private planOf(trial: Trial): Promise<Plan> {
+    return remember(this.plans, trial.merged, () =>
+      planTests(this.timelineOf(trial), this.outer, { matrix: this.options.matrix }),
+    );
   }
 
   private hasEnough(): boolean {
@@ -132,12 +214,13 @@ export class BranchTrial {
     return distinct(grave.map(({ entry }) => entry)).length >= MAX_TOPICS;
   }
 
-  private afterConflicts(ofSeries: number): Extent {
-    if (ofSeries > 0) return this.partly("it was not tested, for the conflicts");
+  private afterConflicts({ conflicts }: Trial): Extent {
+    if (conflicts.length > 0) return this.extent("it was not tested, for the conflicts");
     return { conclusive: false, reason: "it conflicts with the series' base" };
   }
 
-  private partly(reason: string): Extent {
-    return this.isUnclear ? { conclusive: false, reason: UNCLEAR } : { conclusive: true, reason };
+  private extent(reason: string | null): Extent {
+    const doubt = this.outer.budget.over?.reason ?? this.doubt;
+    return { conclusive: doubt === null, reason: doubt ?? reason };
   }
 }

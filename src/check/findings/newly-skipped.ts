@@ -1,10 +1,10 @@
+import { isUnknown } from "../../engine/outcome.js";
+import type { Remark } from "../../report/types.js";
 import { count, listed } from "../../report/words.js";
 import { distinct, type Group, groupBy } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
-import { settleAll } from "../../util/promises.js";
-import { excusedLimit } from "../ci-jobs/excuse-limits.js";
-import { type Observation, type SeriesContext, taskAt } from "../testing/test-context.js";
-import { orElse } from "../verdict/cannot-judge.js";
+import type { JobContext } from "../jobs/context.js";
+import { type FirstRuns, type Observation, taskAt } from "../testing/first-runs.js";
 import { matchTests } from "../verdict/match-tests.js";
 import { casesByKey } from "../verdict/symptoms.js";
 import { TouchedTests } from "../verdict/touched-tests.js";
@@ -24,7 +24,7 @@ interface Suspect {
 }
 
 async function suspectsAmong(
-  { timeline, settings }: SeriesContext,
+  { timeline, settings }: JobContext,
   runs: Group<Observation>,
   isSearched: boolean,
 ): Promise<Suspect[]> {
@@ -80,11 +80,17 @@ interface Loss {
 }
 
 /** The tests that the base runs, that are still there, and that `run` skips. */
-async function lossIn(context: SeriesContext, run: Observation): Promise<Loss[]> {
-  const { timeline, runCache } = context;
+async function lossIn(context: JobContext, firstRuns: FirstRuns, run: Observation): Promise<Loss[]> {
+  const { timeline, tasks } = context;
   const script = await timeline.follow(run.script, run.step, 0);
   if (script === null) return [];
-  const result = await runCache.recall(taskAt(context, { ...run, step: 0, script }), 0);
+  const task = taskAt(context, { ...run, step: 0, script });
+  const result = await tasks.script({
+    ...task,
+    untraced: firstRuns.mayRunUntraced(script),
+    affinity: run.script,
+  });
+  if (isUnknown(result)) return [];
   const match = await matchTests(timeline, { step: 0, script, result }, run);
   const { cases, skippedRest } = run.result;
   const lost = [...casesByKey(result).values()].flatMap((test) => {
@@ -113,18 +119,17 @@ function sentence([{ run, titles, reason }]: Group<Loss>, runs: readonly Observa
 
 /** Remarks on what the base runs and the tip skips: a break in a prerequisite looks like a pass. */
 export async function newlySkipped(
-  context: SeriesContext,
+  context: JobContext,
+  firstRuns: FirstRuns,
   atTip: readonly Observation[],
   ownRuns: readonly Observation[],
-): Promise<string[]> {
-  const whole = distinct([...ownRuns, ...atTip]).filter(
-    ({ result }) => !result.problem && !excusedLimit(result.skippedRest),
-  );
+): Promise<Remark[]> {
+  const whole = distinct([...ownRuns, ...atTip]).filter(({ result }) => !result.problem);
   const suspects: Suspect[] = [];
   for (const [index, runs] of [...groupBy(whole, ({ script }) => script).values()].entries()) {
     suspects.push(...(await suspectsAmong(context, runs, index < MAX_SEARCHED)));
   }
-  const losses = await settleAll(worthARun(suspects).map((run) => orElse(lossIn(context, run), [])));
+  const losses = await Promise.all(worthARun(suspects).map((run) => lossIn(context, firstRuns, run)));
   const byScript = [...groupBy(losses.flat(), ({ run }) => run.script)].sort(([a], [b]) => (a < b ? -1 : 1));
   const rest = byScript.slice(MAX_REMARKS).map(([script]) => script);
   return [
@@ -132,5 +137,5 @@ export async function newlySkipped(
     ...(rest.length > 0
       ? [`The same goes for ${count(rest.length, "more script")}: ${listed(rest, 4)}.`]
       : []),
-  ];
+  ].map((text) => ({ kind: "disabled", text }));
 }

@@ -1,50 +1,73 @@
+import { basename } from "node:path";
+import type { Unknown } from "../../engine/outcome.js";
+import { isFault } from "../../report/finding.js";
 import type { Report, Run } from "../../report/types.js";
+import { fileName } from "../../report/words.js";
 import type { TestCase } from "../../run/harness/types.js";
-import { remember } from "../../util/promises.js";
-import { logName, type ScriptRunner, type SkipReason } from "../testing/script-runner.js";
-import type { Observation } from "../testing/test-context.js";
+import { groupBy } from "../../util/collections.js";
+import type { Results } from "../jobs/run-job.js";
+import type { Observation, Position } from "../testing/first-runs.js";
 
-const SKIP_REASONS: Record<SkipReason, string> = {
-  budget: "the time budget ran out",
+type Unmade = Position & { why: Unknown };
+
+const UNRUN_REASONS: Partial<Record<Unknown["cause"], string>> = {
   time: "the time limit of the series was near",
-  stopped: "the time limit of the series cut it short",
-  red: "the series was already known to fail",
-  hung: "the script timed out in another variant",
   unbuilt: "the series does not build",
 };
 
-export function runOf(seen: Observation, hasLog: boolean): Run {
-  const { cases, problem, skippedRest, seconds } = seen.result;
+export function runOf({ script, variant, result }: Observation, { findings, unjudged = [] }: Results): Run {
+  const { cases, problem, skippedRest, seconds, leaks, logFile } = result;
   const count = (wanted: TestCase["outcome"]): number =>
     cases.filter(({ outcome }) => outcome === wanted).length;
-  const reasons = new Map<string, number>();
-  for (const { reason } of cases)
-    if (reason !== undefined) reasons.set(reason, (reasons.get(reason) ?? 0) + 1);
+  const skips = groupBy(
+    cases.flatMap(({ reason }) => reason ?? []),
+    String,
+  );
+  const isBlamed = findings.some(
+    (one) => one.rule === "leak" && isFault(one) && one.variants.includes(variant.name),
+  );
+  const isLeaking = leaks && (isBlamed || unjudged.some((one) => one.script === script));
   return {
-    script: seen.script,
-    variant: seen.variant.name,
+    script,
+    variant: variant.name,
     passed: count("pass"),
     failed: count("fail"),
     skipped: count("skip"),
     knownBroken: count("broken"),
     fixed: count("fixed"),
     seconds: Math.round(seconds * 10) / 10,
-    problem: problem?.text ?? null,
+    problem: problem?.text ?? (isLeaking ? "leaks memory" : null),
     skippedAll: cases.length === 0 && !problem ? skippedRest : null,
-    skipReasons: [...reasons].map(([reason, count]) => ({ reason, count })).sort((a, b) => b.count - a.count),
-    log: hasLog ? logName(seen) : null,
+    skipReasons: [...skips]
+      .map(([reason, all]) => ({ reason, count: all.length }))
+      .sort((a, b) => b.count - a.count),
+    log: logFile ? basename(logFile) : null,
   };
 }
 
-export function unrunOf(skipped: ScriptRunner["skipped"]): Report["unrun"] {
-  const rows = new Map<string, Report["unrun"][number]>();
-  for (const { script, variant, reason } of skipped) {
-    const row = remember(rows, `${reason} ${script}`, () => ({
+export function unrunOf(unmade: readonly Unmade[]): Report["unrun"] {
+  return [...groupBy(unmade, ({ script, why }) => `${why.reason} ${script}`).values()].map((runs) => {
+    const [{ script, why }] = runs;
+    return {
       script,
-      variants: [],
-      reason: SKIP_REASONS[reason],
-    }));
-    row.variants.push(variant.name);
-  }
-  return [...rows.values()];
+      variants: runs.map(({ variant }) => variant.name),
+      reason: UNRUN_REASONS[why.cause] ?? why.reason,
+    };
+  });
+}
+
+/** A pass needs evidence too. Null if a test did as it should, or no script was wanted. */
+export function whyNothingPassed(runs: readonly Observation[], [unmade]: readonly Unmade[]): string | null {
+  const isEvidence = ({ outcome }: TestCase): boolean => outcome !== "fail" && outcome !== "skip";
+  if (runs.some(({ result }) => result.cases.some(isEvidence))) return null;
+  const [run] = runs;
+  if (!run) return unmade ? `no test ran, as ${unmade.why.reason}` : null;
+  const { cases, problem, skippedRest } = run.result;
+  const said = problem?.excerpt.trim().split("\n").at(-1);
+  const what = problem
+    ? `${problem.text}${said ? ` (${said})` : ""}`
+    : cases.some(({ outcome }) => outcome === "fail")
+      ? "fails on the base too"
+      : `skips its tests (${skippedRest ?? cases[0]?.reason})`;
+  return `no test passed: ${fileName(run.script)} ${what}`;
 }

@@ -1,55 +1,29 @@
-import { finding } from "../../report/finding.js";
+import { basename } from "node:path";
+import { minimise } from "../../engine/bisect.js";
+import type { Description, Judgement } from "../../engine/job.js";
+import { isUnknown } from "../../engine/outcome.js";
 import type { Finding } from "../../report/types.js";
 import { isProgram } from "../../run/harness/run-script.js";
-import type { Problem } from "../../run/harness/types.js";
-import type { TestContext } from "../testing/test-context.js";
-import type { Variables } from "../verdict/blame-patch.js";
-import type { Classified } from "../verdict/classify-runs.js";
-import { locateRun } from "../verdict/match-tests.js";
+import type { ScriptResult } from "../../run/harness/types.js";
+import { distinct } from "../../util/collections.js";
+import type { JobContext } from "../jobs/context.js";
+import { runAgain } from "../verdict/failure-state.js";
+import { followersOf } from "../verdict/follow-on-failures.js";
+import { locateRun, matchTests, scriptAt } from "../verdict/match-tests.js";
+import { stateIn } from "../verdict/symptom-state.js";
+import { type Failure, isRed, type KeyedCase, recurs } from "../verdict/symptoms.js";
 import { assignments, reproduceScript } from "./reproduce-command.js";
 
-/** A symptom, with all that was found out about it. */
-export interface Judged extends Classified {
-  /** For a new one, the steps that may have brought it. */
-  steps: number[];
-  later: Finding["later"];
-}
-
-function whatHappened({ symptom: { problem } }: Judged): string {
-  if (!problem) return "Fails";
-  if (problem.kind === "vanished")
-    return `Test ${problem.test?.number} passes, though marked as a known breakage`;
-  return `The script ${problem.text}${problem.test ? `, in test ${problem.test.number}` : ""}`;
-}
-
-function messageFor(judged: Judged, env: Record<string, string>, ending?: Problem): string {
-  const { symptom, seen, classification } = judged;
-  if (classification.status === "preexisting") return `${whatHappened(judged)}, and the base does the same.`;
-  if (classification.status === "flaky") return `${whatHappened(judged)} in some runs and not in others.`;
-  const settings = assignments({ ...seen.variant.buildEnv, ...env }).join(" ");
-  const isVanished = symptom.problem?.kind === "vanished";
-  return [
-    whatHappened(judged),
-    settings && ` with ${settings}`,
-    isVanished && "; write test_expect_success for it",
-    !isVanished &&
-      classification.onBase === "passes" &&
-      `; ${symptom.test ? "it" : "the script"} passes on the base`,
-    ".",
-    ending && ` After it, the script ${ending.text}.`,
-  ]
-    .filter(Boolean)
-    .join("");
-}
+type Judged = Judgement<Failure>;
+type Environment = Record<string, string>;
 
 async function placeOf(
-  { timeline, settings }: TestContext,
-  { symptom, seen }: Judged,
+  { timeline, settings }: JobContext,
+  { symptom, seen }: Failure,
 ): Promise<Pick<Finding, "file" | "line">> {
   if (isProgram(settings.profile.suite, seen.script)) {
     // A compiled test names its source in its diagnostics.
-    const excerpt = symptom.test?.excerpt ?? "";
-    const [, file, line] = /([\w./-]+\.c)(?::|'\s+line: )(\d+)/.exec(excerpt) ?? [];
+    const [, file, line] = /([\w./-]+\.c)(?::|'\s+line: )(\d+)/.exec(symptom.test?.excerpt ?? "") ?? [];
     return { file: file ?? null, line: line ? Number(line) : null };
   }
   const test = symptom.test ?? symptom.problem.test;
@@ -62,66 +36,160 @@ async function placeOf(
   return { file: seen.script, line: locate(test.title, namesakes.length + 1) };
 }
 
-/** Whether it is known to show only with the variables: no variant that lacks one of them has it. */
-function needs({ variants }: TestContext, { env, isNeeded }: Variables, group: Judged[]): boolean {
-  const failing = variants.filter(({ name }) => group.some((judged) => judged.variants.includes(name)));
-  const settings = Object.entries(env);
-  if (settings.length === 0) return true;
-  return (
-    isNeeded && failing.every((variant) => settings.every(([name, value]) => variant.env[name] === value))
+/** A run of the base, which the judge has mostly made already. */
+async function runOnBase(
+  context: JobContext,
+  failure: Failure,
+  more: { attempt?: number; env?: Environment } = {},
+): Promise<{ result: ScriptResult; state: ReturnType<typeof stateIn>; same?: KeyedCase } | null> {
+  const { seen, symptom } = failure;
+  const script = await scriptAt(context.timeline, seen, symptom.test, 0);
+  const result = script === null ? null : await runAgain(context, failure, { step: 0, script, ...more });
+  if (script === null || !result || isUnknown(result)) return null;
+  const match = await matchTests(context.timeline, seen, { step: 0, script, result });
+  return { result, state: stateIn(symptom, result, match), same: symptom.test && match(symptom.test).same };
+}
+
+/** The fewest of the variant's variables with which it fails, and the base does not; null when that is not known. */
+async function fewestVariables(
+  context: JobContext,
+  { problem, counts, step, baseline }: Judged,
+): Promise<Environment | null> {
+  const { variant, script } = problem.seen;
+  // A single run says nothing of what comes and goes.
+  let isSure = counts.series.failed === counts.series.runs;
+  const needed = await minimise(Object.entries(variant.env), async (some) => {
+    const result =
+      isSure && (await runAgain(context, problem, { step, script, env: Object.fromEntries(some) }));
+    isSure &&= !isUnknown(result);
+    return result !== false && !isUnknown(result) && recurs(problem.symptom, result) === true;
+  });
+  const env = Object.fromEntries(needed);
+  const isWhole = needed.length === Object.keys(variant.env).length;
+  if (!isSure || isWhole || baseline === null) return isSure ? env : null;
+  return (await runOnBase(context, problem, { env }))?.state === "present" ? null : env;
+}
+
+async function onBaseFields(
+  context: JobContext,
+  { problem, baseline, counts }: Judged,
+  isAdded: boolean,
+): Promise<Pick<Finding, "onBase" | "absence">> {
+  const { state = "missing", result } = (!isAdded && (await runOnBase(context, problem))) || {};
+  if (state === "absent")
+    return counts.base.failed === 0 && (problem.symptom.test || (result && !isRed(result)))
+      ? { onBase: "passes" }
+      : {};
+  if (state === "present" || (!result && baseline !== null)) return {};
+  return { onBase: "absent", absence: isUnknown(state) ? "unreached" : state === "missing" ? "new" : state };
+}
+
+/** The base's output for a test that it fails too, if that is always the same there, and another with the series. */
+async function otherWayOnBase(context: JobContext, { problem, counts }: Judged): Promise<string | undefined> {
+  const { symptom, seen } = problem;
+  if (!symptom.test || seen.variant.recipe.sanitizer) return undefined;
+  const attempts = Array.from({ length: counts.base.runs }, (_, attempt) =>
+    runOnBase(context, problem, { attempt }),
   );
+  const excerpts = (await Promise.all(attempts)).map((run) => run?.same?.excerpt ?? "");
+  const gist = (excerpt = ""): string => excerpt.replace(/\b[0-9a-f]{7,}\b|(?<!\$\?=\d*)\d+/g, "0");
+  const [only, ...others] = distinct(excerpts.map(gist));
+  return only && others.length === 0 && only !== gist(symptom.test.excerpt) ? excerpts[0] : undefined;
 }
 
-function onBaseFields({ classification: { onBase } }: Judged): Pick<Finding, "onBase" | "absence"> {
-  if (onBase === undefined || onBase === "passes") return { onBase };
-  return { onBase: "absent", absence: onBase === "absent" ? "new" : onBase };
+function whatHappened({ symptom: { problem } }: Failure): string {
+  if (!problem) return "Fails";
+  if (problem.kind === "vanished")
+    return `Test ${problem.test?.number} passes, though marked as a known breakage`;
+  return `The script ${problem.text}${problem.test ? `, in test ${problem.test.number}` : ""}`;
 }
 
-export async function testFinding(
-  context: TestContext,
+function messageFor(
+  { problem, status }: Judged,
+  { environment, onBase, baseExcerpt }: Partial<Finding>,
+): string {
+  const { symptom, seen } = problem;
+  const what = whatHappened(problem);
+  if (status === "preexisting")
+    return `${what}, and the base ${baseExcerpt ? "fails it in another way" : "does the same"}.`;
+  if (status !== "new") return `${what} in some runs and not in others.`;
+  const settings = assignments({ ...seen.variant.buildEnv, ...environment }).join(" ");
+  const more = onBase === "passes" ? `; ${symptom.test ? "it" : "the script"} passes on the base` : "";
+  const isVanished = symptom.problem?.kind === "vanished";
+  return `${what}${settings && ` with ${settings}`}${problem.hasPassed && seen.untraced ? ", when it is not traced" : ""}${isVanished ? "; write test_expect_success for it" : more}.`;
+}
+
+/** A failure's part of its finding. Null for one that only follows from another, or from the quick flags. */
+export async function describeFailure(
+  context: JobContext,
+  isAdded: boolean,
   judged: Judged,
-  variables: Variables,
-  followers: Judged[],
-): Promise<Finding> {
+  all: readonly Judged[],
+): Promise<Description | null> {
   const { timeline, settings } = context;
-  const { symptom, seen, classification, steps, later } = judged;
-  const { env } = variables;
-  const firstFailure = seen.result.cases.find(({ outcome }) => outcome === "fail");
-  const reproduce = reproduceScript(
-    { profile: settings.profile, patchesAfter: timeline.tip - seen.step, buildEnv: seen.variant.buildEnv },
-    {
-      script: seen.script,
-      env,
-      isFirst: firstFailure?.number === symptom.test?.number,
-      needsProve: symptom.problem?.visible === false,
-    },
+  const { problem, status, baseline } = judged;
+  const { symptom, seen } = problem;
+  const title = (symptom.test ?? symptom.problem.test)?.title ?? null;
+  if (isUnknown(status))
+    return { kind: "test", message: "", script: seen.script, title: symptom.test ? title : null };
+  const followers = followersOf(judged, all);
+  if (!followers || (status === "preexisting" && problem.hasPassed)) return null;
+
+  const fewest = status === "new" ? await fewestVariables(context, judged) : null;
+  const env = fewest ?? seen.variant.env;
+  const failing = [judged, ...followers].flatMap(({ alike }) => alike.map((one) => one.seen.variant));
+  const isNeeded = Object.entries(env).every(
+    ([name, value]) => fewest && failing.every((one) => one.env[name] === value),
   );
-  const patches = steps.map((step) => timeline.patch(step));
-  const followingTests = followers.flatMap(({ symptom: { test } }) =>
-    test ? [{ test: test.number, title: test.title }] : [],
+  const baseExcerpt = status === "preexisting" ? await otherWayOnBase(context, judged) : undefined;
+  const fields = {
+    ...(status === "new" && {
+      environment: env,
+      variables: Object.keys(env),
+      ...(await onBaseFields(context, judged, isAdded)),
+    }),
+    ...(status === "new" && !isNeeded && { alsoWithout: true }),
+    ...(status === "flaky" && baseline === null && { addedBySeries: true }),
+    ...(baseExcerpt && { baseExcerpt }),
+  };
+  const tests = followers.flatMap(
+    ({
+      problem: {
+        symptom: { test },
+      },
+    }) => (test ? { test: test.number, title: test.title } : []),
   );
-  const ending = followers.find((follower) => follower.symptom.problem)?.symptom.problem;
-  const excerpt = [(symptom.test ?? symptom.problem).excerpt, ending && `[later, the script ${ending.text}]`];
-  const isNew = classification.status === "new";
-  return finding({
+  const ending = followers.find((one) => one.problem.symptom.problem)?.problem.symptom.problem;
+  const { profile } = settings;
+  // The same flags as in the run that failed, less those that name the sandbox's places.
+  const typedFlags = profile.suite.quick?.flags
+    .split(/\s+/)
+    .filter((flag) => flag && !flag.includes("$") && flag !== profile.suite.stopFlag);
+  const suite = { ...profile.suite, ...(seen.untraced && { typedFlags }) };
+  const isFirst =
+    seen.result.cases.find(({ outcome }) => outcome === "fail")?.number === symptom.test?.number;
+  return {
     kind: "test",
-    status: classification.status,
-    patch: patches.length === 1 ? patches[0] : null,
-    ...(await placeOf(context, judged)),
+    ...(await placeOf(context, problem)),
     script: seen.script,
     test: symptom.test?.number ?? null,
-    title: (symptom.test ?? symptom.problem.test)?.title ?? null,
-    variants: judged.variants,
-    variables: isNew ? Object.keys(env) : [],
-    message: messageFor(judged, env, ending),
-    excerpt: excerpt.filter(Boolean).join("\n") || null,
-    reproduce,
-    ...(isNew && { environment: env, ...onBaseFields(judged) }),
-    ...(isNew && !needs(context, variables, [judged, ...followers]) && { alsoWithout: true }),
-    ...(patches.length > 1 && { suspects: patches }),
-    ...(later && { later }),
-    ...((later?.action === "fixes" || later?.action === "removes") && { mended: true }),
-    ...(followingTests.length > 0 && { followers: followingTests }),
-    ...(classification.status === "flaky" && classification.onBase === "absent" && { addedBySeries: true }),
-  });
+    title,
+    variants: distinct(judged.alike.map((one) => one.seen.variant.name)),
+    message: `${messageFor(judged, fields)}${ending && status === "new" ? ` After it, the script ${ending.text}.` : ""}`,
+    excerpt:
+      [(symptom.test ?? symptom.problem).excerpt, ending && `[later, the script ${ending.text}]`]
+        .filter(Boolean)
+        .join("\n") || null,
+    reproduce: reproduceScript(
+      {
+        profile: { ...profile, suite },
+        patchesAfter: timeline.tip - seen.step,
+        buildEnv: seen.variant.buildEnv,
+      },
+      { script: seen.script, env, isFirst, needsProve: symptom.problem?.visible === false },
+    ),
+    ...fields,
+    ...(seen.result.logFile && { log: basename(seen.result.logFile) }),
+    ...(tests.length > 0 && { followers: tests }),
+  };
 }

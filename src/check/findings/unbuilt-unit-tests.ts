@@ -1,6 +1,7 @@
 import type { SkippedOwn } from "../../report/types.js";
 import { dashed, type UnitTest, unitAt } from "../../select/rules/tests-by-name.js";
-import type { Observation, SeriesContext } from "../testing/test-context.js";
+import type { JobContext } from "../jobs/context.js";
+import type { Observation } from "../testing/first-runs.js";
 
 /** A title is "suite::test", or else has the suite's name somewhere. */
 function isOf({ name }: UnitTest, title: string): boolean {
@@ -13,7 +14,7 @@ function isOf({ name }: UnitTest, title: string): boolean {
  * Where several sources make one program, only its titles can tell.
  */
 export async function unbuiltUnitTests(
-  { timeline, settings, mirror }: SeriesContext,
+  { timeline, settings, mirror }: JobContext,
   ownRuns: readonly Observation[],
 ): Promise<SkippedOwn[]> {
   const changes = (await timeline.changes(0, timeline.tip)).filter(({ status }) => status !== "deleted");

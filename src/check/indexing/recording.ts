@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { mkdir, readFile, rename } from "node:fs/promises";
 import { join, posix } from "node:path";
-import PQueue from "p-queue";
 import writeFileAtomic from "write-file-atomic";
+import { Scheduler } from "../../engine/scheduler.js";
 import { explainBuildFailure } from "../../run/trees/build-errors.js";
 import { buildTree } from "../../run/trees/run-build.js";
 import { digest } from "../../util/digest.js";
@@ -46,7 +46,7 @@ export class Recording {
     const counts = { done: wanted.length - missing.length, total: wanted.length };
     const running = new Set<string>();
     const reportProgress = (): void => progress?.({ kind: "runs", ...counts, running: [...running] });
-    const queue = new PQueue({ concurrency: settings.profile.suite.parallel ? settings.jobs : 1 });
+    const scheduler = new Scheduler(() => (settings.profile.suite.parallel ? settings.jobs : 1));
     let hasFailed = false;
     const make = async (run: TraceRequest): Promise<void> => {
       const label = `${posix.basename(run.script)} (${run.variant.name})`;
@@ -62,7 +62,8 @@ export class Recording {
       hasFailed = true;
       throw error;
     };
-    await settleAll(missing.map((run) => queue.add(async () => hasFailed || make(run).catch(stopQueue))));
+    const request = { priority: [], isWanted: () => !hasFailed };
+    await settleAll(missing.map((run) => scheduler.run(request, () => make(run).catch(stopQueue))));
   }
 
   async read(run: TraceRequest): Promise<Trace> {

@@ -1,46 +1,37 @@
-import { finding } from "../../report/finding.js";
-import type { Finding } from "../../report/types.js";
+import { basename } from "node:path";
+import type { Description, Judgement } from "../../engine/job.js";
 import { count, fileName } from "../../report/words.js";
 import type { Frame } from "../../run/harness/types.js";
 import { distinct, type Group } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
 import { clip } from "../../util/lines.js";
 import { reproduceScript } from "../findings/reproduce-command.js";
-import type { Position, TestContext } from "../testing/test-context.js";
+import type { JobContext } from "../jobs/context.js";
+import type { Observation } from "../testing/first-runs.js";
 import { topLevelParts } from "../top-level-parts.js";
-import type { LeakSite, LeakSites } from "./leak-sites.js";
+import type { LeakSite } from "./leak-sites.js";
 
 /** A leak in one run, with all the leaks of that run. */
-export interface LeakInRun extends Position {
+export interface LeakInRun extends Observation {
   site: LeakSite;
   all: LeakSite[];
-  seconds: number;
 }
+
+/** One leak in all the runs of a step that show it. The first of them is the one to run again. */
+export type Leak = Group<LeakInRun>;
 
 const MAX_SHOWN = 8;
 /** Stacks of one leak differ in their callers; this many are searched for a changed line. */
 const MAX_STACKS = 50;
 
-export interface JudgedLeak {
-  /** The first is the one that was run again. */
-  sightings: Group<LeakInRun>;
-  status: Finding["status"];
-  /** For a new one, the steps that may have brought it. */
-  steps: number[];
-  hasBaseRun: boolean;
-  mended?: boolean;
-}
-
 /** The innermost frame at a line that the series changes; else in a function that it changes, as by dropping a free. */
-export async function changedFrame(
-  { timeline }: TestContext,
-  sites: LeakSites,
-  sightings: Group<LeakInRun>,
+async function changedFrame(
+  { timeline }: JobContext,
+  sightings: Leak,
 ): Promise<{ site: LeakSite; frame: Frame } | undefined> {
   const [{ step }] = sightings;
   const changes = new Map((await timeline.changes(0, step)).map(({ path, hunks }) => [path, hunks]));
   const candidates = sightings
-    .filter((seen) => seen.step === step)
     .slice(0, MAX_STACKS)
     .flatMap(({ site }) =>
       site.frames.filter(({ file }) => changes.has(file)).map((frame) => ({ site, frame })),
@@ -51,7 +42,7 @@ export async function changedFrame(
   if (exact) return exact;
   for (const candidate of candidates) {
     const { file, line } = candidate.frame;
-    const parts = topLevelParts(await sites.linesOf(step, file));
+    const parts = topLevelParts(await timeline.lines(step, file));
     if (changes.get(file)?.some(({ newStart }) => parts[newStart - 1] === parts[line - 1])) return candidate;
   }
   return undefined;
@@ -84,7 +75,7 @@ function stackExcerpt(
   );
 }
 
-function messageFor({ sightings, status }: JudgedLeak, isInChangedCode: boolean): string {
+function messageFor({ problem: sightings, status }: Judgement<Leak>, isInChangedCode: boolean): string {
   const [{ script, site }] = sightings;
   const others = distinct(sightings.map((seen) => seen.script)).length - 1;
   const scripts = `${fileName(script)}${others > 0 ? ` and ${count(others, "other script")}` : ""}`;
@@ -95,35 +86,48 @@ function messageFor({ sightings, status }: JudgedLeak, isInChangedCode: boolean)
   return `${leaks}. The series changes none of these functions, so the leak may be an old one that only now a test reaches; that fails a check for leaks all the same.`;
 }
 
-export async function leakFinding(
-  context: TestContext,
-  sites: LeakSites,
-  judged: JudgedLeak,
-): Promise<Finding> {
+export async function describeLeak(
+  context: JobContext,
+  judged: Judgement<Leak>,
+  all: readonly Judgement<Leak>[],
+): Promise<Description | null> {
   const { timeline, settings } = context;
   const { profile } = settings;
-  const { sightings, status, steps, mended } = judged;
-  const [{ step, script, variant, site: firstSite }] = sightings;
-  const changed = status === "new" ? await changedFrame(context, sites, sightings) : undefined;
-  const { site, frame } = changed ?? { site: firstSite, frame: firstSite.frame };
-  const patches = steps.map((one) => timeline.patch(one));
-  return finding({
+  const { problem: sightings, status, baseline } = judged;
+  const placeOf = async ({
+    problem,
+    status,
+  }: Judgement<Leak>): Promise<{ site: LeakSite; frame: Frame; isChanged: boolean }> => {
+    const changed = status === "new" ? await changedFrame(context, problem) : undefined;
+    return {
+      site: problem[0].site,
+      frame: problem[0].site.frame,
+      ...changed,
+      isChanged: changed !== undefined,
+    };
+  };
+  const { site, frame, isChanged } = await placeOf(judged);
+  // All that one line leaks is one leak to its author.
+  for (const other of all.slice(0, all.indexOf(judged)).filter((one) => one.status === status)) {
+    const { frame: its } = await placeOf(other);
+    if (its.name === frame.name && its.file === frame.file && its.line === frame.line) return null;
+  }
+  const [{ step, script, variant, result }] = sightings;
+  return {
     kind: "test",
     rule: "leak",
-    status,
-    patch: patches.length === 1 ? patches[0] : null,
     ...(frame.line > 0 && { file: frame.file, line: frame.line }),
     script,
     variants: distinct(sightings.map((seen) => seen.variant.name)),
-    message: messageFor(judged, changed !== undefined),
+    message: messageFor(judged, isChanged),
     excerpt: stackExcerpt(site, frame, matcher(profile.suite.leakStacks.entryPoints)),
     // An older failure or leak must not stop the script before this one.
     reproduce: reproduceScript(
       { profile, patchesAfter: timeline.tip - step, buildEnv: variant.buildEnv },
       { script, env: variant.env, isFirst: false, needsProve: false },
     ),
-    ...(status === "new" && { onBase: judged.hasBaseRun ? "passes" : "absent" }),
-    ...(patches.length > 1 && { suspects: patches }),
-    ...(mended && { mended }),
-  });
+    ...(result.logFile && { log: basename(result.logFile) }),
+    ...(status === "new" &&
+      (baseline === null ? { onBase: "absent", absence: "new" } : baseline === 0 && { onBase: "passes" })),
+  };
 }

@@ -1,10 +1,7 @@
 import { distance } from "fastest-levenshtein";
-import type { Profile } from "../../config/profile-schema.js";
-import type { Trees } from "../../repo/types.js";
 import type { Frame, Leak, ScriptResult } from "../../run/harness/types.js";
 import { matcher } from "../../util/globs.js";
-import { remember } from "../../util/promises.js";
-import type { Timeline } from "../timeline.js";
+import type { JobContext } from "../jobs/context.js";
 
 const MAX_TEXT_LENGTH = 200;
 
@@ -62,46 +59,24 @@ function ownFrames({ frames }: Leak, files: ReadonlySet<string>): Frame[] {
     : frames.filter(({ name, line }) => line === 0 && !name.startsWith("_"));
 }
 
-/** Reads the leaks of a run against the tree in which it was made. */
-export class LeakSites {
-  private readonly files = new Map<number, Promise<Set<string>>>();
-  private readonly lines = new Map<string, Promise<string[]>>();
-  private readonly isAllocator: (path: string) => boolean;
-
-  constructor(
-    private readonly timeline: Timeline,
-    private readonly trees: Pick<Trees, "listFiles">,
-    suite: Profile["suite"],
-  ) {
-    this.isAllocator = matcher(suite.leakStacks.allocators);
+/** Reads the leaks of a run against its tree. A stack with no frame of the project's is the sanitizer's or a library's own. */
+export async function leakSitesIn(
+  { timeline, mirror, settings }: JobContext,
+  { leaks = [] }: ScriptResult,
+  step: number,
+): Promise<LeakSite[]> {
+  if (leaks.length === 0) return [];
+  const files = new Set(await mirror.listFiles(timeline.commit(step)));
+  const hasAllocators = matcher(settings.profile.suite.leakStacks.allocators);
+  const isAllocator = ({ name, file, line }: Frame): boolean =>
+    line > 0 ? hasAllocators(file) : /alloc|dup/.test(name);
+  const sites: LeakSite[] = [];
+  for (const leak of leaks) {
+    const frames = ownFrames(leak, files);
+    const frame = frames.find((one) => !isAllocator(one)) ?? frames.at(-1);
+    if (!frame) continue;
+    const text = (await timeline.lines(step, frame.file))[frame.line - 1] ?? "";
+    sites.push({ frames, frame, text: text.trim().slice(0, MAX_TEXT_LENGTH) });
   }
-
-  linesOf(step: number, file: string): Promise<string[]> {
-    return remember(
-      this.lines,
-      `${step} ${file}`,
-      async () => (await this.timeline.source(step, file))?.split("\n") ?? [],
-    );
-  }
-
-  /** A stack with no frame of the project's is the sanitizer's or a library's own. */
-  async in({ leaks = [] }: ScriptResult, step: number): Promise<LeakSite[]> {
-    if (leaks.length === 0) return [];
-    const files = await remember(
-      this.files,
-      step,
-      async () => new Set(await this.trees.listFiles(this.timeline.commit(step))),
-    );
-    const sites: LeakSite[] = [];
-    for (const leak of leaks) {
-      const frames = ownFrames(leak, files);
-      const isAllocator = ({ name, file, line }: Frame): boolean =>
-        line > 0 ? this.isAllocator(file) : /alloc|dup/.test(name);
-      const frame = frames.find((one) => !isAllocator(one)) ?? frames.at(-1);
-      if (!frame) continue;
-      const text = (await this.linesOf(step, frame.file))[frame.line - 1] ?? "";
-      sites.push({ frames, frame, text: text.trim().slice(0, MAX_TEXT_LENGTH) });
-    }
-    return sites;
-  }
+  return sites;
 }

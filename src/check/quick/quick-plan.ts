@@ -6,17 +6,18 @@ import { C_FILE } from "../../select/c/sources.js";
 import type { CoverageSelection } from "../../select/coverage/select-by-coverage.js";
 import { sum } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
-import type { Plan, PlannedScript } from "../plan.js";
+import { type Plan, type PlannedScript, UNKNOWN_SECONDS } from "../plan.js";
 import type { Variant } from "../variants.js";
 import { byRank, type Candidate, chooseRuns } from "./choose-runs.js";
-import { orderRuns } from "./order-runs.js";
 
 export const LEFT_OUT = "left out of a quick check";
 
-/** What a script is taken to cost when no index knows, and the least that any costs. */
-const SECONDS = { unknown: 2, subsuite: 20, least: 0.1 };
+/** What a subsuite's script is taken to cost, and the least that any costs. */
+const SECONDS = { subsuite: 20, least: 0.1 };
 /** What a conditional variant may spend on the series' own scripts, and on all once others are among them. */
 const CONDITIONAL_SECONDS = { own: 15, others: 5 };
+/** No more scripts start once the runs have taken this many times as long as planned, or these seconds. */
+const OVERRUN = { factor: 2, leastSeconds: 45 };
 /** With more changed sources, a second build is not cheap. */
 const MAX_SOURCES = 5;
 
@@ -29,11 +30,6 @@ export interface QuickInput {
   everywhere: boolean;
   /** How many scripts run at once. */
   jobs: number;
-}
-
-export interface PlanWithFailures extends Plan {
-  /** Variants in which the series failed on another base. They run even if that takes a build of this one. */
-  failedVariants?: string[];
 }
 
 function sharesFirstBuild({ variants }: Plan, { recipe }: Variant): boolean {
@@ -50,7 +46,7 @@ function compilesLittle({ profile, changes }: QuickInput): boolean {
 }
 
 function secondsOf({ script, seconds }: PlannedScript, { suite }: Profile): number {
-  return SECONDS.least + (seconds ?? (subsuiteOf(suite, script) ? SECONDS.subsuite : SECONDS.unknown));
+  return SECONDS.least + (seconds ?? (subsuiteOf(suite, script) ? SECONDS.subsuite : UNKNOWN_SECONDS));
 }
 
 /** The few scripts of a variant that has a build or a trigger of its own. */
@@ -107,11 +103,11 @@ export function quickPlan(plan: Plan, input: QuickInput): Plan {
   });
 
   const planned = new Map(plan.scripts.map((one) => [one.script, one]));
-  const work = [...runs].map(([script, chosen]) => {
-    const one = { ...(planned.get(script) as PlannedScript), ...chosen };
-    return { one, seconds: secondsOf(one, profile), runs: chosen.variants.length };
-  });
-  const scripts = orderRuns(work, jobs).map(({ one }) => one);
+  const scripts = [...runs].map(([script, chosen]) => ({
+    ...(planned.get(script) as PlannedScript),
+    ...chosen,
+  }));
+  const seconds = sum(scripts, (one) => secondsOf(one, profile) * one.variants.length);
   const usualOf = new Map(candidates.map((one) => [one.script, one.variants]));
   const extra = variants.filter((one) => !isUsual(one)).map(({ name }) => name);
   const unrun = plan.scripts.flatMap(({ script, variants: all }) => {
@@ -123,20 +119,18 @@ export function quickPlan(plan: Plan, input: QuickInput): Plan {
   const quick = {
     unrun,
     variants: plan.variants.filter((one) => !variants.includes(one)).map(({ name }) => name),
-    seconds: sum(work, ({ seconds, runs }) => seconds * runs),
+    budget: 1000 * Math.max(OVERRUN.leastSeconds, (OVERRUN.factor * seconds) / jobs),
+    evenIfCold: everywhere ? usual : [],
   };
   return { ...plan, variants, scripts, quick };
 }
 
 /** Drops from a quick plan the variants whose base would have to be built first. */
-export async function withoutColdVariants(
-  plan: PlanWithFailures,
-  executor: Pick<Executor, "isWarm">,
-): Promise<Plan> {
+export async function withoutColdVariants(plan: Plan, executor: Pick<Executor, "isWarm">): Promise<Plan> {
   if (!plan.quick) return plan;
   const cold: string[] = [];
   for (const variant of plan.variants) {
-    if (sharesFirstBuild(plan, variant) || plan.failedVariants?.includes(variant.name)) continue;
+    if (sharesFirstBuild(plan, variant) || plan.quick.evenIfCold?.includes(variant.name)) continue;
     if (!(await executor.isWarm?.(variant.recipe))) cold.push(variant.name);
   }
   const unrun = plan.quick.unrun

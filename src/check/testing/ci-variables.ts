@@ -1,7 +1,8 @@
+import type { Remark } from "../../report/types.js";
 import { listed } from "../../report/words.js";
 import { distinct } from "../../util/collections.js";
+import type { JobContext } from "../jobs/context.js";
 import { resolveVariants, type Variant } from "../variants.js";
-import type { SeriesContext } from "./test-context.js";
 
 const MAX_NAMED = 4;
 
@@ -10,9 +11,9 @@ const MAX_NAMED = 4;
  * variable there and then refuse it, so one that it drops or changes is left out of every run.
  */
 export async function withoutRetiredVariables(
-  context: SeriesContext,
-): Promise<{ variants: Variant[]; remarks: string[] }> {
-  const { timeline, settings, mirror, variants } = context;
+  { timeline, settings, mirror }: JobContext,
+  variants: Variant[],
+): Promise<{ variants: Variant[]; remarks: Remark[] }> {
   const { profile, config } = settings;
   const specs = Object.entries({ ...profile.matrix, ...config.matrix })
     .filter(([name]) => variants.some((variant) => variant.name === name))
@@ -52,5 +53,5 @@ export async function withoutRetiredVariables(
   });
   const what = `The series changes the variables that a CI job sets in ${listed([...edited], MAX_NAMED)}.`;
   const so = `The bot takes none from a patch, so that job ran without ${listed(unset, MAX_NAMED)}.`;
-  return { variants: variants.map(without), remarks: [`${what} ${so}`] };
+  return { variants: variants.map(without), remarks: [{ kind: "runs", text: `${what} ${so}` }] };
 }

@@ -1,24 +1,21 @@
-import type { FileChange, Mirror } from "../../repo/types.js";
+import { isUnknown } from "../../engine/outcome.js";
+import { URGENCY } from "../../engine/tasks.js";
+import type { FileChange } from "../../repo/types.js";
 import { finding } from "../../report/finding.js";
-import type { Finding, Proof } from "../../report/types.js";
+import type { Finding } from "../../report/types.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import { matcher } from "../../util/globs.js";
-import { settleAll } from "../../util/promises.js";
+import type { JobContext } from "../jobs/context.js";
+import type { Results } from "../jobs/run-job.js";
+import type { Plan } from "../plan.js";
 import type { Variant } from "../variants.js";
+import { graftTests, isTestFile, timeToShowHang } from "../verdict/failure-state.js";
 import { casesByKey, isRed, type KeyedCase } from "../verdict/symptoms.js";
 import { TouchedTests } from "../verdict/touched-tests.js";
-import { builds, type TestContext, taskAt } from "./test-context.js";
+import { type FirstRuns, taskAt } from "./first-runs.js";
 
-/** Without its fix a test may spin for ever; this many times its time with the fix is long enough. */
-const HANG_FACTOR = 6;
-const MIN_WAIT = 20_000;
 /** A patch that changes more scripts adapts them, and running each twice would tell nobody anything. */
 const MAX_SCRIPTS = 20;
-
-export interface WithoutChange {
-  proofs: Proof[];
-  advice: Finding[];
-}
 
 /** What one script's run without the code change showed. */
 interface Comparison {
@@ -76,53 +73,57 @@ function adviceFrom(comparisons: Comparison[], patch: number): Finding[] {
 
 /** When a patch changes both code and test scripts, runs its scripts on the code as it was before. */
 export async function runWithoutChange(
-  context: TestContext,
-  mirror: Pick<Mirror, "graft">,
+  context: JobContext,
+  plan: Plan,
+  firstRuns: FirstRuns,
   step: number,
-): Promise<WithoutChange> {
-  const { timeline, executor, runCache, variants, settings } = context;
+): Promise<Results> {
+  const { timeline, settings } = context;
   const { suite } = settings.profile;
   const changes = await timeline.changes(step - 1, step);
   const [isScript, isProse] = [matcher(suite.scripts), matcher(suite.notCode)];
-  const isTest = ({ path }: FileChange): boolean => isScript(path) || path.startsWith(`${suite.directory}/`);
   const scripts = changes.filter(
     ({ path, hunks }) => isScript(path) && hunks.some(({ newCount }) => newCount > 0),
   );
-  const nothing = { proofs: [], advice: [] };
-  if (
-    scripts.length === 0 ||
-    scripts.length > MAX_SCRIPTS ||
-    changes.every((change) => isTest(change) || isProse(change.path))
-  )
-    return nothing;
+  const changesCode = changes.some(({ path }) => !isTestFile(context, path) && !isProse(path));
+  const commit =
+    changesCode &&
+    scripts.length > 0 &&
+    scripts.length <= MAX_SCRIPTS &&
+    (await graftTests(context, step - 1, step));
+  if (!commit) return { findings: [] };
 
-  const paths = changes.filter(isTest).flatMap(({ path, oldPath }) => [path, oldPath]);
-  const commit = await mirror.graft(timeline.commit(step - 1), timeline.commit(step), [...new Set(paths)]);
-  const tryScript = async (change: FileChange, variant: Variant): Promise<Comparison> => {
+  const whyNot = (): string | undefined =>
+    firstRuns.observations.some(({ result }) => result.problem) ? "a script ends badly" : undefined;
+  // After this patch's own runs, while its tree is at hand.
+  const tasks = context.tasks.with({ priority: [URGENCY.earlierPatches, -step, Infinity], whyNot });
+  const tryScript = async (change: FileChange, variant: Variant): Promise<Comparison | null> => {
     const task = taskAt(context, { step, script: change.path, variant });
-    const withChange = await runCache.run(task);
-    const timeout = Math.max(MIN_WAIT, HANG_FACTOR * withChange.seconds * 1000);
-    const without = await runCache.run({ ...task, commit, timeout });
+    const withChange = await tasks.script(task);
+    // Without its fix a test may spin for ever. One that needs the change in order to compile proves nothing.
+    const without = isUnknown(withChange)
+      ? withChange
+      : await tasks.script({ ...task, commit, timeout: timeToShowHang(withChange.seconds) });
+    if (isUnknown(withChange) || isUnknown(without)) return null;
     return compare(change.path, await TouchedTests.of(timeline, change, step - 1, step), withChange, without);
   };
 
   const patch = timeline.patch(step);
   const comparisons: Comparison[] = [];
-  for (const variant of variants.filter(({ tipOnly }) => !tipOnly)) {
-    // Tests that need the change in order to compile prove nothing either way.
-    if (!(await builds(context, step, variant)) || (await executor.build(commit, variant.recipe)))
-      return nothing;
-    const seen = await settleAll(scripts.map((change) => tryScript(change, variant)));
-    const proofs = seen.filter(({ noticed }) => noticed.length > 0);
-    if (proofs.length > 0) {
-      return {
-        proofs: proofs.map(({ script, noticed }) => ({ patch, script, titles: noticed })),
-        advice: [],
-      };
-    }
+  for (const variant of plan.variants.filter(({ tipOnly }) => !tipOnly)) {
+    const seen = (await Promise.all(scripts.map((change) => tryScript(change, variant)))).filter(
+      (one) => one !== null,
+    );
+    const proofs = seen.flatMap(({ script, noticed }) =>
+      noticed.length > 0 ? { patch, script, titles: noticed } : [],
+    );
     comparisons.push(...seen);
     // Other variants are tried only to spare the author a wrong piece of advice.
-    if (seen.some((one) => one.isRed) || seen.every(({ added }) => added.length === 0)) return nothing;
+    const isSettled =
+      seen.length < scripts.length ||
+      seen.some((one) => one.isRed) ||
+      seen.every(({ added }) => added.length === 0);
+    if (proofs.length > 0 || isSettled) return { findings: [], proofs };
   }
-  return { proofs: [], advice: adviceFrom(comparisons, patch) };
+  return { findings: adviceFrom(comparisons, patch) };
 }

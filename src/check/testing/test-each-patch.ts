@@ -1,15 +1,11 @@
-import PQueue from "p-queue";
+import { URGENCY } from "../../engine/tasks.js";
 import { selectByRules } from "../../select/select-by-rules.js";
 import { sum } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
-import { settleAll } from "../../util/promises.js";
-import type { Variant } from "../variants.js";
-import { orElse } from "../verdict/cannot-judge.js";
-import { isRed } from "../verdict/symptoms.js";
-import { runWithoutChange, type WithoutChange } from "./fails-without-change.js";
-import type { ScriptRunner, WantedRun } from "./script-runner.js";
-import { builds, type SeriesContext } from "./test-context.js";
-import type { TimeLimit } from "./time-limit.js";
+import type { JobContext } from "../jobs/context.js";
+import { type Plan, UNKNOWN_SECONDS } from "../plan.js";
+import { variantsFor } from "../variants.js";
+import type { WantedRun } from "./first-runs.js";
 
 /** The script time, over all earlier patches, for runs that are unlikely to fail. */
 const SPARE = { seconds: 10, shareOfTip: 0.1 };
@@ -19,7 +15,7 @@ type Need = "own" | "likely" | "unlikely";
 
 /** The scripts that could show a break in one patch that a later patch fixes. */
 async function scriptsFor(
-  { timeline, settings, mirror }: SeriesContext,
+  { timeline, settings, mirror }: JobContext,
   step: number,
 ): Promise<Map<string, Need>> {
   const { profile } = settings;
@@ -47,77 +43,43 @@ async function scriptsFor(
   return wanted;
 }
 
-/** Builds a patch that is not the last, and runs its scripts. */
-async function runPatch(
-  context: SeriesContext,
-  runner: ScriptRunner,
-  step: number,
-  hasSpareTime: (run: Omit<WantedRun, "required">) => boolean,
-): Promise<void> {
-  const { timeline, variants, settings } = context;
-  const usable: Variant[] = [];
-  for (const variant of variants)
-    if (!variant.tipOnly && (await builds(context, step, variant))) usable.push(variant);
-
-  const isScript = matcher(settings.profile.suite.scripts);
-  const later = await timeline.changes(step, timeline.tip);
-  const ranAtTip = new Set(
-    runner.observations.flatMap((seen) => (seen.step === timeline.tip ? seen.script : [])),
+/** The runs on each patch before the last, the latest first. Those that are not a patch's own have the `optional` terms. */
+export async function runsOnEarlierPatches(
+  context: JobContext,
+  plan: Plan,
+  atTip: readonly WantedRun[],
+  optional: Partial<WantedRun>,
+): Promise<WantedRun[]> {
+  const { timeline, settings } = context;
+  const { suite } = settings.profile;
+  const isScript = matcher(suite.scripts);
+  const planned = new Map(plan.scripts.map(({ script, seconds }) => [script, seconds]));
+  const usual = plan.variants.filter(({ tipOnly }) => !tipOnly);
+  let spare = Math.max(
+    SPARE.seconds,
+    SPARE.shareOfTip * sum(atTip, ({ seconds = UNKNOWN_SECONDS }) => seconds),
   );
-  // When only other scripts change after this patch, the run at the tip is this very run.
-  const isSameAtTip = (script: string): boolean =>
-    ranAtTip.has(script) && later.every(({ path, oldPath }) => isScript(path) && oldPath !== script);
-  const scripts = [...(await scriptsFor(context, step))].filter(([script]) => !isSameAtTip(script));
-  const runs = usable.flatMap((variant, rank) =>
-    scripts
-      .filter(([script]) => runner.variantsFor(script).includes(variant))
-      .map(([script, need]): WantedRun => {
-        const position = { step, script, variant };
-        if (need === "own" || (need === "likely" && rank === 0))
-          return { ...position, required: need === "own" };
-        return { ...position, required: false, isWanted: () => hasSpareTime(position) };
-      }),
-  );
-  await runner.runAll([
-    ...runs.filter(({ isWanted }) => !isWanted),
-    ...runs.filter(({ isWanted }) => isWanted),
-  ]);
-}
-
-/** Gives out the spare time. A script whose time is not known is charged the mean of those at the tip. */
-function spareTime(runner: ScriptRunner): (run: { script: string }) => boolean {
-  const atTip = runner.observations;
-  const spent = sum(atTip, ({ result }) => result.seconds);
-  let left = Math.max(SPARE.seconds, SPARE.shareOfTip * spent);
-  return ({ script }) => {
-    const seconds = runner.progress.secondsFor(script) ?? Math.max(1, spent / (atTip.length || 1));
-    if (seconds > left) return false;
-    left -= seconds;
-    return true;
-  };
-}
-
-/** Two patches at a time, so that one builds while the other's scripts run, and few trees are held. */
-export async function runEachPatch(
-  context: SeriesContext,
-  runner: ScriptRunner,
-  timeLimit: TimeLimit,
-  onWindingDown?: () => void,
-): Promise<WithoutChange[]> {
-  const { timeline, progress, mirror } = context;
-  const queue = new PQueue({ concurrency: 2 });
-  const hasSpareTime = spareTime(runner);
-  let patchesLeft = timeline.steps().length;
-  const visit = async (step: number): Promise<WithoutChange[]> => {
-    if (step < timeline.tip) {
-      progress({ kind: "step", text: `Trying patch ${timeline.patch(step)} on its own` });
-      await runPatch(context, runner, step, hasSpareTime);
+  const runs: WantedRun[] = [];
+  for (const step of timeline.steps(0, timeline.tip - 1).reverse()) {
+    const later = await timeline.changes(step, timeline.tip);
+    for (const [script, need] of await scriptsFor(context, step)) {
+      // When only other scripts change after this patch, the run at the tip is this very run.
+      if (planned.has(script) && later.every(({ path, oldPath }) => isScript(path) && oldPath !== script))
+        continue;
+      const seconds = planned.get(script);
+      for (const [rank, variant] of variantsFor(suite, script, usual).entries()) {
+        const isSpare = need === "unlikely" || (need === "likely" && rank > 0);
+        const priority = [isSpare ? URGENCY.spare : URGENCY.earlierPatches, -step, rank];
+        runs.push({ ...(need !== "own" && optional), step, script, variant, seconds, priority });
+      }
     }
-    if (--patchesLeft === 0) onWindingDown?.();
-    const hasBrokenScript = runner.observations.some(({ result }) => isRed(result) && result.problem);
-    const isUrgent = runner.isDecided || runner.awaitsJudgement || timeLimit.millisecondsLeft("tip") <= 0;
-    return hasBrokenScript || isUrgent ? [] : [await runWithoutChange(context, mirror, step)];
-  };
-  const visits = timeline.steps().map((step) => queue.add(() => orElse(visit(step), [])));
-  return (await settleAll(visits)).flat();
+  }
+  // Every patch gets its first variant before any gets a second.
+  const spareRuns = runs.filter(({ priority }) => priority?.[0] === URGENCY.spare);
+  for (const run of spareRuns.toSorted((a, b) => usual.indexOf(a.variant) - usual.indexOf(b.variant))) {
+    const { seconds = UNKNOWN_SECONDS } = run;
+    if (seconds > spare) run.whyNot = () => "there was no time to spare";
+    else spare -= seconds;
+  }
+  return runs;
 }

@@ -1,201 +1,169 @@
-import type { Mirror } from "../../repo/types.js";
+import { isUnknown } from "../../engine/outcome.js";
+import { URGENCY } from "../../engine/tasks.js";
 import { isFault } from "../../report/finding.js";
-import type { Report } from "../../report/types.js";
+import type { Remark, Report } from "../../report/types.js";
 import { fileName, listed } from "../../report/words.js";
-import { distinct, groupBy } from "../../util/collections.js";
-import { requireBase } from "../findings/build-findings.js";
+import { distinct } from "../../util/collections.js";
+import { jobResults } from "../ci-jobs/job-results.js";
 import { newlySkipped } from "../findings/newly-skipped.js";
-import { runOf, unrunOf } from "../findings/run-summaries.js";
+import { runOf, unrunOf, whyNothingPassed } from "../findings/run-summaries.js";
 import { skippedOwn } from "../findings/skipped-new-tests.js";
 import { unbuiltUnitTests } from "../findings/unbuilt-unit-tests.js";
+import { checkBuilds } from "../jobs/builds.js";
+import type { JobContext } from "../jobs/context.js";
+import { mergeResults, type Results } from "../jobs/run-job.js";
 import type { Plan } from "../plan.js";
-import type { CheckOptions } from "../types.js";
-import { orElse } from "../verdict/cannot-judge.js";
-import type { OpenQuestion } from "../verdict/classify-runs.js";
-import { patienceOf } from "../verdict/patience.js";
-import { withoutRetiredVariables } from "./ci-variables.js";
-import { logName, ScriptRunner, type WantedRun } from "./script-runner.js";
-import {
-  builds,
-  type Observation,
-  type Position,
-  type SeriesContext,
-  type TestContext,
-} from "./test-context.js";
-import { runEachPatch } from "./test-each-patch.js";
-import { TimeLimit } from "./time-limit.js";
-import { buildFindingsInTime, withTimedBuilds } from "./timed-builds.js";
+import { type Variant, variantsFor } from "../variants.js";
+import { runWithoutChange } from "./fails-without-change.js";
+import { type FirstRuns, HUNG, startingWithin, type WantedRun } from "./first-runs.js";
+import { KNOWN_TO_FAIL, Patience } from "./patience.js";
+import { runScripts } from "./run-scripts.js";
+import { runsOnEarlierPatches } from "./test-each-patch.js";
 
-/** With a `reason`, the runs cannot give a pass: unless a fault is confirmed, the verdict is `error`. */
-export type Tested = Pick<
-  Report,
-  "runs" | "unrun" | "findings" | "skippedOwn" | "proofs" | "remarks" | "unjudged" | "builtPatches"
-> & {
-  reason?: string;
-};
-
-/** With more scripts of its own, a series gets each run once before any is run in a second variant. */
-const MANY_OWN = 10;
-
-/** A quick check starts no more scripts once it has taken this many times as long as planned, or these seconds. */
-const QUICK_OVERRUN = { factor: 2, leastSeconds: 45 };
-
-function budgetOf({ settings }: TestContext, { quick }: Plan): number {
-  // The other half of the series' time is for each patch, and for looking into failures.
-  const usual = settings.config.budget ?? settings.config.limits.series / 2;
-  if (!quick) return usual;
-  const seconds = (QUICK_OVERRUN.factor * quick.seconds) / settings.jobs;
-  return Math.min(usual, 1000 * Math.max(QUICK_OVERRUN.leastSeconds, seconds));
+/** The series' own scripts come first, each in one variant before any in a second; then the others, in their order. */
+function runsAtTip(
+  { timeline, settings }: JobContext,
+  plan: Plan,
+  optional: Partial<WantedRun>,
+): WantedRun[] {
+  return plan.scripts.flatMap(({ script, own, seconds, variants: names, standsFor }, rank) =>
+    variantsFor(settings.profile.suite, script, plan.variants)
+      .filter(({ name }) => names?.includes(name) ?? true)
+      .map((variant, nth): WantedRun => {
+        const run = { step: timeline.tip, script, variant, seconds, onStart: optional.onStart };
+        if (own) return { ...run, priority: [URGENCY.ownScripts, nth, rank] };
+        const other = variant.tipOnly ? undefined : plan.variants.find(({ name }) => name === standsFor);
+        return { ...optional, ...run, priority: [URGENCY.otherScripts, rank], standsFor: other };
+      }),
+  );
 }
 
-/** A script that skips itself whole in one variant stands for no other, so it is owed a run there. */
-function owedRuns({ variants }: TestContext, runner: ScriptRunner, plan: Plan): WantedRun[] {
-  return runner.observations.flatMap(({ step, script, variant: ran, result }) => {
-    if (result.cases.length > 0 || result.problem || ran.tipOnly) return [];
-    const { standsFor } = plan.scripts.find((one) => one.script === script) ?? {};
-    const variant = variants.find(({ name }) => name === standsFor);
-    return variant ? [{ step, script, variant, required: false }] : [];
+function remarksOnGaps(
+  { timeline }: JobContext,
+  firstRuns: FirstRuns,
+  { findings, unknowns = [] }: Results,
+): Remark[] {
+  const cut = [...firstRuns.outcomes].flatMap(([{ step, script }, outcome]) => {
+    const isCut =
+      isUnknown(outcome) &&
+      outcome.cause !== "unbuilt" &&
+      outcome !== KNOWN_TO_FAIL &&
+      outcome.reason !== HUNG;
+    return isCut && step < timeline.tip ? fileName(script) : [];
   });
-}
-
-/** The series' own runs are the `required` ones. */
-function tipRuns({ timeline }: TestContext, runner: ScriptRunner, plan: Plan): WantedRun[] {
-  return plan.scripts.flatMap(({ script, own, variants }) =>
-    runner
-      .variantsFor(script)
-      .filter(({ name }) => variants?.includes(name) ?? true)
-      .map((variant) => ({ step: timeline.tip, script, variant, required: own })),
+  const passedOver = [...firstRuns.redSince.keys()].filter(
+    (script) => !findings.some((one) => one.script === script),
   );
-}
-
-async function runTip(context: TestContext, runner: ScriptRunner, planned: WantedRun[]): Promise<void> {
-  const { timeline, variants, progress } = context;
-  progress({ kind: "step", text: "Building the series" });
-  let runs = planned;
-  for (const variant of variants) {
-    const isBuilt = await orElse(builds(context, timeline.tip, variant), null);
-    if (isBuilt) continue;
-    const reason = isBuilt === null ? "time" : "unbuilt";
-    for (const run of runs) if (run.variant === variant) runner.skipped.push({ ...run, reason });
-    runs = runs.filter((run) => run.variant !== variant);
-  }
-  const own = groupBy(
-    runs.filter(({ required }) => required),
-    ({ script }) => script,
-  );
-  const firsts = new Set(own.size > MANY_OWN ? [...own.values()].map(([first]) => first) : []);
-  await runner.runAndJudge([...firsts, ...runs.filter((run) => !firsts.has(run))]);
-  // Now, so that the work on earlier patches cannot use up the time to confirm a failure.
-  await runner.verdicts();
-}
-
-/** A script of the series' own that times out hides its tests, even when the base does the same. */
-function ownTimeouts(ownRuns: Observation[], known: Report["findings"]): OpenQuestion[] {
-  const timesOut = ({ result }: Observation): boolean => result.problem?.kind === "timeout";
-  const isBlocking = ownRuns.every(({ script }) =>
-    ownRuns.some((run) => run.script === script && timesOut(run)),
-  );
-  return [...groupBy(ownRuns.filter(timesOut), ({ script }) => script).keys()]
-    .filter((script) =>
-      known.some((one) => one.script === script && one.test === null && one.status === "preexisting"),
-    )
-    .map((script) => ({ script, title: null, reason: "it times out on the base too", isBlocking }));
+  const differing = findings
+    .filter(({ baseExcerpt }) => baseExcerpt)
+    .map(({ script }) => fileName(script ?? ""));
+  const remarks: [boolean, Remark][] = [
+    [
+      unknowns.includes(KNOWN_TO_FAIL) && passedOver.length > 0,
+      { kind: "runs", text: `Other scripts that fail were not looked into: ${passedOver.length}.` },
+    ],
+    [
+      cut.length > 0,
+      { kind: "detail", text: `Not run on every earlier patch, to save time: ${listed(distinct(cut), 3)}.` },
+    ],
+    [
+      differing.length > 0,
+      { kind: "detail", text: `The base fails ${listed(distinct(differing), 3)} too, but in another way.` },
+    ],
+  ];
+  return remarks.flatMap(([holds, remark]) => (holds ? remark : []));
 }
 
 /** A proof is made in one variant, and says nothing good of a test that fails in another. */
 function withoutFailing(proofs: Report["proofs"], faults: Report["findings"]): Report["proofs"] {
   return proofs.flatMap((proof) => {
-    const fails = (title: string): boolean =>
-      faults.some((one) => one.script === proof.script && one.title === title);
-    const titles = proof.titles.filter((title) => !fails(title));
+    const titles = proof.titles.filter(
+      (title) => !faults.some((one) => one.script === proof.script && one.title === title),
+    );
     return titles.length > 0 ? [{ ...proof, titles }] : [];
   });
 }
 
-function remarksOnGaps(runner: ScriptRunner, tip: number, passedOver: string[], unbuilt: number[]): string[] {
-  const cut = runner.skipped.filter(
-    ({ step, reason }) => step < tip && reason !== "hung" && reason !== "red",
-  );
-  const scripts = distinct(cut.map(({ script }) => fileName(script)));
-  return [
-    passedOver.length > 0 && `Other scripts that fail were not looked into: ${passedOver.length}.`,
-    unbuilt.length > 0 &&
-      `The time ran out before the series was built at patch ${listed(unbuilt.map(String), 6)}.`,
-    cut.length > 0 && `Not run on every earlier patch, to save time: ${listed(scripts, 3)}.`,
-  ].filter((remark) => remark !== false);
-}
-
 /** Builds the series, runs the plan at its tip and what each patch needs on the way, and judges it all. */
 export async function testSeries(
-  given: TestContext,
+  context: JobContext,
   plan: Plan,
-  mirror: Mirror,
-  options: CheckOptions,
-): Promise<Tested> {
-  const { timeline, settings } = given;
-  const { limits } = settings.config;
-  const timeLimit = new TimeLimit(limits.series, options.deadline);
-  given.runCache.timeLimit = timeLimit;
-  const ci = await withoutRetiredVariables({ ...given, mirror });
-  const executor = withTimedBuilds(given.executor, timeLimit);
-  const context: SeriesContext = { ...given, mirror, executor, variants: ci.variants };
-  await orElse(requireBase(context), null);
+  budget: number,
+  onQueued?: () => void,
+): Promise<Results> {
+  const { timeline, tasks, effort, settings, progress } = context;
+  progress({ kind: "step", text: "Building the series" });
+  const [first] = plan.variants as [Variant];
+  const building = tasks
+    .with({ priority: [URGENCY.ownScripts] })
+    .build(timeline.commit(timeline.tip), first.recipe);
+  const patience = new Patience(tasks.terms.budget, effort.patience);
+  const optional = { ...startingWithin(budget), budget: patience.runs };
+  const atTip = runsAtTip(context, plan, optional);
+  const earlier = effort.eachPatch ? await runsOnEarlierPatches(context, plan, atTip, optional) : [];
+  const { firstRuns, obstacles, results } = await runScripts(context, [...atTip, ...earlier], patience);
+  void building.then(onQueued);
 
-  const runner = new ScriptRunner(context, {
-    budget: options.budget ?? budgetOf(context, plan),
-    timeLimit,
-    patience: patienceOf(plan.quick !== undefined, limits.series),
-    plan: plan.scripts,
-    logDir: options.logDir,
-  });
-  const planned = tipRuns(context, runner, plan);
-  await runTip(context, runner, planned);
-  const owed = owedRuns(context, runner, plan);
-  await runner.runAll(owed);
-  const proved = plan.quick ? [] : await runEachPatch(context, runner, timeLimit, options.onWindingDown);
-  const judged = await runner.verdicts();
+  const checkAllBuilds = async (eachPatch: boolean): Promise<Results> => {
+    const usable: Variant[] = [];
+    for (const variant of plan.variants) if (!(await obstacles.get(variant))) usable.push(variant);
+    return checkBuilds(context, usable, eachPatch);
+  };
+  const spare = { ...context, tasks: tasks.with({ budget: patience.runs }) };
+  const [judged, checked, ...proved] = await Promise.all([
+    results,
+    checkAllBuilds(effort.eachPatch),
+    ...(effort.eachPatch ? timeline.steps() : []).map((step) =>
+      runWithoutChange(spare, plan, firstRuns, step),
+    ),
+  ]);
   // Where patches could not be told apart, one of them may not build.
-  const isTipEnough = plan.quick && !judged.findings.some(({ suspects }) => suspects);
-  const built = await buildFindingsInTime(context, isTipEnough);
+  const built =
+    !effort.eachPatch && judged.findings.some(({ suspects }) => suspects)
+      ? await checkAllBuilds(true)
+      : checked;
+  await firstRuns.removeIdleLogs();
 
-  const idOf = ({ step, script, variant }: Position): string => JSON.stringify([step, script, variant.name]);
-  const latest = new Map([...runner.observations, ...judged.replacements].map((seen) => [idOf(seen), seen]));
-  const runsOf = (wanted: WantedRun[]): Observation[] => wanted.flatMap((run) => latest.get(idOf(run)) ?? []);
-  const own = planned.filter(({ required }) => required);
-  const [atTip, ownRuns] = [runsOf([...planned, ...owed]), runsOf(own)];
-  const findings = [...built.findings, ...judged.findings];
-  const faults = findings.filter(isFault);
-  const untested = [
-    ...(await skippedOwn(timeline, ownRuns, faults)),
-    ...(await unbuiltUnitTests(context, ownRuns)),
-  ];
-  const skips = await newlySkipped(context, atTip, ownRuns);
-
-  const open = [...judged.open, ...ownTimeouts(ownRuns, findings)];
-  const blocking = open.find(({ isBlocking }) => isBlocking);
-  const unrun = runner.skipped.filter(({ step }) => step === timeline.tip);
-  const isOutOfTime = timeLimit.wasReached || unrun.some(({ reason }) => reason === "time");
-  const ranTooLittle = isOutOfTime && (own.length > 0 ? ownRuns : atTip).length === 0;
-  const reason = ranTooLittle
-    ? timeLimit.reason
-    : blocking && `${blocking.script} could not be judged, as ${blocking.reason}`;
-  const advice = [...proved.flatMap((one) => one.advice), ...(plan.advice ?? [])];
-  return {
-    runs: atTip.map((seen) => runOf(seen, runner.logs.has(logName(seen)))),
-    unrun: [...unrunOf(unrun), ...(plan.quick?.unrun ?? [])],
-    builtPatches: built.built,
-    findings: [...findings, ...(faults.length > 0 || reason ? [] : advice)],
-    skippedOwn: untested,
+  const blocked = new Map(
+    await Promise.all([...obstacles].map(async ([one, why]) => [one, await why] as const)),
+  );
+  const seen = firstRuns.observations.filter(({ step }) => step === timeline.tip);
+  const own = seen.filter(({ script }) => plan.scripts.some((one) => one.own && one.script === script));
+  const faults = [...built.findings, ...judged.findings].filter(isFault);
+  const unmade = [...firstRuns.outcomes].flatMap(([run, why]) => (isUnknown(why) ? [{ ...run, why }] : []));
+  const lost = unmade.filter(({ why, variant }) => why.cause === "trouble" && !blocked.get(variant));
+  const unjudged = distinct(lost.map(({ script }) => script)).map((script) => {
+    return { script, title: null, reason: lost.find((run) => run.script === script)?.why.reason ?? "" };
+  });
+  const rest: Results = {
+    findings: [],
+    runs: seen.map((one) => runOf(one, judged)),
+    unrun: [
+      ...unrunOf(unmade.filter(({ step, variant }) => step === timeline.tip && !blocked.get(variant))),
+      ...(plan.quick?.unrun ?? []),
+    ],
+    skippedOwn: [...(await skippedOwn(timeline, own, faults)), ...(await unbuiltUnitTests(context, own))],
     proofs: withoutFailing(
-      proved.flatMap(({ proofs }) => proofs),
+      proved.flatMap(({ proofs = [] }) => proofs),
       faults,
     ),
+    unjudged,
     remarks: [
-      ...skips,
-      ...ci.remarks,
-      ...remarksOnGaps(runner, timeline.tip, judged.passedOver, built.unbuilt),
+      ...(await newlySkipped(context, firstRuns, seen, own)),
+      ...remarksOnGaps(context, firstRuns, judged),
     ],
-    ...(open.length > 0 && { unjudged: open.map(({ isBlocking: _, ...question }) => question) }),
-    ...(reason && { reason }),
+    reason:
+      unjudged.map(({ script, reason }) => `${script} could not be judged, as ${reason}`)[0] ??
+      whyNothingPassed(seen, unmade),
+  };
+  const all = mergeResults([built, judged, rest]);
+  const advice =
+    faults.length > 0 || all.reason
+      ? []
+      : [...proved.flatMap(({ findings }) => findings), ...(plan.advice ?? [])];
+  return {
+    ...all,
+    findings: [...all.findings, ...advice],
+    ciJobs: jobResults(settings.profile.suite, plan, blocked, all),
   };
 }

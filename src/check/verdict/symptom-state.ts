@@ -1,15 +1,13 @@
+import type { State } from "../../engine/job.js";
+import { type Outcome, Unknown } from "../../engine/outcome.js";
 import type { ScriptResult, TestCase } from "../../run/harness/types.js";
-import type { Timeline } from "../timeline.js";
-import { type Match, matchTests, type RunAt } from "./match-tests.js";
+import type { Match } from "./match-tests.js";
 import { family, mayBeChance, type ScriptSymptom, type Symptom } from "./symptoms.js";
 
-/** `marked`: it is a known breakage there. `unreached`: the script ended early, so nobody knows. */
-export type SymptomState = "fails" | "passes" | "absent" | "skipped" | "marked" | "unreached";
-
-const STATES: Record<TestCase["outcome"], SymptomState> = {
-  fail: "fails",
-  pass: "passes",
-  fixed: "passes",
+const STATES: Record<TestCase["outcome"], State> = {
+  fail: "present",
+  pass: "absent",
+  fixed: "absent",
   skip: "skipped",
   broken: "marked",
 };
@@ -26,24 +24,14 @@ function showsProblem({ problem, reached }: ScriptSymptom, other: ScriptResult, 
   return reached.length >= last || reached.some((test) => match(test).same?.number === last);
 }
 
-export function stateIn(symptom: Symptom, other: ScriptResult, match: Match): SymptomState {
-  if (!symptom.test) {
-    if (showsProblem(symptom, other, match)) return "fails";
-    if (mayBeChance(other)) return "unreached";
-    if (other.problem) return "absent";
-    return other.cases.length === 0 ? "skipped" : "passes";
-  }
-  const { same, isDefined } = match(symptom.test);
+/** What a run on another tree shows of a symptom. One that was cut short before it says nothing. */
+export function stateIn(symptom: Symptom, other: ScriptResult, match: Match): Outcome<State> {
+  const { same, isDefined } = symptom.test ? match(symptom.test) : { same: undefined, isDefined: true };
   if (same) return STATES[same.outcome];
-  if (other.problem) return "unreached";
-  return isDefined ? "skipped" : "absent";
-}
-
-/** What a run on another tree shows of a symptom that was seen in `seen`. */
-export async function symptomIn(
-  timeline: Timeline,
-  { seen, symptom }: { seen: RunAt; symptom: Symptom },
-  other: RunAt,
-): Promise<SymptomState> {
-  return stateIn(symptom, other.result, await matchTests(timeline, seen, other));
+  if (!symptom.test && showsProblem(symptom, other, match)) return "present";
+  if (mayBeChance(other))
+    return new Unknown("trouble", `it fails, and on the base it ${other.problem?.text} before that point`);
+  if (!symptom.test) return other.cases.length === 0 && !other.problem ? "skipped" : "absent";
+  if (other.problem) return new Unknown("unreached", "the script ends before this test");
+  return isDefined ? "skipped" : "missing";
 }

@@ -1,4 +1,5 @@
 import type { Problem, ScriptResult, TestCase } from "../../run/harness/types.js";
+import type { Observation } from "../testing/first-runs.js";
 
 /** A test with a key that tells it from its namesakes in one run. `matchTests` finds it on another tree. */
 export interface KeyedCase extends TestCase {
@@ -9,6 +10,13 @@ export interface KeyedCase extends TestCase {
 /** One thing that went wrong in a run: a test, or the script as a whole. */
 export type Symptom = { key: string; test: KeyedCase; problem?: undefined } | ScriptSymptom;
 export type ScriptSymptom = { key: string; test?: undefined; problem: Problem; reached: KeyedCase[] };
+
+/** A symptom, and the run in which it was seen. `hasPassed`: the repeat of that run did not show it. */
+export interface Failure {
+  symptom: Symptom;
+  seen: Observation;
+  hasPassed?: boolean;
+}
 
 const keyed = new WeakMap<ScriptResult, Map<string, KeyedCase>>();
 

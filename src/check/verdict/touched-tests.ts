@@ -24,7 +24,7 @@ export class TouchedTests {
   ) {}
 
   static async of(timeline: Timeline, change: FileChange, from: number, to: number): Promise<TouchedTests> {
-    const lines = (await timeline.source(to, change.path))?.split("\n") ?? [];
+    const lines = await timeline.lines(to, change.path);
     const script = await timeline.tests(to, change.path);
     return new TouchedTests(lines, script, await timeline.followTests(change.path, to, from), change.hunks);
   }

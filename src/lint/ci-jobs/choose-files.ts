@@ -1,11 +1,9 @@
 import type { FileChange } from "../../repo/types.js";
 import { findUsers } from "../linters/find-users.js";
-import { changedLines, type LineRange, lineCounter, type Step } from "../linters/step.js";
+import type { Focus } from "../linters/linter.js";
+import { changedLines, lineCounter, type Step } from "../linters/step.js";
 import { attempt, FILE_MILLISECONDS } from "../review/limits.js";
 import type { CiJob } from "./ci-job.js";
-
-/** The files for one run of a job, each with the lines that matter; with none, all do. */
-export type Focus = Map<string, LineRange[]>;
 
 export interface Work {
   focus: Focus;

@@ -8,14 +8,12 @@ import { type Linter, toLinter } from "../linters/linter.js";
 /** A job of the project's CI that runs no test script: a linter that needs tools, and judges the tip. */
 export interface CiJob extends Linter, CiJobSpec {
   command: string;
+  isStatic: true;
   /** Whether a change has everything checked. */
   isWatched(change: ChangedFile): boolean;
   /** Whether a change can alter what the job finds. */
   dependsOn(change: ChangedFile): boolean;
 }
-
-/** Why a job gives no verdict, as a clause. */
-export class NoVerdict extends Error {}
 
 export function ciJobsOf({ ciJobs: { jobs, prelude }, build }: Profile): CiJob[] {
   return Object.entries(jobs).map(([name, spec]) => {
@@ -28,6 +26,7 @@ export function ciJobsOf({ ciJobs: { jobs, prelude }, build }: Profile): CiJob[]
       ...linter,
       ...spec,
       command: `${prelude}\n${spec.wrapsCompiler ? wrapCompilers(build?.compilerWrapper) : ""}${spec.command}`,
+      isStatic: true,
       isWatched,
       dependsOn: (change) => isWatched(change) || reads(change.path) || reads(change.oldPath),
     };

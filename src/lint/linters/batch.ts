@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
-import type { RunInTree } from "../../run/executor.js";
+import { isUnknown, type Outcome } from "../../engine/outcome.js";
+import type { CommandResult } from "../../run/executor.js";
 import { shellQuote } from "../../util/shell.js";
 
 export interface Invocation {
@@ -8,14 +9,18 @@ export interface Invocation {
   args: readonly string[];
 }
 
-export type CommandResult = Awaited<ReturnType<RunInTree>>;
+export type RunCommand = (
+  commit: string,
+  script: string,
+  args: readonly string[],
+) => Promise<Outcome<CommandResult>>;
 
 /** Runs commands one after another in a single sandbox, and gives each its own status and output. */
 export async function runBatch(
-  run: RunInTree,
+  run: RunCommand,
   commit: string,
   invocations: readonly Invocation[],
-): Promise<CommandResult[]> {
+): Promise<Outcome<CommandResult>[]> {
   if (invocations.length === 0) return [];
   const marker = randomUUID();
   // File names go as arguments, once each: the script has to fit in one argument itself.
@@ -27,6 +32,7 @@ export async function runBatch(
     return `(${call}) </dev/null 2>&1; printf '\\n${marker} %d\\n' $?`;
   });
   const whole = await run(commit, script.join("\n"), args);
+  if (isUnknown(whole)) return invocations.map(() => whole);
 
   const parts = whole.output.split(new RegExp(`\\n${marker} (\\d+)\\n`));
   const results: CommandResult[] = [];
@@ -37,7 +43,7 @@ export async function runBatch(
   if (results.length === invocations.length) return results;
   if (invocations.length === 1) return [{ ...whole, status: whole.status || 1 }];
   // The limits were shared and output may be lost, so none is judged until it has had a run to itself.
-  const alone: CommandResult[] = [];
+  const alone: Outcome<CommandResult>[] = [];
   for (const invocation of invocations) alone.push(...(await runBatch(run, commit, [invocation])));
   return alone;
 }

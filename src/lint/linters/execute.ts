@@ -1,8 +1,11 @@
 import { posix } from "node:path";
+import { isUnknown, type Outcome } from "../../engine/outcome.js";
 import type { Trees } from "../../repo/types.js";
-import type { RunInTree } from "../../run/executor.js";
+import type { CommandResult } from "../../run/executor.js";
 import { groupBy } from "../../util/collections.js";
-import { type CommandResult, type Invocation, runBatch } from "./batch.js";
+import { shellQuote } from "../../util/shell.js";
+import type { LintLog } from "../lint-log.js";
+import { type Invocation, type RunCommand, runBatch } from "./batch.js";
 import {
   argumentFor,
   type Diagnostic,
@@ -16,36 +19,41 @@ import { parseOutput, reword } from "./parse-output.js";
 /** One commit, and the means to read it and run commands in it. */
 export interface LintTarget {
   trees: Trees;
-  run: RunInTree;
+  run: RunCommand;
   commit: string;
   /** All the commit's files. */
   files: readonly string[];
+  /** How many a tool may run at once. */
+  processes: number;
+  /** A tool that breaks down gets a second try, as only what repeats is blamed. */
+  triesAgain: boolean;
+  log?: LintLog;
 }
 
 /** From here up, a status is the shell's, a signal's or Perl's `die`, and no verdict. */
 const ABNORMAL = 126;
 const EXCERPT_LINES = 12;
+/** The whole script is one argument, which the kernel limits to 128 kB. */
+const MAX_FOCUS_BYTES = 60_000;
 
 /** Does the jobs of one commit. */
-export async function execute(target: LintTarget, jobs: readonly LinterRun[]): Promise<LinterResult[]> {
+export async function execute(
+  target: LintTarget,
+  jobs: readonly LinterRun[],
+): Promise<Outcome<LinterResult>[]> {
   const commands = jobs.filter(({ linter }) => linter.command !== undefined);
   const invocations = commands.map((job) => invocationOf(target, job));
   const outputs = await runBatch(target.run, target.commit, invocations);
-  const results = jobs.filter((job) => !commands.includes(job)).map(checkNames);
+  const results: Outcome<LinterResult>[] = jobs.filter((job) => !commands.includes(job)).map(checkNames);
   for (const [index, job] of commands.entries()) {
-    let result = await interpret(target, job, outputs[index]);
-    // Only what repeats is blamed. A batch that was stopped has had its second try.
-    if (result.failure && !(result.failure.stopped && commands.length > 1))
-      result = await executeOnce(target, job);
-    results.push(result);
+    const ran = outputs[index] as Outcome<CommandResult>;
+    const result = isUnknown(ran) ? ran : await interpret(target, job, ran);
+    const failure = !isUnknown(result) && result.failure;
+    // A batch that was stopped has had its second try.
+    const isOwedAnother = failure && target.triesAgain && !(failure.stopped && commands.length > 1);
+    results.push(...(isOwedAnother ? await execute({ ...target, triesAgain: false }, [job]) : [result]));
   }
   return results;
-}
-
-/** Runs one linter in a sandbox of its own, with no second try. */
-export async function executeOnce(target: LintTarget, job: LinterRun): Promise<LinterResult> {
-  const [ran] = await runBatch(target.run, target.commit, [invocationOf(target, job)]);
-  return interpret(target, job, ran);
 }
 
 function givenFiles(target: LintTarget, { linter, files }: LinterRun): string[] {
@@ -53,8 +61,16 @@ function givenFiles(target: LintTarget, { linter, files }: LinterRun): string[] 
 }
 
 function invocationOf(target: LintTarget, job: LinterRun): Invocation {
-  const { directory, command = "" } = job.linter;
-  return { directory, command, args: givenFiles(target, job).map((file) => argumentFor(job.linter, file)) };
+  const { linter, focus = [] } = job;
+  const lines = [...focus]
+    .filter(([path]) => !/\s/.test(path))
+    .flatMap(([path, ranges]) =>
+      ranges.map(({ first, last }) => `${argumentFor(linter, path)} ${first} ${last}`),
+    );
+  const quoted = shellQuote(lines.join("\n"));
+  const variables = `JOBS=${target.processes} FOCUS=${Buffer.byteLength(shellQuote(quoted)) > MAX_FOCUS_BYTES ? "" : quoted}`;
+  const args = givenFiles(target, job).map((file) => argumentFor(linter, file));
+  return { directory: linter.directory, command: `${variables}; ${linter.command}`, args };
 }
 
 function checkNames(job: LinterRun): LinterResult {
@@ -72,13 +88,10 @@ function excerptOf(output: string): string {
   return shown.map((line) => line.slice(0, 200)).join("\n");
 }
 
-async function interpret(
-  target: LintTarget,
-  job: LinterRun,
-  ran: CommandResult | undefined,
-): Promise<LinterResult> {
-  const { status, output, stopped } = ran ?? { status: ABNORMAL, output: "", stopped: null };
+async function interpret(target: LintTarget, job: LinterRun, ran: CommandResult): Promise<LinterResult> {
+  const { status, output, stopped } = ran;
   const { linter } = job;
+  target.log?.add(linter.name, target.commit, ran);
   if (status === 0 && !stopped) return { ...job, problems: [], failure: null };
   const how = stopped ?? `exited with status ${status}`;
   const failure = { how, stopped: stopped !== null, output: excerptOf(output) };

@@ -4,6 +4,7 @@ import type { Profile } from "../../config/profile-schema.js";
 import type { Applied, Trees } from "../../repo/types.js";
 import { matcher } from "../../util/globs.js";
 import { shellQuote } from "../../util/shell.js";
+import type { LineRange } from "./step.js";
 
 export interface LintInput {
   profile: Profile;
@@ -24,7 +25,11 @@ export interface Linter extends LinterSpec {
 export interface LinterRun {
   linter: Linter;
   files: string[];
+  focus?: Focus;
 }
+
+/** The files for one run, each with the lines that matter; with none, all do. */
+export type Focus = Map<string, LineRange[]>;
 
 /** What a linter printed about one place. `file` is as it was printed. */
 export interface Diagnostic {

@@ -25,35 +25,21 @@ export function lineCounter(text: string): (offset: number) => number {
   };
 }
 
-interface Span {
-  from: string;
-  to: string;
-  changes: FileChange[];
-  /** All the files of `to`. */
-  files: string[];
-}
-
-/** The way from one commit to a later one. Each file is read once, whichever linters ask for it. */
-export class Step implements Span {
-  readonly from: string;
-  readonly to: string;
-  readonly changes: FileChange[];
-  readonly files: string[];
+/** The way from one commit to another. Each file is read once, whichever linters ask for it. */
+export class Step {
   private readonly read = new Map<string, Map<string, string>>();
 
-  constructor(
+  private constructor(
     private readonly trees: Trees,
-    span: Span,
-  ) {
-    this.from = span.from;
-    this.to = span.to;
-    this.changes = span.changes;
-    this.files = span.files;
-  }
+    readonly from: string,
+    readonly to: string,
+    readonly changes: FileChange[],
+    /** All the files of `to`. */
+    readonly files: string[],
+  ) {}
 
   static async between(trees: Trees, from: string, to: string): Promise<Step> {
-    const [changes, files] = await Promise.all([trees.changes(from, to), trees.listFiles(to)]);
-    return new Step(trees, { from, to, changes, files });
+    return new Step(trees, from, to, ...(await Promise.all([trees.changes(from, to), trees.listFiles(to)])));
   }
 
   /** A file that the commit lacks is empty. */

@@ -1,4 +1,3 @@
-import type { BaseSummary } from "../../report/types.js";
 import type { Git } from "../git/git.js";
 import { lookUp } from "../git/objects.js";
 import type { Branch } from "../mirror/branches.js";
@@ -7,11 +6,6 @@ import type { Candidate } from "./candidates.js";
 import { applyIfItFits, type BaseChoice } from "./choose-base.js";
 
 const WHY = "its latest commit, where the patches apply cleanly";
-
-/** Whether an older commit fits the series better. A failure on such a base may not be the series' fault. */
-export function wasMovedToTip(base: BaseSummary | null): base is BaseSummary {
-  return base?.why === WHY;
-}
 
 async function isOlder(git: Git, commit: string, than: string): Promise<boolean> {
   // An index can outlast its commit, or be of another repository.
@@ -33,5 +27,6 @@ export async function moveToTip(
   const isInPast = method === "blobs" && branch === main.name && commit !== main.tip;
   if (!isInPast || !(await isOlder(choice.git, commit, indexed))) return applied;
   const tip: Candidate = { commit: main.tip, method: "tip", branch, why: WHY, threeWay: false };
-  return (await applyIfItFits(choice, tip)) ?? applied;
+  const moved = await applyIfItFits(choice, tip);
+  return moved ? { ...moved, base: { ...moved.base, movedFrom: commit } } : applied;
 }

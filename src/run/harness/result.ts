@@ -26,6 +26,8 @@ export function readResult(outcome: Outcome, transcript: Transcript, dialect: Di
   const reading = dialect.read(transcript);
   const { cases, skippedRest, lastWords } = reading;
   const result = { cases, skippedRest, seconds: outcome.seconds, problem: null };
+  // The last result may have been printed only in part.
+  if (outcome.wasEnough) return { ...result, cases: cases.slice(0, -1), isPartial: true };
   const wrong = whatWentWrong(outcome, reading);
   if (!wrong) return result;
 

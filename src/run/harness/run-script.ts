@@ -4,35 +4,30 @@ import { posix } from "node:path";
 import type { Profile, Subsuite } from "../../config/profile-schema.js";
 import { matcher } from "../../util/globs.js";
 import { shellQuote } from "../../util/shell.js";
+import type { Task } from "../executor.js";
 import type { Sandbox, SandboxCommand } from "../sandbox/types.js";
 import { DIALECTS } from "./dialects/index.js";
 import { COUNT_PREFIX } from "./dialects/notmuch.js";
 import { readResult } from "./result.js";
 import { collectingReports, splitReports, withReports } from "./sanitizer-reports.js";
-import type { ScriptResult } from "./types.js";
+import type { Dialect, ScriptResult } from "./types.js";
 
-/** Each costs a search of the output. */
-const MAX_EXPLAINED = 50;
+/** Of one run's output, which may be huge. */
+const MAX_SEARCHES = 50;
 
 /** A hang is waited out again to get its trace, so a quick run may be silent for only this share of the time. */
 const QUICK_SILENCE = 1 / 3;
 
-/** By sandbox, and so by check: scripts that have failed, and whose further runs are likely to need a log. */
-const failedScripts = new WeakMap<Sandbox, Set<string>>();
-
-export interface ScriptRequest {
+export interface ScriptRequest
+  extends Pick<Task, "script" | "env" | "untraced" | "stacks" | "until" | "signal" | "onSleep"> {
   suite: Profile["suite"];
   /** The built tree, on the host. */
   dir: string;
-  script: string;
-  env: Record<string, string>;
   sanitizer: boolean;
   timeout: number;
-  maxSilence?: number;
   /** A free path on the host for the log. */
   logFile: string;
   keepLog: boolean;
-  onSleep?: SandboxCommand["onSleep"];
 }
 
 export function isProgram(suite: Profile["suite"], script: string): boolean {
@@ -64,7 +59,7 @@ function scriptCommand({ env, shell, command, flags, counts }: Profile["suite"],
 }
 
 function jobFor(
-  { suite, dir, script, env, sanitizer, timeout, maxSilence, logFile, onSleep }: ScriptRequest,
+  { suite, dir, script, env, sanitizer, timeout, untraced, logFile, signal, onSleep }: ScriptRequest,
   moreFlags = "",
 ): SandboxCommand {
   const { cwd, path, prepare } = invocation(suite, script);
@@ -74,7 +69,8 @@ function jobFor(
     env,
     sanitizer,
     timeout,
-    maxSilence,
+    maxSilence: untraced ? timeout * QUICK_SILENCE : undefined,
+    signal,
     onSleep,
     tree: { dir, access: suite.writesInTree || prepare ? "copy" : "read" },
   } as const;
@@ -106,7 +102,7 @@ async function addExcerpts(
   const { explain } = DIALECTS[suite.dialect];
   if (!explain || suite.verboseFlags === undefined || isProgram(suite, script)) return null;
   const { cases, problem } = result;
-  const bare = cases.filter(({ outcome, excerpt }) => outcome === "fail" && !excerpt).slice(0, MAX_EXPLAINED);
+  const bare = cases.filter(({ outcome, excerpt }) => outcome === "fail" && !excerpt).slice(0, MAX_SEARCHES);
   const endedEarly = problem?.kind === "incomplete" || problem?.kind === "signal";
   if (bare.length === 0 && !endedEarly) return null;
   // A hang is not waited out twice.
@@ -120,28 +116,46 @@ async function addExcerpts(
   return rerun && verbose;
 }
 
-async function runOnce(
-  request: ScriptRequest,
-  sandbox: Sandbox,
-  stacks: "none" | "whole",
-): Promise<ScriptResult> {
-  const { suite, script, sanitizer, logFile, keepLog } = request;
-  const job = jobFor(request);
+/** Tells from what a script has printed whether the test with this title is over, its diagnostics and all. */
+function isPast(title: string, dialect: Dialect, program: boolean): (chunk: string) => boolean {
+  const chunks: string[] = [];
+  let [hasCome, readingsLeft] = [false, MAX_SEARCHES];
+  return (chunk) => {
+    hasCome ||= `${chunks.at(-1)?.slice(-title.length)}${chunk}`.includes(title);
+    chunks.push(chunk);
+    if (!hasCome || readingsLeft-- <= 0) return false;
+    const { cases } = dialect.read({ output: chunks.join(""), program, log: () => "" });
+    const at = cases.findIndex((test) => test.title === title);
+    hasCome = at >= 0;
+    return hasCome && at < cases.length - 1;
+  };
+}
+
+/** Runs one test script in the sandbox, and reads its results. */
+export async function runScript(given: ScriptRequest, sandbox: Sandbox): Promise<ScriptResult> {
+  const flags = given.untraced && given.suite.quick?.flags;
+  const request = flags
+    ? { ...given, suite: { ...given.suite, flags, log: undefined, verboseFlags: undefined } }
+    : given;
+  const { suite, script, sanitizer, stacks, until, logFile, keepLog } = request;
+  const program = isProgram(suite, script);
+  const dialect = DIALECTS[program ? "tap" : suite.dialect];
+  const job = { ...jobFor(request), isEnough: until ? isPast(until, dialect, program) : undefined };
   try {
     const outcome = await sandbox.run(
-      sanitizer ? { ...job, script: collectingReports(job.script, stacks) } : job,
+      sanitizer ? { ...job, script: collectingReports(job.script, stacks ? "whole" : "none") } : job,
     );
     const { output, reports } = sanitizer ? splitReports(outcome.output) : { ...outcome, reports: "" };
     let log: string | undefined;
     const transcript = {
       output,
-      program: isProgram(suite, script),
+      program,
       log: (): string => {
         log ??= job.attachment ? readFileSync(logFile, "utf8") : "";
         return log;
       },
     };
-    const result = readResult(outcome, transcript, DIALECTS[transcript.program ? "tap" : suite.dialect]);
+    const result = readResult(outcome, transcript, dialect);
     const verbose = await addExcerpts(result, output, request, sandbox);
     if (keepLog && transcript.log() === "") {
       const again = verbose === null ? "" : `\n# The script again, verbosely:\n${verbose}`;
@@ -153,37 +167,4 @@ async function runOnce(
   } finally {
     if (!keepLog) await rm(logFile, { force: true });
   }
-}
-
-/** The request with the profile's quick flags and no log; null when the script gets no such run. */
-function quickRequest(request: ScriptRequest): ScriptRequest | null {
-  const { suite, script, timeout } = request;
-  const { quick, log } = suite;
-  if (!quick || log === undefined || quick.except.includes(script) || isProgram(suite, script)) return null;
-  return {
-    ...request,
-    suite: { ...suite, flags: quick.flags, log: undefined, verboseFlags: undefined },
-    maxSilence: timeout * QUICK_SILENCE,
-  };
-}
-
-function hasFailed({ cases, problem }: ScriptResult): boolean {
-  return problem !== null || cases.some(({ outcome }) => outcome === "fail");
-}
-
-/**
- * Runs one test script in the sandbox, and reads its results. Traces and stacks are costly and most runs need
- * none, so a run without them comes first. Only its pass counts: all else is decided by a full run.
- */
-export async function runScript(request: ScriptRequest, sandbox: Sandbox): Promise<ScriptResult> {
-  const failed = failedScripts.get(sandbox) ?? new Set();
-  failedScripts.set(sandbox, failed);
-  const first = quickRequest(request) ?? (request.sanitizer ? request : null);
-  if (first && !failed.has(request.script)) {
-    const result = await runOnce(first, sandbox, "none");
-    if (!hasFailed(result) && !result.leaks) return result;
-    if (first === request && result.problem?.kind === "timeout") return result;
-    if (hasFailed(result)) failed.add(request.script);
-  }
-  return runOnce(request, sandbox, "whole");
 }

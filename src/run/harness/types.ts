@@ -75,6 +75,8 @@ export interface ScriptResult {
   problem: Problem | null;
   skippedRest: string | null;
   seconds: number;
+  /** It was ended after the test that was asked about. */
+  isPartial?: boolean;
   /** Under a sanitizer. They make no test fail, and are judged apart. */
   leaks?: Leak[];
 }

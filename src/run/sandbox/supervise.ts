@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import { once, setMaxListeners } from "node:events";
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { Duplex } from "node:stream";
+import { StringDecoder } from "node:string_decoder";
 import type { Limits } from "../../config/schema.js";
 import { formatDuration, formatSize } from "../../config/units.js";
 import { BotError, messageOf } from "../../util/errors.js";
@@ -60,7 +61,8 @@ export async function supervise(
   limits: Limits,
   signal?: AbortSignal,
 ): Promise<Outcome> {
-  signal?.throwIfAborted();
+  const signals = [signal, job.signal].filter((one) => one !== undefined);
+  for (const one of signals) one.throwIfAborted();
   const began = performance.now();
   const token = randomUUID();
   const lastLine = new RegExp(`\n${token} (\\d+)\n`);
@@ -79,9 +81,10 @@ export async function supervise(
   const { kill, reachedLimit, processorMilliseconds } = launch.control(child);
 
   const chunks: Buffer[] = [];
+  const decoder = new StringDecoder();
   const seen = { printed: 0, attached: 0, tail: "", complaint: "" };
-  const end: { status?: number; limit?: Limit; trouble?: unknown; grace?: NodeJS.Timeout } = {};
-  const stop = (limit: Limit | null): void => {
+  const end: { status?: number; limit?: Limit | "enough"; trouble?: unknown; grace?: NodeJS.Timeout } = {};
+  const stop = (limit: Limit | "enough" | null): void => {
     if (!limit || end.limit) return;
     end.limit = limit;
     child.stdin?.end();
@@ -99,7 +102,8 @@ export async function supervise(
     chunks.push(chunk);
     seen.tail = seen.tail.slice(-64) + chunk.toString("latin1");
     const status = lastLine.exec(seen.tail)?.[1];
-    if (status === undefined) return;
+    if (status === undefined)
+      return stop(!end.limit && job.isEnough?.(decoder.write(chunk)) ? "enough" : null);
     end.status ??= Number(status);
     kill();
   });
@@ -125,8 +129,10 @@ export async function supervise(
     stop(reachedLimit());
     watchSleep();
   }, WATCH_INTERVAL);
-  if (signal) setMaxListeners(0, signal);
-  signal?.addEventListener("abort", kill);
+  for (const one of signals) {
+    setMaxListeners(0, one);
+    one.addEventListener("abort", kill);
+  }
   // Whatever outlives the first process must not keep the pipes open.
   child.on("exit", () => child.stdin?.destroy());
   try {
@@ -135,21 +141,23 @@ export async function supervise(
     end.trouble ??= error;
   } finally {
     for (const timer of [deadline, silence, watchdog, end.grace]) clearTimeout(timer);
-    signal?.removeEventListener("abort", kill);
+    for (const one of signals) one.removeEventListener("abort", kill);
     if (saved !== null) closeSync(saved);
   }
 
-  signal?.throwIfAborted();
+  for (const one of signals) one.throwIfAborted();
   if (end.trouble) throw new BotError(`cannot run the sandbox: ${messageOf(end.trouble)}`);
   if (seen.printed === 0)
     throw new BotError(`the sandbox did not start: ${seen.complaint.trim() || "it said nothing"}`);
   if (end.status === undefined && !end.limit)
     throw new BotError("the sandbox was killed in the middle of a run");
   const output = Buffer.concat(chunks).toString("utf8", 1);
+  const { limit } = end;
   return {
-    status: end.limit ? -1 : (end.status ?? -1),
+    status: limit ? -1 : (end.status ?? -1),
     output: output.slice(0, lastLine.exec(output)?.index),
-    stopped: end.limit ? { limit: end.limit, text: describeStop(end.limit, job, limits) } : null,
+    stopped: limit && limit !== "enough" ? { limit, text: describeStop(limit, job, limits) } : null,
+    ...(limit === "enough" && { wasEnough: true }),
     seconds: (performance.now() - began) / 1000,
   };
 }

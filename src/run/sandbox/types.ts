@@ -22,6 +22,10 @@ export interface SandboxCommand {
   timeout: number;
   /** It also times out once it has printed nothing for this many milliseconds. */
   maxSilence?: number;
+  /** Ends this job alone, which then throws the signal's reason. */
+  signal?: AbortSignal;
+  /** Is given the output as it comes, and ends the job by saying true. */
+  isEnough?: (chunk: string) => boolean;
   /** Told several times a second whether it has used next to no processor time. Only a real sandbox tells. */
   onSleep?: (isAsleep: boolean) => void;
   /** Sanitizers reserve terabytes, so they get no limit on address space. */
@@ -42,6 +46,8 @@ export interface Outcome {
   output: string;
   /** `text` is a clause: "timed out after 5m". */
   stopped: { limit: Limit; text: string } | null;
+  /** `isEnough` ended it. */
+  wasEnough?: boolean;
   seconds: number;
 }
 

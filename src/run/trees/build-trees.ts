@@ -165,7 +165,7 @@ export class BuildTrees {
     const built = await root.warm.get(kind, await mirror.treeId(root.commit), async () => {
       const tools = { ...this.options, trimObjects: true };
       if (this.recipe.command === null) return buildTree(root.commit, this.recipe, null, tools);
-      const text = `Building the base, ${root.commit.slice(0, 10)}, which can take minutes; later checks will reuse it`;
+      const text = `Building ${root.commit.slice(0, 10)}, which can take minutes; later checks will reuse it`;
       if (!this.plain) progress?.({ kind: "step", text });
       const others = await this.inMirror(await root.warm.list(kind));
       return this.buildFrom(root.commit, await this.seeds.choose(root.commit, others, true), tools);

@@ -3,7 +3,7 @@ import { type PendingOperation, type PoolWorker, type RemoteTree, type SentShard
 /** Seconds of known work in a shard. Small, so that the budget and a worker's death cost little. */
 const MAX_SHARD_SECONDS = 2;
 /** Shards shrink towards the end, so that all slots finish together. */
-const SHARDS_PER_SLOT = 4;
+export const SHARDS_PER_SLOT = 4;
 const GUESSED_SECONDS = 1;
 /** A script this short is not worth taking out of its turn. */
 const SHORT_SECONDS = 0.5;

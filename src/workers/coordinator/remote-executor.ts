@@ -20,6 +20,7 @@ import { unpackLog } from "../logs.js";
 import { type CheckSpec, type Operation, SPEC_FIELD } from "../protocol.js";
 import { heartbeatInterval, redisServer } from "../redis.js";
 import type { Answer } from "../replies.js";
+import { SHARDS_PER_SLOT } from "./assign-shards.js";
 import { RedisLink } from "./redis-link.js";
 import { type OperationRequest, Scheduler } from "./scheduler.js";
 import { openScriptTimes, type ScriptTimes } from "./script-times.js";
@@ -32,7 +33,8 @@ type AnswerTo<Kind> = Extract<Answer, { kind: Kind }>;
 
 /** Builds and runs on workers, for one check. Nothing of the series runs on this machine. */
 export class RemoteExecutor implements Executor {
-  sharedToolchain: string | null = null;
+  toolchain = "";
+  isUpstream = false;
   private readonly link: RedisLink;
   private readonly scheduler: Scheduler;
   private readonly pool: WorkerPool;
@@ -92,7 +94,8 @@ export class RemoteExecutor implements Executor {
     await this.poll();
     while (!this.pool.toolchain) await this.pause().then(() => this.poll());
     const { name: toolchain, installed } = this.pool.toolchain;
-    if (upstream === start) this.sharedToolchain = installed;
+    this.toolchain = installed;
+    this.isUpstream = upstream === start;
     const { suite, build } = settings.profile;
     const { limits } = settings.config;
     const profile = { suite, build };
@@ -166,6 +169,11 @@ export class RemoteExecutor implements Executor {
     return Math.max(1, slots);
   }
 
+  /** More than can run, so that short scripts can share a shard. */
+  get capacity(): number {
+    return SHARDS_PER_SLOT * this.jobs;
+  }
+
   async build(commit: string, recipe: Recipe): Promise<BuildFailure | null> {
     const tree = await this.tree(commit, recipe);
     tree.popular = commit === this.line[0] || commit === this.tip;
@@ -179,13 +187,34 @@ export class RemoteExecutor implements Executor {
   }
 
   async run(task: Task): Promise<ScriptResult | null> {
-    const { commit, recipe, script, env, timeout, alone = false, logFile, start } = task;
+    const {
+      commit,
+      recipe,
+      script,
+      env,
+      untraced,
+      stacks,
+      until,
+      timeout,
+      alone = false,
+      logFile,
+      start,
+    } = task;
     const answer = await this.ask({
       tree: await this.tree(commit, recipe),
-      operation: { kind: "script", script, env, timeout, alone, keepLog: logFile !== undefined },
+      operation: {
+        kind: "script",
+        script,
+        env,
+        untraced,
+        stacks,
+        until,
+        timeout,
+        alone,
+        keepLog: logFile !== undefined,
+      },
       seconds: this.times.get(task),
-      // Only first runs are open to the budget. The others are for the verdict: reruns, baselines, bisection.
-      affinity: start ? null : `script ${script}`,
+      affinity: task.affinity ?? null,
       start,
     });
     if (!answer) return null;

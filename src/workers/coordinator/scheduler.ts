@@ -82,7 +82,7 @@ export class Scheduler {
     const untried = [...this.workers.values()].some((worker) => !failures.has(worker));
     if (untried && failures.size < FAILURES_TO_BELIEVE) return;
     if (isBuild) settle(pending, { kind: "build", failure: [...failures.values()][0] ?? null });
-    else this.fail(new BotError(`${target.commit.slice(0, 10)} does not build`));
+    else settle(pending, new BotError(`${target.commit.slice(0, 10)} does not build`));
   }
 
   private launch(sent: SentShard): void {

@@ -37,8 +37,8 @@ export async function openScriptTimes({ state, profile }: Settings): Promise<Scr
   };
   return {
     get: (task) => known.peek(keyOf(task)) ?? null,
-    record: (task, { problem, seconds }) => {
-      if (!problem) known.set(keyOf(task), Math.ceil(seconds * 100) / 100);
+    record: (task, { problem, isPartial, seconds }) => {
+      if (!problem && !isPartial) known.set(keyOf(task), Math.ceil(seconds * 100) / 100);
     },
     save: () => write().catch(() => {}),
   };

@@ -51,7 +51,8 @@ export interface SentShard {
   missed: number;
 }
 
-export function settle(pending: PendingOperation, answer: Answer | null): void {
+export function settle(pending: PendingOperation, answer: Answer | Error | null): void {
   pending.state = "settled";
-  pending.resolve(answer);
+  if (answer instanceof Error) pending.reject(answer);
+  else pending.resolve(answer);
 }

@@ -1,8 +1,9 @@
 import { rm } from "node:fs/promises";
+import { isDeepStrictEqual } from "node:util";
 import type { Settings } from "../../config/settings.js";
 import type { CommitPack, Mirror } from "../../repo/types.js";
 import { LocalExecutor } from "../../run/local-executor.js";
-import type { BuildFailure } from "../../run/trees/recipe.js";
+import { type BuildFailure, plainRecipe } from "../../run/trees/recipe.js";
 import { openWorkspace } from "../../run/trees/workspace.js";
 import { BotError } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
@@ -64,7 +65,9 @@ export async function openCheckRunner(
 
   const build = async ({ commit, recipe }: BuildTarget): Promise<BuildFailure | null> => {
     const failure = await executor.build(commit, recipe);
-    if (failure && commit !== spec.start && (await executor.build(spec.start, recipe))) {
+    // A worker that can build nothing must not fail the series.
+    const isPlainTip = commit === spec.tip && isDeepStrictEqual(recipe, plainRecipe(settings.profile));
+    if (failure && isPlainTip && commit !== spec.start && (await executor.build(spec.start, recipe))) {
       throw new BotError("the base does not build there");
     }
     return failure;
@@ -79,10 +82,9 @@ export async function openCheckRunner(
         ran: await executor.runInTree(commit, operation.script, operation.args, recipe),
       };
     }
-    const { script, env, timeout, alone } = operation;
     const logFile = operation.keepLog ? logs.newPath() : undefined;
-    const result = await executor.run({ commit, recipe, script, env, timeout, alone, logFile });
-    if (!result) throw new BotError(`${script} was not run`);
+    const result = await executor.run({ ...operation, commit, recipe, logFile });
+    if (!result) throw new BotError(`${operation.script} was not run`);
     if (!logFile) return { kind: "script", result, log: null };
     const log = await packLog(logFile, spec.logBytes);
     await rm(logFile);

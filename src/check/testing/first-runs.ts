@@ -1,0 +1,182 @@
+import { rm } from "node:fs/promises";
+import { join, posix } from "node:path";
+import { isUnknown, type Outcome, type Unknown } from "../../engine/outcome.js";
+import type { ScriptRun, Tasks, Terms } from "../../engine/tasks.js";
+import type { Task } from "../../run/executor.js";
+import { isProgram } from "../../run/harness/run-script.js";
+import { digest } from "../../util/digest.js";
+import { matcher } from "../../util/globs.js";
+import type { JobContext } from "../jobs/context.js";
+import type { Variant } from "../variants.js";
+import { isRed } from "../verdict/symptoms.js";
+import { RunProgress } from "./run-progress.js";
+
+export const HUNG = "the script timed out in another variant";
+
+/** A script in a variant, after one patch. */
+export interface Position {
+  step: number;
+  script: string;
+  variant: Variant;
+}
+
+export interface Observation extends Position {
+  result: ScriptRun;
+  untraced: boolean;
+}
+
+/** A run of the plan. With no `budget` it has that of its script, which a failure elsewhere does not cut short. */
+export interface WantedRun extends Position, Partial<Terms> {
+  /** What the index expects it to take. */
+  seconds?: number;
+  /** If the script skips itself whole here, it is owed a run in this variant. */
+  standsFor?: Variant;
+}
+
+/** Terms under which no run starts later than `milliseconds` after the first that does. */
+export function startingWithin(milliseconds: number): Required<Pick<WantedRun, "onStart" | "whyNot">> {
+  let end = Infinity;
+  return {
+    onStart: () => {
+      end = Math.min(end, performance.now() + milliseconds);
+    },
+    whyNot: () => (performance.now() > end ? "the time budget ran out" : undefined),
+  };
+}
+
+export function taskAt({ timeline }: JobContext, { step, script, variant }: Position): Task {
+  return { commit: timeline.commit(step), script, env: variant.env, recipe: variant.recipe };
+}
+
+/** Tells the scripts that may run with the profile's quick flags. Shell text that a patch changes gets every check. */
+export async function untracedScripts({
+  settings,
+  timeline,
+}: JobContext): Promise<(script: string) => boolean> {
+  const { suite } = settings.profile;
+  const { quick } = suite;
+  if (!quick || suite.log === undefined) return () => false;
+  const changes = await Promise.all(timeline.steps().map((step) => timeline.changes(step - 1, step)));
+  const paths = changes.flat().flatMap(({ path, oldPath }) => [path, oldPath]);
+  if (paths.some(matcher(quick.unlessChanged))) return () => false;
+  return (script) => !paths.includes(script) && !quick.except.includes(script) && !isProgram(suite, script);
+}
+
+/** The runs that are made whether or not anything fails, and what came of each. */
+export class FirstRuns {
+  /** A run's observations, the one for the report first. */
+  readonly outcomes = new Map<WantedRun, Outcome<Observation[]>>();
+  /** When each script first failed. */
+  readonly redSince = new Map<string, number>();
+  private readonly byPosition = new Map<string, Observation[]>();
+  /** Waiting out one hang in every variant and at every patch would take hours. */
+  private readonly hung = new Set<string>();
+  private readonly progress: RunProgress;
+
+  constructor(
+    private readonly context: JobContext,
+    wanted: readonly WantedRun[],
+    readonly mayRunUntraced: (script: string) => boolean,
+    private readonly obstacleTo: (variant: Variant) => Promise<Unknown | null>,
+  ) {
+    this.progress = new RunProgress(context.progress, context.tasks.executor.jobs, wanted);
+    for (const run of wanted) this.outcomes.set(run, []);
+  }
+
+  /** What the report goes by, for the runs that were made, in the order of the plan. */
+  get observations(): Observation[] {
+    return [...this.outcomes.values()].flatMap((seen) => (isUnknown(seen) ? [] : seen.slice(0, 1)));
+  }
+
+  at(commit: string, script: string, variant: Variant): Observation[] {
+    return this.byPosition.get(JSON.stringify([commit, script, variant.name])) ?? [];
+  }
+
+  /** It may be asked for again, on other terms. */
+  async make(run: WantedRun, tasks: Tasks): Promise<Observation[]> {
+    const outcome = (await this.obstacleTo(run.variant)) ?? (await this.observe(run, tasks));
+    const known = this.outcomes.get(run) ?? [];
+    if (!isUnknown(known) && known.length > 0) return known;
+    this.outcomes.set(run, outcome);
+    this.progress.ended(run, isUnknown(outcome) ? undefined : outcome.at(-1)?.result.seconds);
+    if (isUnknown(outcome)) return [];
+    this.byPosition.set(
+      JSON.stringify([this.context.timeline.commit(run.step), run.script, run.variant.name]),
+      outcome,
+    );
+    return outcome;
+  }
+
+  /** Of an earlier patch, only the logs of failures are worth keeping; and of two runs that fail, the traced one's. */
+  async removeIdleLogs(): Promise<void> {
+    for (const [shown, first] of this.byPosition.values()) {
+      const isIdle = (seen: Observation): boolean =>
+        seen === first
+          ? isRed((shown as Observation).result) || !isRed(seen.result)
+          : seen.step < this.context.timeline.tip && !isRed(seen.result) && !seen.result.leaks;
+      for (const seen of [shown, first])
+        if (seen?.result.logFile && isIdle(seen)) await rm(seen.result.logFile, { force: true });
+    }
+  }
+
+  /**
+   * Traces and stacks are costly and most runs need none, so a run that shows something without them is made again
+   * with them. So is one that times out, with the machine to itself.
+   */
+  private async observe(run: WantedRun, given: Tasks): Promise<Outcome<Observation[]>> {
+    const { step, script, variant } = run;
+    const { whyNot, onStart } = given.terms;
+    const tasks = given.with({
+      whyNot: () => (this.hung.has(script) ? HUNG : whyNot?.()),
+      onStart: () => {
+        onStart?.();
+        this.progress.started(run, this.labelOf(run));
+      },
+    });
+    const [task, untraced] = [taskAt(this.context, run), this.mayRunUntraced(script)];
+    const result = await tasks.script({ ...task, untraced, logFile: this.logFileOf(run, "") });
+    if (isUnknown(result)) return result;
+    const first = { step, script, variant, result, untraced };
+    const [alone, stacks] = [result.problem?.kind === "timeout", variant.recipe.sanitizer];
+    if (isRed(result)) this.noteRed(run, result);
+    if (!alone && !((untraced || stacks) && (isRed(result) || result.leaks))) return [first];
+
+    const urgent = this.context.tasks.with({ priority: given.terms.priority }).urgent();
+    if (alone) this.hung.add(script);
+    const again = await urgent.script({
+      ...task,
+      stacks,
+      alone,
+      affinity: script,
+      logFile: this.logFileOf(run, "-again"),
+    });
+    if (isUnknown(again)) return [first];
+    if (alone && again.problem?.kind !== "timeout") this.hung.delete(script);
+    return [{ ...first, result: again, untraced: false }, first];
+  }
+
+  private labelOf({ step, script, variant }: Position): string {
+    const { timeline } = this.context;
+    return `${posix.basename(script)} (${variant.name}${step === timeline.tip ? "" : `, patch ${timeline.patch(step)}`})`;
+  }
+
+  private logFileOf({ step, script, variant }: Position, suffix: string): string | undefined {
+    const { logDir, timeline } = this.context;
+    const plain = posix
+      .basename(script)
+      .replace(/[^\w.-]/g, "_")
+      .slice(0, 80);
+    const patch = step === timeline.tip ? "" : `-patch${timeline.patch(step)}`;
+    return (
+      logDir && join(logDir, `${variant.name}-${plain}-${digest(script).slice(0, 6)}${patch}${suffix}.log`)
+    );
+  }
+
+  private noteRed(run: Position, { cases, problem }: ScriptRun): void {
+    if (this.redSince.has(run.script)) return;
+    this.redSince.set(run.script, performance.now());
+    const test = cases.find(({ outcome }) => outcome === "fail");
+    const what = test ? `not ok ${test.number} - ${test.title}` : problem?.text;
+    this.context.progress({ kind: "failure", text: `${this.labelOf(run)}: ${what}` });
+  }
+}

@@ -1,4 +1,5 @@
 import type { Series } from "../../mail/types.js";
+import { toneOf } from "../../report/caveats.js";
 import { faultsOf } from "../../report/describe-faults.js";
 import { headline } from "../../report/headline.js";
 import { webAddress } from "../../report/options.js";
@@ -27,7 +28,7 @@ export interface PatchCheck {
 function judge(report: Report, number: number, last: boolean): Pick<CheckFields, "state" | "description"> {
   const whole = headline(report);
   if (report.verdict !== "fail")
-    return { state: report.verdict === "pass" ? "success" : "warning", description: whole };
+    return { state: toneOf(report) === "good" ? "success" : "warning", description: whole };
   const faults = faultsOf(report);
   const unplaced = faults.filter(({ patch, suspects }) => patch === null && !suspects?.length);
   const own = faults.filter(({ patch }) => patch === number);

@@ -76,6 +76,15 @@ describe("the check", () => {
     expect(github.checkRuns).toMatchObject([{ conclusion: "failure", output: { annotations: [] } }]);
   });
 
+  test("of a pass that is not the whole story is neutral", async () => {
+    const { github, push, checked, deliver } = await setUp({ app: true });
+    checked(push(), { report: sampleReport({ quick: true }) });
+    await deliver();
+    expect(github.checkRuns).toMatchObject([
+      { conclusion: "neutral", output: { title: expect.stringContaining("quick check") } },
+    ]);
+  });
+
   test("of a token fits a long or odd headline into a status", async () => {
     const { github, push, checked, deliver } = await setUp();
     checked(push(), { report: sampleReport({ verdict: "skipped", reason: "\u{1f600} ".repeat(200) }) });

@@ -47,6 +47,7 @@ const failing = (fields: Partial<Finding>) => failingReport({ findings: [sampleF
 
 test.each<[string, Report, string]>([
   ["a pass", sampleReport(), "success success success"],
+  ["a quick pass", sampleReport({ quick: true }), "warning warning warning"],
   ["a patch that does not apply", failing({ kind: "apply" }), "warning fail warning"],
   ["suspects", failing({ patch: null, suspects: [2, 3] }), "success warning warning"],
   ["a failure laid to no patch", failing({ patch: null }), "warning warning fail"],

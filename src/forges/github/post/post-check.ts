@@ -45,7 +45,7 @@ async function postRun(client: RepoClient, head: string, check: CheckRun, id: st
       ...repo,
       external_id: id,
       status: "completed",
-      conclusion: CONCLUSIONS[check.verdict],
+      conclusion: check.hedged ? "neutral" : CONCLUSIONS[check.verdict],
       details_url: check.url ?? undefined,
       output: { title: check.title, summary: check.summary, annotations },
     } as const;

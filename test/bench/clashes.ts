@@ -98,7 +98,7 @@ async function replay({ base, head, refs }: Case) {
 
 /** The commit that the finding tells its reader to merge. */
 function mergedBy({ reproduce, clash }: Finding): string {
-  return /git merge --no-edit (\w+)/.exec(reproduce ?? "")?.[1] ?? clash?.commit ?? "";
+  return /(?:--no-edit|--name-only HEAD) (\w+)/.exec(reproduce ?? "")?.[1] ?? clash?.commit ?? "";
 }
 
 function judge({ base, head, otherSide }: Case, found: Finding): string {

@@ -54,7 +54,7 @@ linters:
         print @errors;
         $bad ||= @errors;
         END { $? ||= !!$bad }' -- "$@"
-    typed: make && cd t && ./"$@" -i -v
+    typed: make && (cd t && ./"$@" -i -v)
     files: [*scripts]
     echo: "[Ss]yntax error|broken &&-chain"
     messages:

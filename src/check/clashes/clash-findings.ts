@@ -31,7 +31,10 @@ function whatToDo({ kind, branch }: Clash, branches: readonly string[]): string 
 }
 
 /** Merges the other topic alone into the series, which needs nothing that only the bot has. */
-async function commandsFor({ merger, tip }: ClashScene, { entry, finding }: PlacedClash): Promise<string> {
+async function commandsFor(
+  { merger, tip }: ClashScene,
+  { entry, kind, finding }: PlacedClash,
+): Promise<string> {
   const tree = await merger.treeOf(tip);
   const conflictsWith = async (commit: string): Promise<string[]> => [
     ...(await merger.merge(tree, tip, commit)).conflicts.keys(),
@@ -40,6 +43,8 @@ async function commandsFor({ merger, tip }: ClashScene, { entry, finding }: Plac
   const conflicts = await conflictsWith(topic);
   // The topic's lines may meet the series' only once other topics have moved them.
   const other = finding.reproduce || conflicts.includes(finding.file ?? "") ? topic : entry.commit;
+  // A merge that stops at a conflict cannot be started again.
+  if (kind === "conflict") return `git merge-tree --write-tree --name-only HEAD ${shortId(other)}`;
   const merge = `git checkout --detach && git merge --no-edit ${shortId(other)}`;
   return [merge, ...(finding.reproduce ? [finding.reproduce] : [])].join(
     conflicts.length > 0 ? "; " : " && ",

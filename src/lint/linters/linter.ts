@@ -96,8 +96,9 @@ export function reproduceCommand(linter: Linter, files: readonly string[]): stri
   if (linter.typed) return linter.typed.replaceAll('"$@"', () => words);
   const command = linter.command?.trim();
   if (!command) return null;
-  const enter = linter.directory === "." ? "" : `cd ${shellQuote(linter.directory)} && `;
   const simple = /^[\w ./=-]+( "\$@")?$/.test(command);
-  if (simple) return enter + command.replace('"$@"', () => words).trimEnd();
-  return `${enter}sh -c ${shellQuote(command)} sh ${words}`.trimEnd();
+  const run = (
+    simple ? command.replace('"$@"', () => words) : `sh -c ${shellQuote(command)} sh ${words}`
+  ).trimEnd();
+  return linter.directory === "." ? run : `(cd ${shellQuote(linter.directory)} && ${run})`;
 }

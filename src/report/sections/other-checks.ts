@@ -7,7 +7,9 @@ import { capital, elapsed, listed } from "../words.js";
 
 /** Lint, and then the jobs that did the most work. */
 function cleanChecks(report: Report, columns: string[]): string[] {
-  const isLinted = report.linters.length > 0 && !faultsOf(report).some(({ kind }) => kind === "lint");
+  // A linter that the series may have changed vouches for nothing.
+  const isTrusted = report.linters.length > 0 && !report.remarkKinds?.includes("harness");
+  const isLinted = isTrusted && !faultsOf(report).some(({ kind }) => kind === "lint");
   const jobs = (report.ciJobs ?? [])
     .filter(({ name, status, reason }) => status === "passed" && reason === null && !columns.includes(name))
     .sort((a, b) => b.seconds - a.seconds);

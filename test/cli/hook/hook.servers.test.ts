@@ -55,7 +55,7 @@ it("git send-email checks a series once, and sends it only if it passes", async 
   repo.series(["one", "two", "three"].map((title) => ({ [SCRIPT]: addTest(title, "true") })));
   const { sent, output } = await sendEmail(repo, smtp.config.port, "--cover-letter", "--force");
   expect([sent, smtp.received.length]).toEqual([true, 4]);
-  expect(output.match(/ runs in /g)).toHaveLength(1);
+  expect(output.match(/Tests passed /g)).toHaveLength(1);
 });
 
 it("never changes a hook that is there, and removes only its own", async () => {

@@ -34,7 +34,7 @@ it("runs a conditional variant only when the series calls for it and it is switc
   expect(report.variants).toEqual(["default", "hex"]);
   expect(report.runs.filter(({ variant }) => variant === "hex")).toHaveLength(1);
   expect(report.ciJobs).toMatchObject([{ name: "hex", status: "passed" }]);
-  expect((await run("check")).stdout).toMatch(/^ +default$/m);
+  expect((await run("check")).stdout).toMatch(/^ +Tests passed +default +hex$/m);
   expect((await plan("--matrix", "other,wide")).variants).toEqual(["other", "wide"]);
 });
 
@@ -116,7 +116,7 @@ it("prepares and runs a subsuite when the series could break it", async () => {
   const report = await setUp({ suite }, [{ "extra/source": "bad\n" }], { base }).check();
   expect(faults(report)).toMatchObject([{ file: script, line: 3, onBase: "passes" }]);
   expect(report).toMatchObject({ remarks: [], ciJobs: [{ name: "extra", status: "failed" }] });
-  expect(faults(report)[0].reproduce).toContain("make && cp extra/source extra/built && cd extra/t && ");
+  expect(faults(report)[0].reproduce).toContain("make && cp extra/source extra/built && (cd extra/t && ");
 
   const selects = async (patch) =>
     (await setUp({ suite }, [patch], { base }).plan()).selection.some((one) => one.script === script);

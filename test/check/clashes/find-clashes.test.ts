@@ -86,7 +86,7 @@ async function run(repo: TestRepo, mbox: string, options = {}, config = {}) {
 }
 
 const UNBUILT = { trialMerges: "unbuilt" };
-const said = (report) => renderText(report).replace(/\s+/g, " ");
+const said = (report, verbose = false) => renderText(report, { verbose }).replace(/\s+/g, " ");
 
 function pasted(repo: TestRepo, command: string) {
   const env = { ...process.env, EMAIL: "a@example.org", GIT_AUTHOR_NAME: "A", GIT_COMMITTER_NAME: "A" };
@@ -99,7 +99,7 @@ test("a series that gets on with all is tried on seen alone, and that takes half
   integrate(repo, "seen", ["aa/quiet", "zz/calm"]);
   const report = await run(repo, repo.series([HARMLESS]));
   expect(results(report)).toEqual(["seen clean"]);
-  expect(said(report)).toContain("Lint is clean. No clash with seen.");
+  expect(said(report)).toContain("No complaints from lint; no clash with seen.");
 });
 
 test("conflicts name two topics at most, each with its commit, line and branch", async () => {
@@ -120,7 +120,7 @@ test("conflicts name two topics at most, each with its commit, line and branch",
   expect(first).toMatchObject({ kind: "advice", file: "NOTES", line: 2, clash: { commit: culprit } });
   expect(first.message).toContain("build on it");
   expect(second.message).toContain("only in seen");
-  expect(pasted(repo, first.reproduce)).toContain("Merge conflict in NOTES");
+  for (const _ of [1, 2]) expect(pasted(repo, first.reproduce)).toContain("Merge conflict in NOTES");
 });
 
 test("a topic that has reached master since the base asks for a rebase", async () => {
@@ -269,7 +269,9 @@ test("when seen does not build, next is tried, the reply says so, and seen is no
   context.built.clear();
   const report = await checkIn(context, repo.series([HARMLESS]));
   expect(results(report)).toEqual(["seen not tried", "next clean"]);
-  expect(said(report)).toContain("seen: it does not build even without this series. No clash with next.");
+  expect(said(report, true)).toContain(
+    "no clash with next. Not tried with seen: it does not build even without",
+  );
   expect(context.built.size).toBe(0);
 });
 
@@ -302,7 +304,7 @@ test("a quick check builds only on a warm branch, and a reused report gets a fre
   const mbox = repo.series([CALLER]);
   const context = await open(repo);
   const cold = await checkIn(context, mbox, { trialMerges: "quick" });
-  expect(said(cold)).toContain("No merge conflict with seen.");
+  expect(said(cold)).toContain("No conflict with seen.");
   await prebuildIntegrationBranches(context);
   const warm = await checkIn(context, mbox, { trialMerges: "quick" });
   expect(otherSides(warm)).toEqual(["build bb/rename seen"]);

@@ -78,7 +78,7 @@ it("reports a leak once, at the patch and the function that bring it", async () 
 
   const { stdout } = await bot(["check", "--config", file, mbox]);
   expect(stdout).toMatch(/default +wide +leaks\n/);
-  expect(stdout.match(/\.sh +ok \d+ +ok \d+ +FAIL$/gm)).toHaveLength(2);
+  expect(stdout.match(/\.sh +\d+\/\d+ +\d+\/\d+ +FAILED$/gm)).toHaveLength(2);
 });
 
 it("does not blame the base's leak, though its line moves and its function is renamed", async () => {

@@ -22,7 +22,8 @@ it("tests the tip only, says so, and gives a command that finds the rest", async
   const report = await checkJson(config, mbox);
   expect(report).toMatchObject({ verdict: "pass", quick: true, builtPatches: [2] });
   expect(report.runs.filter(({ script }) => script === FIRST)).toHaveLength(2);
-  const [, command] = /earlier patches.* run: bot (.*)$/m.exec(report.remarks.join("\n"));
+  const { stdout } = await bot(["check", "--config", config, mbox]);
+  const [, command] = /did\snot\stest\seach\spatch.*For a full check:\s+bot ([^\n]*)/s.exec(stdout);
   const complete = JSON.parse((await bot([...command.split(" "), "--format", "json"])).stdout);
   expect(complete.quick).toBeUndefined();
   expect(faults(complete)).toMatchObject([{ kind: "build", patch: 1, mended: true }]);

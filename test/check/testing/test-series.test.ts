@@ -235,7 +235,7 @@ describe("no pass hides a hole", () => {
 describe("every sentence is true", () => {
   it.each([
     [replace("_success 'a", "_failure 'a"), "; then patch 3 marks the test as a known breakage.", undefined],
-    [replace("_success 'a", "_success false 'a"), "; then patch 3 makes the test skip.", undefined],
+    [replace("_success 'a", "_success false 'a"), "; then patch 3 makes the test skip;", undefined],
     [replace(usesA, ""), ", until patch 3 removes the test.", true],
   ])("what a later patch does about a break: %#", async (edit, clause, mended) => {
     const { text, faults } = await check({ [ONE]: script(usesA, usesB) }, [

@@ -132,9 +132,9 @@ test.each([
 test("the report names the jobs that did not run, and the log has those that did", async () => {
   const logDir = scratch();
   const { runs: _, ...linted } = await lint([{ slow: "x\n", "a.c": "BAD\n" }], {}, { logDir });
-  expect(render(sampleReport({ ...linted, findings: [] }), "text").replace(/\s+/g, " ")).toContain(
-    "CI jobs not run: missing (nonesuch is not installed), slow (words failed). Plan 9 is not tested.",
-  );
+  expect(
+    render(sampleReport({ ...linted, findings: [] }), "text", { verbose: true }).replace(/\s+/g, " "),
+  ).toContain("Not run: * missing (nonesuch is not installed) * slow (words failed) * tests on Plan 9");
   expect(readFileSync(join(logDir, "lint.log"), "utf8")).toMatch(/=== words on \w+\na\.c:1:BAD/);
 });
 

@@ -54,7 +54,7 @@ describe("findings", () => {
         line: 8,
         message: "Do not write BAD.",
         excerpt: "so BAD",
-        reproduce: `cd t && sh lint.sh 'it'\\''s moved.t'`,
+        reproduce: `(cd t && sh lint.sh 'it'\\''s moved.t')`,
       }),
     ]);
     expect(findings[0].mended).toBeUndefined();

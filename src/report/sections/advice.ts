@@ -49,7 +49,7 @@ export function advice(report: Report, detail: Detail): Block[] {
   const rest = points.length - shown.length;
   const more = `${capital(counted(rest, "lesser point", "is", "are"))} left out here`;
   return [
-    prose("Suggestions (these do not fail the series):", detail),
+    prose("Suggestions (not counted as failures):", detail),
     ...shown.flatMap((group) => point(group, report, detail)),
     ...(rest > 0 ? [prose(`${more}${detail.terminal ? "; --verbose shows all" : ""}.`, detail, true)] : []),
   ];

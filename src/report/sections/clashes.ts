@@ -24,7 +24,7 @@ export function clashes(report: Report, detail: Detail): Block[] {
   const found = adviceOf(report).filter(({ rule }) => rule === CLASH_RULE);
   if (found.length === 0) return [];
   return [
-    prose("Clashes with other topics (these do not fail the series):", detail),
+    prose("Clashes with other topics (not counted as failures):", detail),
     ...found.flatMap((one) => clash(one, detail)),
   ];
 }

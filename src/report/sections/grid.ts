@@ -47,9 +47,10 @@ function rowsOf(report: Report, outcomeOf: OutcomeOf, { whole, items }: Detail, 
   const rank = (runs: Run[]): number => WORST_FIRST.indexOf(worstOf(runs, outcomeOf) ?? "skipped");
   const troubled = scripts.filter((runs) => isTrouble(worstOf(runs, outcomeOf)));
   const quiet = scripts.filter(([{ script }]) => own.has(script));
+  const isAllNamed = whole || scripts.length <= Math.min(most, MAX_QUIET_ROWS);
   const wanted = distinct([
     ...troubled.sort((a, b) => rank(a) - rank(b)),
-    ...(whole ? [...quiet, ...scripts] : quiet.slice(0, MAX_QUIET_ROWS)),
+    ...(isAllNamed ? [...quiet, ...scripts] : quiet.slice(0, MAX_QUIET_ROWS)),
   ]);
   const shown = wanted.slice(0, Math.min(items, Math.max(troubled.length, most - 1)));
   const rest = scripts.filter((runs) => !shown.includes(runs));

@@ -50,6 +50,7 @@ export function forgetOld({ settings, store }: Service): void {
     store.mails.forget(before);
     store.mails.trimUnneeded(settings.config.storage.mail);
     store.reports.forget(before);
+    store.rangeDiffs.forget(before);
     store.outbox.forget(before);
   });
   store.db.shrink();

@@ -2,18 +2,18 @@
 import { logDirectory } from "../../src/daemon/housekeeping.js";
 import type { Service } from "../../src/daemon/service.js";
 import { DAY } from "../../src/daemon/store/jobs.js";
-import { finding } from "../../src/report/finding.js";
-import type { CiJobResult, Report } from "../../src/report/types.js";
+import type { Report } from "../../src/report/types.js";
 import { digest } from "../../src/util/digest.js";
-import { addCheck } from "../daemon/site/stored-checks.js";
 import {
-  BRANCH,
-  sampleAdvice,
-  sampleFailure,
-  sampleReport,
-  sampleRun,
-  VARIANTS,
-} from "../support/reports.js";
+  FAILING_LOG,
+  FLAKY_TITLE,
+  failingLog,
+  gitSizedReport,
+  largeReport,
+  scriptName,
+} from "../daemon/site/large-report.js";
+import { addCheck } from "../daemon/site/stored-checks.js";
+import { sampleFailure, sampleReport } from "../support/reports.js";
 import { writeFiles } from "../support/scratch.js";
 
 const AREAS = ["refs", "builtin/rebase", "diff", "pack-objects", "submodule", "reftable/stack", "t7004"];
@@ -25,85 +25,22 @@ const CHANGES = [
   "avoid quadratic behaviour with many refs",
 ];
 const NAMES = ["A U Thor", "C O Mitter", "Zoë Exämple", "T A Gger", "R E Viewer-Longname"];
-const DIFF = `+ test_cmp expect actual
---- expect
-+++ actual
-@@ -1,3 +1,3 @@
- * main
--error: object 0000000000000000000000000000000000000000 is not a commit
-+fatal: malformed object name 0000000000000000000000000000000000000000
-   topic`;
-
-const scriptName = (at: number) => `t/t${1000 + at * 7}-${AREAS[at % 5].replace("/", "-")}-basics.sh`;
-
-function reportOf(runCount: number, fails: boolean): Report {
-  const scripts = Array.from({ length: runCount / VARIANTS.length }, (_, at) =>
-    at ? scriptName(at) : BRANCH,
-  );
-  const runs = scripts.flatMap((script, at) =>
-    VARIANTS.map((variant) =>
-      sampleRun({
-        ...{
-          script,
-          variant,
-          passed: 12 + ((at * 37 + 183) % 200),
-          log: `${script.slice(2)}.${variant}.log`,
-        },
-        ...(at % 4 === 3 && { skipped: 2, skipReasons: [{ reason: "missing EXPENSIVE", count: 2 }] }),
-        ...(fails && at === 0 && variant === "sha256" && { passed: 194, failed: 1 }),
-      }),
-    ),
-  );
-  const job = (name: string, seconds: number): CiJobResult => ({
-    name,
-    status: "passed",
-    reason: null,
-    seconds,
-  });
-  const sparse = finding({
-    ...{ kind: "lint", rule: "sparse", patch: 1, file: "builtin/branch.c", line: 412 },
-    message: "symbol 'filter_merged' was not declared. Should it be static?",
-    excerpt: "int filter_merged(struct ref_filter *filter)",
-    reproduce: "make builtin/branch.sp",
-  });
-  const merge = { commit: digest("next"), result: "clean" as const, reason: null, seconds: 9 };
-  return sampleReport({
-    series: { ...sampleReport().series, version: 1 },
-    ...{ verdict: fails ? "fail" : "pass", runs, seconds: 214, builtPatches: [1, 2, 3] },
-    ...{ tree: digest(fails), patchTrees: [digest([fails]), digest([fails, 2]), digest(fails)] },
-    findings: fails ? [sampleFailure({ excerpt: DIFF }), sparse, sampleAdvice()] : [],
-    selection: scripts.map((script, at) => ({
-      ...{ script, own: at === 0 },
-      reason: at ? `reaches ${1 + (at % 9)} changed lines of builtin/branch.c` : "changed by the series",
-    })),
-    linters: ["chainlint", "non-portable-shell", "clang", "sparse", "hdr-check"],
-    ciJobs: [
-      ...[
-        job("leaks", 48),
-        job("clang", 3.1),
-        { ...job("sparse", 1.2), ...(fails && { status: "failed" as const }) },
-      ],
-      job("hdr-check", 0.8),
-      { name: "coccinelle", status: "not run", reason: "spatch is not installed", seconds: 0 },
-    ],
-    tools: {
-      cc: "cc (Debian 14.2.0-19) 14.2.0",
-      clang: "Debian clang version 19.1.7 (3+b1)",
-      sparse: "0.6.4",
-    },
-    ...(!fails && {
-      trialMerges: ["next", "seen"].map((branch) => ({ ...merge, branch, commit: digest(branch) })),
-    }),
-  });
-}
+const RANGE_DIFF = `1: = 1: branch: factor out the filter
+2: ! 2: branch: reject a blob in --merged
+    @@ builtin/branch.c: static void filter_merged(struct ref_filter *filter)
+     -\tcommit = lookup_commit_reference(the_repository, &oid);
+    -+\tcommit = lookup_commit_or_die(&oid, arg);
+    ++\tcommit = lookup_commit_reference_gently(the_repository, &oid, 1);
+    ++\tif (!commit)
+    ++\t\treturn error(_("object %s is not a commit"), oid_to_hex(&oid));
+      \treturn 0;
+`;
 
 function writeFlakes(state: string, scripts: number) {
   for (let at = 0; at < scripts; at++) {
     const lines = Array.from({ length: 1 + ((at * 7) % 23) }, (_, nth) => {
       const test =
-        at % 7 === 5
-          ? "script"
-          : `1 ${["fetch survives a concurrent gc", "the daemon exits when idle"][(at + nth) % 2]}`;
+        at % 7 === 5 ? "script" : `1 ${[FLAKY_TITLE, "the daemon exits when idle"][(at + nth) % 2]}`;
       return JSON.stringify({
         format: 1,
         time: Date.now() - (at + nth * 6) * DAY,
@@ -131,7 +68,13 @@ export function fillStore({ store, settings }: Service, total: number, clock: { 
     const address = `author${series % 700}@example.org`;
     const ids = [0, 1, 2, 3].map((part) => `${20250000000000 + n}.${part}-${address}`);
     clock.time = Date.now() - (total + 9 - n) * 2_417_000;
+    const arrival = clock.time - (60 + ((n * 37) % 900)) * 1000;
+    const mail =
+      "INSERT INTO mails (source, received_at, state, message_id, subject) VALUES ('', ?, 'assembled', ?, ?)";
+    const subject = (part: number) => `[PATCH ${part}/3] ${AREAS[(n + part) % 7]}: ${CHANGES[part]} (${n})`;
+    const mails = ids.map((messageId, part) => store.db.run(mail, arrival, messageId, subject(part)).id);
     const id = addCheck(store, {
+      mails,
       ...{
         title: `${AREAS[series % 7]}: ${CHANGES[series % 5]}`,
         version: 1 + (n % 2),
@@ -143,11 +86,9 @@ export function fillStore({ store, settings }: Service, total: number, clock: { 
         patches: ids.slice(1),
         reply: n % 50 === 7 ? "held" : "sent",
       },
-      report: original ? stubs[Number(fails)] : reportOf(runs, fails),
+      report: original ? stubs[Number(fails)] : largeReport(runs / 4, fails),
     });
-    const mail =
-      "INSERT INTO mails (source, received_at, state, message_id, job_id) VALUES ('', 0, 'assembled', ?, ?)";
-    for (const messageId of ids) store.db.run(mail, messageId, id);
+    for (const one of mails) store.mails.assembled(one, id);
     if (!original) return firstOfKind.set(`${runs} ${fails}`, id);
     store.db.run(
       "UPDATE reports SET report = (SELECT report FROM reports WHERE job_id = ?) WHERE job_id = ?",
@@ -172,16 +113,21 @@ export function fillStore({ store, settings }: Service, total: number, clock: { 
     const logs = { "build.log": "    CC builtin/branch.o\n".repeat(600), "lint.log": "=== sparse\n" };
     writeFiles(logDirectory(settings, id), {
       ...logs,
-      [report?.runs[0]?.log ?? "none"]: `${DIFF}\n`.repeat(1000),
+      [report?.runs[0]?.log ?? "none"]: failingLog(),
+      [FAILING_LOG]: failingLog(),
     });
     return id;
   };
   const { title } = sampleReport().series;
-  add("test-lib: rework the trace", 1, reportOf(4000, true));
-  const largest = add("test-lib: rework the trace", 2, reportOf(4000, true));
-  add(title, 1, { ...reportOf(200, true), tree: digest(1), findings: [sampleFailure()] });
-  const failing = add(title, 2, reportOf(200, true));
-  const passing = add(title, 3, reportOf(200, false));
+  add("test-lib: rework the trace", 1, gitSizedReport());
+  const largest = add("test-lib: rework the trace", 2, gitSizedReport());
+  add(title, 1, { ...largeReport(50, true), tree: digest(1), findings: [sampleFailure()] });
+  const failing = add(title, 2, largeReport(50, true));
+  const passing = add(title, 3, largeReport(50, false));
+  store.rangeDiffs.add(largest, largest - 1, RANGE_DIFF.repeat(2 ** 18 / RANGE_DIFF.length));
+  store.rangeDiffs.add(failing, failing - 1, `${RANGE_DIFF}-: > 3: doc: say so`);
+  // Nearly the most that a run may print.
+  writeFiles(logDirectory(settings, largest), { [FAILING_LOG]: failingLog(3300) });
   add("object-file: split up the write path", 4, sampleReport({ verdict: "error", reason: "no room" }));
   store.jobs.start(add("fetch: prune before following tags", 2));
   add("t1400: modernise", 1);

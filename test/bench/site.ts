@@ -44,15 +44,23 @@ async function measure(site: string, { largest, failing, passing }: Examples) {
     "search: author, not ASCII": search("ZOË leak"),
     "search: cover's Message-ID": search("<20250000000002.0-author1@example.org>"),
     "search: patch's Message-ID": search("20250000000002.3-author1@example.org"),
+    "search: a reply's subject": search(
+      "Re: [PATCH 2/3] submodule: honour core.abbrev when the object database (2)",
+    ),
+    "an author's series": `/?${new URLSearchParams({ author: "Zoë Exämple" })}`,
+    "an author with none": "/?author=Nobody",
     "search: nothing found": search("no such words anywhere"),
     "search: nothing found, not ASCII": search("ævum"),
     "failing series, 200 runs": `/reports/${failing}`,
     "passing series, 200 runs": `/reports/${passing}`,
-    "series of 4,000 runs": `/reports/${largest}`,
+    "6,336 runs, longest range-diff": `/reports/${largest}`,
     "its JSON": `/reports/${largest}.json`,
     "its first log": `/reports/${largest}/logs/1`,
+    "that log's page": `/reports/${largest}/logs/1.html`,
+    "its failure, in a log of 60 MB": `/reports/${largest}/logs/finding-1.html`,
     "its build log": `/reports/${largest}/logs/build`,
     flakes: "/flakes",
+    record: "/record",
     metrics: "/metrics",
   };
   const row = (name: string, cells: (string | number)[]) =>
@@ -71,21 +79,26 @@ async function measure(site: string, { largest, failing, passing }: Examples) {
   }
 }
 
-async function shoot(site: string, { failing, passing }: Examples, directory: string) {
+async function shoot(site: string, { largest, failing, passing }: Examples, directory: string) {
   const { chromium } = await import("playwright-core");
   const browser = await chromium.launch({ executablePath: "/usr/bin/chromium" });
   const paths = {
     front: "/",
     failing: `/reports/${failing}`,
     passing: `/reports/${passing}`,
+    log: `/reports/${failing}/logs/finding-1.html#failure`,
+    "git-sized": `/reports/${largest}#runs`,
     flakes: "/flakes",
+    record: "/record",
+    missing: "/reports/99999",
   };
   try {
     const page = await browser.newPage();
     for (const [name, path] of Object.entries(paths)) {
-      await page.goto(site + path);
       for (const width of [1280, 390]) {
         await page.setViewportSize({ width, height: 700 });
+        await page.goto("about:blank");
+        await page.goto(site + path);
         if (Number(await page.evaluate("document.documentElement.scrollWidth")) > width) {
           console.log(`${path} is wider than ${width} pixels`);
           process.exitCode = 1;
@@ -94,7 +107,7 @@ async function shoot(site: string, { failing, passing }: Examples, directory: st
           await page.emulateMedia({ colorScheme });
           await page.screenshot({
             path: join(directory, `${name}-${width}-${colorScheme}.png`),
-            fullPage: true,
+            fullPage: !path.includes("#"),
           });
         }
       }

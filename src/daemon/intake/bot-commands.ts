@@ -107,7 +107,7 @@ function optOut(service: Service, command: "stop" | "resume", { mail, proven }: 
   if (!proven && before?.stopped) return "done before";
   store.optOuts.set(mail.owner, { stopped: command === "stop", date, ...(!proven && { unproven: true }) });
   if (command === "stop")
-    store.outbox.dropSlotsStarting(MAIL_CHANNEL, slotPrefix(mail.owner, proven ? "any" : "unsigned"));
+    store.outbox.withdraw(mail.owner, MAIL_CHANNEL, slotPrefix(mail.owner, proven ? "any" : "unsigned"));
   if (proven) return "done";
   const outcome = `It holds for all series but those that the address signs. If it is forged, ${undo}.`;
   tellOfUnproven(service, command, mail, outcome);

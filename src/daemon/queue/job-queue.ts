@@ -12,6 +12,7 @@ import { pruneLogs } from "../housekeeping.js";
 import type { Service } from "../service.js";
 import type { Job } from "../store/jobs.js";
 import { WORKERS } from "../worker-status.js";
+import { comparingVersions } from "./compare-versions.js";
 import { runJob } from "./run-job.js";
 
 /** A quota frees up with time alone, which nothing announces. */
@@ -92,9 +93,15 @@ export class JobQueue {
     const { settings, store } = this.service;
     const cancelled = (): boolean => store.jobs.get(job.id)?.state !== "running";
     store.jobs.start(job.id);
-    await this.until(cancelled, shutdown, (signal) =>
-      runJob(this.service, { job, check: this.pipeline.check }, { settings, mirror, signal, openExecutor }),
-    );
+    await this.until(cancelled, shutdown, (signal) => {
+      const context = {
+        settings,
+        mirror: comparingVersions(this.service, job, mirror, signal),
+        signal,
+        openExecutor,
+      };
+      return runJob(this.service, { job, check: this.pipeline.check }, context);
+    });
   }
 
   /** Runs `action`, and aborts it on a shutdown or once `condition` holds of the queue. */

@@ -24,12 +24,12 @@ function whatItDoes({ config, archive }: Settings): Html {
 that it affects. ${replies[reply.mode]}`;
 }
 
-function whoRunsIt(settings: Settings): Html {
+export function whoRunsIt(settings: Settings, intro = ""): Html {
   const { operator, from } = settings.config.reply;
   if (operator === undefined && from === undefined) return html`The operator has given no address.`;
   const { name, address } = operatorOf(settings);
   const link = html`<a href="mailto:${encodeURIComponent(address).replace("%40", "@")}">${address}</a>`;
-  return html`${operator !== undefined && name && `${name}, `}${link}. Write there if a result is wrong.`;
+  return html`${intro}${operator !== undefined && name && `${name}, `}${link}. Write there if a result is wrong.`;
 }
 
 function howToStop({ config }: Settings): Html {

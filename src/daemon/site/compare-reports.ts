@@ -1,8 +1,9 @@
 import { faultsOf } from "../../report/describe-faults.js";
 import { brief } from "../../report/escape-controls.js";
-import { outcomes } from "../../report/sections/grid.js";
+import { outcomes } from "../../report/outcomes.js";
 import type { Finding, Report } from "../../report/types.js";
 import { distinct } from "../../util/collections.js";
+import { patchTitle } from "../store/search-words.js";
 
 const MAX_NAMED = 10;
 
@@ -16,10 +17,6 @@ export interface Change {
 function lines(names: string[]): string {
   const more = names.length > MAX_NAMED ? [`and ${names.length - MAX_NAMED} more`] : [];
   return [...names.slice(0, MAX_NAMED).map((name) => brief(name, 300)), ...more].join("\n");
-}
-
-export function patchTitle(subject: string): string {
-  return subject.replace(/^(\s*\[[^\]]*\])+\s*/, "");
 }
 
 /** Without numbers of lines, tests and patches, which shift from version to version. */
@@ -66,28 +63,15 @@ function patchChanges(earlier: Report, report: Report): Change[] {
     const titles = own.filter((title) => !others.includes(title)).map((title) => `"${brief(title, 100)}"`);
     return titles.length > 0 ? [{ label, text: lines(titles) }] : [];
   };
-  const order = (own: string[], others: string[]): string =>
-    distinct(own.filter((title) => others.includes(title))).join("\n");
-  const isReordered = order(before, now) !== order(now, before);
   if (before.length === 0 || now.length === 0) return [];
-  return [
-    ...onlyIn("New subjects", now, before),
-    ...onlyIn("Dropped subjects", before, now),
-    ...(isReordered ? [{ label: "Order", text: "the patches are in another order" }] : []),
-  ];
+  return [...onlyIn("New subjects", now, before), ...onlyIn("Dropped subjects", before, now)];
 }
 
-/** On another base every tree differs, whatever the patches do. */
-function codeChange(earlier: Report, report: Report): string | null {
-  if (earlier.tree === null || report.tree === null) return null;
-  const [before, now] = [earlier.patchTrees, report.patchTrees];
-  if (earlier.tree === report.tree) {
-    return before && `${before}` === `${now}` ? "the same after each patch" : "the same after the last patch";
-  }
-  const startOf = ({ base }: Report): string => JSON.stringify([base?.commit, base?.prerequisites]);
-  if (startOf(earlier) !== startOf(report)) return null;
-  const first = before && now && report.series.patches[now.findIndex((tree, at) => tree !== before[at])];
-  return first && report.series.patches.length > 1 ? `differs from patch ${first.number} on` : "differs";
+/** A range-diff cannot tell that patches which were split or joined come to the same. */
+function sameCode(earlier: Report, report: Report): Change[] {
+  if (report.tree === null || earlier.tree !== report.tree) return [];
+  const when = `${earlier.patchTrees}` === `${report.patchTrees}` ? "each" : "the last";
+  return [{ label: "Code", text: `the same after ${when} patch` }];
 }
 
 function toolChanges({ tools: before = {} }: Report, { tools: now = {} }: Report): Change[] {
@@ -99,7 +83,6 @@ function toolChanges({ tools: before = {} }: Report, { tools: now = {} }: Report
 /** How a check differs from an earlier one of the same series. The earlier one is a pass or a fail. */
 export function compareReports(earlier: Report, report: Report): Change[] {
   const [oldBase, newBase] = [earlier, report].map(({ base }) => base?.commit.slice(0, 10));
-  const code = codeChange(earlier, report);
   const isJudged = report.verdict === "pass" || report.verdict === "fail";
   const shift = (label: string, before?: string, now?: string): Change[] =>
     before && now ? [{ label, text: before === now ? `${now}, as before` : `${before} → ${now}` }] : [];
@@ -109,7 +92,7 @@ export function compareReports(earlier: Report, report: Report): Change[] {
     ...(isJudged ? faultChanges(earlier, report) : []),
     ...(isRetitled ? [{ label: "Title", text: `was "${brief(earlier.series.title)}"` }] : []),
     ...patchChanges(earlier, report),
-    ...(code === null ? [] : [{ label: "Code", text: code }]),
+    ...sameCode(earlier, report),
     ...shift("Base", oldBase, newBase),
     ...toolChanges(earlier, report),
   ];

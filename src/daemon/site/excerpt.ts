@@ -3,6 +3,7 @@ import { type Html, html } from "./html.js";
 export type LineKind = "command" | "header" | "added" | "removed" | "error" | "plain";
 
 const HUNK = /^@@ -\d+(?:,\d+)? \+\d+(?:,(\d+))? @@/;
+const ERROR = /^(\S+:\d+(:\d+)?: (fatal )?error: |error: last command exited|not ok \d+ (?!.*# TODO))/;
 
 /**
  * An excerpt mixes a shell's trace, whose lines start with "+ ", with diffs and other output.
@@ -29,11 +30,15 @@ export function lineKinds(lines: readonly string[]): LineKind[] {
       return "command";
     }
     if (inDiff && /^[-+]/.test(line)) return line.startsWith("+") ? "added" : "removed";
-    return /^\S+:\d+(:\d+)?: (fatal )?error: /.test(line) ? "error" : "plain";
+    return ERROR.test(line) ? "error" : "plain";
   });
 }
 
-export function colouredExcerpt(lines: readonly string[]): Html {
+/** The line with the index `failure` is marked, and a link can lead to it. */
+export function colouredLines(lines: readonly string[], failure: number | null = null): Html[] {
   const kinds = lineKinds(lines);
-  return html`<pre><code>${lines.map((line, index) => html`<span class="${kinds[index]}">${line}\n</span>`)}</code></pre>`;
+  return lines.map(
+    (line, index) =>
+      html`<span class="${kinds[index]}"${index === failure && html` id="failure"`}>${line}\n</span>`,
+  );
 }

@@ -6,19 +6,12 @@ import { readPoolStatus } from "../worker-status.js";
 import { about } from "./about.js";
 import { type Html, html, table, time } from "./html.js";
 import { authorLink, jobReason, jobState, jobTitle } from "./job-labels.js";
-import { page } from "./layout.js";
-import { type JobList, listJobs, type PublicJob, publicQueue } from "./queries.js";
+import type { Page } from "./layout.js";
+import { type JobList, type ListRequest, listJobs, type PublicJob, publicQueue } from "./queries.js";
 
 const PAGE_SIZE = 50;
 /** A search finds the others. */
 const MAX_QUEUED = 20;
-
-/** `before` and `after` are job numbers, so that a page's address holds while new series arrive. */
-export interface ListRequest {
-  search: string;
-  before: number | undefined;
-  after: number | undefined;
-}
 
 function jobTable(jobs: PublicJob[], empty: string): Html {
   if (jobs.length === 0) return html`<p class="faint">${empty}</p>`;
@@ -31,9 +24,13 @@ function jobTable(jobs: PublicJob[], empty: string): Html {
   return table(["State", "Series", "Author", "Arrived"], rows, "jobs");
 }
 
-function pager({ jobs, hasNewer, hasOlder }: JobList, search: string): Html | false {
+function pager({ jobs, hasNewer, hasOlder }: JobList, { search, author }: ListRequest): Html | false {
   const link = (label: string, rel: string, position: Record<string, string>): Html => {
-    const query = new URLSearchParams({ ...(search && { q: search }), ...position });
+    const query = new URLSearchParams({
+      ...(search && { q: search }),
+      ...(author && { author }),
+      ...position,
+    });
     return html`<a rel="${rel}" href="./?${String(query)}">${label}</a>`;
   };
   const [first, last] = [jobs[0], jobs.at(-1)];
@@ -77,18 +74,21 @@ export function frontPage(
   health: Health,
   request: ListRequest,
   index: StoredIndex | undefined,
-): string {
+): Page {
   const { settings, store } = service;
-  const { search } = request;
+  const { search, author } = request;
   const list = listJobs(store, request, PAGE_SIZE);
   const empty = search ? "No author, title or Message-ID has all of these words." : "None.";
-  const rows = html`${jobTable(list.jobs, empty)}${pager(list, search)}`;
-  if (search) return page({ title: search, root: "./", search }, html`<h1>Search: ${search}</h1>${rows}`);
-  if (list.hasNewer) return page({ title: "Older series", root: "./" }, html`<h1>Older series</h1>${rows}`);
+  const rows = html`${jobTable(list.jobs, empty)}${pager(list, request)}`;
+  const titled = (title: string): Page => ({ title, search, body: html`<h1>${title}</h1>${rows}` });
+  if (search) return titled(`Search: ${search}`);
+  if (author) return titled(`Series by ${author}`);
+  if (list.hasNewer) return titled("Older series");
   const body = html`<h1>Test results for ${settings.config.list.address ?? settings.profile.name}</h1>
 ${about(settings, index)}
 ${presentState(service, health)}
 <h2>Recent series</h2>
-${rows}`;
-  return page({ root: "./" }, body);
+${rows}
+<p class="faint">Series that touch nothing the bot tests are left out here. A search finds them.</p>`;
+  return { body };
 }

@@ -22,7 +22,7 @@ const TONES: Record<JobResult["result"], string> = {
 export function jobGrid(jobId: number, report: Report, logs: Stage[]): Html | false {
   const results = jobResults(report);
   const rows = results.map(({ name, result, cells, note, seconds, log }) => {
-    const link = log && logs.includes(log) && html`<a href="${jobId}/logs/${log}">log</a>`;
+    const link = log && logs.includes(log) && html`<a href="${jobId}/logs/${log}.html">log</a>`;
     const marks = cells.map((cell) => html`<td class="mark ${MARKS[cell].tone}">${MARKS[cell].sign}</td>`);
     return html`<tr><th scope="row">${name}</th><td class="word ${TONES[result]}">${result}</td>${marks}
 <td class="note">${dotted([link, seconds !== undefined && elapsed(seconds), note])}</td></tr>\n`;

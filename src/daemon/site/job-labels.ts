@@ -24,6 +24,6 @@ export function jobReason({ reason }: PublicJob): string | null {
 }
 
 export function authorLink({ author }: PublicJob, root: string): Html {
-  const search = new URLSearchParams({ q: `"${author}"` });
+  const search = new URLSearchParams({ author });
   return html`<a class="quiet" href="${root}?${String(search)}">${author}</a>`;
 }

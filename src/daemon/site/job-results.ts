@@ -1,5 +1,5 @@
 import { faultsOf } from "../../report/describe-faults.js";
-import { outcomes } from "../../report/sections/grid.js";
+import { outcomes } from "../../report/outcomes.js";
 import type { CiJobResult, Finding, Report } from "../../report/types.js";
 import { count, listed } from "../../report/words.js";
 import { distinct, sum } from "../../util/collections.js";
@@ -44,9 +44,7 @@ function apply(report: Report, faults: Finding[]): JobResult {
 }
 
 function build(report: Report, faults: Finding[]): JobResult {
-  // In reports without `builtPatches`, runs show that the tip was built.
-  const built = report.builtPatches ?? tipIf(report.runs.length > 0, report, faults);
-  return { name: "build", ...judged(report, faults, built), note: "", log: "build" };
+  return { name: "build", ...judged(report, faults, report.builtPatches ?? []), note: "", log: "build" };
 }
 
 function lint(report: Report, faults: Finding[], linters: string[]): JobResult {
@@ -67,7 +65,7 @@ function tests(report: Report, faults: Finding[]): JobResult {
     amount("flaky") > 0 && `${amount("flaky")} flaky`,
     amount("as base") > 0 && `${amount("as base")} failing on the base too`,
     amount("not ok") > 0 && `${amount("not ok")} not judged`,
-    undone > 0 && `${undone} left undone`,
+    undone > 0 && `${undone} not run`,
   ];
   return {
     name: "tests",

@@ -2,7 +2,7 @@
 import type { Report } from "../../report/types.js";
 import { REPLIES } from "../intake/bot-commands.js";
 import { IS_PUBLIC, type Job } from "../store/jobs.js";
-import { failureLine } from "../store/reports.js";
+import { fold } from "../store/search-words.js";
 import type { Store } from "../store/store.js";
 import { type SearchTerm, searchTerms } from "./search-terms.js";
 
@@ -22,12 +22,22 @@ export interface JobList {
   hasOlder: boolean;
 }
 
+/** `before` and `after` are job numbers, so that a page's address holds while new series arrive. */
+export interface ListRequest {
+  search: string;
+  /** A name exactly as the site shows it. */
+  author: string;
+  before: number | undefined;
+  after: number | undefined;
+}
+
 interface Clause {
   sql: string;
   values: unknown[];
 }
 
-const FINISHED = "+state NOT IN ('queued', 'running')";
+/** Most of a list's patches touch nothing that the bot tests, and would crowd out the rest. */
+const OF_INTEREST = "+state NOT IN ('queued', 'running', 'ignored')";
 /** How many checks of the same series are listed on either side of one. */
 const MAX_VERSIONS_AROUND = 15;
 
@@ -41,16 +51,12 @@ export function publicReport(store: Store, id: number): Report | undefined {
   return report?.verdict === "error" ? { ...report, reason: "the cause is for the bot's operator" } : report;
 }
 
-function whyFailed(store: Store, id: number): string | null {
-  const row = store.db.get<{ failure: string | null }>("SELECT failure FROM jobs WHERE id = ?", id);
-  if (row?.failure) return row.failure;
-  // Older releases stored only the report.
-  const report = store.reports.get(id);
-  return report ? failureLine(report) : null;
-}
-
 function publicReason(store: Store, { id, state, verdict, reason }: Job): string | null {
-  if (verdict === "fail") return whyFailed(store, id);
+  if (verdict === "fail") {
+    return (
+      store.db.get<{ failure: string | null }>("SELECT failure FROM jobs WHERE id = ?", id)?.failure ?? null
+    );
+  }
   if (verdict === "error") return "the bot could not judge it, which is no verdict on the patches";
   if (reason === null) return null;
   if (state === "queued") return "the bot met trouble of its own, and will try again";
@@ -78,14 +84,8 @@ export function publicQueue(store: Store, limit: number): { jobs: PublicJob[]; l
   return { jobs, length: store.jobs.queueLength("public") };
 }
 
-/** LIKE is quick, but knows the two cases of ASCII letters only. */
-function contains(column: string, text: string): Clause {
-  if (/^[ -~]*$/.test(text)) {
-    return { sql: `${column} LIKE ? ESCAPE '\\'`, values: [`%${text.replace(/[\\%_]/g, "\\$&")}%`] };
-  }
-  const eitherCase = (letter: string): string =>
-    `[${[letter, letter.toLowerCase(), letter.toUpperCase()].filter((one) => one.length === letter.length).join("")}]`;
-  return { sql: `${column} GLOB ?`, values: [`*${text.replace(/[\p{L}*?[]/gu, eitherCase)}*`] };
+function like(column: string, text: string): Clause {
+  return { sql: `${column} LIKE ? ESCAPE '\\'`, values: [`%${text.replace(/[\\%_]/g, "\\$&")}%`] };
 }
 
 function joined(operator: "AND" | "OR", clauses: Clause[]): Clause {
@@ -104,30 +104,35 @@ function namedByMail(messageId: string): Clause {
 }
 
 function matches({ text, mayBeMessageId }: SearchTerm): Clause {
-  const words = [contains("title", text), contains("author", text)];
-  if (!mayBeMessageId) return joined("OR", words);
+  const inWords = { sql: "instr(words, ?)", values: [fold(text)] };
+  if (!mayBeMessageId) return inWords;
   // The first test spares most rows the parsing.
   const inJson = JSON.stringify(text).slice(1, -1);
-  const ofPatch = joined("AND", [
-    contains("input", inJson),
-    contains("json_extract(input, '$.patches')", inJson),
-  ]);
-  return joined("OR", [...words, ofPatch, namedByMail(text)]);
+  const ofPatch = joined("AND", [like("input", inJson), like("json_extract(input, '$.patches')", inJson)]);
+  return joined("OR", [inWords, ofPatch, namedByMail(text)]);
 }
 
-/** A page of the jobs that a search finds; with no search, of those that are finished. */
+/** The name alone, or followed by an address and nothing else. */
+function writtenBy(name: string): Clause {
+  const sql = "(author = ? OR (instr(author, ?) = 1 AND NOT instr(substr(author, length(?) + 3), '<')))";
+  return { sql, values: [name, `${name} <`, name] };
+}
+
+/** A page of the jobs that a search finds, or of an author's; with neither, of those that are finished. */
 export function listJobs(
   store: Store,
-  { search, before, after }: { search: string; before?: number | undefined; after?: number | undefined },
+  { search, author, before, after }: ListRequest,
   size: number,
 ): JobList {
   // In a fixed order, as the store keeps a prepared statement for each text.
   const clauses = searchTerms(search)
     .map(matches)
     .sort((a, b) => a.sql.length - b.sql.length);
-  const wanted = clauses.length > 0 ? joined("AND", clauses) : { sql: FINISHED, values: [] };
+  if (author) clauses.push(writtenBy(author));
+  const wanted = clauses.length > 0 ? joined("AND", clauses) : { sql: OF_INTEREST, values: [] };
   const idsBeyond = (side: "<" | ">", id: number, limit: number): number[] => {
-    const sql = `SELECT id FROM jobs WHERE id ${side} ? AND ${wanted.sql} AND ${IS_PUBLIC}
+    const sql = `SELECT id FROM jobs JOIN job_words ON job_words.job_id = id
+      WHERE id ${side} ? AND ${wanted.sql} AND ${IS_PUBLIC}
       ORDER BY id ${side === "<" ? "DESC" : "ASC"} LIMIT ?`;
     return store.db.all<{ id: number }>(sql, id, ...wanted.values, limit).map((row) => row.id);
   };
@@ -142,17 +147,35 @@ export function listJobs(
   return { jobs: page(ids.slice(0, size)), hasNewer, hasOlder: ids.length > size };
 }
 
-/** The versions and retests of a job's series, itself included, oldest first. A new title starts a new topic. */
+/** The versions and retests around a job, itself included, oldest first. */
 export function versionsOf(store: Store, id: number): PublicJob[] {
-  const sql = `WITH RECURSIVE topics(name) AS (
-      SELECT topic FROM jobs WHERE id = ?
-      UNION SELECT later.topic FROM topics JOIN jobs AS earlier ON earlier.topic = name
-        JOIN jobs AS later ON later.id = earlier.superseded_by
-      UNION SELECT earlier.topic FROM topics JOIN jobs AS later ON later.topic = name
-        JOIN jobs AS earlier ON earlier.superseded_by = later.id)
-    SELECT id FROM jobs WHERE topic IN topics AND ${IS_PUBLIC} ORDER BY version, id`;
-  const ids = store.db.all<{ id: number }>(sql, id).map((row) => row.id);
+  const ids = store.jobs.versionsOf(id, "public");
   const at = ids.indexOf(id);
   const near = ids.slice(Math.max(0, at - MAX_VERSIONS_AROUND), at + MAX_VERSIONS_AROUND + 1);
   return near.flatMap((one) => publicJob(store, one) ?? []);
+}
+
+export interface RangeDiff {
+  since: PublicJob;
+  text: string;
+}
+
+/** From the latest of `versions` that the job was compared with. */
+export function publicRangeDiff(store: Store, job: PublicJob, versions: PublicJob[]): RangeDiff | undefined {
+  for (const since of versions.toReversed()) {
+    const text = store.rangeDiffs.get(job.id, since.id);
+    if (text !== undefined) return { since, text };
+  }
+  return undefined;
+}
+
+/** The latest report that shows a test as flaky, and the number of its finding. A script as a whole has no title. */
+export function lastFlake(
+  { db }: Store,
+  script: string,
+  title: string | null,
+): { id: number; finding: number } | undefined {
+  const sql = `SELECT id, finding FROM flaky_findings AS flake JOIN jobs ON id = flake.job_id
+    WHERE script = ? AND flake.title IS ? AND ${IS_PUBLIC} ORDER BY flake.job_id DESC LIMIT 1`;
+  return db.get(sql, script, title);
 }

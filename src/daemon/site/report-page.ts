@@ -1,24 +1,25 @@
 import type { Block } from "../../report/blocks.js";
 import { FULL_DETAIL, outline } from "../../report/outline.js";
-import type { Report, TrialMerge } from "../../report/types.js";
+import type { Finding, Report, TrialMerge } from "../../report/types.js";
 import { capital, elapsed } from "../../report/words.js";
-import { patchTitle } from "./compare-reports.js";
-import { colouredExcerpt } from "./excerpt.js";
+import { patchTitle } from "../store/search-words.js";
+import { colouredLines } from "./excerpt.js";
 import { dotted, type Html, html, time, type Value } from "./html.js";
 import { jobGrid } from "./job-grid.js";
 import { authorLink, jobReason, jobState, jobTitle } from "./job-labels.js";
-import { page } from "./layout.js";
-import type { Stage } from "./logs.js";
-import type { PublicJob } from "./queries.js";
+import type { Page } from "./layout.js";
+import { logOfFinding, type Stage } from "./logs.js";
+import type { PublicJob, RangeDiff } from "./queries.js";
 import { runsTable } from "./runs-table.js";
 import { discussionLink, mailUrl } from "./source-links.js";
-import { type CheckedJob, changesSince, versionLinks, versionTable } from "./versions.js";
+import { type CheckedJob, changesSince, patchesSince, versionLinks, versionTable } from "./versions.js";
 
 export interface ReportView {
   job: PublicJob;
   report: Report | undefined;
   versions: PublicJob[];
   earlier: CheckedJob | undefined;
+  rangeDiff: RangeDiff | undefined;
   /** Null when the logs are no longer kept. */
   logs: Stage[] | null;
   archive: string | null;
@@ -30,19 +31,27 @@ const MERGE_TONES: Record<TrialMerge["result"], string> = {
   "not tried": "faint",
 };
 
-function draw(block: Block): Html | null {
+function logLink({ job, logs }: ReportView, report: Report, found: Finding, name: string): Html | null {
+  const log = logOfFinding(report, found);
+  if (!log || !logs || (log.stage && !logs.includes(log.stage))) return null;
+  return html`<a class="button" href="${job.id}/logs/${name}.html#failure">Open the log</a>`;
+}
+
+function draw(block: Block, view: ReportView, report: Report): Html | null {
   switch (block.kind) {
     case "opening":
       return html`<div class="verdict is-${block.tone}"><p class="headline">${block.headline}</p>${block.text && html`<p>${block.text}</p>`}</div>`;
     case "prose":
       return block.inset ? html`<p>${block.text}</p>` : html`<p class="lead">${block.text}</p>`;
-    case "heading":
-      return html`<h3><span class="${block.tone}">${[block.label, block.title].filter(Boolean).join(" - ")}</span>
-<code class="faint">${block.place}</code></h3>`;
+    case "heading": {
+      const name = `finding-${report.findings.indexOf(block.finding) + 1}`;
+      return html`<h3 id="${name}"><span class="${block.tone}">${[block.label, block.title].filter(Boolean).join(" - ")}</span>
+<code class="faint">${block.place}</code> ${logLink(view, report, block.finding, name)}</h3>`;
+    }
     case "list":
       return html`<p class="lead">${block.intro}</p><ul>${block.items.map((item) => html`<li>${item}</li>`)}</ul>`;
     case "excerpt":
-      return colouredExcerpt(block.lines);
+      return html`<pre><code>${colouredLines(block.lines)}</code></pre>`;
     case "quote":
       return html`<pre><code>${block.lines.join("\n")}</code></pre>`;
     case "verbatim":
@@ -77,16 +86,30 @@ function toolVersions(tools: [string, string][]): Html {
   return html`<dl class="facts">${tools.map(([name, version]) => html`<dt>${name}</dt><dd><code>${version}</code></dd>`)}</dl>`;
 }
 
-function details({ job, logs, archive }: ReportView, report: Report, versions: Value): Value[] {
-  const { series, runs, trialMerges: merges = [] } = report;
+/** How the base was found and the project recognised, of which a reply says little. */
+function setting({ base, profile }: Report): Html {
+  const fact = (name: string, values: Value[]): Html | false =>
+    values.length > 0 && html`<dt>${name}</dt><dd>${values.map((value) => html`<div>${value}</div>`)}</dd>`;
+  return html`<dl class="facts">${[
+    fact("Base", base ? [dotted([html`<code>${base.commit}</code>`, base.branch, base.why])] : []),
+    fact("Applied first", base?.prerequisites ?? []),
+    fact("Turned down", base?.tried ?? []),
+    fact("Profile", [profile]),
+  ]}</dl>`;
+}
+
+function details(view: ReportView, report: Report, versions: Value): Value[] {
+  const { job, logs, archive } = view;
+  const { series, runs, unrun, trialMerges: merges = [] } = report;
   const tools = Object.entries(report.tools ?? {});
   return [
-    html`<div class="report">${outline(report, FULL_DETAIL).map(draw)}</div>`,
+    html`<div class="report">${outline(report, FULL_DETAIL).map((block) => draw(block, view, report))}</div>`,
     series.patches.length > 0 &&
       section("patches", "Patches", [patchList(report, archive), jobGrid(job.id, report, logs ?? [])]),
     versions,
     merges.length > 0 && section("merges", "Trial merges", trialMerges(merges)),
-    runs.length > 0 && section("runs", "Runs", runsTable(job.id, report, logs !== null)),
+    runs.length + unrun.length > 0 && section("runs", "Scripts", runsTable(job.id, report, logs !== null)),
+    section("setting", "Setting", setting(report)),
     tools.length > 0 && section("tools", "Tools", toolVersions(tools)),
   ];
 }
@@ -102,24 +125,30 @@ function whyNoReport(job: PublicJob): Html {
 ${why && html`<p>${why.replace(/\.?$/, ".")}</p>`}</div>`;
 }
 
-export function reportPage(view: ReportView): string {
-  const { job, report, versions, earlier, logs, archive } = view;
+export function reportPage(view: ReportView): Page {
+  const { job, report, versions, earlier, rangeDiff, logs, archive } = view;
   const facts = [
     jobState(job),
     authorLink(job, "../"),
     time(job.finishedAt ?? job.createdAt),
     report && elapsed(report.seconds),
     discussionLink(job, report, archive),
-    ...(logs ?? []).map((stage) => html`<a href="${job.id}/logs/${stage}">${capital(stage)} log</a>`),
+    ...(logs ?? []).map((stage) => html`<a href="${job.id}/logs/${stage}.html">${capital(stage)} log</a>`),
+    rangeDiff && html`<a href="#range-diff">Range-diff</a>`,
     report && html`<a href="${job.id}.json">JSON</a>`,
   ];
   const changes = earlier && report && changesSince(earlier, report);
   const history =
-    versions.length > 1 && section("versions", "Versions", [versionTable(job, versions), changes]);
+    versions.length > 1 &&
+    section("versions", "Versions", [
+      versionTable(job, versions),
+      changes,
+      rangeDiff && patchesSince(rangeDiff),
+    ]);
   const body = html`<h1>${jobTitle(job)}</h1>
 <p class="meta">${dotted(facts)}</p>
 ${versionLinks(job, versions)}
 ${report ? details(view, report, history) : [whyNoReport(job), history]}`;
   const unfinished = job.state === "queued" || job.state === "running";
-  return page({ title: jobTitle(job), root: "../", refresh: unfinished }, body);
+  return { title: jobTitle(job), refresh: unfinished, body };
 }

@@ -2,67 +2,38 @@ import { open } from "node:fs/promises";
 import { basename } from "node:path";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { listFlakes } from "../../check/verdict/flake-history.js";
-import { render } from "../../report/render.js";
 import { listIndexes } from "../../select/coverage/index/index-store.js";
 import type { Health } from "../health.js";
-import { logDirectory } from "../housekeeping.js";
 import type { Service } from "../service.js";
 import { INDEX_NAME } from "./download-index.js";
+import { errorPage } from "./error-page.js";
 import { flakesPage } from "./flakes-page.js";
-import { frontPage, type ListRequest } from "./front-page.js";
-import { keptLogs, logFile, openLog } from "./logs.js";
+import { frontPage } from "./front-page.js";
+import type { SendPage } from "./layout.js";
 import { createMetrics } from "./metrics.js";
-import { publicJob, publicReport, versionsOf } from "./queries.js";
-import { reportPage } from "./report-page.js";
+import type { ListRequest } from "./queries.js";
+import { recordPage } from "./record-page.js";
+import { addReportRoutes, wholeNumber } from "./report-routes.js";
 import { STYLE } from "./style.js";
-import { earlierCheck } from "./versions.js";
 
-const HTML = "text/html; charset=utf-8";
-export const TEXT = "text/plain; charset=utf-8";
 const MAX_SEARCH_LENGTH = 500;
 
-export function notFound(reply: FastifyReply): FastifyReply {
-  return reply.code(404).type(TEXT).send("There is no such page, or it is no longer kept.\n");
+function listRequest({ q, author, before, after }: Record<string, unknown>): ListRequest {
+  const text = (value: unknown): string =>
+    typeof value === "string" ? value.slice(0, MAX_SEARCH_LENGTH) : "";
+  return {
+    search: text(q).trim(),
+    author: text(author),
+    before: wholeNumber(before),
+    after: wholeNumber(after),
+  };
 }
 
-function positiveNumber(text: unknown): number | undefined {
-  return typeof text === "string" && /^[1-9]\d{0,14}$/.test(text) ? Number(text) : undefined;
-}
-
-function listRequest({ q, before, after }: Record<string, unknown>): ListRequest {
-  const search = typeof q === "string" ? q.slice(0, MAX_SEARCH_LENGTH).trim() : "";
-  return { search, before: positiveNumber(before), after: positiveNumber(after) };
-}
-
-function addReportRoutes(app: FastifyInstance, { settings, store }: Service): void {
-  app.get<{ Params: { name: string } }>("/reports/:name", (request, reply) => {
-    const [, id, json] = /^(\d{1,15})(\.json)?$/.exec(request.params.name) ?? [];
-    const job = publicJob(store, Number(id));
-    if (!job) return notFound(reply);
-    const report = publicReport(store, job.id);
-    if (json) return report ? reply.type("application/json").send(render(report, "json")) : notFound(reply);
-    const versions = versionsOf(store, job.id);
-    const earlierJob = report && earlierCheck(job, versions);
-    const earlierReport = earlierJob && publicReport(store, earlierJob.id);
-    const earlier = earlierJob && earlierReport && { job: earlierJob, report: earlierReport };
-    const logs = report ? keptLogs(logDirectory(settings, job.id), report) : null;
-    return reply
-      .type(HTML)
-      .send(reportPage({ job, report, versions, earlier, logs, archive: settings.archive }));
-  });
-  app.get<{ Params: { id: string; log: string } }>("/reports/:id/logs/:log", async (request, reply) => {
-    const id = Number(request.params.id);
-    const report = publicReport(store, id);
-    const name = report && logFile(report, request.params.log);
-    const log = name ? await openLog(logDirectory(settings, id), name) : null;
-    return log ? reply.type(TEXT).send(log) : notFound(reply);
-  });
-}
-
-async function sendIndex({ settings }: Service, reply: FastifyReply): Promise<FastifyReply> {
+async function sendIndex({ settings }: Service, reply: FastifyReply, send: SendPage): Promise<FastifyReply> {
   const [latest] = await listIndexes(settings);
   const file = latest && (await open(latest.file).catch(() => null));
-  if (!latest || !file) return reply.code(404).type(TEXT).send("This bot has no coverage index.\n");
+  if (!latest || !file)
+    return send(reply, errorPage(reply, 404, "No index", "This bot has no coverage index."));
   const { size } = await file.stat();
   return reply
     .type("application/octet-stream")
@@ -71,18 +42,19 @@ async function sendIndex({ settings }: Service, reply: FastifyReply): Promise<Fa
     .send(file.createReadStream());
 }
 
-export function addRoutes(app: FastifyInstance, service: Service, health: Health): void {
-  const { settings } = service;
+export function addRoutes(app: FastifyInstance, service: Service, health: Health, send: SendPage): void {
+  const { settings, store } = service;
   const metrics = createMetrics(service, health);
   app.get<{ Querystring: Record<string, unknown> }>("/", async (request, reply) => {
     const [index] = await listIndexes(settings);
-    return reply.type(HTML).send(frontPage(service, health, listRequest(request.query), index));
+    return send(reply, frontPage(service, health, listRequest(request.query), index));
   });
-  addReportRoutes(app, service);
+  addReportRoutes(app, service, send);
+  app.get("/record", (_request, reply) => send(reply, recordPage(service)));
   app.get("/flakes", async (_request, reply) =>
-    reply.type(HTML).send(flakesPage(await listFlakes(settings.state), Date.now())),
+    send(reply, flakesPage(store, await listFlakes(settings.state), Date.now())),
   );
-  app.get(`/${INDEX_NAME}`, (_request, reply) => sendIndex(service, reply));
+  app.get(`/${INDEX_NAME}`, (_request, reply) => sendIndex(service, reply, send));
   app.get("/style.css", (_request, reply) =>
     reply.type("text/css; charset=utf-8").header("cache-control", "max-age=86400").send(STYLE),
   );

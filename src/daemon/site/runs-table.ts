@@ -1,11 +1,11 @@
-import { type Outcome, outcomes } from "../../report/sections/grid.js";
+import { type Outcome, outcomes } from "../../report/outcomes.js";
 import type { Report, Run } from "../../report/types.js";
 import { count } from "../../report/words.js";
-import { distinct, type Group, groupBy } from "../../util/collections.js";
-import { type Html, html, table } from "./html.js";
+import { distinct, groupBy } from "../../util/collections.js";
+import { type Html, html } from "./html.js";
 
 const TONES: Partial<Record<Outcome, string>> = { FAIL: "bad", ok: "good", skipped: "faint" };
-const NOT_RUN = html`<span class="faint">not run</span>`;
+const WORDS: Partial<Record<Outcome, string>> = { "as base": "as on base", "not ok": "not judged" };
 /** Quiet scripts are folded away once the table has this many rows. */
 const MAX_OPEN_ROWS = 12;
 
@@ -16,40 +16,62 @@ function describe({ problem, skippedAll, passed, failed, skipped, knownBroken, s
   return `${problem ?? skippedAll ?? counts}; ${seconds} s`;
 }
 
+function resultOf({ passed, failed }: Run, outcome: Outcome): string {
+  const score = `${passed}/${passed + failed}`;
+  if (outcome === "ok") return score;
+  return `${WORDS[outcome] ?? outcome}${failed > 0 ? ` ${score}` : ""}`;
+}
+
 /** Every script in every variant: those at fault first, then others in trouble, then the series' own. */
 export function runsTable(jobId: number, report: Report, hasLogs: boolean): Html {
   const outcomeOf = outcomes(report);
   const numbers = new Map(report.runs.map((run, index) => [run, index + 1]));
   const selected = new Map(report.selection.map((choice) => [choice.script, choice]));
-  const variants = distinct([...report.variants, ...report.runs.map(({ variant }) => variant)]);
-  const cell = (run: Run | undefined): Html => {
-    if (!run) return NOT_RUN;
+  const runsOf = groupBy(report.runs, ({ script }) => script);
+  const unrunOf = groupBy(report.unrun, ({ script }) => script);
+  const variants = distinct([
+    ...report.variants,
+    ...report.runs.map(({ variant }) => variant),
+    ...report.unrun.flatMap((unrun) => unrun.variants),
+  ]);
+  const result = (run: Run): Html => {
     const outcome = outcomeOf(run);
-    const text = `${outcome} ${(outcome === "ok" ? run.passed : run.failed) || ""}`.trim();
-    const tone = TONES[outcome] ?? "caution";
+    const [text, tone] = [resultOf(run, outcome), TONES[outcome] ?? "caution"];
+    const place = outcome === "ok" || outcome === "skipped" ? "" : "#failure";
     return hasLogs && run.log !== null
-      ? html`<a class="${tone}" title="${describe(run)}" href="${jobId}/logs/${numbers.get(run)}">${text}</a>`
+      ? html`<a class="${tone}" title="${describe(run)}" href="${jobId}/logs/${numbers.get(run)}.html${place}">${text}</a>`
       : html`<span class="${tone}" title="${describe(run)}">${text}</span>`;
   };
-  const urgency = (runs: Group<Run>): number => {
+  // A phone has no room for the columns, so there each cell shows the name of its variant.
+  const cell = (script: string, name: string): Html => {
+    const run = runsOf.get(script)?.find(({ variant }) => variant === name);
+    if (run) return html`<td data-variant="${name}">${result(run)}</td>`;
+    const reason = unrunOf.get(script)?.find((unrun) => unrun.variants.includes(name))?.reason;
+    if (reason === undefined) return html`<td></td>`;
+    return html`<td data-variant="${name}"><span class="faint" title="${reason}">not run</span></td>`;
+  };
+  const urgency = (script: string): number => {
+    const runs: Run[] = runsOf.get(script) ?? [];
     if (runs.some((run) => outcomeOf(run) === "FAIL")) return 3;
     if (runs.some(({ failed, problem }) => failed > 0 || problem !== null)) return 2;
-    return selected.get(runs[0].script)?.own ? 1 : 0;
+    return selected.get(script)?.own ? 1 : 0;
   };
-  const scripts = [...groupBy(report.runs, ({ script }) => script)]
-    .map(([script, runs]) => ({ script, runs, urgency: urgency(runs) }))
+  const scripts = distinct([...runsOf.keys(), ...unrunOf.keys()])
+    .map((script) => ({ script, urgency: urgency(script) }))
     .sort((a, b) => b.urgency - a.urgency);
+  const headings = ["Script", ...variants, "Why it was chosen"].map(
+    (text) => html`<th scope="col">${text}</th>`,
+  );
   const draw = (some: typeof scripts): Html => {
-    const rows = some.map(({ script, runs }) => [
-      html`<code>${script}</code>`,
-      ...variants.map((name) => cell(runs.find(({ variant }) => variant === name))),
-      selected.get(script)?.reason,
-    ]);
-    return table(["Script", ...variants, "Why it ran"], rows, "grid");
+    const rows = some.map(
+      ({ script }) =>
+        html`<tr><td><code>${script}</code></td>${variants.map((name) => cell(script, name))}<td>${selected.get(script)?.reason}</td></tr>\n`,
+    );
+    return html`<div class="scroll"><table class="grid"><thead><tr>${headings}</tr></thead>\n<tbody>${rows}</tbody></table></div>`;
   };
   const open = Math.max(MAX_OPEN_ROWS, scripts.filter((script) => script.urgency > 0).length);
   const rest = scripts.slice(open);
-  return html`<p class="faint">After the last patch. ${hasLogs ? "Each result links to its log." : "The logs are no longer kept."}</p>
+  return html`<p class="faint">Tests that pass after the last patch, of those that ran. ${hasLogs ? "Each result links to its log." : "The logs are no longer kept."}</p>
 ${draw(scripts.slice(0, open))}
 ${rest.length > 0 && html`<details><summary>Show ${count(rest.length, "more script")}, with no failure</summary>${draw(rest)}</details>`}`;
 }

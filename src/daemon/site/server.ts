@@ -2,7 +2,10 @@ import { type FastifyInstance, type FastifyReply, fastify } from "fastify";
 import { errorCode, InputError, messageOf } from "../../util/errors.js";
 import type { Health } from "../health.js";
 import type { Service } from "../service.js";
-import { addRoutes, notFound, TEXT } from "./routes.js";
+import { errorPage, noSuchPage } from "./error-page.js";
+import { pageSender } from "./layout.js";
+import { redirectOrRefuse, TEXT } from "./report-routes.js";
+import { addRoutes } from "./routes.js";
 
 const DEFAULT_ADDRESS = { host: "127.0.0.1", port: 8080 };
 /** The most that GitHub sends to a webhook. */
@@ -42,16 +45,24 @@ export async function startSite(
   health: Health,
 ): Promise<{ url: string | null; close(): Promise<void> }> {
   const { settings, log } = service;
-  const app = fastify({ forceCloseConnections: true, requestTimeout: 60_000 });
+  const send = pageSender(settings);
+  const app = fastify({
+    forceCloseConnections: true,
+    requestTimeout: 60_000,
+    // An address that cannot be decoded reaches no hook and no route.
+    frameworkErrors: (error, _request, reply: FastifyReply) =>
+      send(reply.headers(HEADERS), noSuchPage(reply, error.statusCode)),
+  });
   app.addHook("onRequest", async (_request, reply) => void reply.headers(HEADERS));
-  app.setNotFoundHandler((_request, reply) => notFound(reply));
+  app.setNotFoundHandler((_request, reply) => redirectOrRefuse(reply, send));
   app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
     const status = error.statusCode ?? 500;
     if (status >= 500)
       log.error({ route: request.routeOptions.url, error: messageOf(error) }, "a request failed");
-    return reply.code(status).type(TEXT).send("The request failed.\n");
+    if (request.method !== "GET") return reply.code(status).type(TEXT).send("The request failed.\n");
+    return send(reply, errorPage(reply, status, "The request failed", "The bot could not make this page."));
   });
-  addRoutes(app, service, health);
+  addRoutes(app, service, health, send);
   addExtensionRoutes(app, service);
   const { listen } = settings.config.http;
   const { host, port } = listen ?? DEFAULT_ADDRESS;

@@ -9,7 +9,8 @@ html { background: var(--page); color: var(--text); -webkit-text-size-adjust: 10
 body { font: 14px/1.45 system-ui, sans-serif; max-width: 72rem; margin: 0 auto; padding: 0 1rem; }
 header { display: flex; flex-wrap: wrap; gap: .5rem 1rem; align-items: center; justify-content: space-between;
   padding: .6rem 0; border-bottom: 1px solid var(--line); }
-header .name { color: inherit; font-weight: 700; margin-right: 1rem; }
+header a { margin-right: .9rem; }
+header .name { color: inherit; font-weight: 700; }
 form { display: flex; gap: .4rem; flex: 0 1 22rem; }
 input, button { font: inherit; color: inherit; padding: .25rem .6rem; border: 1px solid var(--line); border-radius: 3px; }
 input { flex: 1; min-width: 0; background: none; }
@@ -21,7 +22,9 @@ a:hover, .grid a:not(.good), .about a { text-decoration: underline; text-underli
 h1 { font-size: 1.25rem; line-height: 1.3; margin: 1.1rem 0 .4rem; }
 h2 { font-size: 1.05rem; margin: 1.7rem 0 .4rem; }
 h3 { font-size: 1em; margin: 1.1rem 0 .3rem; }
-h3 code { margin-left: .4rem; }
+h3 code { margin: 0 .4rem; }
+h3:target { background: var(--shade); }
+.button { display: inline-block; padding: .1rem .55rem; border: 1px solid var(--line); border-radius: 3px; font-weight: 400; }
 main { overflow-wrap: anywhere; }
 p, ul, ol, dl { margin: .45rem 0; }
 ul { padding-left: 1.3rem; }
@@ -30,13 +33,16 @@ summary { padding: .5rem 0; color: var(--link); cursor: pointer; }
 code { font: .92em/1.45 ui-monospace, monospace; }
 pre { background: var(--shade); margin: .45rem 0; border-radius: 3px; overflow-x: auto; }
 pre code { display: block; box-sizing: border-box; width: max-content; min-width: 100%; padding: .5rem .7rem; }
-pre.copy code { width: auto; white-space: pre-wrap; }
+pre.copy code, pre.log code { width: auto; white-space: pre-wrap; }
 pre span { display: block; margin: 0 -.7rem; padding: 0 .7rem; }
 .command { font-weight: 700; }
 .header { color: var(--faint); }
 .added { background: var(--added); color: var(--good); }
 .removed { background: var(--removed); color: var(--bad); }
 .error { color: var(--bad); }
+#failure { scroll-margin-top: 7rem; background: var(--removed); box-shadow: inset 3px 0 var(--bad); font-weight: 700; }
+.bar { position: sticky; top: 0; padding: .6rem 0; background: var(--page); border-bottom: 1px solid var(--line); }
+.range-diff .headline { font-size: 1em; }
 
 .facts { display: grid; grid-template-columns: fit-content(35%) minmax(0, 1fr); gap: .2rem 1.2rem; align-items: baseline; }
 .facts dd { margin: 0; }
@@ -82,6 +88,8 @@ time, .flakes { font-variant-numeric: tabular-nums; }
 .flakes tr > :nth-child(-n + 2) { width: 2.2rem; text-align: right; white-space: nowrap; }
 .flakes tr > :nth-child(n + 4) { width: 5.6rem; }
 .flakes code { display: inline-block; min-width: min(38ch, 100%); margin-right: .5rem; }
+.record { max-width: 34rem; font-variant-numeric: tabular-nums; }
+.record tr > :not(:first-child) { width: 4.2rem; text-align: right; white-space: nowrap; }
 
 .good { color: var(--good); }
 .bad { color: var(--bad); font-weight: 600; }
@@ -92,12 +100,13 @@ time, .flakes { font-variant-numeric: tabular-nums; }
   form { flex: 1 1 100%; }
   /* With smaller type, a phone zooms in on the field. */
   input { font-size: 16px; }
-  h3 code { display: block; margin: 0; }
+  h3 code { display: block; margin: 0 0 .2rem; }
+  pre.log code { font-size: 12px; }
   .facts { column-gap: .8rem; }
   .about { display: block; }
   .about dt { margin-top: .4rem; }
   .jobs, .jobs tbody, .grid, .grid > *, .flakes, .flakes > * { display: block; }
-  .jobs thead, .flakes tr > :nth-child(4), .grid th:first-child, .grid th:last-child { display: none; }
+  .jobs thead, .flakes tr > :nth-child(4), .grid thead, .grid td:empty { display: none; }
   .jobs tr { display: grid; grid-template-columns: 4.2rem minmax(0, 1fr) auto; column-gap: .4rem; padding: .4rem 0;
     border-top: 1px solid var(--line); }
   .jobs td { padding: 0; border: 0; }
@@ -105,9 +114,10 @@ time, .flakes { font-variant-numeric: tabular-nums; }
   .jobs td:nth-child(3) { grid-column: 2; }
   .jobs td:nth-child(n + 3) { color: var(--faint); font-size: .92em; }
   .grid tr, .flakes tr { padding: .3rem 0; border-bottom: 1px solid var(--line); }
-  .grid tr { display: flex; flex-wrap: wrap; }
-  .grid tr > * { width: 25%; padding: 0; border: 0; white-space: normal; }
-  .grid td:first-child, .grid td:last-child { width: 100%; }
+  .grid tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(5rem, 1fr)); gap: .2rem .5rem; }
+  .grid tr > td { padding: 0; border: 0; white-space: normal; }
+  .grid td:first-child, .grid td:last-child { grid-column: 1 / -1; }
+  .grid [data-variant]::before { content: attr(data-variant); display: block; color: var(--faint); font-size: .85em; }
   .flakes tr { display: grid; grid-template-columns: 2.2rem 2.8rem minmax(0, 1fr); align-items: baseline; }
   .flakes tr > :nth-child(n) { width: auto; padding: 0; border: 0; }
   .flakes tr > :is(:nth-child(3), :last-child) { grid-column: 3; padding-left: .8rem; }

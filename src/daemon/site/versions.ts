@@ -2,7 +2,8 @@ import type { Report } from "../../report/types.js";
 import { compareReports } from "./compare-reports.js";
 import { type Html, html, table, time } from "./html.js";
 import { jobReason, jobState, versionName } from "./job-labels.js";
-import type { PublicJob } from "./queries.js";
+import type { PublicJob, RangeDiff } from "./queries.js";
+import { rangeDiffView } from "./range-diff.js";
 
 export interface CheckedJob {
   job: PublicJob;
@@ -39,4 +40,8 @@ export function changesSince(earlier: CheckedJob, report: Report): Html {
     ({ label, text, tone }) => html`<dt class="${tone}">${label}</dt><dd>${text}</dd>`,
   );
   return html`<h3>Since <a href="${earlier.job.id}">${versionName(earlier.job)}</a></h3><dl class="facts changes">${changes}</dl>`;
+}
+
+export function patchesSince({ since, text }: RangeDiff): Html {
+  return html`<h3 id="range-diff">Range-diff against <a href="${since.id}">${versionName(since)}</a></h3>${rangeDiffView(text)}`;
 }

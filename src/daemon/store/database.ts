@@ -3,7 +3,8 @@ import { dirname } from "node:path";
 import Sqlite from "better-sqlite3";
 import { BotError, errorCode, messageOf } from "../../util/errors.js";
 import { packagePath } from "../../util/package.js";
-import { MIGRATIONS } from "./migrations.js";
+import { MIGRATIONS, type Migration } from "./migrations.js";
+import type { Sql } from "./sql.js";
 
 const NO_BINDING = /Could not locate the bindings file|NODE_MODULE_VERSION|ERR_DLOPEN_FAILED/;
 
@@ -69,13 +70,13 @@ export function inspectDatabase(file: string): string {
 }
 
 /** One connection, with its statements prepared once. */
-export class Database {
+export class Database implements Sql {
   /** No other process can open it meanwhile, as the disk is full. */
   readonly exclusive: boolean;
   private readonly connection: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
 
-  constructor(file: string, migrations: readonly string[] = MIGRATIONS) {
+  constructor(file: string, migrations: readonly Migration[] = MIGRATIONS) {
     try {
       mkdirSync(dirname(file), { recursive: true });
       createPrivately(file);
@@ -88,12 +89,15 @@ export class Database {
     this.migrate(file, migrations);
   }
 
-  private migrate(file: string, migrations: readonly string[]): void {
+  private migrate(file: string, migrations: readonly Migration[]): void {
     const version = (): number => formatOf(this.connection);
     if (version() === migrations.length) return;
     this.transaction(() => {
       if (version() > migrations.length) throw tooNew(file, version());
-      for (const migration of migrations.slice(version())) this.connection.exec(migration);
+      for (const migration of migrations.slice(version())) {
+        if (typeof migration === "string") this.connection.exec(migration);
+        else migration(this);
+      }
       this.connection.pragma(`user_version = ${migrations.length}`);
     });
   }

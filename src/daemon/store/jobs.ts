@@ -2,6 +2,7 @@ import type { Submission } from "../../repo/types.js";
 import type { Verdict } from "../../report/types.js";
 import type { Database } from "./database.js";
 import { AUTHOR_OPTED_OUT, type Recipient } from "./opt-outs.js";
+import { indexJob } from "./search-words.js";
 import type { UncheckedCause } from "./unchecked.js";
 
 export const DAY = 24 * 60 * 60 * 1000;
@@ -117,13 +118,15 @@ export class JobTable {
       proven: Number(job.proven),
       retest: Number(job.retest),
     };
-    return this.db.run(
+    const { id } = this.db.run(
       `INSERT INTO jobs (key, origin, account, proven, topic, fingerprint, title, author, version, retest, input,
          state, reason, cause, repeats, sent_at, created_at)
        VALUES (@key, @origin, @account, @proven, @topic, @fingerprint, @title, @author, @version, @retest, @input,
          @state, @reason, @cause, @repeats, @sentAt, @now)`,
       { ...job, ...stored, state, reason, cause, now: this.now() },
-    ).id;
+    );
+    indexJob(this.db, id);
+    return id;
   }
 
   get(id: number): Job | undefined {
@@ -138,6 +141,18 @@ export class JobTable {
   /** Oldest first. */
   ofTopic(topic: string): Job[] {
     return this.select("WHERE topic = ? ORDER BY id", topic);
+  }
+
+  /** The versions and retests of a job's series, itself included, oldest first. A new title starts a new topic. */
+  versionsOf(id: number, audience: Audience = "operator"): number[] {
+    const sql = `WITH RECURSIVE topics(name) AS (
+        SELECT topic FROM jobs WHERE id = ?
+        UNION SELECT later.topic FROM topics JOIN jobs AS earlier ON earlier.topic = name
+          JOIN jobs AS later ON later.id = earlier.superseded_by
+        UNION SELECT earlier.topic FROM topics JOIN jobs AS later ON later.topic = name
+          JOIN jobs AS earlier ON earlier.superseded_by = later.id)
+      SELECT id FROM jobs WHERE topic IN topics AND ${visibleTo(audience)} ORDER BY version, id`;
+    return this.db.all<{ id: number }>(sql, id).map((row) => row.id);
   }
 
   byKey(key: string): Job | undefined {

@@ -1,8 +1,13 @@
+import type { Sql } from "./sql.js";
+import { upgradeReports } from "./upgrade-reports.js";
+
+export type Migration = string | ((db: Sql) => void);
+
 /**
  * Migration N is entry N - 1, and `PRAGMA user_version` counts those applied. A released entry never changes.
  * Times are milliseconds since 1970.
  */
-export const MIGRATIONS: readonly string[] = [
+export const MIGRATIONS: readonly Migration[] = [
   `
   CREATE TABLE state (
     owner TEXT NOT NULL,
@@ -141,4 +146,34 @@ export const MIGRATIONS: readonly string[] = [
   ALTER TABLE jobs ADD failure TEXT;
   CREATE INDEX jobs_superseded ON jobs (superseded_by) WHERE superseded_by IS NOT NULL;
   `,
+  `
+  -- Who dropped an item by "#bot stop", and the state that "#bot resume" gives back to it.
+  ALTER TABLE outbox ADD stopped_by TEXT;
+  ALTER TABLE outbox ADD stopped_in TEXT;
+  -- So far a stop could not be told from the operator's drop, so the operator is to decide again.
+  UPDATE outbox SET stopped_in = 'held', stopped_by = wish.key FROM state AS wish
+    WHERE outbox.state = 'dropped' AND channel = 'mail' AND instr(slot, wish.key || ' ') = 1
+      AND wish.owner = 'wishes' AND json_extract(wish.value, '$.stopped');
+
+  CREATE TABLE job_words (job_id INTEGER PRIMARY KEY REFERENCES jobs, words TEXT NOT NULL);
+
+  -- The title is null for a script as a whole. Findings count from 1.
+  CREATE TABLE flaky_findings (
+    script TEXT NOT NULL,
+    title TEXT,
+    job_id INTEGER NOT NULL REFERENCES reports ON DELETE CASCADE,
+    finding INTEGER NOT NULL
+  );
+  CREATE INDEX flaky_test ON flaky_findings (script, title, job_id);
+  CREATE INDEX flaky_job ON flaky_findings (job_id);
+
+  CREATE TABLE snapshots (job_id INTEGER PRIMARY KEY REFERENCES jobs, commits TEXT NOT NULL, pack BLOB NOT NULL);
+  CREATE TABLE range_diffs (
+    job_id INTEGER NOT NULL REFERENCES jobs,
+    earlier_id INTEGER NOT NULL REFERENCES jobs,
+    text TEXT NOT NULL,
+    PRIMARY KEY (job_id, earlier_id)
+  );
+  `,
+  upgradeReports,
 ];

@@ -1,6 +1,7 @@
 import type { Person } from "../../mail/types.js";
 import type { Database } from "./database.js";
 import { type KeyValues, keyValues } from "./key-values.js";
+import type { OutboxTable } from "./outbox.js";
 
 /** The last `#bot stop` or `#bot resume` of an address, and the date of the mail that said it. */
 export interface OptOut {
@@ -32,7 +33,10 @@ export const AUTHOR_OPTED_OUT = `(EXISTS (SELECT 1 FROM state WHERE owner = '${E
 export class OptOutTable {
   private readonly commands: KeyValues;
 
-  constructor(private readonly db: Database) {
+  constructor(
+    private readonly db: Database,
+    private readonly outbox: OutboxTable,
+  ) {
     this.commands = keyValues(db, COMMANDS);
   }
 
@@ -40,8 +44,12 @@ export class OptOutTable {
     return this.commands.get(address.toLowerCase());
   }
 
+  /** A resume also brings back the replies that the stop dropped. */
   set(address: string, optOut: OptOut): void {
-    this.commands.set(address.toLowerCase(), optOut);
+    this.db.transaction(() => {
+      this.commands.set(address.toLowerCase(), optOut);
+      if (!optOut.stopped) this.outbox.restore(address);
+    });
   }
 
   covers({ address, signed }: Recipient): boolean {

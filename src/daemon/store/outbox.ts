@@ -49,9 +49,18 @@ export class OutboxTable {
     });
   }
 
-  dropSlotsStarting(channel: string, prefix: string): void {
-    const sql = `UPDATE outbox SET state = 'dropped' WHERE channel = ? AND instr(slot, ?) = 1 AND ${UNSENT}`;
-    this.db.run(sql, channel, prefix);
+  /** Drops what has not gone out to an address that said stop. */
+  withdraw(address: string, channel: string, slotPrefix: string): void {
+    const sql = `UPDATE outbox SET state = 'dropped', stopped_in = state, stopped_by = ?
+      WHERE channel = ? AND instr(slot, ?) = 1 AND ${UNSENT}`;
+    this.db.run(sql, address.toLowerCase(), channel, slotPrefix);
+  }
+
+  /** Undoes `withdraw`. What was held is held again, and what is no longer kept stays dropped. */
+  restore(address: string): void {
+    const sql = `UPDATE outbox SET state = stopped_in, stopped_in = NULL, stopped_by = NULL
+      WHERE state = 'dropped' AND stopped_by = ? AND payload IS NOT NULL`;
+    if (this.db.run(sql, address.toLowerCase()).changes > 0) this.markOvertaken();
   }
 
   get(id: number): OutboxItem | undefined {
@@ -124,6 +133,9 @@ export class OutboxTable {
   /** After a change of mode: what `live` would have sent now waits for the operator. */
   holdUnapproved(): void {
     this.db.run("UPDATE outbox SET state = 'held' WHERE state = 'pending' AND NOT approved");
+    this.db.run(
+      "UPDATE outbox SET stopped_in = 'held' WHERE state = 'dropped' AND stopped_in = 'pending' AND NOT approved",
+    );
   }
 
   /** Marks the held replies of jobs that a later version has superseded. */

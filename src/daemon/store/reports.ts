@@ -1,17 +1,6 @@
-import { faultsOf, placeOf } from "../../report/describe-faults.js";
-import { brief } from "../../report/escape-controls.js";
-import { headline } from "../../report/headline.js";
 import type { Report } from "../../report/types.js";
-import { listed } from "../../report/words.js";
-import { distinct } from "../../util/collections.js";
 import type { Database } from "./database.js";
-
-/** What is wrong and where, in one line. Null unless the verdict is `fail`. */
-export function failureLine(report: Report): string | null {
-  if (report.verdict !== "fail") return null;
-  const places = distinct(faultsOf(report).map((found) => brief(placeOf(found), 80))).filter(Boolean);
-  return places.length > 0 ? `${headline(report).slice(0, -1)}: ${listed(places, 2)}` : headline(report);
-}
+import { indexReport } from "./index-report.js";
 
 export class ReportTable {
   constructor(private readonly db: Database) {}
@@ -25,7 +14,7 @@ export class ReportTable {
       report.tree,
       JSON.stringify(report),
     );
-    this.db.run("UPDATE jobs SET failure = ? WHERE id = ?", failureLine(report), jobId);
+    indexReport(this.db, jobId, report);
   }
 
   get(jobId: number): Report | undefined {

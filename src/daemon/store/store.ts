@@ -5,6 +5,7 @@ import { type KeyValues, keyValues } from "./key-values.js";
 import { MailTable } from "./mails.js";
 import { OptOutTable } from "./opt-outs.js";
 import { OutboxTable } from "./outbox.js";
+import { RangeDiffTable } from "./range-diffs.js";
 import { ReportTable } from "./reports.js";
 
 export function databaseFile(stateDir: string): string {
@@ -17,6 +18,7 @@ export class Store {
   readonly mails: MailTable;
   readonly jobs: JobTable;
   readonly reports: ReportTable;
+  readonly rangeDiffs: RangeDiffTable;
   readonly outbox: OutboxTable;
   readonly optOuts: OptOutTable;
 
@@ -28,8 +30,9 @@ export class Store {
     this.mails = new MailTable(this.db, now);
     this.jobs = new JobTable(this.db, now);
     this.reports = new ReportTable(this.db);
+    this.rangeDiffs = new RangeDiffTable(this.db);
     this.outbox = new OutboxTable(this.db, now);
-    this.optOuts = new OptOutTable(this.db);
+    this.optOuts = new OptOutTable(this.db, this.outbox);
   }
 
   state(owner: string): KeyValues {

@@ -17,7 +17,7 @@ const unapplied = failingReport({
 });
 
 test("the grid has a pass only where the report shows that the job ran", () => {
-  expect(grid(sampleReport())).toEqual([
+  expect(grid(sampleReport({ builtPatches: [3] }))).toEqual([
     "apply pass +++",
     "build pass ..+",
     "lint pass ..+",
@@ -68,7 +68,7 @@ test("a failure counts as gone only if its script passed in the same variant", (
   }
 });
 
-test("versions are compared by subjects, and by trees on the same base", () => {
+test("versions are compared by subjects, trees and bases", () => {
   const earlier = sampleReport({ tree: "c", patchTrees: ["a", "b", "c"] });
   const [one, two, three] = earlier.series.patches;
   const series = {
@@ -79,8 +79,8 @@ test("versions are compared by subjects, and by trees on the same base", () => {
   expect(changes(earlier, later)).toMatchObject({
     "New subjects": '"doc: tell"',
     "Dropped subjects": '"doc: say so"',
-    Code: "differs from patch 2 on",
   });
+  expect(changes(earlier, { ...later, tree: "c" }).Code).toBe("the same after the last patch");
   const rebased = changes(earlier, {
     ...later,
     base: later.base && { ...later.base, commit: "f".repeat(40) },

@@ -55,12 +55,7 @@ test("from the front page to a report to its log, everything stays text", async 
     (message) => /favicon/.test(message.text() + message.location().url) || complaints.push(message.text()),
   );
   await page.goto(daemon.site);
-  expect(await page.locator("tbody td:first-child").allInnerTexts()).toEqual([
-    "queued",
-    "ignored",
-    "pass",
-    "fail",
-  ]);
+  expect(await page.locator("tbody td:first-child").allInnerTexts()).toEqual(["queued", "pass", "fail"]);
   expect(await page.getByRole("link", { name: MARKUP }).count()).toBe(1);
   expect(await page.locator("img, script, b").count()).toBe(0);
 
@@ -78,12 +73,16 @@ test("from the front page to a report to its log, everything stays text", async 
   expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(380);
   expect(complaints).toEqual([]);
 
-  await page.getByRole("link", { name: "FAIL 1" }).click();
+  await page.getByRole("link", { name: "FAIL 194/195" }).click();
+  await page.waitForURL("**/logs/2.html#failure");
+  expect(await page.locator("pre span").allTextContents()).toEqual([`^[[31m${MARKUP}^M\n`, "last line\n"]);
+  await page.getByRole("link", { name: "Plain text" }).click();
   await page.waitForURL("**/logs/2");
   expect(await page.locator("body").innerText()).toBe(`^[[31m${MARKUP}^M\nlast line\n`);
 
   const missing = [
     "/reports/1/logs/1",
+    "/reports/1/logs/1.html",
     "/reports/1/logs/3",
     "/reports/1/logs/x",
     "/reports/x/logs/1",

@@ -7,6 +7,7 @@ export interface CheckSpec extends Partial<NewJob> {
   title: string;
   name?: string;
   address?: string;
+  mails?: number[];
   patches?: (string | null)[];
   /** Without one, the job stays queued. */
   report?: Report;
@@ -17,14 +18,22 @@ let serial = 0;
 
 /** Stores a job, its report and its reply as the daemon does. Returns the job's number. */
 export function addCheck(store: Store, spec: CheckSpec) {
-  const { name = "A U Thor", address = "author@example.org", report, reply = "sent", patches, ...job } = spec;
+  const {
+    name = "A U Thor",
+    address = "author@example.org",
+    report,
+    reply = "sent",
+    patches,
+    mails = [],
+    ...job
+  } = spec;
   const key = `check/${++serial}`;
   const id = store.jobs.add({
     ...{ key, origin: "mail", account: address, proven: true, topic: `${address}/${job.title}` },
     ...{ fingerprint: key, author: `${name} <${address}>`, version: 1, retest: false, sentAt: store.now() },
     input: {
       kind: "mail",
-      mails: [],
+      mails,
       patches: patches ?? [`${key}@example.org`],
       recipient: { name, address },
     },

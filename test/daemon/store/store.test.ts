@@ -77,7 +77,7 @@ test("a series that cannot be assembled holds up no other, and is tried again", 
 });
 
 test("the oldest logs go when they are over their budget", async () => {
-  const rig = openRig({ storage: { logs: "2500" } });
+  const rig = openRig({ storage: { logs: "2500B" } });
   await rig.feed(patch("a"), patch("b"), patch("c"));
   const directories = rig.jobs().map(({ id }) => {
     rig.store.jobs.end(id, "done", null, "pass");

@@ -124,7 +124,7 @@ export function fillStore({ store, settings }: Service, total: number, clock: { 
   add(title, 1, { ...largeReport(50, true), tree: digest(1), findings: [sampleFailure()] });
   const failing = add(title, 2, largeReport(50, true));
   const passing = add(title, 3, largeReport(50, false));
-  store.rangeDiffs.add(largest, largest - 1, RANGE_DIFF.repeat(2 ** 18 / RANGE_DIFF.length));
+  store.rangeDiffs.add(largest, largest - 1, RANGE_DIFF.repeat(2 ** 17 / RANGE_DIFF.length));
   store.rangeDiffs.add(failing, failing - 1, `${RANGE_DIFF}-: > 3: doc: say so`);
   // Nearly the most that a run may print.
   writeFiles(logDirectory(settings, largest), { [FAILING_LOG]: failingLog(3300) });

@@ -54,6 +54,7 @@ async function measure(site: string, { largest, failing, passing }: Examples) {
     "failing series, 200 runs": `/reports/${failing}`,
     "passing series, 200 runs": `/reports/${passing}`,
     "6,336 runs, longest range-diff": `/reports/${largest}`,
+    "all its scripts": `/reports/${largest}/scripts`,
     "its JSON": `/reports/${largest}.json`,
     "its first log": `/reports/${largest}/logs/1`,
     "that log's page": `/reports/${largest}/logs/1.html`,

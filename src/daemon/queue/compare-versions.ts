@@ -7,7 +7,7 @@ import type { Job } from "../store/jobs.js";
 
 const TIME_LIMIT = 60_000;
 const MAX_SNAPSHOT_BYTES = 16 * 2 ** 20;
-const MAX_DIFF_LENGTH = 2 ** 18;
+const MAX_DIFF_LENGTH = 2 ** 17;
 
 /** The same for a version, its copies and its retests. */
 function versionKey({ input, fingerprint }: Job): string | null {

@@ -14,9 +14,10 @@ export function versionName({ input, version, retest }: PublicJob): string {
   return `${submission?.kind === "remote" ? submission.head.slice(0, 7) : `v${version}`}${retest ? " retest" : ""}`;
 }
 
-export function jobState({ state, verdict }: PublicJob): Html {
+export function jobState({ state, verdict, reason }: PublicJob): Html {
   const word = verdict ?? state;
-  return html`<span class="word ${TONES[word] ?? "faint"}">${word}</span>`;
+  const tone = word === "pass" && reason !== null ? "caution" : (TONES[word] ?? "faint");
+  return html`<span class="word ${tone}">${word}</span>`;
 }
 
 export function jobReason({ reason }: PublicJob): string | null {

@@ -1,5 +1,6 @@
 import type { FileHandle } from "node:fs/promises";
 import type { Finding } from "../../report/types.js";
+import { fileName } from "../../report/words.js";
 
 /** A page shows this much of a log, which may be hundreds of times as long. */
 const PART_BYTES = 128 * 1024;
@@ -26,11 +27,12 @@ export interface PartRequest {
  * Texts that show where a failure is in a log, the best first: the header of the test's trace, its result in
  * each harness, its place, and its output. The title tells a test from those of a harness that it runs itself.
  */
-function signsOf({ test, title, file, line, excerpt, message }: Finding): string[] {
+function signsOf({ kind, rule, test, title, file, line, excerpt, message }: Finding): string[] {
+  if (kind === "test" && test === null && rule === null) return [];
   const ofTest = [`.${test} '${title}'`, `not ok ${test} - ${title}`, `not ok ${test} `, `FAIL ${test}: `];
   const signs = [
     ...(test === null ? [] : [...ofTest, ` FAIL   ${title}`]),
-    ...(test === null && line !== null ? [`${file}:${line}:`] : []),
+    ...(test === null && line !== null ? [`${fileName(file ?? "")}:${line}:`] : []),
     excerpt?.trim().split("\n")[0],
     message,
   ];
@@ -63,7 +65,8 @@ export async function readLogPart(
   const { size } = await file.stat();
   const isPlaced = from !== undefined || to !== undefined;
   // A script that dies or hangs leaves no sign, but its log ends there.
-  const failure = finding && !isPlaced ? ((await find(file, size, signsOf(finding))) ?? size - 1) : null;
+  const otherwise = finding?.kind === "test" ? size - 1 : null;
+  const failure = finding && !isPlaced ? ((await find(file, size, signsOf(finding))) ?? otherwise) : null;
   const around = failure === null ? 0 : Math.min(failure - PART_BYTES / 4, size - PART_BYTES);
   const first = Math.max(
     0,

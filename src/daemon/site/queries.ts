@@ -11,7 +11,7 @@ type Shown = "id" | "title" | "version" | "retest" | "repeats" | "state" | "verd
 export interface PublicJob extends Pick<Job, Shown | "createdAt" | "finishedAt"> {
   /** Without the address, where there is a name. */
   author: string;
-  /** Why it failed, or was not checked. */
+  /** Why it failed or was not checked, or what its pass lacks. */
   reason: string | null;
 }
 
@@ -52,7 +52,7 @@ export function publicReport(store: Store, id: number): Report | undefined {
 }
 
 function publicReason(store: Store, { id, state, verdict, reason }: Job): string | null {
-  if (verdict === "fail") {
+  if (verdict === "fail" || verdict === "pass") {
     return (
       store.db.get<{ failure: string | null }>("SELECT failure FROM jobs WHERE id = ?", id)?.failure ?? null
     );
@@ -131,9 +131,10 @@ export function listJobs(
   if (author) clauses.push(writtenBy(author));
   const wanted = clauses.length > 0 ? joined("AND", clauses) : { sql: OF_INTEREST, values: [] };
   const idsBeyond = (side: "<" | ">", id: number, limit: number): number[] => {
-    const sql = `SELECT id FROM jobs JOIN job_words ON job_words.job_id = id
-      WHERE id ${side} ? AND ${wanted.sql} AND ${IS_PUBLIC}
-      ORDER BY id ${side === "<" ? "DESC" : "ASC"} LIMIT ?`;
+    // The words come first, so that only what they let through is asked whether it is public.
+    const sql = `SELECT id FROM job_words AS found CROSS JOIN jobs ON id = found.job_id
+      WHERE found.job_id ${side} ? AND ${wanted.sql} AND ${IS_PUBLIC}
+      ORDER BY found.job_id ${side === "<" ? "DESC" : "ASC"} LIMIT ?`;
     return store.db.all<{ id: number }>(sql, id, ...wanted.values, limit).map((row) => row.id);
   };
   const page = (ids: number[]): PublicJob[] => ids.flatMap((id) => publicJob(store, id) ?? []);

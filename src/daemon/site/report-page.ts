@@ -108,7 +108,12 @@ function details(view: ReportView, report: Report, versions: Value): Value[] {
       section("patches", "Patches", [patchList(report, archive), jobGrid(job.id, report, logs ?? [])]),
     versions,
     merges.length > 0 && section("merges", "Trial merges", trialMerges(merges)),
-    runs.length + unrun.length > 0 && section("runs", "Scripts", runsTable(job.id, report, logs !== null)),
+    runs.length + unrun.length > 0 &&
+      section(
+        "runs",
+        "Scripts",
+        runsTable(report, { path: `${job.id}`, hasLogs: logs !== null, all: false }),
+      ),
     section("setting", "Setting", setting(report)),
     tools.length > 0 && section("tools", "Tools", toolVersions(tools)),
   ];
@@ -151,4 +156,11 @@ ${versionLinks(job, versions)}
 ${report ? details(view, report, history) : [whyNoReport(job), history]}`;
   const unfinished = job.state === "queued" || job.state === "running";
   return { title: jobTitle(job), refresh: unfinished, body };
+}
+
+export function scriptsPage(job: PublicJob, report: Report, hasLogs: boolean): Page {
+  const path = `../${job.id}`;
+  const body = html`<h1>All scripts</h1><p class="meta"><a href="${path}">${jobTitle(job)}</a></p>
+${runsTable(report, { path, hasLogs, all: true })}`;
+  return { title: `Scripts of ${jobTitle(job)}`, body };
 }

@@ -9,7 +9,7 @@ import { logPage } from "./log-page.js";
 import { readLogPart } from "./log-part.js";
 import { keptLogs, logAsText, logNamed, openLog } from "./logs.js";
 import { type PublicJob, publicJob, publicRangeDiff, publicReport, versionsOf } from "./queries.js";
-import { reportPage } from "./report-page.js";
+import { reportPage, scriptsPage } from "./report-page.js";
 import { earlierCheck } from "./versions.js";
 
 export const TEXT = "text/plain; charset=utf-8";
@@ -57,6 +57,12 @@ export function addReportRoutes(app: FastifyInstance, service: Service, send: Se
     return report
       ? reply.type("application/json").send(render(report, "json"))
       : send(reply, missing(reply, job, "JSON"));
+  });
+  app.get<{ Params: { id: string } }>("/reports/:id/scripts", ({ params }, reply) => {
+    const job = publicJob(store, Number(params.id));
+    const report = job && publicReport(store, job.id);
+    if (!job || !report) return send(reply, missing(reply, job, "list of scripts"));
+    return send(reply, scriptsPage(job, report, keptLogs(logDirectory(settings, job.id), report) !== null));
   });
   app.get<{ Params: { id: string; log: string }; Querystring: Record<string, unknown> }>(
     "/reports/:id/logs/:log",

@@ -6,8 +6,8 @@ import { type Html, html } from "./html.js";
 
 const TONES: Partial<Record<Outcome, string>> = { FAIL: "bad", ok: "good", skipped: "faint" };
 const WORDS: Partial<Record<Outcome, string>> = { "as base": "as on base", "not ok": "not judged" };
-/** Quiet scripts are folded away once the table has this many rows. */
-const MAX_OPEN_ROWS = 12;
+/** Past so many rows, a report's page leaves the quiet scripts to a page of their own. */
+const FEW_ROWS = 12;
 
 function describe({ problem, skippedAll, passed, failed, skipped, knownBroken, seconds }: Run): string {
   const counts =
@@ -22,8 +22,11 @@ function resultOf({ passed, failed }: Run, outcome: Outcome): string {
   return `${WORDS[outcome] ?? outcome}${failed > 0 ? ` ${score}` : ""}`;
 }
 
-/** Every script in every variant: those at fault first, then others in trouble, then the series' own. */
-export function runsTable(jobId: number, report: Report, hasLogs: boolean): Html {
+/** Scripts by variants: those in trouble first, then the series' own. `path` leads to the report. */
+export function runsTable(
+  report: Report,
+  { path, hasLogs, all }: { path: string; hasLogs: boolean; all: boolean },
+): Html {
   const outcomeOf = outcomes(report);
   const numbers = new Map(report.runs.map((run, index) => [run, index + 1]));
   const selected = new Map(report.selection.map((choice) => [choice.script, choice]));
@@ -39,7 +42,7 @@ export function runsTable(jobId: number, report: Report, hasLogs: boolean): Html
     const [text, tone] = [resultOf(run, outcome), TONES[outcome] ?? "caution"];
     const place = outcome === "ok" || outcome === "skipped" ? "" : "#failure";
     return hasLogs && run.log !== null
-      ? html`<a class="${tone}" title="${describe(run)}" href="${jobId}/logs/${numbers.get(run)}.html${place}">${text}</a>`
+      ? html`<a class="${tone}" title="${describe(run)}" href="${path}/logs/${numbers.get(run)}.html${place}">${text}</a>`
       : html`<span class="${tone}" title="${describe(run)}">${text}</span>`;
   };
   // A phone has no room for the columns, so there each cell shows the name of its variant.
@@ -62,16 +65,14 @@ export function runsTable(jobId: number, report: Report, hasLogs: boolean): Html
   const headings = ["Script", ...variants, "Why it was chosen"].map(
     (text) => html`<th scope="col">${text}</th>`,
   );
-  const draw = (some: typeof scripts): Html => {
-    const rows = some.map(
-      ({ script }) =>
-        html`<tr><td><code>${script}</code></td>${variants.map((name) => cell(script, name))}<td>${selected.get(script)?.reason}</td></tr>\n`,
-    );
-    return html`<div class="scroll"><table class="grid"><thead><tr>${headings}</tr></thead>\n<tbody>${rows}</tbody></table></div>`;
-  };
-  const open = Math.max(MAX_OPEN_ROWS, scripts.filter((script) => script.urgency > 0).length);
-  const rest = scripts.slice(open);
+  const shown = all ? scripts : scripts.filter((script, index) => script.urgency > 0 || index < FEW_ROWS);
+  const rows = shown.map(
+    ({ script }) =>
+      html`<tr><td><code>${script}</code></td>${variants.map((name) => cell(script, name))}<td>${selected.get(script)?.reason}</td></tr>\n`,
+  );
+  const more = count(scripts.length - shown.length, "more script");
   return html`<p class="faint">Tests that pass after the last patch, of those that ran. ${hasLogs ? "Each result links to its log." : "The logs are no longer kept."}</p>
-${draw(scripts.slice(0, open))}
-${rest.length > 0 && html`<details><summary>Show ${count(rest.length, "more script")}, with no failure</summary>${draw(rest)}</details>`}`;
+<div class="scroll"><table class="grid"><thead><tr>${headings}</tr></thead>
+<tbody>${rows}</tbody></table></div>
+${shown.length < scripts.length && html`<p><a href="${path}/scripts">Show ${more}, with no failure</a></p>`}`;
 }

@@ -28,7 +28,6 @@ h3:target { background: var(--shade); }
 main { overflow-wrap: anywhere; }
 p, ul, ol, dl { margin: .45rem 0; }
 ul { padding-left: 1.3rem; }
-summary { padding: .5rem 0; color: var(--link); cursor: pointer; }
 
 code { font: .92em/1.45 ui-monospace, monospace; }
 pre { background: var(--shade); margin: .45rem 0; border-radius: 3px; overflow-x: auto; }
@@ -89,7 +88,7 @@ time, .flakes { font-variant-numeric: tabular-nums; }
 .flakes tr > :nth-child(n + 4) { width: 5.6rem; }
 .flakes code { display: inline-block; min-width: min(38ch, 100%); margin-right: .5rem; }
 .record { max-width: 34rem; font-variant-numeric: tabular-nums; }
-.record tr > :not(:first-child) { width: 4.2rem; text-align: right; white-space: nowrap; }
+.record tr > :not(:first-child) { width: 4.2rem; padding-right: 0; text-align: right; white-space: nowrap; }
 
 .good { color: var(--good); }
 .bad { color: var(--bad); font-weight: 600; }
@@ -114,10 +113,10 @@ time, .flakes { font-variant-numeric: tabular-nums; }
   .jobs td:nth-child(3) { grid-column: 2; }
   .jobs td:nth-child(n + 3) { color: var(--faint); font-size: .92em; }
   .grid tr, .flakes tr { padding: .3rem 0; border-bottom: 1px solid var(--line); }
-  .grid tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(5rem, 1fr)); gap: .2rem .5rem; }
+  .grid tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(6.8rem, 1fr)); gap: .45rem .5rem; }
   .grid tr > td { padding: 0; border: 0; white-space: normal; }
   .grid td:first-child, .grid td:last-child { grid-column: 1 / -1; }
-  .grid [data-variant]::before { content: attr(data-variant); display: block; color: var(--faint); font-size: .85em; }
+  .grid [data-variant]::before { content: attr(data-variant); display: block; color: var(--faint); font-size: .85em; line-height: 1.1; }
   .flakes tr { display: grid; grid-template-columns: 2.2rem 2.8rem minmax(0, 1fr); align-items: baseline; }
   .flakes tr > :nth-child(n) { width: auto; padding: 0; border: 0; }
   .flakes tr > :is(:nth-child(3), :last-child) { grid-column: 3; padding-left: .8rem; }

@@ -1,3 +1,4 @@
+import { toneOf } from "../../report/caveats.js";
 import { faultsOf, placeOf } from "../../report/describe-faults.js";
 import { brief } from "../../report/escape-controls.js";
 import { headline } from "../../report/headline.js";
@@ -7,8 +8,9 @@ import { distinct } from "../../util/collections.js";
 import { indexJob } from "./search-words.js";
 import type { Sql } from "./sql.js";
 
-/** What is wrong and where, in one line. Null unless the verdict is `fail`. */
+/** What is wrong and where, or what a pass lacks, in one line. */
 function failureLine(report: Report): string | null {
+  if (report.verdict === "pass" && toneOf(report) !== "good") return headline(report);
   if (report.verdict !== "fail") return null;
   const places = distinct(faultsOf(report).map((found) => brief(placeOf(found), 80))).filter(Boolean);
   return places.length > 0 ? `${headline(report).slice(0, -1)}: ${listed(places, 2)}` : headline(report);

@@ -24,15 +24,20 @@ test.each([
   ["not ok 5 - é \\#1", ["ok 4 - é #1", "not ok 55 - other", "+ false"], {}],
   ["* FAIL 5: é #1", ["*   ok 4: é #1"], {}],
   [" FAIL   é #1", [" PASS   é #1"], {}],
-  ["+ false", ["not ok 5 - é #1"], { test: null, title: null, line: null }],
+  ["+ false", ["not ok 5 - é #1"], { rule: "leak", test: null, title: null, line: null }],
 ])("a log opens at %j", async (line, before, fields) => {
   const part = await reader([...before, line, FILLER].join("\n"))({ ...FAILURE, ...fields });
   expect(part.lines[part.failure as number]).toBe(line);
 });
 
-test("a log with no sign of its failure opens at its end, and an empty one nowhere", async () => {
-  const part = await reader(`${FILLER}+ sleep 999\n`)(FAILURE);
+test("the log of a script that hangs opens at its end, and nothing is marked for a linter that left no sign", async () => {
+  const read = reader(`+ false\n${FILLER}+ sleep 999\n`);
+  const part = await read({ ...FAILURE, test: null, title: null });
   expect(part.lines[part.failure as number]).toBe("+ sleep 999");
+  expect(await read({ ...FAILURE, kind: "lint", test: null, excerpt: null })).toMatchObject({
+    start: 0,
+    failure: null,
+  });
   expect(await reader("")(FAILURE)).toEqual({ lines: [], start: 0, end: 0, size: 0, failure: null });
 });
 

@@ -24,6 +24,13 @@ test("the front page says who runs the bot, how to stop it, and why a series fai
   expect(await site.text("/")).toContain(REASON);
 });
 
+test("a pass that is not the whole truth is not listed in green, and says what it lacks", async () => {
+  const site = await openSite();
+  site.add({ title: "whole", report: sampleReport() });
+  site.add({ title: "quick", report: sampleReport({ quick: true }) });
+  expect(await site.source("/")).toMatch(/caution">pass<.*class="why">[^<]*quick.*\n.*good">pass</);
+});
+
 test("search finds authors, titles and Message-IDs, and takes no character for a wildcard", async () => {
   const site = await openSite();
   site.add({ title: "refs: 100% [done]", name: "Ærin Öst", patches: ["20250106.77-1-e@host.test"] });
@@ -185,7 +192,15 @@ test.each(["held", "dropped", "opted out"] as const)("what is %s is on no page a
   site.store.jobs.skip(site.add({ title: "copy" }), "it is the same as job 1", "resend");
   writeFiles(logDirectory(site.service.settings, 1), { "build.log": "hush", "lint.log": "hush" });
   site.store.rangeDiffs.add(2, 1, "1: < -: hush");
-  for (const path of ["", ".json", "/logs/build", "/logs/lint", "/logs/build.html", "/logs/finding-1.html"]) {
+  for (const path of [
+    "",
+    ".json",
+    "/scripts",
+    "/logs/build",
+    "/logs/lint",
+    "/logs/build.html",
+    "/logs/finding-1.html",
+  ]) {
     expect((await site.get(`/reports/1${path}`)).status, path).toBe(404);
   }
   for (const path of [query("hush"), query("hush@example.org"), "/?author=Hush", "/?before=2"]) {
@@ -252,9 +267,9 @@ test("no report adds an element or an attribute to a page", async () => {
     }
   }
   const own =
-    "a action aria-current aria-label body button charset class code content data-variant datetime dd details div dl dt footer " +
+    "a action aria-current aria-label body button charset class code content data-variant datetime dd div dl dt footer " +
     "form h1 h2 h3 head header href html id input lang li link main meta name nav ol p placeholder pre rel role " +
-    "scope span summary table tbody td th thead time title tr type ul value";
+    "scope span table tbody td th thead time title tr type ul value";
   expect([...names].filter((name) => !own.split(" ").includes(name))).toEqual([]);
   expect([...names]).toEqual(expect.arrayContaining(["pre", "dl", "aria-current"]));
 });

@@ -6,16 +6,22 @@ import { patchBody } from "../../support/mail.js";
 import { sampleReport } from "../../support/reports.js";
 import { writeFiles } from "../../support/scratch.js";
 import { follow, isInView, PHONE, startBrowser } from "./browser.js";
-import { FAILING_LOG, FLAKY_TITLE, failingLog, gitSizedReport, scriptName } from "./large-report.js";
+import {
+  FAILING_LOG,
+  FLAKY_TITLE,
+  failingLog,
+  gitSizedReport,
+  largeReport,
+  scriptName,
+} from "./large-report.js";
 import { openSite } from "./support.js";
 
 const newTab = await startBrowser();
 const TITLE = "branch: check the type of --merged";
 
-/** A site whose first report is of Git's whole suite in six variants, with a log of 2 MB. */
-async function visit(device = {}) {
+/** A site whose first report has a failure with a log of 2 MB. */
+async function visit(device = {}, report = largeReport(2, true)) {
   const site = await openSite();
-  const report = gitSizedReport();
   site.add({ title: TITLE, version: 2, name: "Zoë Exämple", patches: ["two@example.org"], report });
   writeFiles(logDirectory(site.service.settings, 1), { [FAILING_LOG]: failingLog() });
   const page = await newTab(device);
@@ -79,7 +85,7 @@ test("the front page leaves out ignored series, a flaky test leads to its report
   expect(await listed()).toEqual(["fix a typo"]);
 
   await openFlakeHistory(site.service.settings.state).record(scriptName(1), `1 ${FLAKY_TITLE}`);
-  site.add({ title: "held", report: gitSizedReport(), reply: "held" });
+  site.add({ title: "held", report: largeReport(2, true), reply: "held" });
   await follow(link("Flaky tests"));
   await follow(link(FLAKY_TITLE));
   expect(page.url()).toContain("/reports/1#");
@@ -91,7 +97,7 @@ test.each([
   ["desktop", {}],
   ["phone", PHONE],
 ])("on a %s, a failure opens its log at the failing test, at full size", async (_, device) => {
-  const { page, link, go } = await visit(device);
+  const { page, link, go } = await visit(device, gitSizedReport());
   for (const name of ["Open the log", "FAIL 194/195"]) {
     await go("/reports/1");
     await follow(link(name));
@@ -109,9 +115,10 @@ test.each([
 });
 
 test("on a phone, each of six results has its variant's name above it", async () => {
-  const { report, page, go } = await visit(PHONE);
+  const { report, page, go } = await visit(PHONE, gitSizedReport());
   await go("/reports/1");
-  await page.getByText(/^Show 1,?044 more scripts/).click();
+  await follow(page.getByText(/^Show 1,?044 more scripts/));
+  expect(await page.locator(".grid tbody tr").count()).toBe(1056);
   expect(await page.evaluate("[visualViewport.scale, document.documentElement.scrollWidth]")).toEqual([
     1, 390,
   ]);
@@ -132,4 +139,6 @@ test("on a phone, each of six results has its variant's name above it", async ()
       fits: true,
     })),
   );
+  await follow(page.locator(".grid a.bad"));
+  expect(await page.locator("h1").innerText()).toBe("t/t3200-branch.sh (sha256)");
 });

@@ -14,9 +14,10 @@ export function versionName({ input, version, retest }: PublicJob): string {
   return `${submission?.kind === "remote" ? submission.head.slice(0, 7) : `v${version}`}${retest ? " retest" : ""}`;
 }
 
-export function jobState({ state, verdict }: PublicJob): Html {
+export function jobState({ state, verdict, reason }: PublicJob): Html {
   const word = verdict ?? state;
-  return html`<span class="word ${TONES[word] ?? "faint"}">${word}</span>`;
+  const tone = word === "pass" && reason !== null ? "caution" : (TONES[word] ?? "faint");
+  return html`<span class="word ${tone}">${word}</span>`;
 }
 
 export function jobReason({ reason }: PublicJob): string | null {
@@ -24,6 +25,6 @@ export function jobReason({ reason }: PublicJob): string | null {
 }
 
 export function authorLink({ author }: PublicJob, root: string): Html {
-  const search = new URLSearchParams({ q: `"${author}"` });
+  const search = new URLSearchParams({ author });
   return html`<a class="quiet" href="${root}?${String(search)}">${author}</a>`;
 }

@@ -1,9 +1,19 @@
+import libmime from "libmime";
+import { LIMITS } from "../limits.js";
 import { detach } from "./bytes.js";
 
 const MAX_REFERENCES = 50;
 
+/** Mail libraries fold a long id as encoded words, brackets and all. Within brackets, the same signs are the id's. */
+function withoutEncodedWords(header: string): string {
+  return header.replace(/<[^<>]*>|=\?[^<>]*/g, (text) =>
+    text.startsWith("<") ? text : libmime.decodeWords(text.slice(0, LIMITS.decodedHeaderBytes)),
+  );
+}
+
 /** The ids in a header, without brackets. A lone word counts as one, as some mailers write none. */
-export function idsIn(value: string): string[] {
+export function idsIn(header: string): string[] {
+  const value = withoutEncodedWords(header);
   const bracketed = Array.from(value.matchAll(/<([^<>]{1,998})>/g), ([, id = ""]) => id.replace(/\s/g, ""));
   const ids = bracketed.length > 0 ? bracketed : (/^[^\s<>]{1,998}$/.exec(value.trim()) ?? []);
   return ids.filter((id) => id !== "" && !/\p{Cc}/u.test(id)).map(detach);

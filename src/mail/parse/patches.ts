@@ -137,18 +137,45 @@ function chooseAmong(
   };
 }
 
+interface Piece {
+  body: Body;
+  attached: boolean;
+}
+
+/** git reads a mail's parts as one text, so a patch goes on until a part starts a commit or repeats the diff. */
+function joinParts(mimeParts: MimePart[], { subject }: Envelope): Piece[] {
+  // Attached diffs are a series, unless the mail is itself one of a series.
+  const isNumbered = subject.label.number !== null && !subject.reply;
+  const headOf = (body: Body): string => diffOf(body).split("\n", 2).join();
+  const pieces: Piece[] = [];
+  let open: (Piece & { head: string }) | undefined;
+  for (const mimePart of mimeParts) {
+    const { attached, charset } = mimePart;
+    const bytes = originalBytes(mimePart);
+    const body = splitBody(bytes, charset, subject.reply);
+    const startsCommit = body.inBody.has("subject") || signOffsOf(body).length > 0;
+    const isOwnFile = attached && !(isNumbered && hasDiff(body));
+    if (open?.attached === attached && !startsCommit && !isOwnFile && headOf(body) !== open.head) {
+      open.body.patch += bytes.endsWith("\n") ? bytes : `${bytes}\n`;
+      continue;
+    }
+    pieces.push({ body, attached });
+    if (hasDiff(body)) open = { body, attached, head: headOf(body) };
+  }
+  return pieces;
+}
+
 export function readPatches(
   mimeParts: MimePart[],
   envelope: Envelope,
 ): { items: SeriesItem[]; hasExampleDiff: boolean } {
   const { sources, damage } = findPartsWithDiffs(mimeParts);
-  const bodies = sources.map((mimePart) =>
-    splitBody(originalBytes(mimePart), mimePart.charset, envelope.subject.reply),
-  );
+  const pieces = joinParts(sources, envelope);
+  const bodies = pieces.map(({ body }) => body);
   const diffs = bodies.filter(hasDiff);
   if (diffs.length === 0) return { items: readEmpty(bodies[0], envelope), hasExampleDiff: false };
   const introduction = bodies[0] && !hasDiff(bodies[0]) ? bodies[0] : undefined;
-  const attached = diffs.filter((body) => sources[bodies.indexOf(body)]?.attached);
+  const attached = diffs.filter((body) => pieces[bodies.indexOf(body)]?.attached);
   const pasted = diffs.filter((body) => !attached.includes(body));
   const { chosen, remark } = chooseAmong(pasted, attached, envelope);
   const submitted = chosen

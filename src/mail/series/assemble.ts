@@ -2,6 +2,7 @@ import { behindRelay, isRelay } from "../parse/addresses.js";
 import { mergeDeclarations } from "../parse/base-and-prerequisites.js";
 import type { MailFacts, Part, Patch, Person, Series } from "../types.js";
 import { groupEntries, type PatchGroup } from "./group-patches.js";
+import { joinMixedVersions } from "./mixed-versions.js";
 import { carryOver, replacements } from "./partial-reroll.js";
 import { isRun } from "./summary.js";
 import { SEND_WINDOW, type ThreadEntry, threadEntries } from "./thread.js";
@@ -77,16 +78,16 @@ function toSeries(group: PatchGroup): Series {
 
 /** The series in `mails`, oldest first. Neither their order nor copies among them change the result. */
 export function assemble(mails: readonly MailFacts[]): Series[] {
-  const all: Series[] = [];
+  const all = new Map<PatchGroup, Series>();
   // Partial rerolls of one version add up, whichever of them each answers.
   const lines = new Map<Series, { latest: Series }>();
   const lastComplete = new Map<string, Series>();
   const adoptedCovers = new Set<Series | undefined>();
-  for (const group of groupEntries(threadEntries(mails))) {
+  for (const group of joinMixedVersions(groupEntries(threadEntries(mails)))) {
     let series = toSeries(group);
     const kind = `${group.head.mail.owner} ${group.total}`;
     const unthreaded = group.head.mail.references.length === 0 && !series.unsent;
-    const earlier = group.previous ? all[group.previous.serial] : unthreaded && lastComplete.get(kind);
+    const earlier = group.previous ? all.get(group.previous) : unthreaded && lastComplete.get(kind);
     const fresh = earlier && replacements(group, series, earlier);
     if (earlier && fresh) {
       const line = lines.get(earlier) ?? { latest: earlier };
@@ -95,9 +96,9 @@ export function assemble(mails: readonly MailFacts[]): Series[] {
     }
     if (earlier && introductionOf(group)?.role === "cover") adoptedCovers.add(earlier);
     if (series.complete) lastComplete.set(kind, series);
-    all.push(series);
+    all.set(group, series);
   }
   // Mail with a patch's subject and no diff is part of a series only beside a real patch.
   const isWordsAlone = ({ cover, patches }: Series): boolean => !cover && patches.every(({ empty }) => empty);
-  return all.filter((series) => !adoptedCovers.has(series) && !isWordsAlone(series));
+  return [...all.values()].filter((series) => !adoptedCovers.has(series) && !isWordsAlone(series));
 }

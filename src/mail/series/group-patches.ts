@@ -19,7 +19,7 @@ export interface PatchGroup {
 }
 
 /** Mails this close together come from one run of the sender's program. */
-const SAME_RUN = 2 * 60 * 1000;
+export const SAME_RUN = 2 * 60 * 1000;
 /** How late the rest of a series may come, when the blobs or the cover show where it belongs. */
 const LATE_WINDOW = 7 * 24 * 60 * 60 * 1000;
 /** Only the latest groups of a kind can still be open. Looking no further keeps assembly linear. */

@@ -61,6 +61,35 @@ describe("what is a patch", () => {
   });
 });
 
+describe("a patch in several parts", () => {
+  const first = `\nWhy.\n\nSigned-off-by: A U Thor <author@example.org>\n---\n${diffOf("a")}`;
+
+  it.each([
+    ["a file in each", [first, `\n${diffOf("b")}`, `\nAnd:\n\n${diffOf("c")}`], ["a", "b", "c"]],
+    ["cut within a hunk", [first.replace("\n+new\n", ""), `\n+new\n${diffOf("b")}`], ["a", "b"]],
+    ["cut within the last hunk", [first.replace("\n+new\n", ""), "\n+new\n"], ["a"]],
+    ["attached", ["\nWhy.", attachment(diffOf("a")), attachment(diffOf("b"))], ["a", "b"]],
+  ])("%s", async (_, parts, paths) => {
+    const { items } = await multipart("[PATCH 2/3] x", parts);
+    expect(items).toMatchObject([{ paths, damage: null, label: { number: 2, total: 3 } }]);
+    for (const path of paths) expect(mailinfo(items[0].raw).patch.toString()).toContain(diffOf(path));
+  });
+
+  it("but not two commits", async () => {
+    const { items } = await multipart("[PATCH] x", [first, `\n${patchBody("b")}`]);
+    expect(items.map(({ paths }) => paths)).toEqual([["a"], ["b"]]);
+  });
+});
+
+it("reads ids that were folded as encoded words, and leaves an id that only looks so", async () => {
+  const folded = (id) => `=?utf-8?q?=3C${id}?=\n =?utf-8?b?${btoa("@example.org>")}?=`;
+  const head = `Message-ID: ${folded("m")}\nIn-Reply-To: ${folded("c")}\nReferences: ${folded("a")} <=?x?q?b?=@y>`;
+  expect(await parseMail(Buffer.from(`${head}\n\n`))).toMatchObject({
+    messageId: "m@example.org",
+    references: ["a@example.org", "=?x?q?b?=@y", "c@example.org"],
+  });
+});
+
 it("names the paths of renames, odd names and other prefixes", async () => {
   const diff = [
     "diff --git a/old name b/new name\nsimilarity index 100%\nrename from old name\nrename to new name\n",

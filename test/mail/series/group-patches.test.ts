@@ -52,7 +52,39 @@ it("finds each sender's versions, whatever became of the threading headers", asy
   await fc.assert(property, { seed: 7, numRuns: 150 });
 });
 
+it("joins a sending whose parts have different versions, under the highest", async () => {
+  const versions = fc.array(fc.integer({ min: 1, max: 3 }), { minLength: 3, maxLength: 5 });
+  const threading = fc.constantFrom("shallow", "deep", "none");
+  const property = fc.asyncProperty(versions, fc.boolean(), threading, async (labels, cover, style) => {
+    const total = labels.length - Number(cover);
+    const ids = labels.map((_, at) => (style === "none" ? `20260101000000.1-${at}-x` : `m${at}`));
+    const specs = labels.map((version, at) => {
+      const under = ids.slice(0, { shallow: Math.min(at, 1), deep: at, none: 0 }[style]);
+      return mail(ids[at], `[PATCH v${version} ${at + Number(!cover)}/${total}] t${at}`, at / 60, { under });
+    });
+    const reroll = mail("again", `[PATCH v4 2/${total}] t`, 30, { under: [ids[cover ? 2 : 1]] });
+    const [first, second, ...more] = assemble(await parse([reroll, ...specs.toReversed()]));
+    expect([outline(first), first.version, more]).toEqual([ids.join(" "), Math.max(...labels), []]);
+    expect(second).toMatchObject({ version: 4, complete: true });
+  });
+  await fc.assert(property, { seed: 8, numRuns: 100 });
+});
+
 it.each([
+  [
+    "a file of the old version that was sent along",
+    [
+      mail("old", "[PATCH v2 2/2] b"),
+      mail("a", "[PATCH v3 1/2] a", 0, { under: ["old"] }),
+      mail("b", "[PATCH v3 2/2] b", 0, { under: ["old"] }),
+    ],
+    ["old", "a b"],
+  ],
+  [
+    "a later version does not fill an earlier one's gap",
+    [mail("a", "[PATCH 1/2] a"), mail("b", "[PATCH v2 2/2] b", 30, { under: ["a"] })],
+    ["a", "b"],
+  ],
   [
     "blobs keep two unthreaded series apart",
     [

@@ -104,7 +104,7 @@ export function openService(settings: Settings, options: ServiceOptions = {}): S
   const parts = { settings, store, secrets, log, changed };
   const service: Service = { ...parts, events, outbox: new Outbox(parts), extensions: new Map() };
   try {
-    service.outbox.register(MAIL_CHANNEL, mailChannel(settings, secrets));
+    service.outbox.register(MAIL_CHANNEL, mailChannel(settings, secrets, store));
     for (const [name, create] of Object.entries(extensions)) {
       const extension = create(daemonApiFor(name, service));
       if (extension) service.extensions.set(name, extension);

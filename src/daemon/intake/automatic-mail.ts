@@ -15,7 +15,10 @@ const MARKS: Record<string, RegExp> = {
 
 /** Why a mail is not a person's; null when it may be. */
 export function whyAutomatic(mail: Mail, ownAddress: string): string | null {
-  if (sameAddress(mail.owner, ownAddress) || isOwnMessageId(mail.messageId ?? "")) {
+  if (
+    sameAddress(mail.owner, ownAddress) ||
+    [mail.messageId ?? "", mail.originalId ?? ""].some(isOwnMessageId)
+  ) {
     return "it is the bot's own";
   }
   if (/^(mailer-daemon|postmaster)(@|$)/.test(mail.owner)) return "it is a bounce";

@@ -4,10 +4,13 @@ import { type MailServer, mailServer } from "../../config/mail-server.js";
 import type { Secrets } from "../../config/secrets.js";
 import type { Settings } from "../../config/settings.js";
 import { InputError, messageOf } from "../../util/errors.js";
+import type { Store } from "../store/store.js";
 import { type Attempt, type Channel, PermanentFailure } from "./channel.js";
 import { compose, type OutgoingMail, showMail } from "./outgoing-mail.js";
 
 export const MAIL_CHANNEL = "mail";
+/** The job that each of the bot's replies is about, by its Message-ID. */
+export const REPLIES = "replies";
 
 interface SmtpError {
   code?: string;
@@ -16,9 +19,26 @@ interface SmtpError {
   recipient?: string;
 }
 
+/** Gmail and Exchange report the account's sending limits as permanent failures, though they pass within a day. */
+const SENDING_LIMIT =
+  /\b5\.(?:4\.5|1\.90|7\.23[23])\b|SubmissionQuotaExceeded|\b(?:daily|hourly|sending|rate) [\w -]{0,30}(?:limit|quota)/i;
+
 /** A refused login, or a demand for one, is about the configuration: the mail waits for that to be fixed. */
-function isPermanent({ code, responseCode = 0 }: SmtpError): boolean {
-  return (code === "EENVELOPE" || code === "EMESSAGE") && responseCode >= 500 && responseCode !== 530;
+function isPermanent({ code, responseCode = 0, response = "" }: SmtpError): boolean {
+  const isRefusal = (code === "EENVELOPE" || code === "EMESSAGE") && responseCode >= 500;
+  return isRefusal && responseCode !== 530 && !SENDING_LIMIT.test(response);
+}
+
+/** Outlook replaces the Message-ID, and names the new one as it accepts the mail. Readers answer that one. */
+function recordNewId(store: Store, { messageId }: OutgoingMail, response = ""): void {
+  const replies = store.state(REPLIES);
+  const newId = /<([^<>\s]+@[^<>\s]+)>/.exec(response)?.[1];
+  const job = replies.get<number>(messageId);
+  try {
+    if (newId && job) replies.set(newId, job);
+  } catch {
+    // The mail has gone out, and a full disk must not make it go again.
+  }
 }
 
 function transportFor({ host, port, secure, startTls, tls, login }: MailServer, socket: Socket) {
@@ -38,6 +58,7 @@ async function submit(
   outgoing: OutgoingMail,
   server: MailServer,
   { signal, keep }: Attempt,
+  store: Store,
 ): Promise<string> {
   const everyone = [...outgoing.to, ...outgoing.cc].map(({ address }) => address);
   const to = everyone.filter((address) => !outgoing.delivered.includes(address));
@@ -53,6 +74,7 @@ async function submit(
       envelope: { from: outgoing.from.address, to },
       raw,
     });
+    recordNewId(store, outgoing, result.response);
     const refusals: SmtpError[] = result.rejectedErrors ?? [];
     if (refusals.length === 0) return result.response ?? "accepted";
     const refused = new Set(refusals.map(({ recipient }) => recipient?.toLowerCase()));
@@ -74,9 +96,9 @@ export function smtpServer({ config, configDir }: Settings, secrets: Secrets): M
   return mailServer("reply.smtp", config.reply.smtp, { secrets, configDir });
 }
 
-export function mailChannel(settings: Settings, secrets: Secrets): Channel<OutgoingMail> {
+export function mailChannel(settings: Settings, secrets: Secrets, store: Store): Channel<OutgoingMail> {
   return {
-    send: async (outgoing, attempt) => submit(outgoing, smtpServer(settings, secrets), attempt),
+    send: async (outgoing, attempt) => submit(outgoing, smtpServer(settings, secrets), attempt, store),
     show: showMail,
   };
 }

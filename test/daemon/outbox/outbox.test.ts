@@ -12,7 +12,7 @@ import { DAY } from "../../../src/daemon/store/jobs.js";
 import { parseMail } from "../../../src/mail/parse/parse-mail.js";
 import { assemble } from "../../../src/mail/series/assemble.js";
 import type { Series } from "../../../src/mail/types.js";
-import { listSeries, openRig } from "../../support/daemon.js";
+import { listMail, listSeries, openRig, startDaemon } from "../../support/daemon.js";
 import { makeCertificate } from "../../support/dovecot.js";
 import { hostileText } from "../../support/hostile.js";
 import { failingReport, sampleReport } from "../../support/reports.js";
@@ -121,6 +121,43 @@ describe("SMTP", () => {
     await rig.deliver(1);
     expect(rig.items()).toMatchObject([{ state: "sent", attempts: 2 }]);
     expect(seen[1]).toEqual(seen[0]);
+  });
+
+  test.each([
+    ["onMailFrom", 550, "5.4.5 Daily user sending limit exceeded.", "sent"],
+    ["onRcptTo", 550, "5.7.233 Your tenant has exceeded its limit for external recipients", "sent"],
+    ["onData", 554, "5.2.0 STOREDRV.Submission.Exception:SubmissionQuotaExceededException", "sent"],
+    ["onData", 550, "Hourly message quota exceeded", "sent"],
+    ["onRcptTo", 552, "5.2.2 The recipient's mailbox is over quota", "failed"],
+    ["onData", 552, "5.3.4 Message size exceeds the limit", "failed"],
+  ])("after %s gives %i %s for a day, the reply is %s", async (hook, code, text, state) => {
+    let limited = true;
+    const rig = await mailRig({
+      async [hook](subject, _session, done) {
+        await subject.toArray?.();
+        done(limited ? refusal(code, text) : null);
+      },
+    });
+    reply(rig);
+    await rig.deliver();
+    limited = false;
+    await rig.deliver(DAY);
+    expect(rig.items()[0].state).toBe(state);
+  });
+
+  test("a retest may answer the Message-ID that the server gave the reply", async () => {
+    const smtp = await startSmtp({
+      async onData(stream, _session, done) {
+        await stream.toArray();
+        done(null, "2.0.0 OK <renamed@example.org> [Hostname=example.org]");
+      },
+    });
+    onTestFinished(smtp.stop);
+    const daemon = await startDaemon({ reply: { mode: "live", smtp: smtp.config } });
+    daemon.deliver(listMail({ id: "a", subject: "[PATCH] a" }));
+    await daemon.waitFor(() => daemon.items()[0]?.state === "sent");
+    daemon.deliver(listMail({ id: "r", subject: "Re: a", under: ["renamed"], body: "#bot retest\n" }));
+    expect(await daemon.waitFor(() => daemon.mails()[1]?.reason)).toBe("retest: queued as job 2");
   });
 
   test("a server that stays away is given up on after four days", async () => {

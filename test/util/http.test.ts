@@ -1,9 +1,17 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { afterEach, expect, it, onTestFinished, vi } from "vitest";
+import { loadSettings } from "../../src/config/settings.js";
+import { openInbox } from "../../src/daemon/sources/configured-sources.js";
+import { publicInboxSource } from "../../src/daemon/sources/public-inbox.js";
 import { fetchThread } from "../../src/mail/load/archive.js";
-import { BotError } from "../../src/util/errors.js";
+import { loadById } from "../../src/mail/load/load-mail.js";
+import { BotError, TransientError } from "../../src/util/errors.js";
 import { httpRequest } from "../../src/util/http.js";
+import { writeConfig } from "../support/bot.js";
+import { openRig } from "../support/daemon.js";
+import { mailText, mboxOf } from "../support/mail.js";
+import { scratch } from "../support/scratch.js";
 
 /** Answers the nth request with the nth handler, and later ones with the last. */
 async function serve(...handlers) {
@@ -85,4 +93,30 @@ it("does not take a page that an archive shows to robots for a thread", async ()
   const { url } = await serve(status(200), status(403));
   await expect(fetchThread(url, "a@b")).rejects.toThrow("no mbox");
   await expect(fetchThread(url, "a@b")).rejects.toThrow("status 403");
+});
+
+it.each([200, 403])(
+  "does not take a search that ends in a page with status %i for no result",
+  async (code) => {
+    async function load(subject) {
+      const thread = (response) => response.end(mboxOf([mailText({ id: "a", subject })]));
+      const { url } = await serve(thread, status(code));
+      const settings = loadSettings({ config: writeConfig({ list: { archive: url } }) });
+      return (await loadById("a@example.org", null, { settings })).submission;
+    }
+    expect((await load("[PATCH] a")).remarks).toEqual([expect.stringContaining("not searched for newer")]);
+    await expect(load("[PATCH 1/2] a")).rejects.toBeInstanceOf(TransientError);
+  },
+);
+
+it.each([200, 403])("polls an archive under its own name, and keeps its place at status %i", async (code) => {
+  const { url, requests } = await serve(status(code));
+  const rig = openRig();
+  const source = publicInboxSource({ url, poll: 0 }, scratch());
+  const inbox = openInbox(rig.service, source, { startedAt: 0 });
+  const cursor = { epoch: 0, commit: "a".repeat(40), time: 0, starting: false };
+  inbox.state.set("cursor", cursor);
+  await expect(source.read(inbox, AbortSignal.timeout(20_000))).rejects.toThrow(/403|a page/);
+  expect(inbox.state.get("cursor")).toEqual(cursor);
+  expect(requests[0].headers["user-agent"]).toMatch(/^patchtap\/\d/);
 });

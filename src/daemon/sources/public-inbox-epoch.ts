@@ -1,11 +1,17 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { userEnv } from "../../repo/git/environment.js";
-import { Git } from "../../repo/git/git.js";
+import { Git, withoutCredentials } from "../../repo/git/git.js";
 import { lookUp, readObjects } from "../../repo/git/objects.js";
+import { userAgent } from "../../util/http.js";
 import { type Arrival, batches, MAX_MAIL_BYTES, tooLarge } from "./source.js";
 
-const config = ["gc.autoDetach=false", "http.lowSpeedLimit=1", "http.lowSpeedTime=120"];
+const config = [
+  "gc.autoDetach=false",
+  "http.lowSpeedLimit=1",
+  "http.lowSpeedTime=120",
+  `http.userAgent=${userAgent()}`,
+];
 
 /** One commit of an epoch. `blob` is null when it adds no mail, as when it removes spam. */
 export interface EpochCommit {
@@ -32,10 +38,17 @@ export class Epoch {
 
   /** Null when the server has no such epoch, and "" when it has no mail yet. */
   async tip(): Promise<string | null> {
+    const tip = await this.tipAt(this.url);
+    // git takes some pages for an empty repository. A server that shows one does so at any address.
+    if (tip === "" && (await this.tipAt(`${this.url}/none`)) === "") {
+      throw new Error(`${withoutCredentials(this.url)} answered with a page, such as a check for robots`);
+    }
+    return tip;
+  }
+
+  private async tipAt(url: string): Promise<string | null> {
     try {
-      return (
-        (await this.git.text(["ls-remote", this.url, "refs/heads/master"], { config })).split("\t")[0] ?? ""
-      );
+      return (await this.git.text(["ls-remote", url, "refs/heads/master"], { config })).split("\t")[0] ?? "";
     } catch (error) {
       if (error instanceof Error && /repository .* not found/.test(error.message)) return null;
       throw error;

@@ -11,6 +11,11 @@ import { Collection } from "./collection.js";
 
 /** A search only adds to what the thread gave, so it gets little time and room. */
 const SEARCH = { method: "POST", body: "", timeout: 20_000, maxBytes: 16 * 2 ** 20 };
+const NO_INDEX = /search (?:is )?not available/i;
+/** 300 is a page of ids that are like the wanted one. */
+const NO_THREAD = [300, 404, 410];
+/** No mail matches, the query cannot be read, or the server takes no searches. */
+const NO_RESULTS = [400, 404, 405, 501];
 const DAY = 24 * 60 * 60 * 1000;
 const MAX_OTHER_THREADS = 3;
 
@@ -18,7 +23,7 @@ function isMbox({ body }: HttpAnswer): boolean {
   return body.toString("hex", 0, 2) === "1f8b" || body.toString("latin1", 0, 5) === "From ";
 }
 
-async function collect({ body }: HttpAnswer, name: string): Promise<Collection> {
+async function collect(body: Buffer, name: string): Promise<Collection> {
   function* chunks(): Iterable<Buffer> {
     for (let at = 0; at < body.length; at += 1 << 16) yield body.subarray(at, at + (1 << 16));
   }
@@ -31,17 +36,16 @@ function inboxOf(archive: string): string {
   return archive.replace(/\/+$/, "");
 }
 
-/** An archive that does not answer, or says that it is in trouble, may well be back in a while. */
-async function ask(url: string, options: HttpOptions): Promise<HttpAnswer> {
+/** The mbox that an archive answers with; null when it has none to give. Other trouble may well pass in a while. */
+async function ask(url: string, options: HttpOptions, none: number[]): Promise<Buffer | null> {
   const answer = await httpRequest(url, options).catch((error: unknown) => {
     throw error instanceof TooLargeError ? new InputError(error.message) : error;
   });
   const { status, body } = answer;
-  const lacksIndex = status === 501 || /search (?:is )?not available/i.test(body.toString("latin1", 0, 2000));
-  if ([408, 429].includes(status) || (status >= 500 && !lacksIndex)) {
-    throw new TransientError(`${showUrl(url)} answered with status ${status}`);
-  }
-  return answer;
+  if (status === 200 && isMbox(answer)) return body;
+  if (none.includes(status) || NO_INDEX.test(body.toString("latin1", 0, 2000))) return null;
+  const what = status === 200 ? "a page that is no mbox, such as a check for robots" : `status ${status}`;
+  throw new TransientError(`${showUrl(url)} answered with ${what}`);
 }
 
 /** The thread of a mail in a public-inbox; null when it has no such mail. */
@@ -52,13 +56,8 @@ export async function fetchThread(
 ): Promise<Collection | null> {
   if (/^\.*$/.test(id)) return null;
   const url = `${inboxOf(archive)}/${encodeURIComponent(id).replaceAll("%40", "@")}/t.mbox.gz`;
-  const answer = await ask(url, { signal, maxBytes: LIMITS.threadBytes });
-  // 300 is a page of ids that are like it.
-  if ([300, 404, 410].includes(answer.status)) return null;
-  if (answer.status !== 200) throw new BotError(`${showUrl(url)} answered with status ${answer.status}`);
-  // Such as a page that announces maintenance.
-  if (!isMbox(answer)) throw new TransientError(`${showUrl(url)} answered with something that is no mbox`);
-  return collect(answer, `the thread of <${id}>`);
+  const mbox = await ask(url, { signal, maxBytes: LIMITS.threadBytes }, NO_THREAD);
+  return mbox && collect(mbox, `the thread of <${id}>`);
 }
 
 /** Words for a search, as a phrase that cannot be read as operators. */
@@ -66,17 +65,22 @@ export function phrase(text: string): string {
   return `"${text.replace(/["“”\p{Cc}]/gu, " ").slice(0, 200)}"`;
 }
 
+export interface SearchOptions {
+  signal?: AbortSignal;
+  /** A search that fails is no error, since what it was for may not be needed. */
+  onOutage?(reason: string): void;
+}
+
 /** The mails that match a public-inbox query. None when the archive cannot search: many have no index. */
 export async function searchArchive(
   archive: string,
   query: string,
-  signal?: AbortSignal,
-  onOutage?: (reason: string) => void,
+  { signal, onOutage }: SearchOptions,
 ): Promise<MailFacts[]> {
   try {
     const url = `${inboxOf(archive)}/?${new URLSearchParams({ q: query, x: "m" })}`;
-    const answer = await ask(url, { ...SEARCH, signal });
-    return answer.status === 200 && isMbox(answer) ? (await collect(answer, "a search")).mails : [];
+    const mbox = await ask(url, { ...SEARCH, signal }, NO_RESULTS);
+    return mbox ? (await collect(mbox, "a search")).mails : [];
   } catch (error) {
     if (error instanceof TransientError) onOutage?.(error.message);
     if (error instanceof BotError || error instanceof InputError) return [];
@@ -89,11 +93,11 @@ function day(date: Date, offset: number): string {
 }
 
 /** Parts that were sent without threading are each a thread of their own. */
-async function findUnthreaded(series: Series, archive: string, signal?: AbortSignal): Promise<MailFacts[]> {
+async function findUnthreaded(series: Series, archive: string, options: SearchOptions): Promise<MailFacts[]> {
   const [first] = ownParts(series);
   if (series.complete || !first?.date || isRelay(first.sender)) return [];
   const query = `f:${phrase(first.sender.address)} d:${day(first.date, -1)}..${day(first.date, 2)}`;
-  return searchArchive(archive, query, signal);
+  return searchArchive(archive, query, options);
 }
 
 /** Not everyone sends a new version in reply to the old one. */
@@ -101,30 +105,34 @@ async function addOtherThreads(
   series: Series,
   thread: Collection,
   archive: string,
-  signal?: AbortSignal,
+  options: SearchOptions,
 ): Promise<void> {
   const [first] = ownParts(series);
   if (!first?.date) return;
   const query = `s:${phrase(series.title)} f:${phrase(first.sender.address)} d:${day(first.date, -1)}..`;
-  const found = assemble(await searchArchive(archive, query, signal)).filter((one) =>
+  const found = assemble(await searchArchive(archive, query, options)).filter((one) =>
     areVersions(one, series),
   );
   for (const other of found.slice(-MAX_OTHER_THREADS).reverse()) {
     const id = ownParts(other)[0]?.messageId;
     if (!id || thread.mails.some(({ messageId }) => messageId === id)) continue;
-    for (const mail of (await fetchThread(archive, id, signal))?.mails ?? []) thread.mails.push(mail);
+    for (const mail of (await fetchThread(archive, id, options.signal))?.mails ?? []) thread.mails.push(mail);
   }
 }
 
 /** The thread of a mail, with what a search finds of its series outside that thread. */
-export async function findInArchive(id: string, archive: string, signal?: AbortSignal): Promise<Collection> {
-  const thread = await fetchThread(archive, id, signal);
+export async function findInArchive(
+  id: string,
+  archive: string,
+  options: SearchOptions,
+): Promise<Collection> {
+  const thread = await fetchThread(archive, id, options.signal);
   if (!thread)
     throw new InputError(`the archive at ${showUrl(archive)} has no mail with the Message-ID <${id}>`);
   const partial = seriesAround(id, thread.mails, assemble(thread.mails)).at(-1);
-  for (const mail of partial ? await findUnthreaded(partial, archive, signal) : []) thread.mails.push(mail);
+  for (const mail of partial ? await findUnthreaded(partial, archive, options) : []) thread.mails.push(mail);
   const all = assemble(thread.mails);
   const series = seriesAround(id, thread.mails, all).at(-1);
-  if (series) await addOtherThreads(versionsOf(series, all).at(-1) ?? series, thread, archive, signal);
+  if (series) await addOtherThreads(versionsOf(series, all).at(-1) ?? series, thread, archive, options);
   return thread;
 }

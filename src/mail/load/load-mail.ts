@@ -1,9 +1,10 @@
 import type { Settings } from "../../config/settings.js";
-import { InputError } from "../../util/errors.js";
+import { InputError, TransientError } from "../../util/errors.js";
 import type { Progress } from "../../util/progress.js";
 import { assemble } from "../series/assemble.js";
+import { whyIncomplete } from "../series/summary.js";
 import type { MailSubmission, Series } from "../types.js";
-import { findInArchive } from "./archive.js";
+import { findInArchive, type SearchOptions } from "./archive.js";
 import { type Choice, chooseById, chooseNewest, noPatch, requireComplete } from "./choose-series.js";
 import type { Collection } from "./collection.js";
 import { assembleFiles, describeFiles, readFiles } from "./files.js";
@@ -33,11 +34,13 @@ async function submit(
   const { series, remarks } = choice;
   requireComplete(series, collection);
   const { settings, signal } = options;
+  const outages: string[] = [];
   const prerequisites = await findPrerequisites(series, all, {
     archive: settings.archive,
     signal,
-    onOutage: (reason) => remarks.push(`The archive was not searched for prerequisites: ${reason}.`),
+    onOutage: (reason) => outages.push(reason),
   });
+  if (outages[0]) remarks.push(`The archive was not searched for prerequisites: ${outages[0]}.`);
   const start = series.patches[0]?.number ?? 1;
   if (start > 1 && !series.onTop) remarks.push(`The numbers start at ${start}; no earlier patch was given.`);
   const [unread, ...more] = collection.unreadable;
@@ -55,7 +58,11 @@ export async function loadFiles(paths: string[], options: TargetOptions): Promis
   return loaded;
 }
 
-async function findMail(id: string, inbox: string | null, options: TargetOptions): Promise<Collection> {
+async function findMail(
+  id: string,
+  inbox: string | null,
+  options: TargetOptions & SearchOptions,
+): Promise<Collection> {
   const { mbox, signal } = options;
   if (mbox === undefined) {
     const archive = options.settings.archive ?? inbox;
@@ -65,7 +72,7 @@ async function findMail(id: string, inbox: string | null, options: TargetOptions
       );
     }
     options.progress?.({ kind: "step", text: `Fetching the thread of <${id}>` });
-    return findInArchive(id, archive, signal);
+    return findInArchive(id, archive, options);
   }
   const collection = await readFiles([mbox], { signal });
   if (collection.mails.some(({ messageId }) => messageId === id)) return collection;
@@ -74,9 +81,15 @@ async function findMail(id: string, inbox: string | null, options: TargetOptions
 }
 
 export async function loadById(id: string, inbox: string | null, options: TargetOptions): Promise<Loaded> {
-  const collection = await findMail(id, inbox, options);
+  const outages: string[] = [];
+  const collection = await findMail(id, inbox, { ...options, onOutage: (reason) => outages.push(reason) });
   const all = options.mbox === undefined ? assemble(collection.mails) : assembleFiles(collection);
   const choice = chooseById(id, collection, all, options.latest ?? false);
+  const [outage] = outages;
+  if (outage && !choice.series.complete) {
+    throw new TransientError(`${whyIncomplete(choice.series)}, and the archive was not searched: ${outage}`);
+  }
+  if (outage) choice.remarks.push(`The archive was not searched for newer versions: ${outage}.`);
   const { submission, local } = await submit(choice, all, collection, options);
   if (options.mbox !== undefined) submission.local = "files";
   return { submission, local: local && options.mbox !== undefined };

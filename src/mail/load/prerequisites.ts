@@ -3,13 +3,10 @@ import { findFoundations } from "../series/follow-up.js";
 import { idsAbove } from "../series/summary.js";
 import { areVersions, onlySeriesWithMail, seriesWithChangeId } from "../series/versions.js";
 import type { Series } from "../types.js";
-import { fetchThread, phrase, searchArchive } from "./archive.js";
+import { fetchThread, phrase, type SearchOptions, searchArchive } from "./archive.js";
 
-export interface PrerequisiteOptions {
+interface PrerequisiteOptions extends SearchOptions {
   archive: string | null;
-  signal?: AbortSignal;
-  /** A search that fails is no error, since the repository may have what it was for. */
-  onOutage?(reason: string): void;
 }
 
 /** Anyone can write a thousand `Based-on:` lines, and each costs the archive a request. */
@@ -52,14 +49,14 @@ async function findByChangeId(
   known: Series[],
   options: PrerequisiteOptions,
 ): Promise<Series[]> {
-  const { archive, signal, onOutage } = options;
+  const { archive, signal } = options;
   const found: Series[] = [];
   for (const named of series.prerequisiteChangeIds?.slice(0, MAX_NAMED) ?? []) {
     let needed = seriesWithChangeId(named, known);
     if (!needed && archive) {
       // Only the cover has the line, and b4's ids have the version in them.
       const [changeId = "", version = "v"] = named.split(":");
-      const hits = await searchArchive(archive, phrase(`change-id: ${changeId}`), signal, onOutage);
+      const hits = await searchArchive(archive, phrase(`change-id: ${changeId}`), options);
       const own = hits.filter(({ items }) => items[0]?.declared?.changeId === changeId);
       const id = (own.find(({ messageId }) => messageId?.includes(`-${version}-`)) ?? own[0])?.messageId;
       const thread = id ? await fetchThread(archive, id, signal) : null;
@@ -86,11 +83,11 @@ async function findByPatchIds(
   known: Series[],
   options: PrerequisiteOptions,
 ): Promise<Series[]> {
-  const { archive, signal, onOutage } = options;
+  const { archive } = options;
   const ids = series.prerequisitePatchIds.slice(0, MAX_SEARCHED);
   if (ids.length === 0) return [];
   const query = ids.map((id) => `patchid:${id}`).join(" OR ");
-  const searched = archive ? assemble(await searchArchive(archive, query, signal, onOutage)) : [];
+  const searched = archive ? assemble(await searchArchive(archive, query, options)) : [];
   return [...known.filter((other) => !areVersions(other, series)).slice(-MAX_KNOWN), ...searched];
 }
 

@@ -23,6 +23,19 @@ export type MailauthResult = DKIMResult & {
   expiresAfter?: string | null;
 };
 
+let { log } = console;
+let verifying = 0;
+
+/** mailauth has a stray `console.log` for a signature whose `l=` is too long. Standard output is the daemon's log. */
+async function quietly<Result>(verify: () => Promise<Result>): Promise<Result> {
+  if (verifying++ === 0) [log, console.log] = [console.log, () => {}];
+  try {
+    return await verify();
+  } finally {
+    if (--verifying === 0) console.log = log;
+  }
+}
+
 /** Null when there is nothing that can be relied on. Expiry is left to the caller, who knows when the mail came. */
 export async function verifyWithMailauth(
   raw: Buffer,
@@ -31,7 +44,9 @@ export async function verifyWithMailauth(
 ): Promise<DKIMVerifyResult | null> {
   if (mail.header("dkim-signature").length > MAX_SIGNATURES) return null;
   const { dkimVerify } = await import("mailauth/lib/dkim/verify.js");
-  const verified = await dkimVerify(raw, { resolver, curTime: new Date(1) } as { resolver: ResolveTxt });
+  const verified = await quietly(() =>
+    dkimVerify(raw, { resolver, curTime: new Date(1) } as { resolver: ResolveTxt }),
+  );
   // Two parsers must not each see another sender.
   const [from, ...more] = verified.headerFrom;
   return from?.toLowerCase() === mail.owner && more.length === 0 ? verified : null;

@@ -1,5 +1,6 @@
 import { summarize } from "../../mail/series/summary.js";
 import type { MailSubmission } from "../../mail/types.js";
+import { clip } from "../../report/escape-controls.js";
 import { TransientError } from "../../util/errors.js";
 import { shortId } from "../../util/git-names.js";
 import { findAlreadyMerged } from "../base/already-merged.js";
@@ -30,8 +31,10 @@ function alreadyApplied(choice: BaseChoice, where: string, merged: Map<Change, s
   );
 }
 
-function lack(missing: string[]): string {
-  return `needs ${missing.join(" and ")}, which could not be found`;
+/** It names only the first, so that the advice after it is not cut off. */
+function lack([first = "", ...others]: string[]): string {
+  const more = others.length > 0 ? ` and ${others.length} more` : "";
+  return `needs ${clip(first, 200)}${more}, which could not be found`;
 }
 
 /** `--base` is obeyed even for a series that was merged later, or that lacks a prerequisite. */

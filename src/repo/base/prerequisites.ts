@@ -146,9 +146,7 @@ export async function gatherPrerequisites(
   const lost = unmailed.filter((id) => !committed.has(id));
   // Patch ids list everything between the base and the series, so when all are found they are enough.
   if (ids.length > 0 && lost.length === 0) return { found: listed, missing: [] };
-  if (lost[0] !== undefined && named.length === 0) {
-    const more = lost.length > 1 ? ` and ${lost.length - 1} more` : "";
-    missing.push(`the patch with prerequisite-patch-id ${shortId(lost[0])}${more}`);
-  }
+  if (named.length === 0)
+    missing.push(...lost.map((id) => `the patch with prerequisite-patch-id ${shortId(id)}`));
   return { found: [...listed.filter((prerequisite) => !whole.includes(prerequisite)), ...whole], missing };
 }

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { vouchedDomains } from "../../../src/daemon/intake/auth-results.js";
 import { createResolver } from "../../../src/daemon/intake/dns-resolver.js";
 import { DAY } from "../../../src/daemon/store/jobs.js";
@@ -46,6 +46,15 @@ describe("DKIM", () => {
     const rig = dkimRig();
     await rig.feed(await make());
     expect(rig.jobs()[0]?.proven).toBe(proven);
+  });
+
+  test("a signature that is longer than its body prints nothing into the log", async () => {
+    const log = vi.spyOn(console, "log");
+    onTestFinished(() => log.mockRestore());
+    const rig = dkimRig();
+    const signed = await sign(patch("a"), "alice.test", { maxBodyLength: 100 });
+    await rig.feed(signed.replace(/\n\n.*/s, "\n\nCut.\n"), await byAlice(patch("b")));
+    expect([log.mock.calls, console.log, rig.jobs().length]).toEqual([[], log, 1]);
   });
 
   test("mail waits while its key cannot be looked up", async () => {

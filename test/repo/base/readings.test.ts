@@ -4,9 +4,11 @@ import { describe, expect, it } from "vitest";
 import { loadById, loadFiles } from "../../../src/mail/load/load-mail.js";
 import { parseMail } from "../../../src/mail/parse/parse-mail.js";
 import { assemble } from "../../../src/mail/series/assemble.js";
+import { headline } from "../../../src/report/headline.js";
 import { InputError, TransientError } from "../../../src/util/errors.js";
 import { bot, writeConfig } from "../../support/bot.js";
 import { breakThreading, mailText, mboxOf, THREADING_FAULTS } from "../../support/mail.js";
+import { sampleReport } from "../../support/reports.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
 import { cloneOf, edit, mail, open, project, settingsFor } from "../support.js";
 
@@ -114,6 +116,17 @@ describe("a base that is named", () => {
     });
     expect((await mirror.apply(submission, {})).reason).toContain('"au/topic"');
   });
+
+  it.each([9, 500])(
+    "is missing, with ten others, and the advice is whole (ids of %i letters)",
+    async (length) => {
+      const notes = Array.from({ length: 11 }, (_, n) => `Based-on: <${"x".repeat(length)}${n}@example.org>`);
+      const { reason } = await apply([patch("x", "[PATCH] more", THREE, { notes: notes.join("\n") })]);
+      expect(headline(sampleReport({ verdict: "skipped", reason }))).toMatch(
+        /needs the series <x.* and 10 more, .*"Based-on: <Message-ID>"/,
+      );
+    },
+  );
 
   it("is worth another try when the archive was down", async () => {
     const needy = patch("x", "[PATCH] more", THREE, { notes: `prerequisite-patch-id: ${"a".repeat(40)}` });

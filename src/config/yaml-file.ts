@@ -1,29 +1,36 @@
 import { readFileSync } from "node:fs";
-import { parse } from "yaml";
+import iconv from "iconv-lite";
+import { parse, parseDocument } from "yaml";
 import { errorCode, InputError, messageOf } from "../util/errors.js";
-import { decodeTextFile } from "../util/text-encoding.js";
+import { wideEncoding } from "../util/text-encoding.js";
 
-/** Text that was copied from a web page has them, and they cannot be seen. Only within a value do they do no harm. */
-const STRAY_NO_BREAK_SPACE = /^[^#"']*?(?:^\s*|[:,[{-] ?)\u00a0|^[^#"']*\u00a0\s*(?:$|[:,\]}#])/;
-
-export function readYaml(file: string): unknown {
-  let text: string;
+function readText(file: string): string {
   try {
-    text = decodeTextFile(readFileSync(file));
+    const bytes = readFileSync(file);
+    const lines = iconv.decode(bytes, wideEncoding(bytes) ?? "utf8").split(/\r\n?|\n/);
+    const unreadable = lines.findIndex((line) => line.includes("\ufffd"));
+    if (unreadable >= 0) throw new Error(`line ${unreadable + 1} is not UTF-8; save the file as UTF-8`);
+    return lines.join("\n");
   } catch (error) {
     throw new InputError(
       `cannot read ${file}: ${errorCode(error) === "ENOENT" ? "no such file" : messageOf(error)}`,
     );
   }
-  const stray = text
-    .split("\n")
-    .findIndex((line) => !/^[ \t]*#/.test(line) && STRAY_NO_BREAK_SPACE.test(line));
-  if (stray >= 0)
-    throw new InputError(
-      `${file} is not valid YAML: line ${stray + 1} has a no-break space; write a plain space`,
-    );
+}
+
+/** Text that was copied from a web page has no-break spaces. They stay only if all of them are within values. */
+function parsePasted(text: string): unknown {
+  const spaced = (some: string): string => some.replaceAll("\u00a0", " ");
+  const data: unknown = parse(spaced(text));
+  if (spaced(text) === text) return data;
+  const asWritten: unknown = parseDocument(text).toJS();
+  return spaced(JSON.stringify(asWritten)) === JSON.stringify(data) ? asWritten : data;
+}
+
+export function readYaml(file: string): unknown {
+  const text = readText(file);
   try {
-    return parse(text) ?? {};
+    return parsePasted(text) ?? {};
   } catch (error) {
     throw new InputError(`${file} is not valid YAML: ${messageOf(error).split(":\n")[0]}`);
   }

@@ -25,10 +25,6 @@ it.each([
   ["repo: { branches: master }", "repo.branches must be a list"],
   ["profile: gti", 'no profile "gti"'],
   ["a: [", "not valid YAML"],
-  ["jobs: 2\nstate: \u00a0./s", "line 2 has a no-break space"],
-  ["limits:\n\u00a0\u00a0script: 1m", "line 2 has a no-break space"],
-  ["jobs:\u00a02", "line 1 has a no-break space"],
-  ["state: ./s\u00a0", "line 1 has a no-break space"],
 ])("refuses %j", (text, message) => {
   expect(() => loadSettings({ config: file(text) })).toThrow(message);
 });
@@ -38,6 +34,15 @@ it("names every mistake at once", () => {
   expect(() => loadSettings({ config })).toThrow(
     /(?=.*"limts")(?=.*"stat")(?=.*jobs must)(?=.*branches must)/s,
   );
+});
+
+it("reads no-break spaces between values as spaces", () => {
+  const config = file("jobs:\u00a02\nstate: \u00a0/s\u00a0\nlimits:\n\u00a0\u00a0script: 1m\u00a0# note");
+  expect(loadSettings({ config })).toMatchObject({
+    jobs: 2,
+    state: "/s",
+    config: { limits: { script: 60_000 } },
+  });
 });
 
 it("keeps a no-break space within a value or a comment", () => {

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import libmime from "libmime";
 import { InputError } from "../../util/errors.js";
 import { LIMITS, MAIL_TOO_BIG, megabytes } from "../limits.js";
-import type { Bytes } from "../parse/bytes.js";
+import { type Bytes, toOwnCharset } from "../parse/bytes.js";
 import { Compactor } from "../parse/compact.js";
 import { findDiff } from "../parse/diff.js";
 import { uncoverDiff } from "../parse/hidden-diff.js";
@@ -30,12 +30,13 @@ export class Collection {
   async read(chunks: Chunks, name: string, origin: "file" | "archive"): Promise<void> {
     let count = 0;
     try {
-      const { text, recoded } = await decompress(chunks, origin === "file" ? LIMITS.packRatio : 0);
+      const { text, wide } = await decompress(chunks, origin === "file" ? LIMITS.packRatio : 0);
       for await (const entry of splitMbox(text)) {
         count++;
+        if (wide) entry.bytes &&= toOwnCharset(entry.bytes);
         try {
           this.hasBareDiff ||= isBareDiff(entry, origin);
-          const mail = await parseEntry(entry, name, origin, recoded);
+          const mail = await parseEntry(entry, name, origin);
           this.add(mail, origin === "file" ? unsentBy(mail, entry) : null);
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
@@ -97,7 +98,7 @@ function wrapBareDiff(bytes: Bytes, name: string): Bytes {
   return `${author ? `From: ${author}\n` : ""}Subject: [PATCH] ${subject}\n\n${bytes.slice(start)}`;
 }
 
-async function parseEntry(entry: MboxEntry, name: string, origin: string, recoded: boolean): Promise<Mail> {
+async function parseEntry(entry: MboxEntry, name: string, origin: string): Promise<Mail> {
   const { envelope, bytes } = entry;
   if (bytes === null) throw new InputError(MAIL_TOO_BIG);
   const bare = isBareDiff(entry, origin);
@@ -105,5 +106,5 @@ async function parseEntry(entry: MboxEntry, name: string, origin: string, recode
   // No mailer is to blame for the state of a file that was never sent.
   const hidden = formatted && findDiff(bytes) < 0 ? uncoverDiff(bytes) : null;
   if (hidden) throw new InputError(hidden.damage);
-  return parseMail(Buffer.from(bare ? wrapBareDiff(bytes, name) : bytes, "latin1"), { recoded, formatted });
+  return parseMail(Buffer.from(bare ? wrapBareDiff(bytes, name) : bytes, "latin1"), { formatted });
 }

@@ -2,7 +2,7 @@ import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import iconv from "iconv-lite";
 import { errorCode, InputError, messageOf } from "../../util/errors.js";
-import { unicodeForm } from "../../util/text-encoding.js";
+import { wideEncoding } from "../../util/text-encoding.js";
 import { LIMITS, megabytes } from "../limits.js";
 import { type Bytes, toBytes } from "../parse/bytes.js";
 
@@ -61,14 +61,14 @@ async function* gunzip(chunks: Chunks, ratio: number): Chunks {
 export async function decompress(
   chunks: Chunks,
   packRatio: number,
-): Promise<{ text: AsyncIterable<Bytes>; recoded: boolean }> {
+): Promise<{ text: AsyncIterable<Bytes>; wide: boolean }> {
   const packed = await peek(chunks);
   const isGzip = packed.head.toString("hex", 0, 2) === "1f8b";
   const { head, all } = isGzip ? await peek(gunzip(packed.all, packRatio)) : packed;
   const other = OTHER_FORMATS.find(([, magic]) => magic.test(head.toString("hex", 0, 8)))?.[0];
   const format = head.toString("latin1", 257, 262) === "ustar" ? "tar" : other;
-  const form = unicodeForm(head);
-  const decoder = form === null || form === "utf-8" ? null : iconv.getDecoder(form);
+  const encoding = wideEncoding(head);
+  const decoder = encoding && iconv.getDecoder(encoding);
   const onlyCr = head.includes("\r") && !head.includes("\n");
   async function* text(): AsyncIterable<Bytes> {
     for await (const chunk of all) {
@@ -77,5 +77,5 @@ export async function decompress(
       yield onlyCr ? bytes.replaceAll("\r", "\n") : bytes;
     }
   }
-  return { text: text(), recoded: decoder !== null };
+  return { text: text(), wide: encoding !== null };
 }

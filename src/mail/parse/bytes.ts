@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import libmime from "libmime";
-import { unicodeForm } from "../../util/text-encoding.js";
+import { wideEncoding } from "../../util/text-encoding.js";
 
 /** A string with one character for each byte, so that patterns work on it and no byte changes. */
 export type Bytes = string;
@@ -64,14 +64,15 @@ export function decodeTransfer(body: Bytes, encoding: string): Bytes {
 
 /** The UTF-8 of a text that has a byte-order mark or is UTF-16; null for any other. */
 export function fromUnicodeForm(body: Bytes): Bytes | null {
-  const form = unicodeForm(Buffer.from(body.slice(0, 8), "latin1"));
-  if (form === null) return null;
-  return form === "utf-8" ? body.slice(3) : toBytes(iconv.decode(Buffer.from(body, "latin1"), form));
+  if (body.startsWith("\xef\xbb\xbf")) return body.slice(3);
+  const encoding = wideEncoding(Buffer.from(body.slice(0, 8), "latin1"));
+  return encoding && toBytes(iconv.decode(Buffer.from(body, "latin1"), encoding));
 }
 
-/** Undoes an editor's conversion to Unicode of a body that was written in `charset`. */
-export function toCharset(utf8: Bytes, charset: string | null): Bytes {
-  if (charset === null || isUnicodeOrUnsaid(charset) || !iconv.encodingExists(charset)) return utf8;
+/** Undoes an editor's conversion to Unicode of a mail that was written in the charset that it names. */
+export function toOwnCharset(utf8: Bytes): Bytes {
+  const charset = /^(?:content-type:.{0,200}|[ \t]{1,16})charset="?([\w-]+)/im.exec(utf8)?.[1] ?? null;
+  if (charset === null || /^u(?:tf|cs)/i.test(charset) || !iconv.encodingExists(charset)) return utf8;
   const text = Buffer.from(utf8, "latin1").toString();
   const encoded = iconv.encode(text, charset);
   return iconv.decode(encoded, charset) === text ? encoded.toString("latin1") : utf8;

@@ -1,7 +1,7 @@
 import { MimeNode, Splitter } from "@zone-eu/mailsplit";
 import { errorCode, InputError, messageOf } from "../../util/errors.js";
 import { LIMITS, megabytes } from "../limits.js";
-import { type Bytes, decodeTransfer, fromUnicodeForm, stripCarriageReturns, toCharset } from "./bytes.js";
+import { type Bytes, decodeTransfer, fromUnicodeForm, stripCarriageReturns } from "./bytes.js";
 
 /** A part that may hold text, with its transfer encoding undone and nothing else. */
 export interface MimePart {
@@ -53,18 +53,17 @@ export function splitHead(mail: Bytes): { head: Bytes; body: Bytes } {
   return { head: mail.slice(0, end), body: mail.slice(end).replace(/^\r?\n/, "") };
 }
 
-function toMimePart(node: Node, encoded: Bytes, recoded: boolean): MimePart {
+function toMimePart(node: Node, encoded: Bytes): MimePart {
   const decoded = decodeTransfer(encoded, node.encoding || "");
   const unicode = fromUnicodeForm(decoded);
   const charset = unicode === null ? node.charset || null : null;
-  const plain = !/base64|quoted/.test(node.encoding || "");
   return {
     type: node.contentType || "text/plain",
     charset,
     flowed: node.flowed,
     deleteSpace: node.delSp,
     attached: node.parentNode !== false && (node.disposition === "attachment" || Boolean(node.filename)),
-    body: unicode ?? (recoded && plain ? toCharset(decoded, charset) : decoded),
+    body: unicode ?? decoded,
   };
 }
 
@@ -72,7 +71,7 @@ function depthOf(node: Node): number {
   return node.parentNode ? depthOf(node.parentNode) + 1 : 0;
 }
 
-async function splitParts(mail: Bytes, recoded: boolean): Promise<MimePart[]> {
+async function splitParts(mail: Bytes): Promise<MimePart[]> {
   const splitter = new Splitter({ ignoreEmbedded: true, maxChildNodes: LIMITS.mimeParts });
   const parts: { node: Node; chunks: Buffer[] }[] = [];
   splitter.end(Buffer.from(mail, "latin1"));
@@ -96,12 +95,12 @@ async function splitParts(mail: Bytes, recoded: boolean): Promise<MimePart[]> {
     .filter(({ node }) => !NEVER_TEXT.test(node.contentType || ""))
     .map(({ node, chunks }) => {
       // MIME gives the last line feed to the boundary, but git keeps it: it may be an empty line of a hunk.
-      return toMimePart(node, `${Buffer.concat(chunks).toString("latin1")}\n`, recoded);
+      return toMimePart(node, `${Buffer.concat(chunks).toString("latin1")}\n`);
     });
 }
 
 /** mailparser's own splitter, used directly because mailparser hands out text parts only re-encoded. */
-export async function readStructure(mail: Bytes, recoded: boolean): Promise<Structure> {
+export async function readStructure(mail: Bytes): Promise<Structure> {
   const { head, body } = splitHead(mail);
   const root = new MimeNode();
   root.addHeaderChunk(Buffer.from(`${head}\n`, "latin1"));
@@ -113,9 +112,7 @@ export async function readStructure(mail: Bytes, recoded: boolean): Promise<Stru
     values.push(value.replace(/^[ \t]+/, ""));
     headers.set(key, values);
   }
-  const mimeParts = root.multipart
-    ? await splitParts(`${head}\n${body}`, recoded)
-    : [toMimePart(root, body, recoded)];
+  const mimeParts = root.multipart ? await splitParts(`${head}\n${body}`) : [toMimePart(root, body)];
   if (mail.length > LIMITS.mailLines) limitLines(mimeParts.map((mimePart) => mimePart.body));
   return { headers, body, mimeParts };
 }

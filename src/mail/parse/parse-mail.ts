@@ -16,8 +16,6 @@ import { readPatches } from "./patches.js";
 import { parseSubject } from "./subject.js";
 
 export interface ParseOptions {
-  /** The mail comes from a UTF-16 file, so its text is UTF-8 now, whatever its headers say. */
-  recoded?: boolean;
   /** git wrote it as a patch, so it is one whatever its subject says. */
   formatted?: boolean;
 }
@@ -49,11 +47,11 @@ function plainText(mimeParts: MimePart[]): string {
     .join("\n");
 }
 
-async function read(raw: Buffer, { recoded = false, formatted = false }: ParseOptions): Promise<Mail> {
+async function read(raw: Buffer, { formatted = false }: ParseOptions): Promise<Mail> {
   const bytes = normalize(raw.toString("latin1"));
   if (bytes === "") throw new InputError("the mail is empty");
   if (!HEADER_LINE.test(bytes)) throw new InputError("it does not start with mail headers");
-  const { headers, body, mimeParts } = await readStructure(bytes, recoded);
+  const { headers, body, mimeParts } = await readStructure(bytes);
   const header = (name: string): string[] =>
     (headers.get(name.toLowerCase()) ?? []).map((value) => decodeText(value).trim());
   // A signature covers the last of two, and a reader may be shown the first.

@@ -72,7 +72,7 @@ describe("the author's exact tree", () => {
 
 const patchOf = async (file) => mailinfo((await readFiles([file])).mails[0].items[0].raw);
 
-it.each(["utf-16le", "utf-16be", "utf-32le", "utf-8"])(
+it.each(["utf-16le", "utf-16be", "utf-32le", "utf-32be", "utf-8"])(
   "reads mail and configuration saved as %s",
   async (form) => {
     for (const addBOM of [true, false]) {
@@ -87,10 +87,6 @@ it.each(["utf-16le", "utf-16be", "utf-32le", "utf-8"])(
 
 it("names the line of a configuration that is in a legacy code page", () => {
   expect(() => readYaml(save(bytes("a: 1\nb: caf\xe9\n")))).toThrow("line 2 is not UTF-8");
-});
-
-it("points to the no-break space that spoils a configuration", () => {
-  expect(() => readYaml(save("a:\u00a01\nb: 2\n"))).toThrow("line 1 has a no-break space");
 });
 
 it("joins the lines of format=flowed", async () => {

@@ -1,3 +1,4 @@
+import { createLogUpdate } from "log-update";
 import { clip, plainLine } from "../../report/escape-controls.js";
 import { fileName } from "../../report/words.js";
 import type { Progress, ProgressEvent } from "../../util/progress.js";
@@ -8,7 +9,6 @@ export interface ProgressDisplay {
   close(): void;
 }
 
-const ERASE_LINE = "\r\x1b[K";
 const REDRAW_MILLISECONDS = 200;
 const MAX_PIPED_FAILURES = 5;
 const MAX_LIVE_FAILURES = 20;
@@ -47,25 +47,16 @@ function live(stream: NodeJS.WriteStream): ProgressDisplay {
     event: { kind: "step", text: "Starting" },
     at: started,
   };
-  let drawn = "";
+  const show = createLogUpdate(stream, { showCursor: true });
   const draw = (): void => {
     const status = plainLine(statusOf(latest.event, (Date.now() - latest.at) / 1000));
-    const room = Math.max(10, (stream.columns || 80) - 1);
-    const seconds = Math.floor((Date.now() - started) / 1000);
-    // A line that wraps cannot be erased, and only ASCII is sure to take one column a character.
-    const line = clip(`[${seconds}s] ${status}`.replace(/[^ -~]/gu, "?"), room);
-    if (line !== drawn) stream.write(ERASE_LINE + line);
-    drawn = line;
-  };
-  const erase = (): void => {
-    if (drawn !== "") stream.write(ERASE_LINE);
-    drawn = "";
+    show(clip(`[${Math.floor((Date.now() - started) / 1000)}s] ${status}`, stream.columns));
   };
   const timer = setInterval(draw, REDRAW_MILLISECONDS).unref();
   return {
     progress(event: ProgressEvent): void {
       if (event.kind === "failure") {
-        erase();
+        show.clear();
         stream.write(failureLine(event.text));
       } else {
         latest = { event, at: Date.now() };
@@ -74,7 +65,7 @@ function live(stream: NodeJS.WriteStream): ProgressDisplay {
     },
     close(): void {
       clearInterval(timer);
-      erase();
+      show.clear();
     },
   };
 }
@@ -105,7 +96,9 @@ function piped(stream: NodeJS.WriteStream): ProgressDisplay {
 
 /** Live on a terminal, a few plain lines in a pipe. */
 export function createProgress(stream: NodeJS.WriteStream): ProgressDisplay {
-  const display = stream.isTTY && process.env.TERM !== "dumb" ? live(stream) : piped(stream);
+  // A terminal that nobody has given a size has no rows to draw in.
+  const display =
+    stream.isTTY && stream.rows > 0 && process.env.TERM !== "dumb" ? live(stream) : piped(stream);
   let open = true;
   return {
     progress(event: ProgressEvent): void {

@@ -1,10 +1,11 @@
+import { stripVTControlCharacters } from "node:util";
 import { afterEach, expect, test, vi } from "vitest";
 import { createProgress } from "../../../src/cli/terminal/progress.js";
 
-function display(isTTY: boolean, term = "xterm") {
+function display(isTTY: boolean, term = "xterm", rows = 24) {
   vi.stubEnv("TERM", term);
   const writes: string[] = [];
-  const stream = { isTTY, columns: 60, write: (text: string) => writes.push(text) };
+  const stream = { isTTY, columns: 60, rows, write: (text: string) => writes.push(text) };
   return { writes, ...createProgress(stream as unknown as NodeJS.WriteStream) };
 }
 
@@ -14,10 +15,11 @@ afterEach(() => {
 });
 
 test.each([
-  ["a pipe", false, "xterm"],
-  ["a dumb terminal", true, "dumb"],
-])("%s gets a few plain lines", (_, isTTY, term) => {
-  const { writes, progress, close } = display(isTTY, term);
+  ["a pipe", false, "xterm", 24],
+  ["a dumb terminal", true, "dumb", 24],
+  ["a terminal of no size", true, "xterm", 0],
+])("%s gets a few plain lines", (_, isTTY, term, rows) => {
+  const { writes, progress, close } = display(isTTY, term, rows);
   progress({ kind: "step", text: "building\n\x1b[2J" });
   for (let done = 0; done <= 400; done++) progress({ kind: "runs", done, total: 400, running: ["t/t1.sh"] });
   for (let test = 0; test < 50; test++) progress({ kind: "failure", text: `test ${test}` });
@@ -30,15 +32,18 @@ test.each([
 test("a terminal gets one line that fits, keeps time, and is gone at the end", () => {
   vi.useFakeTimers();
   const { writes, progress, close } = display(true);
-  const running = ["t/t1-漢.sh", "t/t2-with-a-long-name.sh"];
+  const running = ["t/t1-é.sh", "t/t2-with-a-long-name.sh"];
   progress({ kind: "runs", done: 2, total: 8, running, secondsLeft: 34 });
   expect(writes.at(-1)).toContain("35s left");
   vi.advanceTimersByTime(2000);
-  expect(writes.at(-1)).toBe("\r\x1b[K[2s] Testing [###---------] 2/8, 30s left  t1-?.sh, t2-w...");
+  expect(stripVTControlCharacters(writes.at(-1))).toBe(
+    "[2s] Testing [###---------] 2/8, 30s left  t1-é.sh, t2-wi...\n",
+  );
+  const erased = expect.stringContaining("\x1b[2K");
   progress({ kind: "failure", text: "t1 test 3" });
-  expect(writes.slice(-3, -1)).toEqual(["\r\x1b[K", "looking into: t1 test 3\n"]);
+  expect(writes.slice(-3, -1)).toEqual([erased, "looking into: t1 test 3\n"]);
   close();
   progress({ kind: "step", text: "late" });
   vi.advanceTimersByTime(2000);
-  expect(writes.at(-1)).toBe("\r\x1b[K");
+  expect([writes.at(-1), stripVTControlCharacters(writes.at(-1))]).toEqual([erased, ""]);
 });

@@ -1,5 +1,6 @@
 import { messageOf } from "../util/errors.js";
 import { Wakeup } from "../util/wakeup.js";
+import { backOff } from "./back-off.js";
 import type { Poller } from "./extension.js";
 import type { Health } from "./health.js";
 import { RetryAfter } from "./outbox/channel.js";
@@ -33,8 +34,8 @@ export async function repeat(
     } catch (error) {
       if (signal.aborted) break;
       const failures = health.failed(loop.name, messageOf(error));
-      const backOff = Math.min(FIRST_PAUSE * 2 ** (failures - 1), MAX_PAUSE);
-      await new Wakeup().wait(error instanceof RetryAfter ? error.milliseconds : backOff, signal);
+      const pause = backOff(FIRST_PAUSE, failures - 1, MAX_PAUSE);
+      await new Wakeup().wait(error instanceof RetryAfter ? error.milliseconds : pause, signal);
     }
   }
   if (loop.wakeOn) service.events.off(loop.wakeOn, wake);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import pRetry from "p-retry";
 import type { EnvHttpProxyAgent, Response } from "undici";
 import { BotError, errorCode, messageOf, TransientError } from "./errors.js";
 import { packageVersion } from "./package.js";
@@ -12,7 +13,7 @@ export interface HttpOptions {
   timeout?: number;
   /** Further attempts after a network error, a time-out, 408, 429 or 5xx. Only GET and HEAD have any by default. */
   retries?: number;
-  /** Milliseconds before the first retry. It doubles, unless the server says how long to wait. */
+  /** Milliseconds before the first retry. It doubles, and a wait that the server asks for is added. */
   backoff?: number;
   maxBytes?: number;
 }
@@ -105,20 +106,24 @@ export async function httpRequest(url: string, options: HttpOptions = {}): Promi
   const retries = options.retries ?? (/^(GET|HEAD)$/i.test(method) ? 3 : 0);
   // It is slow to load, and a check of local files makes no request.
   const undici = await import("undici");
-  for (let tried = 0; ; tried++) {
+  const ask = async (number: number): Promise<HttpAnswer> => {
     const deadline = AbortSignal.timeout(timeout);
-    let wait = backoff * 2 ** tried;
-    try {
-      const answer = await attempt(undici, url, options, deadline);
-      const transient = [408, 429].includes(answer.status) || (answer.status >= 500 && answer.status !== 501);
-      wait = parseRetryAfter(answer.headers.get("retry-after")) ?? wait;
-      if (!transient || tried >= retries || wait > MAX_WAIT) return answer;
-    } catch (error) {
+    const answer = await attempt(undici, url, options, deadline).catch((error: unknown) => {
       signal?.throwIfAborted();
       if (error instanceof TooLargeError) throw error;
       const why = deadline.aborted ? `no answer within ${timeout / 1000} s` : causeOf(error);
-      if (tried >= retries) throw new TransientError(`cannot reach ${showUrl(url)}: ${why}`);
-    }
+      throw new TransientError(`cannot reach ${showUrl(url)}: ${why}`);
+    });
+    const busy = [408, 429].includes(answer.status) || (answer.status >= 500 && answer.status !== 501);
+    const wait = parseRetryAfter(answer.headers.get("retry-after")) ?? 0;
+    if (!busy || number > retries || wait > MAX_WAIT) return answer;
     await sleep(wait, undefined, { signal });
-  }
+    throw new TransientError(`${showUrl(url)} is busy`);
+  };
+  return pRetry(ask, {
+    retries,
+    minTimeout: backoff,
+    signal,
+    shouldRetry: ({ error }) => error instanceof TransientError,
+  });
 }

@@ -6,12 +6,12 @@ import { formatDuration } from "../../config/units.js";
 import { plainLine } from "../../report/escape-controls.js";
 import { BotError, messageOf } from "../../util/errors.js";
 import { withLock } from "../../util/lock.js";
+import { backOff } from "../back-off.js";
 import type { ItemState, OutboxItem } from "../store/outbox.js";
 import type { Store } from "../store/store.js";
 import { type Channel, type Outgoing, PermanentFailure, RetryAfter } from "./channel.js";
 
 const FIRST_STATE: Record<string, ItemState> = { "dry-run": "dry-run", moderate: "held", live: "pending" };
-const MAX_PAUSE = 60 * 60 * 1000;
 /** How long a shutdown waits for an item on its way: cutting it short risks sending it twice. */
 const GRACE = 20_000;
 /** One refusal for good may be the item's fault. So many in a row are the channel's. */
@@ -146,8 +146,8 @@ export class Outbox {
       log.error(fields, "could not be sent");
       return;
     }
-    const backOff = Math.min(retry * 2 ** item.attempts, Math.max(retry, MAX_PAUSE));
-    const nextAt = now + Math.max(1, Math.ceil(error instanceof RetryAfter ? error.milliseconds : backOff));
+    const pause = error instanceof RetryAfter ? error.milliseconds : backOff(retry, item.attempts);
+    const nextAt = now + Math.max(1, Math.ceil(pause));
     if (error instanceof RetryAfter) store.state("pauses").set(item.channel, nextAt);
     store.outbox.failed(item.id, note, nextAt);
     log.warn({ ...fields, nextAttempt: new Date(nextAt) }, "not sent yet");

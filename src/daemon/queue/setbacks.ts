@@ -1,5 +1,6 @@
 import { formatDuration } from "../../config/units.js";
 import type { Report } from "../../report/types.js";
+import { backOff } from "../back-off.js";
 import { diskTrouble } from "../disk.js";
 import type { Service } from "../service.js";
 import type { Job } from "../store/jobs.js";
@@ -22,7 +23,7 @@ export function postponeOrGiveUp(service: Service, job: Job, trouble: string): s
   if (job.setbacks >= MIN_SETBACKS && now - (job.failingSince ?? now) >= giveUp) {
     return `${trouble} (given up after ${formatDuration(giveUp)})`;
   }
-  const pause = Math.min(retry * 2 ** job.setbacks, Math.max(retry, MAX_PAUSE));
+  const pause = backOff(retry, job.setbacks);
   store.jobs.postpone(job.id, secrets.redact(trouble), now + pause);
   log.warn({ job: job.id, error: trouble, nextAttempt: new Date(now + pause) }, "not checked yet");
   setTimeout(() => service.changed("queue"), Math.min(pause, MAX_PAUSE) + 1).unref();

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import pRetry from "p-retry";
 import { formatSize } from "../../config/units.js";
 import { directorySize } from "../../util/directory-size.js";
 import { InputError, TransientError } from "../../util/errors.js";
@@ -13,8 +13,8 @@ import type { Worktree } from "./worktree.js";
 type Remote = Submission & { kind: "remote" };
 
 const POLL_MILLISECONDS = 250;
-/** Milliseconds before each further attempt. Longer trouble is for the daemon's queue to wait out. */
-const RETRY_PAUSES = [1000, 3000];
+/** Longer trouble is for the daemon's queue to wait out. */
+const RETRIES = { retries: 2, minTimeout: 1000, factor: 3 };
 const NO_SUCH_COMMIT = /not our ref|unadvertised object/;
 const [BASE, HEAD] = ["refs/worktree/base", "refs/worktree/head"];
 
@@ -81,13 +81,14 @@ async function findStart(worktree: Worktree, { url, base, head }: Remote): Promi
 
 /** Fetches both ends of a pull request into the worktree, and not into the mirror. */
 export async function fetchRemote(worktree: Worktree, remote: Remote): Promise<{ from: string; to: string }> {
-  for (let tried = 0; ; tried++) {
-    try {
-      await fetchHead(worktree, remote);
-      return { from: await findStart(worktree, remote), to: remote.head };
-    } catch (error) {
-      if (!(error instanceof TransientError) || tried >= RETRY_PAUSES.length) throw error;
-    }
-    await sleep(RETRY_PAUSES[tried], undefined, { signal: worktree.git.signal });
-  }
+  const fetchBoth = async (): Promise<string> => {
+    await fetchHead(worktree, remote);
+    return findStart(worktree, remote);
+  };
+  const from = await pRetry(fetchBoth, {
+    ...RETRIES,
+    signal: worktree.git.signal,
+    shouldRetry: ({ error }) => error instanceof TransientError,
+  });
+  return { from, to: remote.head };
 }

@@ -9,9 +9,10 @@ import { TestRepo } from "../../support/repo.js";
 
 /** What happens in place of the pause before a fetch is tried again. */
 const pause = vi.hoisted(() => vi.fn());
-vi.mock("node:timers/promises", async (original) => {
-  const real = await original<typeof import("node:timers/promises")>();
-  return { ...real, setTimeout: (time: number) => (time >= 1000 ? pause() : real.setTimeout(time)) };
+vi.mock("p-retry", async (original) => {
+  const { default: retry } = await original<typeof import("p-retry")>();
+  const onFailedAttempt = ({ retriesLeft }) => retriesLeft > 0 && pause();
+  return { default: (action, options) => retry(action, { ...options, minTimeout: 0, onFailedAttempt }) };
 });
 
 /** A pull request of one commit, on a branch that is two commits ahead of what the mirror has. */

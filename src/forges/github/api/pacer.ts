@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { backOff } from "../../../daemon/back-off.js";
 import { RetryAfter } from "../../../daemon/outbox/channel.js";
 import { MAX_PAUSE, SecondaryLimit } from "./errors.js";
 
@@ -49,7 +50,7 @@ export class Pacer {
     const now = this.now();
     if (now - this.pause.until > FORGET_AFTER) this.secondaryLimits = 0;
     const isRepeat = limit instanceof SecondaryLimit && now >= this.pause.until;
-    const length = Math.min(limit.milliseconds * (isRepeat ? 2 ** this.secondaryLimits++ : 1), MAX_PAUSE);
+    const length = backOff(limit.milliseconds, isRepeat ? this.secondaryLimits++ : 0, MAX_PAUSE);
     this.pause = { until: Math.max(this.pause.until, now + length), message: limit.message };
     return new RetryAfter(limit.message, this.pause.until - now);
   }

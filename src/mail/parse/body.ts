@@ -3,7 +3,10 @@ import { findDamage } from "./damage.js";
 import { findDiff } from "./diff.js";
 import type { MimePart } from "./mime.js";
 
-/** A text cut up the way `git mailinfo --scissors` does it. */
+/**
+ * A text cut up the way `git mailinfo --scissors` does it. git itself will not do: it stops at a sketch above a
+ * reply's scissors, keeps a pasted file's headers in the message, and does not say whether it met scissors.
+ */
 export interface Body {
   /** The From, Subject and Date lines at its top or below its scissors, by lower-case name. */
   inBody: Map<string, string>;

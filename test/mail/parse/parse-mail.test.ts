@@ -90,6 +90,21 @@ it("reads ids that were folded as encoded words, and leaves an id that only look
   });
 });
 
+it("cuts a text into message and patch where git mailinfo does", async () => {
+  const line = fc.constantFrom(
+    ...["Words.", "", "-- >8 --", "--8<--", "------ 8< cut here 8< ------", "a >8 b", "--- ", "----", "---"],
+    ...["Index: x", " indented"],
+  );
+  const property = fc.asyncProperty(fc.array(line, { maxLength: 8 }), async (lines) => {
+    const raw = Buffer.from(
+      mailText({ id: "m", subject: "[PATCH] x", body: [...lines, diffOf()].join("\n") }),
+    );
+    const [ours, theirs] = [(await parseMail(raw)).items[0].raw, raw].map(mailinfo);
+    expect([ours.message, ours.patch.toString()]).toEqual([theirs.message, theirs.patch.toString()]);
+  });
+  await fc.assert(property, { seed: 9, numRuns: 40 });
+});
+
 it("names the paths of renames, odd names and other prefixes", async () => {
   const diff = [
     "diff --git a/old name b/new name\nsimilarity index 100%\nrename from old name\nrename to new name\n",

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError, messageOf } from "../util/errors.js";
+import { decodeTextFile } from "../util/text-encoding.js";
 
 const MASK = "[secret]";
 /** Masking anything shorter would mangle ordinary words, and give the secret away by doing so. */
@@ -43,7 +44,7 @@ export class Secrets {
     if (file === undefined) return null;
     let value: string;
     try {
-      value = readFileSync(resolve(this.directory, file), "utf8").replace(/\r?\n$/, "");
+      value = decodeTextFile(readFileSync(resolve(this.directory, file))).replace(/\r?\n$/, "");
     } catch (error) {
       throw new InputError(`cannot read ${key}File: ${messageOf(error)}`);
     }

@@ -26,12 +26,25 @@ export const pattern = z.string().refine((source) => {
   }
 }, "must be a regular expression");
 
+const TYPE_NAMES: Record<string, string> = {
+  array: "a list",
+  object: "a mapping",
+  record: "a mapping",
+  int: "a whole number",
+  boolean: "true or false",
+};
+
+function describeType(expected: string, input: unknown): string {
+  if (input === undefined) return "is missing";
+  const wanted = `must be ${TYPE_NAMES[expected] ?? `a ${expected}`}`;
+  if (input === null) return `${wanted}, but has no value`;
+  if (expected === "string" && typeof input !== "object") return `${wanted}; put it in quotes`;
+  const isQuoted = expected === "number" && typeof input === "string" && /^\d+$/.test(input);
+  return isQuoted ? `${wanted}, without quotes` : wanted;
+}
+
 function describe(issue: z.core.$ZodRawIssue): string | undefined {
-  if (issue.code === "invalid_type") {
-    const names: Record<string, string> = { array: "a list", object: "a mapping", record: "a mapping" };
-    const wanted = names[issue.expected] ?? `a ${issue.expected}`;
-    return issue.input === undefined ? "is missing" : `must be ${wanted}`;
-  }
+  if (issue.code === "invalid_type") return describeType(issue.expected, issue.input);
   if (issue.code === "invalid_value") return `must be one of: ${issue.values.join(", ")}`;
   return undefined;
 }

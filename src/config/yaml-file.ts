@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
-import iconv from "iconv-lite";
-import { parse, parseDocument } from "yaml";
+import { parse, parseDocument, YAMLError } from "yaml";
 import { errorCode, InputError, messageOf } from "../util/errors.js";
-import { wideEncoding } from "../util/text-encoding.js";
+import { decodeTextFile } from "../util/text-encoding.js";
+
+const SHELL_TEXT = /^(?:command|build|convert|prelude|prepare|probe|shell|typed\w*|\w*[fF]lags?)$/;
 
 function readText(file: string): string {
   try {
-    const bytes = readFileSync(file);
-    const lines = iconv.decode(bytes, wideEncoding(bytes) ?? "utf8").split(/\r\n?|\n/);
+    const lines = decodeTextFile(readFileSync(file)).split(/\r\n?|\n/);
     const unreadable = lines.findIndex((line) => line.includes("\ufffd"));
     if (unreadable >= 0) throw new Error(`line ${unreadable + 1} is not UTF-8; save the file as UTF-8`);
     return lines.join("\n");
@@ -18,12 +18,15 @@ function readText(file: string): string {
   }
 }
 
-/** Text that was copied from a web page has no-break spaces. They stay only if all of them are within values. */
+/** Text from a web page has no-break spaces. They stay only if all are within values, and never in shell text. */
 function parsePasted(text: string): unknown {
   const spaced = (some: string): string => some.replaceAll("\u00a0", " ");
   const data: unknown = parse(spaced(text));
   if (spaced(text) === text) return data;
-  const asWritten: unknown = parseDocument(text).toJS();
+  const asWritten: unknown = parseDocument(text).toJS({
+    reviver: (key, value) =>
+      SHELL_TEXT.test(String(key)) && typeof value === "string" ? spaced(value) : value,
+  });
   return spaced(JSON.stringify(asWritten)) === JSON.stringify(data) ? asWritten : data;
 }
 
@@ -32,6 +35,9 @@ export function readYaml(file: string): unknown {
   try {
     return parsePasted(text) ?? {};
   } catch (error) {
-    throw new InputError(`${file} is not valid YAML: ${messageOf(error).split(":\n")[0]}`);
+    // No more of the line is shown, as it may have a password in an address.
+    const start = error instanceof YAMLError && /^[^\s:]{1,8}/.exec(text.slice(error.pos[0]))?.[0];
+    const near = start ? `, near "${start}"` : "";
+    throw new InputError(`${file} is not valid YAML: ${messageOf(error).split(":\n")[0]}${near}`);
   }
 }

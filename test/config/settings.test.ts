@@ -25,6 +25,12 @@ it.each([
   ["repo: { branches: master }", "repo.branches must be a list"],
   ["profile: gti", 'no profile "gti"'],
   ["a: [", "not valid YAML"],
+  ["```yaml\n# a note\njobs: 2\n```", 'near "```yaml"'],
+  ["state:", "state must be a string, but has no value"],
+  ["state: 2026", "state must be a string; put it in quotes"],
+  ['jobs: "2"', "jobs must be a number, without quotes"],
+  ["jobs: 2.5", "jobs must be a whole number"],
+  ["quick: yes", "quick must be true or false"],
 ])("refuses %j", (text, message) => {
   expect(() => loadSettings({ config: file(text) })).toThrow(message);
 });
@@ -43,6 +49,11 @@ it("reads no-break spaces between values as spaces", () => {
     state: "/s",
     config: { limits: { script: 60_000 } },
   });
+});
+
+it("reads a no-break space in a profile's command as a space", () => {
+  const profile = file("extends: sharness\nbuild: { command: make\u00a0-s }");
+  expect(loadSettings({ profile }).profile.build.command).toBe("make -s");
 });
 
 it("keeps a no-break space within a value or a comment", () => {

@@ -201,7 +201,7 @@ describe("SMTP", () => {
     await rig.deliver();
     expect(rig.items()[0].note).toContain("not [secret]");
     expect(rig.lines.join("")).not.toContain("wrong-s3cret");
-    writeFileSync(passwordFile, "right\n");
+    writeFileSync(passwordFile, "\ufeffright\r\n");
     await rig.deliver(DAY);
     expect(rig.smtp.received).toHaveLength(1);
   });

@@ -25,10 +25,12 @@ it.each([
   ["repo: { branches: master }", "repo.branches must be a list"],
   ["profile: gti", 'no profile "gti"'],
   ["a: [", "not valid YAML"],
-  ["jobs: 2\nstate: \u00a0./s", "line 2 has a no-break space"],
-  ["limits:\n\u00a0\u00a0script: 1m", "line 2 has a no-break space"],
-  ["jobs:\u00a02", "line 1 has a no-break space"],
-  ["state: ./s\u00a0", "line 1 has a no-break space"],
+  ["```yaml\n# a note\njobs: 2\n```", 'near "```yaml"'],
+  ["state:", "state must be a string, but has no value"],
+  ["state: 2026", "state must be a string; put it in quotes"],
+  ['jobs: "2"', "jobs must be a number, without quotes"],
+  ["jobs: 2.5", "jobs must be a whole number"],
+  ["quick: yes", "quick must be true or false"],
 ])("refuses %j", (text, message) => {
   expect(() => loadSettings({ config: file(text) })).toThrow(message);
 });
@@ -38,6 +40,20 @@ it("names every mistake at once", () => {
   expect(() => loadSettings({ config })).toThrow(
     /(?=.*"limts")(?=.*"stat")(?=.*jobs must)(?=.*branches must)/s,
   );
+});
+
+it("reads no-break spaces between values as spaces", () => {
+  const config = file("jobs:\u00a02\nstate: \u00a0/s\u00a0\nlimits:\n\u00a0\u00a0script: 1m\u00a0# note");
+  expect(loadSettings({ config })).toMatchObject({
+    jobs: 2,
+    state: "/s",
+    config: { limits: { script: 60_000 } },
+  });
+});
+
+it("reads a no-break space in a profile's command as a space", () => {
+  const profile = file("extends: sharness\nbuild: { command: make\u00a0-s }");
+  expect(loadSettings({ profile }).profile.build.command).toBe("make -s");
 });
 
 it("keeps a no-break space within a value or a comment", () => {

@@ -18,11 +18,11 @@ export function median(numbers: number[]) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** Runs the built command. Throws if it prints nothing, whatever its exit code. */
-export function runBot(args: string[]) {
+/** Runs a build of the command, this one by default. Throws if it prints nothing, whatever its exit code. */
+export function runBot(args: string[], main = MAIN) {
   const began = performance.now();
   const options = { encoding: "utf8", maxBuffer: 1 << 28 } as const;
-  const { stdout, stderr } = spawnSync(process.execPath, ["--import", PEAK, MAIN, ...args], options);
+  const { stdout, stderr } = spawnSync(process.execPath, ["--import", PEAK, main, ...args], options);
   if (stdout === "") throw new Error(`bot ${args.join(" ")} failed:\n${stderr.slice(-2000)}`);
   const megabytes = Number(/^peak (\d+)$/m.exec(stderr)?.[1]) / 1024;
   return { stdout, megabytes, seconds: (performance.now() - began) / 1000 };

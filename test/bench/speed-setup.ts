@@ -38,6 +38,12 @@ export function timed(
   return { ...ran, seconds: (performance.now() - began) / 1000, isStopped: false };
 }
 
+/** The cells of each row of a table, without its heading. */
+export function readRows(table: string) {
+  const [, ...rows] = readFileSync(table, "utf8").trim().split("\n");
+  return rows.map((row) => row.split("\t"));
+}
+
 export const gitCommand = (...args: string[]) => ["git", ...IDENTITY, ...args];
 
 export function judge(what: string, value: number, side: "at least" | "at most", limit: number) {
@@ -64,13 +70,18 @@ async function open(clone: string, dir: string, flags: { profile: string; jobs: 
 
   const resultsFile = join(dir, "results.json");
   const results = existsSync(resultsFile) ? JSON.parse(readFileSync(resultsFile, "utf8")) : {};
+  const save = () => writeFileAtomic(resultsFile, JSON.stringify(results, null, 1));
   /** Does the work unless the results file has what came of it. */
   async function step<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {
     if (!Object.hasOwn(results, name)) {
       results[name] = (await work()) ?? null;
-      await writeFileAtomic(resultsFile, JSON.stringify(results, null, 1));
+      await save();
     }
     return results[name];
+  }
+  async function forget(prefix: string) {
+    for (const name of Object.keys(results)) if (name.startsWith(prefix)) delete results[name];
+    await save();
   }
   const conditions = `${master} with ${flags.jobs} jobs`;
   const earlier = await step("conditions", () => conditions);
@@ -98,7 +109,16 @@ async function open(clone: string, dir: string, flags: { profile: string; jobs: 
     git("update-index", "--cacheinfo", mode, git("hash-object", "-w", join(dir, "blob")), path);
     return git("commit-tree", "-p", parent, "-m", `Change ${path}`, git("write-tree"));
   };
-  return { dir, scratch, settings, mirror, master, configFor, step, git, read, mail, commitFile };
+  /** A commit on master that takes back what `fix` did to the files. */
+  const revert = (fix: string, files: string[]) => {
+    const patch = join(dir, "revert.patch");
+    git("diff", "--full-index", `--output=${patch}`, fix, `${fix}^`, "--", ...files);
+    git("read-tree", master);
+    git("apply", "--cached", "--3way", patch);
+    return git("commit-tree", "-p", master, "-m", `Revert ${fix}`, git("write-tree"));
+  };
+  const commits = { git, read, mail, commitFile, revert };
+  return { dir, scratch, settings, mirror, master, configFor, step, forget, ...commits };
 }
 
 export type Bench = Awaited<ReturnType<typeof open>>;

@@ -7,20 +7,16 @@
 // --bot-only leaves out the way by hand, and so gives times but no ratio to it. --no-quick leaves out the quick checks.
 // --lead stops the other build once it has taken that much longer than this one, which understates its time.
 // With --keep, DIR/results.json takes each result as it comes, and a later run measures only what it lacks.
-import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { prebuildIntegrationBranches } from "../../src/check/clashes/prebuild.js";
-import { prebuildBase } from "../../src/check/prebuild-base.js";
 import { chooseVariants, resolveVariants } from "../../src/check/variants.js";
-import type { Report } from "../../src/report/types.js";
 import { sum } from "../../src/util/collections.js";
 import { matcher } from "../../src/util/globs.js";
 import { removeTree } from "../../src/util/remove.js";
-import { openExecutor } from "../../src/workers/open-executor.js";
-import { median, runBot } from "./measure.js";
-import { type Bench, COMMON_FLAGS, gitCommand, judge, timed, withBench } from "./speed-setup.js";
+import { median } from "./measure.js";
+import { type Bench, COMMON_FLAGS, gitCommand, judge, readRows, timed, withBench } from "./speed-setup.js";
+import { type Bot, checkInCopy, indexMaster, THIS, type Timing, warmUp } from "./speed-state.js";
 
 const WANTED = { medianSooner: 35, slowestSooner: 12, megabytes: 250 };
 
@@ -42,25 +38,11 @@ const { values: flags, positionals } = parseArgs({
 });
 const [clone, table] = positionals;
 if (!table) throw new Error("give the path of a clone and of the table of topics");
-const topics = readFileSync(table, "utf8")
-  .trim()
-  .split("\n")
-  .slice(1)
-  .map((row, at) => ({
-    name: row.split("\t")[0],
-    head: row.split("\t")[1],
-    isNth: at % Number(flags.every) === 0,
-  }))
+const topics = readRows(table)
+  .map(([name, head], at) => ({ name, head, isNth: at % Number(flags.every) === 0 }))
   .filter(({ name }) => new RegExp(flags.only ?? "").test(name));
 if (topics.length === 0) throw new Error(`no topic matches ${flags.only}`);
 
-/** A build of the bot, and the name of its state directory. */
-interface Bot {
-  state: string;
-  run(args: string[]): { stdout: string; seconds: number; megabytes?: number; isStopped?: boolean };
-}
-
-const THIS: Bot = { state: "state", run: runBot };
 const otherBot = (limit = Infinity): Bot => ({
   state: "other-state",
   run(args) {
@@ -76,41 +58,14 @@ async function scriptsOfMaster({ mirror, master, settings }: Bench) {
   return (await mirror.listFiles(master)).filter(matcher(settings.profile.suite.scripts));
 }
 
-async function warmUp(bench: Bench, bot: Bot) {
-  const config = ["--config", bench.configFor(bot.state)];
-  const source = flags.index ? ["--import", resolve(flags.index)] : [];
-  const { stdout, megabytes } = bot.run(["index", ...source, ...config]);
-  if (!stdout.includes(bench.master.slice(0, 10))) throw new Error(`the index is not of master: ${stdout}`);
-  if (bot === THIS) {
-    const context = { settings: bench.settings, mirror: bench.mirror, openExecutor };
-    await prebuildBase(context);
-    await prebuildIntegrationBranches(context);
-  } else {
-    const [script] = await scriptsOfMaster(bench);
-    bot.run(["check", bench.mail(bench.commitFile(script, `${bench.read(script)}# more\n`)), ...config]);
-  }
-  return { megabytes };
+/** The other build may know nothing of this one's builds, so it makes its own, by a check. */
+async function warmUpOther(bench: Bench, bot: Bot) {
+  const indexing = indexMaster(bench, bot, flags.index);
+  const [script] = await scriptsOfMaster(bench);
+  const mbox = bench.mail(bench.commitFile(script, `${bench.read(script)}# more\n`));
+  bot.run(["check", mbox, "--config", bench.configFor(bot.state)]);
+  return indexing;
 }
-
-/** In a copy of the state, so that no topic gains from a base that another one had built. */
-async function check(bench: Bench, bot: Bot, head: string, more: string[] = []) {
-  const [state, copy] = [join(bench.dir, bot.state), join(bench.dir, "copy")];
-  await removeTree(copy);
-  mkdirSync(copy);
-  for (const name of readdirSync(state)) {
-    // Warm builds are large, and never written to.
-    timed(state, ["cp", name === "builds" ? "-al" : "-a", name, copy]);
-  }
-  const args = ["check", bench.mail(head), "--config", bench.configFor("copy"), "--format", "json", ...more];
-  const { stdout, seconds, megabytes, isStopped } = bot.run(args);
-  if (isStopped) return { seconds, verdict: "stopped" };
-  const { verdict, reason, base, runs }: Report = JSON.parse(stdout);
-  // An interrupted check must not stand as a result.
-  if (reason === "the check was cancelled") throw new Error(reason);
-  return { seconds, megabytes, verdict, reason, runs: runs.length, onMaster: base?.commit === bench.master };
-}
-
-type Timing = Awaited<ReturnType<typeof check>>;
 
 /** A person does the same work for every topic, so it is timed once, on the first topic that master takes. */
 async function wayByHand(bench: Bench) {
@@ -154,15 +109,15 @@ await withBench(clone, flags, async (bench) => {
   const { step } = bench;
   console.log(`${cpus()[0]?.model}, ${flags.jobs} jobs, master at ${bench.master.slice(0, 10)}`);
   const measure = async (way: string, bot: Bot, { name, head }: (typeof topics)[0], more?: string[]) => {
-    const timing = await step(`${way}: ${name}`, () => check(bench, bot, head, more));
+    const timing = await step(`${way}: ${name}`, () => checkInCopy(bench, bot, head, more));
     const { seconds, runs, verdict, reason, onMaster } = timing;
     const cells = runs === undefined ? [] : [`${runs} runs`, onMaster ? "on master" : "other base"];
     console.log([way, name, `${seconds.toFixed(1)} s`, ...cells, verdict, reason ?? ""].join("\t"));
     return timing;
   };
 
-  const indexing = await step(`warm up ${THIS.state}`, () => warmUp(bench, THIS));
-  if (flags.other) await step(`warm up ${otherBot().state}`, () => warmUp(bench, otherBot()));
+  const indexing = await step(`warm up ${THIS.state}`, () => warmUp(bench, flags.index));
+  if (flags.other) await step(`warm up ${otherBot().state}`, () => warmUpOther(bench, otherBot()));
 
   const byHand = flags["bot-only"] ? { before: 0, suites: [] } : await wayByHand(bench);
   const [quick, complete, other]: Timing[][] = [[], [], []];

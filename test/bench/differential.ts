@@ -1,50 +1,91 @@
-// Checks seeded series with the bot and with a plain reference, and compares the verdict and the blame.
+// Checks seeded series with the bot and with a plain reference, and compares the verdict, the blame and the clashes.
 // Exits 1 if any disagree. With --verbose, it prints every series and its report.
-// Usage: npx tsx test/bench/differential.ts [--from 1] [--count 1000] [--verbose]
+// Usage: npx tsx test/bench/differential.ts [SEED... | --from 1 --count 1000] [--processes N] [--workers] [--verbose]
+// --workers gives each process a Redis and two workers, which run what `npm run build` made.
+// It is quicker with TMPDIR=/dev/shm.
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { render } from "../../src/report/render.js";
+import type { Agreement } from "../support/differential/compare.js";
 import { openDifferential } from "../support/differential/run-case.js";
 import { removeScratch } from "../support/scratch.js";
+import { MAIN } from "./measure.js";
 
 /** A new state now and then, so that the mirror does not fill with old series. */
-const CASES_PER_STATE = 100;
+const CASES_PER_STATE = 50;
 
-const { values } = parseArgs({
+interface Result {
+  seed: number;
+  agreement: Agreement;
+  /** What the reference finds. */
+  kinds: string[];
+}
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
   options: {
     from: { type: "string", default: "1" },
     count: { type: "string", default: "1000" },
+    // One more than the cores, since a check often waits.
+    processes: { type: "string", default: String(availableParallelism() + 1) },
+    workers: { type: "boolean", default: false },
     verbose: { type: "boolean", default: false },
   },
 });
-if (![values.from, values.count].every((text) => /^[1-9]\d*$/.test(text))) {
-  console.error("--from and --count take whole numbers, 1 or more");
+if (![flags.from, flags.count, flags.processes, ...positionals].every((text) => /^[1-9]\d*$/.test(text))) {
+  console.error("seeds, --from, --count and --processes are whole numbers, 1 or more");
   process.exit(2);
 }
-const [from, count] = [values.from, values.count].map(Number);
+const [from, count, processes] = [flags.from, flags.count, flags.processes].map(Number);
+const seeds =
+  positionals.length > 0 ? positionals.map(Number) : Array.from({ length: count }, (_, at) => from + at);
 
-const seeds = { agrees: [], "declared untested": [], disagrees: [] };
-let broken = 0;
-let runCase: Awaited<ReturnType<typeof openDifferential>>;
-try {
-  for (let done = 0; done < count; done++) {
-    if (done % CASES_PER_STATE === 0) {
-      if (done > 0) console.error(`${done} of ${count} done`);
+async function checkSeeds(mine: number[]) {
+  process.env.PATCHTAP_TEST_MAIN = MAIN;
+  while (mine.length > 0) {
+    const { runCase, close } = await openDifferential({ onWorkers: flags.workers });
+    try {
+      for (const seed of mine.splice(0, CASES_PER_STATE)) {
+        const { agreement, account, report, kinds } = await runCase(seed);
+        if (flags.verbose || agreement !== "agrees") console.log(`${agreement}: ${account}`);
+        if (flags.verbose) console.log(render(report, "text", { colour: false }));
+        process.send({ seed, agreement, kinds } satisfies Result);
+      }
+    } finally {
+      await close();
       removeScratch();
-      runCase = await openDifferential();
     }
-    const { agreement, account, report, isBroken } = await runCase(from + done);
-    seeds[agreement].push(from + done);
-    if (isBroken) broken++;
-    if (values.verbose || agreement === "disagrees") console.log(`${agreement}: ${account}`);
-    if (values.verbose) console.log(render(report, "text", { colour: false }));
   }
-} finally {
-  removeScratch();
 }
 
-console.log(`${count} series from seed ${from}, of which the reference fails ${broken}`);
-for (const [agreement, list] of Object.entries(seeds)) {
-  const which = agreement === "agrees" || list.length === 0 ? "" : ` (${list.join(" ")})`;
-  console.log(`${agreement}: ${list.length}${which}`);
+async function shareOut() {
+  const results: Result[] = [];
+  const shares = Array.from({ length: Math.min(processes, seeds.length) }, (_, share) => {
+    const env = { ...process.env, PATCHTAP_SHARE: String(share) };
+    const child = fork(process.argv[1], process.argv.slice(2), { env });
+    child.on("message", (result: Result) => {
+      if (results.push(result) % 100 === 0) console.error(`${results.length} of ${seeds.length} done`);
+    });
+    return once(child, "close");
+  });
+  await Promise.all(shares);
+
+  const kinds = [...new Set(results.flatMap((result) => result.kinds))].sort();
+  const counts = kinds.map((kind) => `${kind} ${results.filter((one) => one.kinds.includes(kind)).length}`);
+  const clean = results.filter((result) => result.kinds.length === 0).length;
+  console.log(`${results.length} of ${seeds.length} series from seed ${seeds[0]} were checked.`);
+  console.log(`The reference finds: ${[`nothing ${clean}`, ...counts].join(", ")}`);
+  for (const agreement of ["agrees", "declared untested", "disagrees"]) {
+    const list = results.filter((one) => one.agreement === agreement).map(({ seed }) => seed);
+    const which =
+      agreement === "agrees" || list.length === 0 ? "" : ` (${list.sort((a, b) => a - b).join(" ")})`;
+    console.log(`${agreement}: ${list.length}${which}`);
+  }
+  const isGood = results.length === seeds.length && results.every((one) => one.agreement !== "disagrees");
+  process.exitCode = isGood ? 0 : 1;
 }
-process.exitCode = seeds.disagrees.length > 0 ? 1 : 0;
+
+const share = process.env.PATCHTAP_SHARE;
+await (share ? checkSeeds(seeds.filter((_, at) => at % processes === Number(share))) : shareOut());

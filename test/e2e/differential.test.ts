@@ -1,37 +1,73 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { compare } from "../support/differential/compare.js";
-import { openDifferential } from "../support/differential/run-case.js";
+import { compare, namesTheClashes } from "../support/differential/compare.js";
+import { seedsFor } from "../support/differential/generate.js";
+import { type Differential, openDifferential } from "../support/differential/run-case.js";
 
-/** Far from the seeds of the run by hand, test/bench/differential.ts, so that those stay untuned. */
-const SEEDS = Array.from({ length: 24 }, (_, index) => 100_001 + index);
+const SEEDS = seedsFor({
+  plain: 7,
+  linters: 3,
+  "static checks": 3,
+  leaks: 3,
+  wide: 2,
+  breaking: 1,
+  "short limit": 1,
+  clashes: 4,
+});
 
 describe("the bot and a plain reference", () => {
-  let runCase: Awaited<ReturnType<typeof openDifferential>>;
+  let differential: Differential;
   beforeAll(async () => {
-    runCase = await openDifferential();
+    differential = await openDifferential();
   });
 
-  it.each(SEEDS)("give the same verdict and blame for seed %i", async (seed) => {
-    const { agreement, account } = await runCase(seed);
+  it.each(SEEDS)("give the same answer for seed $seed ($theme)", async ({ seed }) => {
+    const { agreement, account } = await differential.runCase(seed);
     expect(agreement, account).not.toBe("disagrees");
   });
 });
 
 describe("the comparison", () => {
-  const breaks = [{ patch: 2, earliest: 2, scriptNames: ["t/t0001-basic.sh"] }];
-  const blames = (patch: number) => ({ verdict: "fail", findings: [{ kind: "test", status: "new", patch }] });
+  const script = "t/t0001-basic.sh";
+  const breaks = [
+    { kind: "test", patches: [2], scriptNames: [script], lasts: true, isOptional: false },
+    { kind: "leak", patches: [1], scriptNames: [], lasts: false, isOptional: true },
+  ];
+  const blames = (...faults: object[]) => ({
+    verdict: "fail",
+    findings: faults.map((fault) => ({ kind: "test", status: "new", patch: 2, script, ...fault })),
+  });
   const pass = { verdict: "pass", findings: [], unrun: [], skippedOwn: [], remarks: [] };
 
   it.each([
-    ["agrees", blames(2)],
-    ["disagrees", blames(1)],
+    ["agrees", blames({})],
+    ["agrees", blames({}, { rule: "leak", patch: 1 })],
+    ["disagrees", blames({ rule: "leak", patch: 1 })],
+    ["disagrees", blames({}, { rule: "leak" })],
+    ["disagrees", blames({}, { status: "flaky" })],
+    ["disagrees", blames({ patch: 1 })],
+    ["disagrees", blames({ patch: null, suspects: [1, 2] })],
+    ["disagrees", blames({ script: "t/t0002-old.sh" })],
+    ["disagrees", blames({ mended: true })],
     ["disagrees", {}],
     ["disagrees", { verdict: "error" }],
     ["disagrees", { remarks: ["Some scripts were not run."] }],
     ["disagrees", { unrun: [{ script: "t/t0002-old.sh" }] }],
-    ["declared untested", { unrun: [{ script: "t/t0001-basic.sh" }] }],
+    ["declared untested", { unrun: [{ script }] }],
     ["declared untested", { remarks: ["No test was selected for alpha.c."] }],
   ])("finds that a report %s: %j", (agreement, report) => {
     expect(compare({ ...pass, ...report }, breaks, () => ["alpha.c"])).toBe(agreement);
+  });
+
+  const clash = { topic: "bb/alpha", kind: "test", branch: "next" };
+
+  it.each([
+    [true, [clash]],
+    [false, []],
+    [false, [{ ...clash, kind: "build" }]],
+    [false, [{ ...clash, branch: "seen" }]],
+    [false, [clash, { ...clash, topic: "aa/notes" }]],
+  ])("finds it %s that the clashes are %j", (isRight, named) => {
+    const report = { ...pass, findings: named.map((one) => ({ clash: one })) };
+    expect(namesTheClashes(report, [{ ...clash, isOptional: false }])).toBe(isRight);
   });
 });

@@ -1,4 +1,5 @@
 import { filesOf, type Module, type Project, resultOf, type Script, type Test } from "./project.js";
+import type { Feature } from "./setup.js";
 
 export interface Dice {
   below(limit: number): number;
@@ -7,9 +8,9 @@ export interface Dice {
   fresh(): number;
 }
 
-type Edit = (project: Project, dice: Dice) => unknown;
+export type Edit = (project: Project, dice: Dice) => unknown;
 /** Breaks the project, and returns the edit that fixes it. */
-type Break = (project: Project, dice: Dice) => () => unknown;
+export type Break = (project: Project, dice: Dice) => () => unknown;
 
 const testsOf = ({ scripts }: Project) => scripts.flatMap(({ tests }) => tests);
 
@@ -51,6 +52,12 @@ function addModule(project: Project, dice: Dice) {
   insertTest(project, dice, newTest(project, dice, name));
   return module;
 }
+
+export function addScript(project: Project, dice: Dice, file = `t/t${1000 + dice.fresh()}-new.sh`) {
+  project.scripts.push({ id: file, file, helper: project.harness.helper, tests: [newTest(project, dice)] });
+}
+
+export const addTest = (project: Project, dice: Dice) => insertTest(project, dice, newTest(project, dice));
 
 function callHelper(scripts: Script[], helper: string) {
   for (const script of scripts) script.helper = helper;
@@ -100,17 +107,14 @@ export const EDITS: Record<string, Edit> = {
     project.oldProgram = "gone";
     for (const test of testsOf(project)) test.program = "calc";
   },
-  "add a test": (project, dice) => insertTest(project, dice, newTest(project, dice)),
+  "add a test": addTest,
   "retitle a test": (project, dice) =>
     set(dice.pick(testsOf(project)), "title", newTest(project, dice).title),
   "delete a test": ({ scripts }, dice) => {
     const { tests } = dice.pick(scripts);
     if (tests.length > 1) tests.splice(dice.below(tests.length), 1);
   },
-  "add a script": (project, dice) => {
-    const file = `t/t${1000 + dice.fresh()}-new.sh`;
-    project.scripts.push({ id: file, file, helper: project.harness.helper, tests: [newTest(project, dice)] });
-  },
+  "add a script": addScript,
   "rename a script": ({ scripts }, dice) =>
     set(dice.pick(scripts), "file", `t/t${2000 + dice.fresh()}-moved.sh`),
   "delete a script": ({ scripts }, dice) =>
@@ -143,7 +147,7 @@ export const BREAKS: Record<string, Break> = {
   "put a program under an ifdef": (project) => set(project, "oldProgram", "under ifdef"),
   "expect the wrong result": (project, dice) => set(dice.pick(testsOf(project)), "expected", 99),
   "add a test that fails": (project, dice) => {
-    const test = insertTest(project, dice, newTest(project, dice));
+    const test = addTest(project, dice);
     return dice.pick([set(test, "expected", 99), () => set(test, "isKnownBreakage", true)]);
   },
   "exit before the end of a script": ({ scripts }, dice) => set(dice.pick(scripts), "exitsEarly", true),
@@ -153,4 +157,39 @@ export const BREAKS: Record<string, Break> = {
   },
   "invert a function of the harness": ({ harness }) => set(harness, "comparison", "!="),
   "make a typo in the harness": ({ harness }) => set(harness, "hasTypo", true),
+};
+
+const oldOrNewModule = (project: Project, dice: Dice) =>
+  dice.below(3) > 0 ? dice.pick(project.modules) : addModule(project, dice);
+const oldOrNewTest = (project: Project, dice: Dice) =>
+  dice.below(2) > 0 ? dice.pick(testsOf(project)) : addTest(project, dice);
+
+/** What only one feature of the profile can find. */
+export const BREAKS_FOR: Record<Feature, Record<string, Break>> = {
+  linters: {
+    "use echo -n": (project, dice) => set(oldOrNewTest(project, dice), "unportableLine", dice.fresh()),
+    "take a script's number again": (project, dice) => {
+      addScript(project, dice, `${dice.pick(project.scripts).file.slice(0, 7)}-twin${dice.fresh()}.sh`);
+      const twin = project.scripts.at(-1);
+      return () => set(twin, "file", `t/t${3000 + dice.fresh()}-twin.sh`);
+    },
+  },
+  "static checks": {
+    "leave a debugging line": (project, dice) =>
+      set(oldOrNewModule(project, dice), "debugLine", dice.fresh()),
+    "make --version fail": (project) => set(project, "versionStatus", 1),
+  },
+  leaks: { "drop a free": (project, dice) => set(oldOrNewModule(project, dice), "leaks", true) },
+  wide: {
+    "be wrong when wide": (project, dice) => set(oldOrNewModule(project, dice), "isWrongWhenWide", true),
+  },
+  breaking: {
+    "be wrong under BREAKING": ({ modules }, dice) => set(dice.pick(modules), "whenBreaking", "result"),
+    "make a typo under BREAKING": ({ modules }, dice) => set(dice.pick(modules), "whenBreaking", "typo"),
+  },
+  "short limit": {
+    "hang in C": (project) => set(project, "hangsOnUnknownName", "always"),
+    "hang in C when wide": (project) => set(project, "hangsOnUnknownName", "when wide"),
+    "hang in a test": (project, dice) => set(oldOrNewTest(project, dice), "hangs", true),
+  },
 };

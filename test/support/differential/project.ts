@@ -13,6 +13,12 @@ export interface Module {
   includesList?: boolean;
   hasTypo?: boolean;
   isDeleted?: boolean;
+  leaks?: boolean;
+  /** A line that a static check objects to, with this number in it. */
+  debugLine?: number;
+  isWrongWhenWide?: boolean;
+  /** What is wrong with it when it is built with BREAKING. */
+  whenBreaking?: "result" | "typo";
 }
 
 export interface Test {
@@ -23,6 +29,10 @@ export interface Test {
   module: string;
   expected: number;
   isKnownBreakage?: boolean;
+  /** A line that the linter objects to, with this number in it. */
+  unportableLine?: number;
+  setsVerbose?: boolean;
+  hangs?: boolean;
 }
 
 export interface Script {
@@ -43,6 +53,9 @@ export interface Project {
   flagOffset: number;
   tracksHeaders: boolean;
   oldProgram: "built" | "under ifdef" | "gone";
+  /** What `calc --version` exits with. No test asks, but a static check does. */
+  versionStatus: number;
+  hangsOnUnknownName: "never" | "always" | "when wide";
   harness: { helper: string; comparison: "=" | "!="; hasTypo: boolean };
   scripts: Script[];
   /** How many comments each file has gained. */
@@ -56,21 +69,31 @@ export function resultOf({ modules, header, list, flagOffset }: Project, name: s
   return module.value + header.offset + flagOffset + (module.includesList ? list.value + list.bias : 0);
 }
 
-/** With `red`, one test fails. */
+/** With `red`, it has a failing test, a leak, and a fault for the linter and for a static check. */
 export function baseProject(red: boolean): Project {
   const test = (id: string, title: string, module: string, expected: number, program = "calc") =>
     ({ id, title, module, expected, program }) as Test;
   const script = (file: string, tests: Test[]) => ({ id: file, file, helper: "expect_code", tests });
+  const oldLine = red ? 100 : undefined;
   return {
     modules: [
-      { name: "alpha", file: "alpha.c", listedIn: "Makefile", value: 10, includesList: true },
-      { name: "compat", file: "compat.c", listedIn: "config.mak.uname", value: 30 },
+      {
+        name: "alpha",
+        file: "alpha.c",
+        listedIn: "Makefile",
+        value: 10,
+        includesList: true,
+        debugLine: oldLine,
+      },
+      { name: "compat", file: "compat.c", listedIn: "config.mak.uname", value: 30, leaks: red },
     ],
     header: { file: "calc.h", includedAs: "calc.h", offset: 1 },
     list: { value: 2, bias: 0, isPrerequisite: true, isInMain: false },
     flagOffset: 0,
     tracksHeaders: true,
     oldProgram: "built",
+    versionStatus: 0,
+    hangsOnUnknownName: "never",
     harness: { helper: "expect_code", comparison: "=", hasTypo: false },
     scripts: [
       script("t/t0001-basic.sh", [
@@ -80,20 +103,21 @@ export function baseProject(red: boolean): Project {
       ]),
       script("t/t0002-old.sh", [
         test("d", "the old name works in run $run", "compat", 31, "calc-old"),
-        test("e", "the new name works too", "alpha", 13),
+        { ...test("e", "the new name works too", "alpha", 13), unportableLine: oldLine },
       ]),
     ],
     comments: {},
   };
 }
 
-const lines = (...parts: (string | false | undefined)[]) => `${parts.filter((part) => part).join("\n")}\n`;
+const lines = (...parts: (string | false | 0 | undefined)[]) =>
+  `${parts.filter((part) => part).join("\n")}\n`;
 const objectOf = ({ file }: Module) => file.replace(/c$/, "o");
 
 function makefile({ modules, list, flagOffset, tracksHeaders, oldProgram }: Project) {
   const old = "PROGRAMS += calc-old";
   return lines(
-    "CFLAGS = -pipe -I.",
+    "CFLAGS = -pipe -I. $(EXTRA_CFLAGS)",
     // Plain ar loads every linker plugin that is installed, which takes longer than the rest of the build.
     "AR = gcc-ar",
     ...modules.map((one) => one.listedIn === "Makefile" && `LIB_OBJS += ${objectOf(one)}`),
@@ -102,7 +126,7 @@ function makefile({ modules, list, flagOffset, tracksHeaders, oldProgram }: Proj
     "PROGRAMS += calc",
     { built: old, "under ifdef": `ifdef WITH_OLD\n${old}\nendif`, gone: "" }[oldProgram],
     "all: $(PROGRAMS)",
-    "calc: main.o lib.a\n\t$(CC) -o $@ main.o lib.a",
+    "calc: main.o $(patsubst %.c,%.o,$(wildcard plugin-*.c)) lib.a\n\t$(CC) $(EXTRA_CFLAGS) -o $@ $^",
     "calc-old: calc\n\tln -f calc $@",
     "lib.a: $(LIB_OBJS)\n\t$(RM) $@ && $(AR) rcs $@ $^",
     `%.o: %.c GIT-CFLAGS\n\t$(CC) -o $@ -c ${tracksHeaders ? "-MMD -MP " : ""}$(CFLAGS) $(EXTRA_CPPFLAGS) $<`,
@@ -116,25 +140,41 @@ function makefile({ modules, list, flagOffset, tracksHeaders, oldProgram }: Proj
   );
 }
 
+/** The system's headers would take longer to compile than all the rest. */
+export const C_LIBRARY = "char *getenv(const char *), *strdup(const char *);";
+
 function moduleSource(module: Module, { header }: Project) {
   return lines(
     `#include "${header.includedAs}"`,
     module.includesList && '#include "list.h"',
+    C_LIBRARY,
+    "void free(void *);\nint puts(const char *);",
     module.needsFlag && "#ifdef WITH_IT",
     `int ${module.name}(void)\n{`,
+    `\tchar *name = strdup("${module.name}");`,
+    !module.leaks && "\tfree(name);",
+    module.debugLine && `\tputs("debug ${module.debugLine}");`,
+    module.isWrongWhenWide && '\tif (getenv("CALC_WIDE"))\n\t\treturn 98;',
+    module.whenBreaking && `#ifdef BREAKING\n\treturn 97${module.whenBreaking === "typo" ? "" : ";"}\n#endif`,
     `\treturn ${module.value} + OFFSET${module.includesList ? " + LISTED" : ""}${module.hasTypo ? "" : ";"}`,
     "}",
     module.needsFlag && "#endif",
   );
 }
 
-function mainSource({ modules, list }: Project) {
+function mainSource({ modules, list, versionStatus, hangsOnUnknownName }: Project) {
+  const hang = { never: "", always: "1", "when wide": 'getenv("CALC_WIDE")' }[hangsOnUnknownName];
   return lines(
     list.isInMain && '#include "list.h"',
-    "int strcmp(const char *, const char *);",
+    C_LIBRARY,
+    "int strcmp(const char *, const char *), pause(void);",
+    // A stale pointer would hide a leak in some runs.
+    'const char *__lsan_default_options(void) { return "use_stacks=0:use_registers=0"; }',
     ...modules.map(({ name }) => `int ${name}(void);`),
     "int main(int argc, char **argv)\n{",
     ...modules.map(({ name }) => `\tif (!strcmp(argv[1], "${name}"))\n\t\treturn ${name}() + FLAG_OFFSET;`),
+    `\tif (!strcmp(argv[1], "--version"))\n\t\treturn ${versionStatus};`,
+    hang && `\twhile (${hang})\n\t\tpause();`,
     "\treturn 255;\n}",
   );
 }
@@ -154,10 +194,15 @@ function harness({ harness: { helper, comparison, hasTypo } }: Project) {
   );
 }
 
-function scriptSource({ helper, tests, exitsEarly }: Script) {
-  const cases = tests.map(({ title, program, module, expected, isKnownBreakage }) => {
+export function scriptSource({ helper, tests, exitsEarly }: Script) {
+  const cases = tests.map(({ title, program, module, expected, isKnownBreakage, ...test }) => {
     const quoted = title.includes("$") ? `"${title}"` : `'${title}'`;
-    const body = `${helper} ${expected} ${program} ${module}`;
+    const commands = [
+      test.unportableLine && `echo -n unportable ${test.unportableLine}`,
+      test.hangs && "sleep 100",
+      `${helper} ${expected} ${test.setsVerbose ? "env CALC_VERBOSE=1 " : ""}${program} ${module}`,
+    ];
+    const body = commands.filter(Boolean).join(" &&\n\t");
     return `test_expect_${isKnownBreakage ? "failure" : "success"} ${quoted} '\n\t${body}\n'\n`;
   });
   const head = "#!/bin/sh\n\ntest_description='calc'\n\n. ./test-lib.sh\n";

@@ -1,85 +1,118 @@
-/** The plain way: check each patch out afresh, build it clean, run every script. It uses nothing of the bot. */
+/** The right answers, from what every job sees in every tree. */
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
-import type { Project } from "./project.js";
-
-/** Each script's output; null when the tree does not build. */
-type Outputs = Map<string, string> | null;
-
-export interface Step {
-  tree: string;
-  /** Only to tell which test is which. */
-  project: Project;
-}
+import type { Job, Tree } from "./observe.js";
+import type { Topic } from "./topics.js";
 
 export interface Break {
-  patch: number;
-  /** The first patch that may be at fault, when those before `patch` do not build. */
-  earliest: number;
-  /** The names that the script has in the series; none for a break of the build. */
+  /** As in `Job`. */
+  kind: string;
+  /** The patches of which one is at fault: several when the trees between them cannot tell. */
+  patches: number[];
+  /** The names that a failing script has in the series. */
   scriptNames: string[];
+  /** The series' tip is seen to have it, and no tree since the break is seen not to. */
+  lasts: boolean;
+  /** The bot need not look where this shows, but may. */
+  isOptional: boolean;
 }
 
-const RUN_ALL = `
-  git -C "$1" archive "$2" | tar -x || exit 2
-  make -s >/dev/null 2>&1 || exit 1
-  cd t || exit 2
-  for script in t[0-9]*.sh
-  do
-    echo "@@ $script"; sh "./$script" 2>&1; echo @@
-  done`;
+const range = (first: number, last: number) =>
+  Array.from({ length: last - first + 1 }, (_, at) => first + at);
 
-const outputsByTree = new Map<string, Outputs>();
-
-function buildAndRun(repo: string, tree: string): Outputs {
-  const cwd = mkdtempSync(join(tmpdir(), "patchtap-reference-"));
-  const env = { PATH: "/usr/bin:/bin" };
-  const ran = spawnSync("sh", ["-c", RUN_ALL, "sh", repo, tree], { cwd, env, encoding: "utf8" });
-  rmSync(cwd, { recursive: true });
-  if (ran.status === 1) return null;
-  if (ran.status !== 0) throw new Error(`the reference cannot check out ${tree}: ${ran.stderr}`);
-  const runs = [...ran.stdout.matchAll(/^@@ (\S+\.sh)\n(.*?)^@@$/gms)];
-  return new Map(runs.map(([, script, output]) => [script, output]));
+/** Wherever a job sees a problem that neither the base had, nor the last tree that could tell. */
+function breaksOf({ kind, isTipOnly, look }: Job, trees: Tree[]): Break[] {
+  const sights = trees.map(look);
+  if (!sights[0]) throw new Error("the base does not build");
+  const scripts = trees.flatMap((tree) => tree.scripts);
+  const problems = new Map(sights.flatMap((sight) => [...(sight?.problems ?? [])]));
+  return [...problems].flatMap(([id, script]) => {
+    const has = sights.map((sight) => (!sight || sight.hidden?.has(id) ? null : sight.problems.has(id)));
+    if (has[0]) return [];
+    const scriptNames = scripts.filter((one) => one.id === script).map(({ file }) => file);
+    const breaks = has.flatMap((isThere, patch) => {
+      const before = has.findLastIndex((one, at) => at < patch && one !== null);
+      if (!isThere || has[before]) return [];
+      const lasts = has.at(-1) === true && !has.includes(false, patch);
+      return { kind, patches: range(before + 1, patch), scriptNames, lasts, isOptional: false };
+    });
+    if (!isTipOnly) return breaks;
+    // A bisection from the tip may come upon any of the patches that bring it.
+    const lasts = has.at(-1) === true;
+    return {
+      kind,
+      patches: breaks.flatMap(({ patches }) => patches),
+      scriptNames,
+      lasts,
+      isOptional: !lasts,
+    };
+  });
 }
 
-/** The ids of the tests that fail and of the scripts that do not finish, each with its script's id. */
-function failuresAt(repo: string, { tree, project }: Step): Map<string, string> | null {
-  if (!outputsByTree.has(tree)) outputsByTree.set(tree, buildAndRun(repo, tree));
-  const outputs = outputsByTree.get(tree);
-  if (!outputs) return null;
-  const failures = new Map<string, string>();
-  for (const { id, file, tests } of project.scripts) {
-    const output = outputs.get(basename(file));
-    if (!output.includes(`1..${tests.length}\n`)) failures.set(id, id);
-    for (const [line, not, number] of output.matchAll(/^(not )?ok (\d+) .*/gm)) {
-      if (Boolean(not) !== line.includes("# TODO")) failures.set(tests[Number(number) - 1].id, id);
-    }
-  }
-  return failures;
+/** A new test that reaches an old leak may fail the series, as it would in a CI that checks for leaks. */
+function oldLeaksReached(job: Job, trees: Tree[]): Break[] {
+  const old = job.look(trees[0]).problems;
+  const reaching = ({ scripts }: Tree) =>
+    scripts.filter(({ tests }) => tests.some(({ module }) => old.has(module))).map(({ id }) => id);
+  const patches = range(1, trees.length - 1).filter((patch) =>
+    reaching(trees[patch]).some((id) => !reaching(trees[patch - 1]).includes(id)),
+  );
+  return patches.length > 0
+    ? [{ kind: "leak", patches, scriptNames: [], lasts: false, isOptional: true }]
+    : [];
 }
 
-/** Wherever the build stops working, or something fails that did not at the last patch that builds. */
-export function findBreaks(repo: string, steps: Step[]): Break[] {
-  const failures = steps.map((step) => failuresAt(repo, step));
-  const [onBase] = failures;
-  if (!onBase) throw new Error("the base does not build");
-  const scripts = steps.flatMap(({ project }) => project.scripts);
-  const breaks: Break[] = [];
-  let lastBuilt = 0;
-  for (let patch = 1; patch < steps.length; patch++) {
-    const now = failures[patch];
-    if (!now) {
-      if (lastBuilt === patch - 1) breaks.push({ patch, earliest: patch, scriptNames: [] });
-      continue;
-    }
-    for (const [id, script] of now) {
-      if (failures[lastBuilt].has(id) || onBase.has(id)) continue;
-      const scriptNames = scripts.filter((one) => one.id === script).map(({ file }) => file);
-      breaks.push({ patch, earliest: lastBuilt + 1, scriptNames });
-    }
-    lastBuilt = patch;
-  }
-  return breaks;
+/** `trees` are the base's, and then each patch's. */
+export function findBreaks(jobs: Job[], trees: Tree[]): Break[] {
+  return jobs.flatMap((job) => [
+    ...breaksOf(job, trees),
+    ...(job.kind === "leak" ? oldLeaksReached(job, trees) : []),
+  ]);
+}
+
+export interface TopicInFlight extends Topic {
+  commit: string;
+  tree: Tree;
+  /** The most stable branch that has it. */
+  branch: string;
+}
+
+export interface TrueClash {
+  topic: string;
+  branch: string;
+  kind: "conflict" | "lint" | "build" | "test";
+  /** Another clash, or a branch that is broken anyway, may hide it. */
+  isOptional: boolean;
+}
+
+/** The steps of a trial merge. Trouble in one, but for lint, leaves the later ones undone. */
+const STEPS = ["conflict", "lint", "build", "test", "leak"] as const;
+type TrialStep = (typeof STEPS)[number];
+
+function stepsThatFail(jobs: Job[], tip: Tree, tipCommit: string, topic: TopicInFlight): TrialStep[] {
+  const args = ["merge-tree", "--write-tree", tipCommit, topic.commit];
+  const { status, stdout, stderr } = spawnSync("git", args, { cwd: tip.repo, encoding: "utf8" });
+  if (status === 1) return ["conflict"];
+  if (status !== 0) throw new Error(`the reference cannot merge ${topic.name}: ${stderr}`);
+  const merged = { ...tip, id: stdout.trim(), scripts: [...tip.scripts, ...topic.scripts] };
+  const failing = jobs.filter(({ look }) =>
+    [...(look(merged)?.problems.keys() ?? [])].some((id) =>
+      [tip, topic.tree].every((side) => look(side)?.problems.has(id) === false),
+    ),
+  );
+  return failing.map(({ kind }) => STEPS.find((step) => step === kind) ?? "lint");
+}
+
+/** Merges each topic by itself into the series, and looks for problems that neither has alone. */
+export function findClashes(jobs: Job[], tip: Tree, tipCommit: string, topics: TopicInFlight[]): TrueClash[] {
+  const found = topics.flatMap((topic) =>
+    stepsThatFail(jobs, tip, tipCommit, topic).map((step) => ({ step, ...topic })),
+  );
+  const build = jobs.find(({ kind }) => kind === "build");
+  const isBroken = topics.some(({ tree }) => build.look(tree).problems.size > 0);
+  return found.map(({ step, name, branch }) => {
+    const earlier = STEPS.slice(0, STEPS.indexOf(step)).filter((one) => one !== "lint");
+    const needsBuild = step !== "conflict" && step !== "lint";
+    const isOptional = needsBuild && (isBroken || found.some((other) => earlier.includes(other.step)));
+    return { topic: name, branch, kind: step === "leak" ? "test" : step, isOptional };
+  });
 }

@@ -1,87 +1,124 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { stringify } from "yaml";
 import { check } from "../../../src/check/check.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
+import type { Report } from "../../../src/report/types.js";
 import { openExecutor } from "../../../src/workers/open-executor.js";
 import { writeConfig } from "../bot.js";
+import { startRedis } from "../redis.js";
 import { TestRepo } from "../repo.js";
 import { scratch, writeFiles } from "../scratch.js";
-import { compare, faultsOf } from "./compare.js";
+import { startWorker } from "../workers.js";
+import { type Agreement, clashesOf, compare, faultsOf, kindOf, namesTheClashes } from "./compare.js";
 import { generateSeries, type Series } from "./generate.js";
-import { baseProject, filesOf } from "./project.js";
-import { findBreaks } from "./reference.js";
-
-const profile = (incremental: string[]) => ({
-  branches: ["master", "red"],
-  trigger: ["t/"],
-  build: { command: "make -s", inert: ["t/**"], incremental },
-  suite: { directory: "t", scripts: ["t/t[0-9]*.sh"] },
-  select: { harness: ["t/test-lib.sh"], everything: ["*.{c,h}", "Makefile", "config.mak.*", "list.txt"] },
-});
-
-/** Writes the steps as commits on `branch`, and returns their trees. */
-function commitAll(repo: TestRepo, branch: string, steps: Series["steps"], from?: string) {
-  const data = (text: string) => `data ${Buffer.byteLength(text)}\n${text}\n`;
-  const who = "A U Thor <author@example.org>";
-  const commits = steps.flatMap(({ subject, project }, index) => [
-    `commit refs/heads/${branch}\nmark :${index + 1}\ncommitter ${who} 1700000000 +0000\n`,
-    data(`${subject}\n\nSigned-off-by: ${who}\n`),
-    from && index === 0 ? `from refs/heads/${from}^0\n` : "",
-    "deleteall\n",
-    ...Object.entries(filesOf(project)).map(
-      ([path, text]) => `M ${text.startsWith("#!") ? 755 : 644} inline ${path}\n${data(text)}`,
-    ),
-    `\nls :${index + 1} ""\n`,
-  ]);
-  const options = { cwd: repo.dir, input: commits.join(""), encoding: "utf8" } as const;
-  return execFileSync("git", ["fast-import", "--quiet", "--force"], options).match(/\b[0-9a-f]{40,}/g);
-}
+import { writeBases, writePatches, writeTopics } from "./history.js";
+import { jobsOf } from "./observe.js";
+import { filesOf } from "./project.js";
+import { type Break, findBreaks, findClashes, type TrueClash } from "./reference.js";
+import { configOf, profileOf, type Setup } from "./setup.js";
 
 function changedFiles({ steps }: Series, patch: number) {
   const [before, after] = [patch - 1, patch].map((step) => filesOf(steps[step].project));
   return Object.keys({ ...before, ...after }).filter((path) => before[path] !== after[path]);
 }
 
-/** One repository and one warm state. The function that it returns checks a seed's series both ways. */
-export async function openDifferential() {
+/** The series, and both answers. What is in brackets may be left out. */
+function accountOf(seed: number, series: Series, breaks: Break[], clashes: TrueClash[], report: Report) {
+  const { setup, red, steps, topics } = series;
+  const list = (items: string[]) => [...new Set(items)].join(", ");
+  const sideOf = ({ kind, topic, branch }: Pick<TrueClash, "topic" | "branch"> & { kind: string }) =>
+    `${kind} clash with ${topic} in ${branch}`;
+  const bracket = (isOptional: boolean, text: string) => (isOptional ? `[${text}]` : text);
+  const right = [
+    ...breaks.map(({ kind, patches, isOptional }) => bracket(isOptional, `${kind} ${patches.join("|")}`)),
+    ...clashes.map((clash) => bracket(clash.isOptional, sideOf(clash))),
+  ];
+  const said = [
+    ...faultsOf(report).map(
+      (one) => `${kindOf(one)} ${one.patch ?? one.suspects?.join("|")}${one.mended ? " (fixed later)" : ""}`,
+    ),
+    ...report.findings.filter(({ status }) => status === "flaky").map((one) => `flaky ${kindOf(one)}`),
+    ...clashesOf(report).map(sideOf),
+  ];
+  return [
+    `seed ${seed}, on ${red ? "red" : "master"}, with ${JSON.stringify(setup)}`,
+    ...steps.slice(1).map(({ subject }, index) => `  ${index + 1}. ${subject}`),
+    ...(topics.length > 0 ? [`  seen: ${list(topics.map(({ name }) => name))}`] : []),
+    `  reference: ${list(right) || "pass"}`,
+    `  bot: ${report.verdict} ${report.reason ?? list(said)}`,
+  ].join("\n");
+}
+
+/** Redis and two workers, each with its own state. */
+async function startWorkers(configWith: (workers: object) => string) {
+  const redis = await startRedis();
+  const hired = ["one", "two"].map((name) => startWorker(configWith({ redis: redis.url, name })));
+  const stop = async () => {
+    await Promise.allSettled(hired.map(async (worker) => (await worker).stop()));
+    await redis.stop();
+  };
+  await Promise.all(hired).catch(async (error) => {
+    await stop();
+    throw error;
+  });
+  return { config: { workers: { redis: redis.url } }, stop };
+}
+
+/** One repository and one warm state, in which `runCase` checks a seed's series both ways. */
+export async function openDifferential({ onWorkers = false } = {}) {
   const repo = new TestRepo();
   repo.git("init", "-q", "-b", "master");
-  const [masterTree] = commitAll(repo, "master", [{ subject: "base", project: baseProject(false) }]);
-  const [redTree] = commitAll(repo, "red", [{ subject: "red", project: baseProject(true) }], "master");
-  const dir = scratch();
-  const [plain, knowing] = [[], ["*.{c,h}", "list.txt"]].map((incremental, index) => {
-    writeFiles(dir, { [`${index}/calc.yaml`]: stringify(profile(incremental)) });
-    const config = { profile: join(dir, `${index}/calc.yaml`), state: join(dir, "state"), jobs: 1 };
-    return loadSettings({ config: writeConfig({ ...config, repo: { url: repo.dir } }) });
-  });
-  const mirror = await openMirror(plain, { cwd: dir });
+  const bases = writeBases(repo.dir);
+  const state = scratch();
+  const configFor = (setup: Setup, hasTopics: boolean, more: object) => {
+    const dir = writeFiles(scratch(), { "calc.yaml": stringify(profileOf(setup, hasTopics)) });
+    return writeConfig({
+      profile: join(dir, "calc.yaml"),
+      repo: { url: repo.dir },
+      ...configOf(setup),
+      ...more,
+    });
+  };
+  const bare = { features: [], incremental: false, isWideConditional: false, jobs: 1 };
+  // By its URL, so that a series can reach a worker only through Redis.
+  const workers = onWorkers
+    ? await startWorkers((workers) =>
+        configFor(bare, false, { workers, repo: { url: `file://${repo.dir}` } }),
+      )
+    : null;
 
-  return async (seed: number) => {
+  async function runCase(seed: number) {
     const series = generateSeries(seed);
+    const hasTopics = series.topics.length > 0;
     const base = series.red ? "red" : "master";
-    const patches = series.steps.slice(1);
-    const trees = [series.red ? redTree : masterTree, ...commitAll(repo, "topic", patches, base)];
-    const steps = series.steps.map(({ project }, index) => ({ project, tree: trees[index] }));
-    const breaks = findBreaks(repo.dir, steps);
+    const { trees, tip } = writePatches(repo.dir, base, series);
+    const topics = hasTopics ? writeTopics(repo.dir, series) : [];
+
+    const settings = loadSettings({
+      config: configFor(series.setup, hasTopics, { state, ...workers?.config }),
+    });
     const report = await check(
       { kind: "range", range: `${base}..topic`, remarks: [] },
-      { settings: series.incremental ? knowing : plain, mirror, openExecutor },
+      { settings, mirror: await openMirror(settings), openExecutor },
     );
-    if (report.tree && report.tree !== trees.at(-1))
+    if (report.tree && report.tree !== trees.at(-1).id)
       throw new Error(`seed ${seed}: another tree was checked`);
-    const blamed = faultsOf(report).map(({ kind, patch, suspects }) => `${kind} ${patch ?? suspects}`);
-    const broken = breaks.map(
-      ({ patch, scriptNames }) => `${scriptNames.length > 0 ? "test" : "build"} ${patch}`,
-    );
-    const account = [
-      `seed ${seed}, on ${base}`,
-      ...patches.map(({ subject }, index) => `  ${index + 1}. ${subject}`),
-      `  reference: ${[...new Set(broken)].join(", ") || "pass"}`,
-      `  bot: ${report.verdict} ${report.reason ?? [...new Set(blamed)].join(", ")}`,
-    ].join("\n");
-    const agreement = compare(report, breaks, (patch) => changedFiles(series, patch));
-    return { agreement, account, report, isBroken: breaks.length > 0 };
-  };
+
+    const jobs = jobsOf(series.setup);
+    const breaks = findBreaks(jobs, [bases[base], ...trees]);
+    // Only a series that passes is merged.
+    const clashes = report.verdict === "pass" ? findClashes(jobs, trees.at(-1), tip, topics) : [];
+    const agreement: Agreement = namesTheClashes(report, clashes)
+      ? compare(report, breaks, (patch) => changedFiles(series, patch))
+      : "disagrees";
+    const kinds = [...breaks, ...clashes.map((one) => ({ ...one, kind: `${one.kind} clash` }))]
+      .filter(({ isOptional }) => !isOptional)
+      .map(({ kind }) => kind);
+    const account = accountOf(seed, series, breaks, clashes, report);
+    return { agreement, account, report, kinds: [...new Set(kinds)] };
+  }
+  return { runCase, close: async () => workers?.stop() };
 }
+
+export type Differential = Awaited<ReturnType<typeof openDifferential>>;

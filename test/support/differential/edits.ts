@@ -167,7 +167,10 @@ const oldOrNewTest = (project: Project, dice: Dice) =>
 /** What only one feature of the profile can find. */
 export const BREAKS_FOR: Record<Feature, Record<string, Break>> = {
   linters: {
-    "use echo -n": (project, dice) => set(oldOrNewTest(project, dice), "unportableLine", dice.fresh()),
+    "use echo -n": (project, dice) => {
+      const test = oldOrNewTest(project, dice);
+      return set(test, "unportableLines", [...(test.unportableLines ?? []), dice.fresh()]);
+    },
     "take a script's number again": (project, dice) => {
       addScript(project, dice, `${dice.pick(project.scripts).file.slice(0, 7)}-twin${dice.fresh()}.sh`);
       const twin = project.scripts.at(-1);
@@ -175,8 +178,10 @@ export const BREAKS_FOR: Record<Feature, Record<string, Break>> = {
     },
   },
   "static checks": {
-    "leave a debugging line": (project, dice) =>
-      set(oldOrNewModule(project, dice), "debugLine", dice.fresh()),
+    "leave a debugging line": (project, dice) => {
+      const module = oldOrNewModule(project, dice);
+      return set(module, "debugLines", [dice.fresh(), ...(module.debugLines ?? [])]);
+    },
     "make --version fail": (project) => set(project, "versionStatus", 1),
   },
   leaks: { "drop a free": (project, dice) => set(oldOrNewModule(project, dice), "leaks", true) },

@@ -37,7 +37,7 @@ const BUILD_AND_RUN = `${CHECK_OUT}
   make -s >/dev/null 2>&1 || exit 1
   ./calc --version || echo "@@ version"
   mkdir reports && cd t || exit 2
-  export LSAN_OPTIONS=exitcode=0:log_path=$PWD/../reports/leak
+  export LSAN_OPTIONS=exitcode=0:fast_unwind_on_malloc=0:log_path=$PWD/../reports/leak
   for script in t[0-9]*.sh
   do
     echo "@@ $script"
@@ -93,7 +93,7 @@ function failures({ scripts }: Tree, all: string): Sight {
 /** The functions that allocate what is never freed. */
 function leaks({ scripts }: Tree, all: string): Sight | null {
   if (!scripts.every((script) => finishes(script, outputOf(script, all)))) return null;
-  return sightOf(Array.from(all.matchAll(/^ +#1 \S+ in (\w+)/gm), ([, name]) => name));
+  return sightOf(Array.from(all.matchAll(/ in \w*strdup\b.*\n.* in (\w+)/g), ([, name]) => name));
 }
 
 export function jobsOf(setup: Setup): Job[] {

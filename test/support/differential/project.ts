@@ -14,8 +14,8 @@ export interface Module {
   hasTypo?: boolean;
   isDeleted?: boolean;
   leaks?: boolean;
-  /** A line that a static check objects to, with this number in it. */
-  debugLine?: number;
+  /** Lines that a static check objects to, each with its number in it. */
+  debugLines?: number[];
   isWrongWhenWide?: boolean;
   /** What is wrong with it when it is built with BREAKING. */
   whenBreaking?: "result" | "typo";
@@ -29,8 +29,8 @@ export interface Test {
   module: string;
   expected: number;
   isKnownBreakage?: boolean;
-  /** A line that the linter objects to, with this number in it. */
-  unportableLine?: number;
+  /** Lines that the linter objects to, each with its number in it. */
+  unportableLines?: number[];
   setsVerbose?: boolean;
   hangs?: boolean;
 }
@@ -74,7 +74,7 @@ export function baseProject(red: boolean): Project {
   const test = (id: string, title: string, module: string, expected: number, program = "calc") =>
     ({ id, title, module, expected, program }) as Test;
   const script = (file: string, tests: Test[]) => ({ id: file, file, helper: "expect_code", tests });
-  const oldLine = red ? 100 : undefined;
+  const oldLines = red ? [100] : [];
   return {
     modules: [
       {
@@ -83,7 +83,7 @@ export function baseProject(red: boolean): Project {
         listedIn: "Makefile",
         value: 10,
         includesList: true,
-        debugLine: oldLine,
+        debugLines: oldLines,
       },
       { name: "compat", file: "compat.c", listedIn: "config.mak.uname", value: 30, leaks: red },
     ],
@@ -103,15 +103,14 @@ export function baseProject(red: boolean): Project {
       ]),
       script("t/t0002-old.sh", [
         test("d", "the old name works in run $run", "compat", 31, "calc-old"),
-        { ...test("e", "the new name works too", "alpha", 13), unportableLine: oldLine },
+        { ...test("e", "the new name works too", "alpha", 13), unportableLines: oldLines },
       ]),
     ],
     comments: {},
   };
 }
 
-const lines = (...parts: (string | false | 0 | undefined)[]) =>
-  `${parts.filter((part) => part).join("\n")}\n`;
+const lines = (...parts: (string | false | undefined)[]) => `${parts.filter((part) => part).join("\n")}\n`;
 const objectOf = ({ file }: Module) => file.replace(/c$/, "o");
 
 function makefile({ modules, list, flagOffset, tracksHeaders, oldProgram }: Project) {
@@ -153,7 +152,7 @@ function moduleSource(module: Module, { header }: Project) {
     `int ${module.name}(void)\n{`,
     `\tchar *name = strdup("${module.name}");`,
     !module.leaks && "\tfree(name);",
-    module.debugLine && `\tputs("debug ${module.debugLine}");`,
+    ...(module.debugLines ?? []).map((number) => `\tputs("debug ${number}");`),
     module.isWrongWhenWide && '\tif (getenv("CALC_WIDE"))\n\t\treturn 98;',
     module.whenBreaking && `#ifdef BREAKING\n\treturn 97${module.whenBreaking === "typo" ? "" : ";"}\n#endif`,
     `\treturn ${module.value} + OFFSET${module.includesList ? " + LISTED" : ""}${module.hasTypo ? "" : ";"}`,
@@ -198,7 +197,7 @@ export function scriptSource({ helper, tests, exitsEarly }: Script) {
   const cases = tests.map(({ title, program, module, expected, isKnownBreakage, ...test }) => {
     const quoted = title.includes("$") ? `"${title}"` : `'${title}'`;
     const commands = [
-      test.unportableLine && `echo -n unportable ${test.unportableLine}`,
+      ...(test.unportableLines ?? []).map((number) => `echo -n unportable ${number}`),
       test.hangs && "sleep 100",
       `${helper} ${expected} ${test.setsVerbose ? "env CALC_VERBOSE=1 " : ""}${program} ${module}`,
     ];

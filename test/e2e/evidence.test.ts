@@ -40,7 +40,9 @@ const ONE_VARIANT = ["--matrix", "default"];
 const SHORT_LIMIT = { limits: { script: "3s" } };
 /** As the sanitizers' variants are. */
 const wideIsConditional = () => ({
-  profile: demoProfileWith({ matrix: { wide: { when: [{ files: ["*.c"] }], scripts: { seconds: 20 } } } }),
+  profile: demoProfileWith({
+    matrix: { wide: { env: { SUM_TEST_WIDTH: "64" }, when: [{ files: ["*.c"] }], scripts: { seconds: 20 } } },
+  }),
 });
 
 const newState = statesSharingBuilds();

@@ -5,14 +5,15 @@
 // reverted on master, and must fail. The first --count rows of each are mailed to both builds, which take turns to go
 // first. Each check gets a fresh copy of one state, with the index of master and the builds that an idle daemon makes.
 // With --keep, DIR/results.json takes each result as it comes, and a later run measures only what it lacks.
-// --again first drops a build's results. --warm-only makes the state, and measures nothing.
+// DIR/reports has the reports. --again first drops a build's results. --warm-only makes the state, and measures nothing.
+import { cpSync } from "node:fs";
 import { cpus } from "node:os";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { sum } from "../../src/util/collections.js";
 import { runBot } from "./measure.js";
 import { type Bench, COMMON_FLAGS, judge, readRows, withBench } from "./speed-setup.js";
-import { type Bot, checkInCopy, THIS, type Timing, warmUp } from "./speed-state.js";
+import { type Bot, checkInCopy, LAST_REPORT, THIS, type Timing, warmUp } from "./speed-state.js";
 
 const WANTED = { topics: 1.1, fixes: 1, megabytes: 250 };
 
@@ -54,8 +55,11 @@ async function measureRows(bench: Bench, table: string, headOf: (row: string[]) 
     if (!new RegExp(flags.only).test(name)) continue;
     const pair = {} as Pair;
     for (const side of at % 2 === 0 ? ["this", "other"] : ["other", "this"]) {
-      const measure = () => checkInCopy(bench, BOTS[side], headOf(row), ["--quick"]);
-      pair[side] = await bench.step(`${side}: ${name}`, measure);
+      pair[side] = await bench.step(`${side}: ${name}`, async () => {
+        const timing = await checkInCopy(bench, BOTS[side], headOf(row), ["--quick"]);
+        cpSync(join(bench.dir, LAST_REPORT), join(bench.dir, "reports", `${name}.${side}.json`));
+        return timing;
+      });
     }
     const ratio = (pair.this.seconds / pair.other.seconds).toFixed(2);
     const notes = [pair.this.onMaster ? "" : "other base", pair.this.reason, pair.other.reason];

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync } from "node:fs";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { prebuildIntegrationBranches } from "../../src/check/clashes/prebuild.js";
 import { prebuildBase } from "../../src/check/prebuild-base.js";
@@ -13,6 +13,9 @@ export interface Bot {
   state: string;
   run(args: string[]): { stdout: string; seconds: number; megabytes?: number; isStopped?: boolean };
 }
+
+/** The file in the benchmark's directory that has the JSON of the latest check. */
+export const LAST_REPORT = "last-report.json";
 
 export const THIS: Bot = { state: "state", run: runBot };
 
@@ -45,6 +48,7 @@ export async function checkInCopy(bench: Bench, bot: Bot, head: string, more: st
   const args = ["check", bench.mail(head), "--config", bench.configFor("copy"), "--format", "json", ...more];
   const { stdout, seconds, megabytes, isStopped } = bot.run(args);
   if (isStopped) return { seconds, verdict: "stopped" };
+  writeFileSync(join(bench.dir, LAST_REPORT), stdout);
   const { verdict, reason, base, runs }: Report = JSON.parse(stdout);
   // An interrupted check must not stand as a result.
   if (reason === "the check was cancelled") throw new Error(reason);

@@ -19,6 +19,8 @@ export interface Sight {
   problems: Map<string, string | null>;
   /** The ids of problems on which it says nothing, since a script did not get there. */
   hidden?: Set<string>;
+  /** A script was cut short, so there may be any other problem, and the bot need not judge these. */
+  isPartial?: boolean;
 }
 
 export interface Job {
@@ -91,9 +93,12 @@ function failures({ scripts }: Tree, all: string): Sight {
 }
 
 /** The functions that allocate what is never freed. */
-function leaks({ scripts }: Tree, all: string): Sight | null {
-  if (!scripts.every((script) => finishes(script, outputOf(script, all)))) return null;
-  return sightOf(Array.from(all.matchAll(/ in \w*strdup\b.*\n.* in (\w+)/g), ([, name]) => name));
+function leaks({ scripts }: Tree, all: string): Sight {
+  const names = Array.from(all.matchAll(/ in \w*strdup\b.*\n.* in (\w+)/g), ([, name]) => name);
+  return {
+    ...sightOf(names),
+    isPartial: !scripts.every((script) => finishes(script, outputOf(script, all))),
+  };
 }
 
 export function jobsOf(setup: Setup): Job[] {
@@ -101,7 +106,7 @@ export function jobsOf(setup: Setup): Job[] {
   const LIMIT = String(features.includes("short limit") ? SHORT_LIMIT_SECONDS : 100);
   const run = (tree: Tree, { env, buildEnv }: Variant = {}) =>
     runIn(tree, BUILD_AND_RUN, { LIMIT, ...env, ...buildEnv });
-  const ifBuilt = (see: (tree: Tree, output: string) => Sight | null, variant?: Variant) => (tree: Tree) => {
+  const ifBuilt = (see: (tree: Tree, output: string) => Sight, variant?: Variant) => (tree: Tree) => {
     const output = run(tree, variant);
     return output === null ? null : see(tree, output);
   };

@@ -1,6 +1,6 @@
 /** The right answers, from what every job sees in every tree. */
 import { spawnSync } from "node:child_process";
-import type { Job, Tree } from "./observe.js";
+import type { Job, Sight, Tree } from "./observe.js";
 import type { Topic } from "./topics.js";
 
 export interface Break {
@@ -19,6 +19,12 @@ export interface Break {
 const range = (first: number, last: number) =>
   Array.from({ length: last - first + 1 }, (_, at) => first + at);
 
+/** Null when there is no telling. */
+function isIn(sight: Sight | null, id: string) {
+  if (sight?.problems.has(id)) return true;
+  return !sight || sight.isPartial || sight.hidden?.has(id) ? null : false;
+}
+
 /** Wherever a job sees a problem that neither the base had, nor the last tree that could tell. */
 function breaksOf({ kind, isTipOnly, look }: Job, trees: Tree[]): Break[] {
   const sights = trees.map(look);
@@ -26,7 +32,7 @@ function breaksOf({ kind, isTipOnly, look }: Job, trees: Tree[]): Break[] {
   const scripts = trees.flatMap((tree) => tree.scripts);
   const problems = new Map(sights.flatMap((sight) => [...(sight?.problems ?? [])]));
   return [...problems].flatMap(([id, script]) => {
-    const has = sights.map((sight) => (!sight || sight.hidden?.has(id) ? null : sight.problems.has(id)));
+    const has = sights.map((sight) => isIn(sight, id));
     if (has[0]) return [];
     const scriptNames = scripts.filter((one) => one.id === script).map(({ file }) => file);
     const breaks = has.flatMap((isThere, patch) => {
@@ -43,7 +49,7 @@ function breaksOf({ kind, isTipOnly, look }: Job, trees: Tree[]): Break[] {
       patches: breaks.flatMap(({ patches }) => patches),
       scriptNames,
       lasts,
-      isOptional: !lasts,
+      isOptional: !lasts || sights.at(-1).isPartial === true,
     };
   });
 }

@@ -93,11 +93,14 @@ await withBench(clone, flags, async (bench) => {
   if (all.length === 0) throw new Error(`no row matches ${flags.only}`);
 
   judgeTime("topics", topics, WANTED.topics);
-  judgeTime("reverted fixes", fixes, WANTED.fixes);
-  const countWithout = (verdicts: string[], pairs: Pair[]) =>
-    pairs.flatMap(Object.values).filter(({ verdict }) => !verdicts.includes(verdict)).length;
-  judge("checks of topics with no verdict", countWithout(["pass", "fail"], topics), "at most", 0);
-  judge("checks of reverted fixes that do not fail", countWithout(["fail"], fixes), "at most", 0);
+  // A miss has no time to its red verdict.
+  const missedBy = (side: Side) => fixes.filter((pair) => pair[side].verdict !== "fail");
+  const caughtByBoth = fixes.filter((pair) => pair.this.verdict === "fail" && pair.other.verdict === "fail");
+  judgeTime("reverted fixes that both catch", caughtByBoth, WANTED.fixes);
+  console.log(`The other build misses ${missedBy("other").length} of ${fixes.length} reverted fixes.`);
+  judge("reverted fixes that this build misses", missedBy("this").length, "at most", 0);
+  const unjudged = topics.flatMap(Object.values).filter(({ verdict }) => !["pass", "fail"].includes(verdict));
+  judge("checks of topics with no verdict", unjudged.length, "at most", 0);
   const largest = Math.max(...all.map((pair) => pair.this.megabytes));
   judge("the bot's largest process, MB", largest, "at most", WANTED.megabytes);
 });

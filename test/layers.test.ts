@@ -5,9 +5,8 @@ import { expect, test } from "vitest";
 const SOURCE = join(import.meta.dirname, "../src");
 
 /** A folder imports only from those after it. */
-const LAYERS = "cli forges daemon workers check select lint engine run repo mail report shell config util".split(
-  " ",
-);
+const LAYERS =
+  "cli forges daemon workers check select lint engine run repo mail report shell config util".split(" ");
 
 /** Libraries that one folder hides from the rest. */
 const ONLY_USER = {

@@ -42,6 +42,7 @@ export class ReportDraft {
       skippedOwn: [],
       proofs: [],
       remarks: [],
+      remarkKinds: [],
       seconds: 0,
     };
     this.remarkOn("apply", submission.remarks);

@@ -59,7 +59,7 @@ export async function reuseReport(
     ...advice.filter(({ rule }) => rule === OF_MESSAGES),
   ];
   // The integration branches have moved on.
-  const { trialMerges: _, remarks, remarkKinds = [], ...lasting } = earlier;
+  const { trialMerges: _, remarks, remarkKinds, ...lasting } = earlier;
   report.add({ ...lasting, series: applied.series, base: applied.base, findings });
   const all = remarks.map((text, at) => ({ text, kind: remarkKinds[at] ?? "runs" }));
   report.remark([...all.filter(({ kind }) => OF_RUNS.includes(kind)), { kind: "reused", text: REUSED }]);

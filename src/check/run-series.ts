@@ -47,7 +47,10 @@ export async function runSeries(
   try {
     report.add({ inputs: inputsOf(series, context, options) });
     if (!(await reuseReport(series, outer, options, report))) {
-      const onQueued = (): unknown => tasks.idleCore().then(() => !tasks.terms.budget.over && tryMerges());
+      const onQueued = async (): Promise<void> => {
+        await tasks.idleCore();
+        if (!tasks.terms.budget.over) void tryMerges();
+      };
       const results = await runChecks({ ...context, onBlame: () => ofTrial.end() }, series, {
         ...options,
         onQueued,

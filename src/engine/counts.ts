@@ -14,6 +14,8 @@ export interface Policy {
 export const STEADY: Policy = { failures: 1, passes: 1, mostRuns: 1 };
 /** For what may come and go. test/engine/counts.test.ts holds the rates of false blame that these give. */
 export const CHANCY: Policy = { failures: 5, passes: 3, mostRuns: 32 };
+/** For a failure in some variants and not in others: with several tries, chance gets one more to look like a break. */
+export const ONE_OF_SEVERAL: Policy = { ...CHANCY, failures: 6 };
 /** For what is known to come and go. */
 export const SUSPECT: Policy = { failures: 8, passes: 4, mostRuns: 32 };
 
@@ -69,7 +71,8 @@ export function decide(counts: Counts, policy: Policy, width: number): Finding["
   const alwaysFails = series.failed === series.runs;
   if (alwaysFails && base.failed === 0) return lacking.series + lacking.base === 0 ? "new" : lacking;
   if (contrast(counts) >= CERTAIN) return "new";
-  if (base.runs >= 2 * passes && 2 * base.failed > base.runs) return "preexisting";
+  // No number of runs can show that the series is worse than a base that nearly always fails.
+  if (base.runs >= 2 * passes && 3 * base.failed > 2 * base.runs) return "preexisting";
   if ((!alwaysFails && base.failed > 0) || isRare(series)) return "flaky";
 
   const couldBaseTell = contrast({ series, base: { ...base, runs: mostRuns } }) >= CERTAIN;

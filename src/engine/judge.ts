@@ -81,8 +81,9 @@ class Hearing<Problem, Context extends Line> {
       if (judged.status === "new")
         return [{ ...judged, ...(await this.place(judged)), ...(await this.end(judged)) }];
       // What is not the series' doing matters only at its tip.
-      const matters =
-        isUnknown(judged.status) || judged.step === tip || (await this.stateAt(judged, tip)) === "present";
+      const lasts = async (): Promise<boolean> =>
+        (await this.witnesses.get(judged.problem)?.stateAt(tip, 0)) === "present";
+      const matters = isUnknown(judged.status) || judged.step === tip || (await lasts());
       return matters ? [judged] : [];
     };
     return (await Promise.all([...this.judged.values()].map(conclude))).flat();

@@ -65,8 +65,8 @@ export function caveats(report: Report): string[] {
   const hasRun = scriptsThatRan(report).size > 0;
   return present([
     ...doubts(report),
-    report.remarkKinds?.includes("harness") && "it changes the harness or linter that judged it",
-    report.remarkKinds?.includes("disabled") && "it turns off tests that the base runs",
+    report.remarkKinds.includes("harness") && "it changes the harness or linter that judged it",
+    report.remarkKinds.includes("disabled") && "it turns off tests that the base runs",
     clashClause(report),
     hasRun && ownTestsClause(report),
     hasRun && gapsOf(report).idle.length > 0 && "some scripts were skipped",

@@ -228,7 +228,7 @@ export interface Report {
   /** Whole sentences on anything else that the reader should know. */
   remarks: string[];
   /** The kind of each remark. */
-  remarkKinds?: RemarkKind[];
+  remarkKinds: RemarkKind[];
   /** An `error` that came of a passing trouble, so that the same check may succeed later. */
   transient?: true;
   seconds: number;

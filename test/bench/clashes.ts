@@ -8,10 +8,12 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { findClashes } from "../../src/check/clashes/find-clashes.js";
+import { COMPLETE, QUICK } from "../../src/check/effort.js";
 import { planTests } from "../../src/check/plan-tests.js";
 import { Timeline } from "../../src/check/timeline.js";
 import { loadTargets } from "../../src/cli/targets/load-targets.js";
 import { loadSettings } from "../../src/config/settings.js";
+import { Budget } from "../../src/engine/budget.js";
 import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import type { Finding } from "../../src/report/types.js";
 import { openExecutor } from "../../src/workers/open-executor.js";
@@ -89,11 +91,12 @@ async function replay({ base, head, refs }: Case) {
   const { submission } = await loadTargets([mbox], { settings: { ...settings, archive: null } });
   const applied = await mirror.apply(submission, { base: git("rev-parse", base) });
   if (applied.kind !== "applied") throw new Error(`the series was ${applied.kind}`);
-  const trialMerges = flags.build ? "full" : "unbuilt";
+  // A quick trial builds nothing on a branch that is not in the cache.
+  const effort = flags.build ? COMPLETE : QUICK;
   const context = { settings, mirror, openExecutor };
   const timeline = new Timeline(applied, mirror, settings.profile.suite);
   const plan = flags.build ? await planTests(timeline, context, {}) : null;
-  return findClashes({ submission, applied, plan }, context, { trialMerges });
+  return findClashes({ submission, applied, plan }, { ...context, effort, budget: new Budget() }, {});
 }
 
 /** The commit that the finding tells its reader to merge. */

@@ -1,8 +1,9 @@
 // A complete check of a harmless mutant runs much of the suite. So this makes the runs of all the mutants' complete
 // plans once, on a tree that has every mutant, and traces each failure back. Two that hide each other go uncounted.
-import { bisect } from "../../src/check/verdict/bisect.js";
+
 import { symptomsOf } from "../../src/check/verdict/symptoms.js";
 import { loadTargets } from "../../src/cli/targets/load-targets.js";
+import { bisect } from "../../src/engine/bisect.js";
 import type { Task } from "../../src/run/executor.js";
 import { sum } from "../../src/util/collections.js";
 import { digest } from "../../src/util/digest.js";
@@ -94,7 +95,10 @@ export async function completeCatches(bench: Bench, mutants: Mutant[]): Promise<
     for (const run of red.reverse()) {
       let left = mutants.filter((one) => !catches.has(one));
       while (left.length > 0 && (await breaks(run, left))) {
-        const [count] = await bisect([0, left.length], (length) => breaks(run, left.slice(0, length)));
+        const [count] = await bisect(
+          left.map((_, at) => at + 1),
+          (length) => breaks(run, left.slice(0, length)),
+        );
         const suspect = left[count - 1];
         const failsAlone = (await breaks(run, [suspect], 1)) && (await breaks(run, [suspect], 2));
         if (failsAlone && run.mutants.includes(suspect)) catches.set(suspect, run.name);

@@ -6,11 +6,15 @@ import { isFault } from "../../src/report/finding.js";
 import { render } from "../../src/report/render.js";
 
 const folder = process.env.PATCHTAP_SHARED && join(process.env.PATCHTAP_SHARED, "cases");
-const cases = folder ? JSON.parse(readFileSync(join(folder, "verdict/expected.json"), "utf8")) : {};
+const casesIn = (kind: string) =>
+  Object.entries(JSON.parse(readFileSync(join(folder, kind, "expected.json"), "utf8"))).map(
+    ([name, expected]) => [`${kind}/${name}`, expected],
+  );
+const cases = Object.fromEntries(folder ? ["verdict", "judging"].flatMap(casesIn) : []);
 
 function runCase(name: string) {
   const env = { ...process.env, BOT: `${process.execPath} ${process.env.PATCHTAP_TEST_MAIN}` };
-  const args = ["run-verdict-case", `verdict/${name}.sh`, "--format", "json"];
+  const args = ["run-verdict-case", `${name}.sh`, "--format", "json"];
   return new Promise<string>((resolve, reject) => {
     execFile("sh", args, { cwd: folder, env }, (error, stdout) => (stdout ? resolve(stdout) : reject(error)));
   });
@@ -29,7 +33,7 @@ describe("the shared cases", () => {
     const text = render(report, "text", {}).replace(/\s+/g, " ");
     const faults = report.findings.filter(isFault);
     expect(verdicts, text).toContain(report.verdict);
-    if (blamed) expect([...new Set(faults.map(({ patch }) => patch))], text).toEqual(blamed);
+    if (blamed) expect([...new Set(faults.map(({ patch }) => patch))].sort(), text).toEqual(blamed);
     for (const fault of mended === undefined ? [] : faults) expect(fault.mended ?? false, text).toBe(mended);
     if (says) expect(text).toContain(says);
     if (textLacks) expect(text).not.toContain(textLacks.replace("mends", "fixes"));

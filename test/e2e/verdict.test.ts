@@ -95,7 +95,10 @@ describe("blame", () => {
     const [breaks, fixes] = [{ [OPTIONS]: replace("= 2", "= 3") }, { [OPTIONS]: replace("= 3", "= 2") }];
     const idle = { "sum.c": comment };
     const { findings } = await check([idle, breaks, idle, fixes, renameOption]);
-    expect(findings).toMatchObject([{ kind: "test", patch: 5 }]);
+    expect(findings).toMatchObject([
+      { kind: "test", patch: 5 },
+      { patch: 2, later: { action: "fixes", patch: 4 } },
+    ]);
   });
 
   it("follows a renamed script to the base", async () => {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { bisect, minimise } from "../../../src/check/verdict/bisect.js";
+import { bisect, minimise } from "../../src/engine/bisect.js";
 
 const ITEMS = Array.from({ length: 12 }, (_, index) => index);
 
@@ -17,7 +17,10 @@ it("names the first bad step, and with it only steps that cannot be told apart f
     fc.integer({ min: 1, max: 12 }),
     fc.subarray(ITEMS),
     async (first, unbuilt) => {
-      const steps = await bisect([0, 12], async (step) => (unbuilt.includes(step) ? null : step >= first));
+      const steps = await bisect(
+        ITEMS.map((item) => item + 1),
+        async (step) => (unbuilt.includes(step) ? null : step >= first),
+      );
       expect(steps).toContain(first);
       expect(unbuilt).toEqual(expect.arrayContaining(steps.slice(0, -1)));
     },

@@ -1,16 +1,18 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync } from "node:fs";
 import { join } from "node:path";
+import { COMPLETE } from "../../src/check/effort.js";
+import { checkLinters } from "../../src/check/jobs/linters.js";
+import { Timeline } from "../../src/check/timeline.js";
 import type { Profile } from "../../src/config/profile-schema.js";
 import { loadSettings } from "../../src/config/settings.js";
-import { runLinters } from "../../src/lint/linters/run-linters.js";
 import { openMirror } from "../../src/repo/mirror/open-mirror.js";
-import type { Applied } from "../../src/repo/types.js";
 import type { RunInTree } from "../../src/run/executor.js";
 import { bubblewrap } from "../../src/run/sandbox/bubblewrap.js";
 import { sandboxOptions } from "../../src/run/sandbox/probe.js";
 import { selectByRules } from "../../src/select/select-by-rules.js";
 import { writeConfig } from "./bot.js";
+import { fakeTasks } from "./fake-executor.js";
 import type { Edits, TestRepo } from "./repo.js";
 import { scratch } from "./scratch.js";
 
@@ -60,7 +62,10 @@ export function seriesSite(repo: TestRepo, profile?: Profile) {
         return { ...ran, stopped: ran.stopped?.text ?? null };
       };
       const applied = { start, patches: commits.map((commit, index) => ({ number: index + 1, commit })) };
-      return { ...(await runLinters({ ...input, applied: applied as Applied }, run)), runs };
+      const { trees: mirror, profile } = input;
+      const timeline = new Timeline(applied, mirror, profile.suite);
+      const context = { settings: { ...settings, profile }, mirror, timeline, effort: COMPLETE };
+      return { ...(await checkLinters({ ...context, tasks: fakeTasks({ runInTree: run }) })), runs };
     },
   };
 }

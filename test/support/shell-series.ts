@@ -1,13 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
-import PQueue from "p-queue";
 import { stringify } from "yaml";
-import { planTests } from "../../src/check/plan-tests.js";
-import { RunCache } from "../../src/check/testing/run-cache.js";
-import { testSeries } from "../../src/check/testing/test-series.js";
-import { Timeline } from "../../src/check/timeline.js";
-import { NO_CACHE } from "../../src/check/verdict/base-result-cache.js";
-import { openFlakeHistory } from "../../src/check/verdict/flake-history.js";
-import { overallVerdict } from "../../src/check/verdict/overall-verdict.js";
+import { check } from "../../src/check/check.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { openMirror } from "../../src/repo/mirror/open-mirror.js";
 import { isFault } from "../../src/report/finding.js";
@@ -16,8 +9,8 @@ import { tap } from "../../src/run/harness/dialects/tap.js";
 import { readResult } from "../../src/run/harness/result.js";
 import { remember } from "../../src/util/promises.js";
 import { writeConfig } from "./bot.js";
+import { fakeExecutor } from "./fake-executor.js";
 import { type Edits, TestRepo } from "./repo.js";
-import { sampleReport } from "./reports.js";
 import { scratch, writeFiles } from "./scratch.js";
 
 const HARNESS = `count=0 failures=0
@@ -48,9 +41,9 @@ const PROFILE = {
 
 export const shellScript = (...parts: string[]) => `. ./test-lib.sh\n\n${parts.join("\n\n")}\n\ntest_done\n`;
 
-/** Runs scripts one at a time, with no build and no sandbox. */
+/** Runs scripts with no build and no sandbox. */
 function shellExecutor(mirror, limit: number) {
-  const [trees, queue, TMPDIR] = [new Map(), new PQueue({ concurrency: 1 }), scratch()];
+  const [trees, TMPDIR] = [new Map(), scratch()];
   const checkOut = async (commit: string) => {
     const dir = scratch();
     await mirror.writeArchive(commit, `${dir}/tar`);
@@ -59,7 +52,6 @@ function shellExecutor(mirror, limit: number) {
   };
   const run = async (task) => {
     const dir = await remember(trees, task.commit, () => checkOut(task.commit));
-    if (task.start?.() === false) return null;
     const began = performance.now();
     const env = { PATH: process.env.PATH, TMPDIR, ...task.env };
     const child = spawn("sh", [`${dir}/${task.script}`], { cwd: `${dir}/t`, env, detached: true });
@@ -79,14 +71,18 @@ function shellExecutor(mirror, limit: number) {
     const outcome = { status, stopped, output, seconds: (performance.now() - began) / 1000 };
     return readResult(outcome, { output, log: () => "", program: false }, tap);
   };
-  return { build: async () => null, run: (task) => queue.add(() => run(task)), idle: () => queue.onIdle() };
+  return fakeExecutor({ run });
 }
 
 /**
  * Plans, runs and judges a series on a project whose code is the shell file code.sh, which the harness
  * sources. It takes a fraction of the time of a whole check.
  */
-export async function checkShellSeries(base: Edits, patches: Edits[], { profile = {}, config = {} } = {}) {
+export async function checkShellSeries(
+  base: Edits,
+  patches: Edits[],
+  { profile = {}, config = {}, quick = false } = {},
+) {
   const repo = TestRepo.create({ "t/test-lib.sh": HARNESS, "code.sh": "A=1\nB=1\n", ...base });
   repo.series(patches);
   const file = `${writeFiles(scratch(), { "p.yaml": stringify({ ...PROFILE, ...profile }) })}/p.yaml`;
@@ -94,24 +90,13 @@ export async function checkShellSeries(base: Edits, patches: Edits[], { profile 
     config: writeConfig({ profile: file, repo: { url: repo.dir }, jobs: 1, ...config }),
   });
   const mirror = await openMirror(settings);
-  const applied = await mirror.apply({ kind: "range", range: "master..HEAD", remarks: [] }, {});
-  const timeline = new Timeline(applied, mirror, settings.profile.suite);
-  const plan = await planTests(timeline, { settings, mirror }, {});
-  const executor = shellExecutor(mirror, settings.config.limits.script);
-  const [runCache, history] = [new RunCache(executor, NO_CACHE), openFlakeHistory(settings.state)];
-  const context = {
-    settings,
-    timeline,
-    executor,
-    runCache,
-    history,
-    variants: plan.variants,
-    progress: () => {},
-  };
-  const tested = await testSeries(context, plan, mirror, {});
-  await executor.idle();
-  const variants = plan.variants.map(({ name }) => name);
-  const report = sampleReport({ ...tested, ...overallVerdict(tested), series: applied.series, variants });
+  const openExecutor = async () => shellExecutor(mirror, settings.config.limits.script);
+  const whole = await check(
+    { kind: "range", range: "master..HEAD", remarks: [] },
+    { settings, mirror, openExecutor },
+    { quick },
+  );
+  const report = { ...whole, findings: whole.findings.filter(({ kind }) => kind !== "advice") };
   const text = render(report, "text", {}).replace(/\s+/g, " ");
   return { ...report, text, faults: report.findings.filter(isFault) };
 }

@@ -74,7 +74,9 @@ test("a script's reruns and baselines are all on one worker", async () => {
   const { executor, run } = await open([{ name: "ash" }, { name: "birch" }]);
   await executor.build(tip, SOURCE);
   await executor.finishBuilds();
-  const runs = [tip, base, tip, base, tip, tip].map((commit) => run("t/t1.sh", { commit, start: undefined }));
+  const runs = [tip, base, tip, base, tip, tip].map((commit) =>
+    run("t/t1.sh", { commit, affinity: "t/t1.sh" }),
+  );
   expect(new Set(await Promise.all(runs)).size).toBe(1);
 });
 

@@ -6,7 +6,7 @@ import { fileName } from "../../report/words.js";
 import type { TestCase } from "../../run/harness/types.js";
 import { groupBy } from "../../util/collections.js";
 import type { Results } from "../jobs/run-job.js";
-import type { Observation, Position } from "../testing/first-runs.js";
+import type { Observation, Position } from "../testing/observation.js";
 
 type Unmade = Position & { why: Unknown };
 

@@ -2,7 +2,7 @@ import type { Finding, SkippedOwn } from "../../report/types.js";
 import type { TestSource } from "../../select/locate-test.js";
 import { wordsOf } from "../../select/pair-tests.js";
 import { type Group, groupBy } from "../../util/collections.js";
-import type { Observation } from "../testing/first-runs.js";
+import type { Observation } from "../testing/observation.js";
 import type { Timeline } from "../timeline.js";
 import { locateRun } from "../verdict/match-tests.js";
 import { casesByKey } from "../verdict/symptoms.js";

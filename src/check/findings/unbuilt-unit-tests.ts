@@ -1,7 +1,7 @@
 import type { SkippedOwn } from "../../report/types.js";
 import { dashed, type UnitTest, unitAt } from "../../select/rules/tests-by-name.js";
 import type { JobContext } from "../jobs/context.js";
-import type { Observation } from "../testing/first-runs.js";
+import type { Observation } from "../testing/observation.js";
 
 /** A title is "suite::test", or else has the suite's name somewhere. */
 function isOf({ name }: UnitTest, title: string): boolean {

@@ -27,7 +27,7 @@ export type ToolLook = LinterResult & { step: number };
 /** With no `problem`, it broke down. */
 type ToolProblem = { look: ToolLook; problem?: LintProblem };
 
-/** Runs tools on one step. A static check comes alone, and gets no second try. */
+/** Runs tools on one step. Only the linters' first look, which has no focus, gets a second try. */
 export async function runTools(
   { tasks, timeline, mirror, settings, lintLog }: JobContext,
   step: number,
@@ -39,7 +39,7 @@ export async function runTools(
   const run: LintTarget["run"] = (_, script, args) =>
     tasks.command(commit, script, { args, recipe, isParallel });
   const target = { trees: mirror, commit, files: await mirror.listFiles(commit), run, log: lintLog };
-  return execute({ ...target, processes: settings.jobs, triesAgain: !isParallel }, runs);
+  return execute({ ...target, processes: settings.jobs, triesAgain: !runs[0]?.focus }, runs);
 }
 
 /** Patch by patch, since a file that is renamed and then rewritten looks new from afar. */
@@ -193,12 +193,13 @@ export function toolJob(tool: Tool, looks: readonly ToolLook[]): Job<ToolProblem
       }
       return steps;
     },
-    async describe(context, { problem: seen, status, later }) {
-      if (!seen.problem) return describeBreakdown(seen.look);
+    async describe(context, { problem: seen, status, later, step, culprits: [first = step] }) {
+      if (!seen.problem)
+        return describeBreakdown(looks.find((look) => look.step === first && look.failure) ?? seen.look);
       if (status === "preexisting" && tool.isStatic) return null;
       // One that lasts is shown where it is after the last patch.
-      const atTip = later ? "absent" : await find(context, seen, context.timeline.tip);
-      const { checked, ...problem } = typeof atTip === "string" || isUnknown(atTip) ? seen.problem : atTip;
+      const shown = await find(context, seen, later ? first : context.timeline.tip);
+      const { checked, ...problem } = typeof shown === "string" || isUnknown(shown) ? seen.problem : shown;
       const file = tool.wholeTree && tool.typed === undefined ? null : (checked ?? problem.file);
       const isAdvice = tool.advice !== undefined && new RegExp(tool.advice).test(problem.message);
       const reproduce = reproduceCommand(tool, file === null ? [] : [file]);

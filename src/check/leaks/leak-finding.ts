@@ -7,7 +7,7 @@ import { matcher } from "../../util/globs.js";
 import { clip } from "../../util/lines.js";
 import { reproduceScript } from "../findings/reproduce-command.js";
 import type { JobContext } from "../jobs/context.js";
-import type { Observation } from "../testing/first-runs.js";
+import type { Observation } from "../testing/observation.js";
 import { topLevelParts } from "../top-level-parts.js";
 import type { LeakSite } from "./leak-sites.js";
 

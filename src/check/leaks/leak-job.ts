@@ -3,7 +3,8 @@ import type { Job, Sighting } from "../../engine/job.js";
 import { isUnknown, Unknown } from "../../engine/outcome.js";
 import { groupBy } from "../../util/collections.js";
 import type { JobContext } from "../jobs/context.js";
-import { type FirstRuns, taskAt } from "../testing/first-runs.js";
+import type { FirstRuns } from "../testing/first-runs.js";
+import { taskAt } from "../testing/observation.js";
 import { describeLeak, type Leak, type LeakInRun } from "./leak-finding.js";
 import { isAmong, leakSitesIn, siteKey } from "./leak-sites.js";
 

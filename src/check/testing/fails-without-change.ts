@@ -12,7 +12,8 @@ import type { Variant } from "../variants.js";
 import { graftTests, isTestFile, timeToShowHang } from "../verdict/failure-state.js";
 import { casesByKey, isRed, type KeyedCase } from "../verdict/symptoms.js";
 import { TouchedTests } from "../verdict/touched-tests.js";
-import { type FirstRuns, taskAt } from "./first-runs.js";
+import type { FirstRuns } from "./first-runs.js";
+import { taskAt } from "./observation.js";
 
 /** A patch that changes more scripts adapts them, and running each twice would tell nobody anything. */
 const MAX_SCRIPTS = 20;

@@ -2,28 +2,17 @@ import { rm } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { isUnknown, type Outcome, type Unknown } from "../../engine/outcome.js";
 import type { ScriptRun, Tasks, Terms } from "../../engine/tasks.js";
-import type { Task } from "../../run/executor.js";
+import type { Finding } from "../../report/types.js";
 import { isProgram } from "../../run/harness/run-script.js";
 import { digest } from "../../util/digest.js";
 import { matcher } from "../../util/globs.js";
 import type { JobContext } from "../jobs/context.js";
 import type { Variant } from "../variants.js";
 import { isRed } from "../verdict/symptoms.js";
+import { type Observation, type Position, taskAt } from "./observation.js";
 import { RunProgress } from "./run-progress.js";
 
 export const HUNG = "the script timed out in another variant";
-
-/** A script in a variant, after one patch. */
-export interface Position {
-  step: number;
-  script: string;
-  variant: Variant;
-}
-
-export interface Observation extends Position {
-  result: ScriptRun;
-  untraced: boolean;
-}
 
 /** A run of the plan. With no `budget` it has that of its script, which a failure elsewhere does not cut short. */
 export interface WantedRun extends Position, Partial<Terms> {
@@ -42,10 +31,6 @@ export function startingWithin(milliseconds: number): Required<Pick<WantedRun, "
     },
     whyNot: () => (performance.now() > end ? "the time budget ran out" : undefined),
   };
-}
-
-export function taskAt({ timeline }: JobContext, { step, script, variant }: Position): Task {
-  return { commit: timeline.commit(step), script, env: variant.env, recipe: variant.recipe };
 }
 
 /** Tells the scripts that may run with the profile's quick flags. Shell text that a patch changes gets every check. */
@@ -90,6 +75,15 @@ export class FirstRuns {
 
   at(commit: string, script: string, variant: Variant): Observation[] {
     return this.byPosition.get(JSON.stringify([commit, script, variant.name])) ?? [];
+  }
+
+  /** The run for the table: the untraced one, where only that shows a fault. */
+  shownFor(seen: Observation, faults: readonly Finding[]): Observation {
+    const isBlamed = faults.some(
+      ({ script, variants }) => script === seen.script && variants.includes(seen.variant.name),
+    );
+    const first = this.at(this.context.timeline.commit(seen.step), seen.script, seen.variant).at(-1);
+    return first && isBlamed && !isRed(seen.result) && isRed(first.result) ? first : seen;
   }
 
   /** It may be asked for again, on other terms. */

@@ -1,4 +1,4 @@
-import { CHANCY, SUSPECT } from "../../engine/counts.js";
+import { CHANCY, ONE_OF_SEVERAL, SUSPECT } from "../../engine/counts.js";
 import type { Job, Sighting } from "../../engine/job.js";
 import { groupBy } from "../../util/collections.js";
 import { describeFailure } from "../findings/test-finding.js";
@@ -7,7 +7,8 @@ import { failureState, isAddedTest } from "../verdict/failure-state.js";
 import { openFlakeHistory } from "../verdict/flake-history.js";
 import { locateRun, scriptAt } from "../verdict/match-tests.js";
 import { type Failure, isRed, recurs, symptomsOf } from "../verdict/symptoms.js";
-import type { FirstRuns, Observation, WantedRun } from "./first-runs.js";
+import type { FirstRuns, WantedRun } from "./first-runs.js";
+import type { Observation } from "./observation.js";
 
 /** What a run and its traced repeat show. One that only the first shows is judged by runs like the first. */
 function sightingsIn([shown, first]: Observation[]): Sighting<Failure>[] {
@@ -71,7 +72,12 @@ export function scriptJob(runs: WantedRun[], firstRuns: FirstRuns): Job<Failure,
     async policy(context, { problem }, hasWavered) {
       const history = openFlakeHistory(context.settings.state);
       const hasFlaked = await history.hasFlaked(await nameOnBase(context, problem), problem.symptom.key);
-      return hasWavered || hasFlaked || problem.hasPassed ? SUSPECT : CHANCY;
+      if (hasWavered || hasFlaked || problem.hasPassed) return SUSPECT;
+      const { seen, symptom } = problem;
+      const others = firstRuns.observations.filter(
+        ({ step, script }) => step === seen.step && script === seen.script,
+      );
+      return others.every(({ result }) => recurs(symptom, result)) ? CHANCY : ONE_OF_SEVERAL;
     },
     isAdded: (context, { problem }) => isAddedTest(context, problem),
     async wasLookedAt({ timeline }, { problem: { symptom, seen } }, step) {

@@ -137,7 +137,7 @@ export async function testSeries(
   });
   const rest: Results = {
     findings: [],
-    runs: seen.map((one) => runOf(one, judged)),
+    runs: seen.map((one) => runOf(firstRuns.shownFor(one, faults), judged)),
     unrun: [
       ...unrunOf(unmade.filter(({ step, variant }) => step === timeline.tip && !blocked.get(variant))),
       ...(plan.quick?.unrun ?? []),

@@ -1,5 +1,5 @@
 import type { Problem, ScriptResult, TestCase } from "../../run/harness/types.js";
-import type { Observation } from "../testing/first-runs.js";
+import type { Observation } from "../testing/observation.js";
 
 /** A test with a key that tells it from its namesakes in one run. `matchTests` finds it on another tree. */
 export interface KeyedCase extends TestCase {

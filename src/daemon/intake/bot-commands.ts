@@ -4,15 +4,12 @@ import { brief } from "../../report/escape-controls.js";
 import { digest } from "../../util/digest.js";
 import { hasStopped, sameAddress } from "../outbox/recipients.js";
 import { slotPrefix, tellOperator } from "../outbox/reply-policy.js";
-import { MAIL_CHANNEL } from "../outbox/smtp.js";
+import { MAIL_CHANNEL, REPLIES } from "../outbox/smtp.js";
 import type { Service } from "../service.js";
 import { DAY, type Job } from "../store/jobs.js";
 import type { Store } from "../store/store.js";
 
 export type Command = "retest" | "stop" | "resume";
-
-/** The job that each of the bot's replies is about, by its Message-ID. */
-export const REPLIES = "replies";
 
 const NOT_PROVEN = "the sender is not proven";
 

@@ -56,6 +56,6 @@ export function withRetestRemark(store: Store, job: Job, report: Report): Report
     ...report,
     remarks: [remark, ...report.remarks],
     // Of this kind, it stays behind when the report is reused.
-    remarkKinds: ["apply", ...(report.remarkKinds ?? [])],
+    remarkKinds: ["apply", ...report.remarkKinds],
   };
 }

@@ -6,10 +6,9 @@ import type { Submission } from "../../repo/types.js";
 import type { Report } from "../../report/types.js";
 import { BotError, errorCode, messageOf, TransientError } from "../../util/errors.js";
 import { logDirectory } from "../housekeeping.js";
-import { REPLIES } from "../intake/bot-commands.js";
 import { maskReport } from "../outbox/mask-secrets.js";
 import type { OutgoingMail } from "../outbox/outgoing-mail.js";
-import { MAIL_CHANNEL } from "../outbox/smtp.js";
+import { MAIL_CHANNEL, REPLIES } from "../outbox/smtp.js";
 import type { Service } from "../service.js";
 import type { Job } from "../store/jobs.js";
 import { submissionOf, withPrerequisites } from "./job-submission.js";
@@ -62,7 +61,7 @@ async function checkSubmission(
     const report = await check(whole, watched, { logDir, reuse, budget: settings.config.budget });
     gone.signal.throwIfAborted();
     // `check` may turn the offer down.
-    if (seen.reused !== undefined && report.remarkKinds?.includes("reused")) {
+    if (seen.reused !== undefined && report.remarkKinds.includes("reused")) {
       log.info({ job: job.id, from: seen.reused }, "reused a report");
       // They may have been pruned.
       await cp(logDirectory(settings, seen.reused), logDir, { recursive: true }).catch(() => {});

@@ -1,6 +1,6 @@
 // All that the site reads of jobs and reports. Nothing that is not public leaves this file.
 import type { Report } from "../../report/types.js";
-import { REPLIES } from "../intake/bot-commands.js";
+import { REPLIES } from "../outbox/smtp.js";
 import { IS_PUBLIC, type Job } from "../store/jobs.js";
 import { fold } from "../store/search-words.js";
 import type { Store } from "../store/store.js";

@@ -55,7 +55,7 @@ export function basesTried(report: Report, detail: Detail): Block[] {
 /** The remarks for this reader. Those to which the first sentence refers come first, so that none is cut. */
 export function remarksFor(report: Report, reader: Pick<Detail, "whole" | "terminal">): string[] {
   const ofKind = (isWanted: (kind: RemarkKind | undefined) => boolean): string[] =>
-    report.remarks.filter((_, at) => isWanted(report.remarkKinds?.[at]));
+    report.remarks.filter((_, at) => isWanted(report.remarkKinds[at]));
   const isWarning = (kind?: RemarkKind): boolean => kind === "harness" || kind === "disabled";
   const isShown = (kind?: RemarkKind): boolean => {
     if (kind === "terminal") return reader.terminal;

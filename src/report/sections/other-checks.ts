@@ -8,7 +8,7 @@ import { capital, elapsed, listed } from "../words.js";
 /** Lint, and then the jobs that did the most work. */
 function cleanChecks(report: Report, columns: string[]): string[] {
   // A linter that the series may have changed vouches for nothing.
-  const isTrusted = report.linters.length > 0 && !report.remarkKinds?.includes("harness");
+  const isTrusted = report.linters.length > 0 && !report.remarkKinds.includes("harness");
   const isLinted = isTrusted && !faultsOf(report).some(({ kind }) => kind === "lint");
   const jobs = (report.ciJobs ?? [])
     .filter(({ name, status, reason }) => status === "passed" && reason === null && !columns.includes(name))

@@ -85,7 +85,7 @@ async function run(repo: TestRepo, mbox: string, options = {}, config = {}) {
   return checkIn(await open(repo, config), mbox, options);
 }
 
-const UNBUILT = { trialMerges: "unbuilt" };
+const UNBUILT = { quick: true };
 const said = (report, verbose = false) => renderText(report, { verbose }).replace(/\s+/g, " ");
 
 function pasted(repo: TestRepo, command: string) {
@@ -303,15 +303,16 @@ test("a quick check builds only on a warm branch, and a reused report gets a fre
   integrate(repo, "seen", ["bb/rename"]);
   const mbox = repo.series([CALLER]);
   const context = await open(repo);
-  const cold = await checkIn(context, mbox, { trialMerges: "quick" });
+  const cold = await checkIn(context, mbox, { quick: true });
   expect(said(cold)).toContain("No conflict with seen.");
   await prebuildIntegrationBranches(context);
-  const warm = await checkIn(context, mbox, { trialMerges: "quick" });
+  const warm = await checkIn(context, mbox, { quick: true });
   expect(otherSides(warm)).toEqual(["build bb/rename seen"]);
 
+  const complete = await checkIn(context, mbox);
   integrate(repo, "seen", ["zz/calm"]);
   await context.mirror.fetch();
-  const reused = await checkIn(context, mbox, { reuse: () => warm });
+  const reused = await checkIn(context, mbox, { reuse: () => complete });
   expect(reused.remarkKinds).toContain("reused");
   expect([otherSides(reused), results(reused)]).toEqual([[], ["seen clean"]]);
 });

@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
 import { findClashes } from "../../../src/check/clashes/find-clashes.js";
+import { COMPLETE } from "../../../src/check/effort.js";
 import { loadTargets } from "../../../src/cli/targets/load-targets.js";
 import { loadSettings } from "../../../src/config/settings.js";
+import { Budget } from "../../../src/engine/budget.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { openExecutor } from "../../../src/workers/open-executor.js";
 import { addTest, checkJson, testCase } from "../../support/demo.js";
@@ -70,7 +72,11 @@ async function onlyMerge(mbox: string) {
   const { submission } = await loadTargets([mbox], context);
   const applied = await context.mirror.apply(submission, {});
   if (applied.kind !== "applied") throw new Error(`the series was ${applied.kind}`);
-  return findClashes({ submission, applied, plan: null }, context, { matrix: ["default"] });
+  return findClashes(
+    { submission, applied, plan: null },
+    { ...context, effort: COMPLETE, budget: new Budget() },
+    { matrix: ["default"] },
+  );
 }
 
 // A whole check comes first: it waits for the build of master, from whose objects `seen` is built.

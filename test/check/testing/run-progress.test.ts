@@ -4,31 +4,27 @@ import { RunProgress } from "../../../src/check/testing/run-progress.js";
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-function queue(scripts: string[], planned: Record<string, number>, startBy = Infinity) {
-  const left: (number | undefined)[] = [];
-  const progress = new RunProgress(
-    (event) => left.push(event.secondsLeft),
-    2,
-    new Map(Object.entries(planned)),
-  );
-  const runs = scripts.map((script) => ({ script, label: script, startBy }));
-  for (const run of runs) progress.queued(run);
-  progress.started(runs[0]);
-  return { progress, runs, left };
+function start(...seconds: (number | undefined)[]) {
+  const events = [];
+  const runs = seconds.map((time) => ({ script: "a", seconds: time }));
+  const progress = new RunProgress((event) => events.push(event), 2, runs);
+  progress.started(runs[0], "a");
+  return { progress, runs, events };
 }
 
 it("goes by the plan's times, and corrects them by the pace", () => {
-  const { progress, runs, left } = queue(["a", "b", "c"], { a: 9, b: 10, c: 11 });
+  const { progress, runs, events } = start(9, 10, 11);
   progress.ended(runs[0], 19);
-  expect(left).toEqual([15, 21]);
+  expect(events.map(({ secondsLeft }) => secondsLeft)).toEqual([undefined, 21]);
 });
 
-it("with no plan, guesses only once a run has ended", () => {
-  const { progress, runs, left } = queue(["a", "b", "c"], {});
-  progress.ended(runs[0], 4);
-  expect(left).toEqual([undefined, 4]);
-});
-
-it("does not count what the budget will cut", () => {
-  expect(queue(Array(100).fill("a"), { a: 10 }, performance.now() + 12_000).left).toEqual([15]);
+it("counts only the runs that are made", () => {
+  const { progress, runs, events } = start(undefined, undefined, undefined);
+  progress.ended(runs[1]);
+  progress.ended(runs[0], 3);
+  progress.ended(runs[0], 3);
+  expect(events).toMatchObject([
+    { done: 0, total: 3 },
+    { done: 1, total: 2, secondsLeft: 1 },
+  ]);
 });

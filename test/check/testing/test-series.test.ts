@@ -92,11 +92,11 @@ describe("the base has it too only if it is seen there", () => {
   });
 
   it.each(["setup", "make a file"])("a new test behind the red test %j is not judged", async (title) => {
-    const base = { [ONE]: script(testCase(title, "cp /nowhere input")) };
+    const base = { [ONE]: script(usesA, testCase(title, "cp /nowhere input")) };
     const { verdict, text } = await check(base, [{ [ONE]: addTest("new", "cat input") }]);
     expect(verdict).toBe("pass");
     expect(text).toContain("but one failure could not be judged");
-    expect(text).toContain(`"new" in ${ONE}: it fails after test 1, "${title}", which fails on the base too`);
+    expect(text).toContain(`"new" in ${ONE}: it fails after test 2, "${title}", which fails on the base too`);
   });
 
   it("but it is judged once it has passed there, or if it needs nothing of the red test", async () => {
@@ -139,7 +139,7 @@ describe("what is known is kept", () => {
 
   it("a confirmed failure stops unlikely scripts", async () => {
     const base = { [ONE]: script(usesA), ...slowScripts(20) };
-    const { faults, unrun } = await check(base, [breakA], { config: { limits: { series: "10s" } } });
+    const { faults, unrun } = await check(base, [breakA], { quick: true });
     expect(faults).toMatchObject([{ script: ONE }]);
     expect(unrun.at(-1).reason).toBe("the series was already known to fail");
   });
@@ -200,7 +200,11 @@ describe("no pass hides a hole", () => {
 
   it("a unit test that its program lacks is named", async () => {
     const profile = { select: { units: [{ source: "^t/u-(.*)[.]c$", program: "t/units" }] } };
-    const base = { "t/units": "echo 'ok 1 - string_list::works'; echo 1..1", "t/u-string-list.c": "1\n" };
+    const base = {
+      [ONE]: script(usesA),
+      "t/units": "echo 'ok 1 - string_list::works'; echo 1..1",
+      "t/u-string-list.c": "1\n",
+    };
     const { skippedOwn } = await check(base, [{ "t/u-string.c": "2\n", "t/u-string-list.c": "3\n" }], {
       profile,
     });

@@ -2,10 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
+import { check } from "../../../src/check/check.js";
 import { loadSettings } from "../../../src/config/settings.js";
-import { lintSeries } from "../../../src/lint/lint-series.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
-import type { Applied } from "../../../src/repo/types.js";
 import { render } from "../../../src/report/render.js";
 import { LocalExecutor } from "../../../src/run/local-executor.js";
 import { bot, writeConfig } from "../../support/bot.js";
@@ -55,26 +54,24 @@ const configWith = (more = {}) =>
 /** `runs` has the patch, with 0 for the base, and the files of each run of the job "words". */
 async function lint(patches: Edits[], config = {}, options = {}) {
   repo.git("checkout", "-q", "--detach", "master");
-  const start = repo.git("rev-parse", "HEAD");
   const commits = patches.map((edits) => repo.commit("patch", edits));
   const settings = loadSettings({ config: configWith(config) });
-  const context = { settings, mirror: await openMirror(settings) };
-  const executor = await LocalExecutor.open(context, start);
-  const applied = {
-    start,
-    base: { commit: start },
-    patches: commits.map((commit, at) => ({ number: at + 1, commit })),
-  };
   const runs: string[] = [];
-  const run = (commit, script, args) => {
-    if (script.includes("UGLY")) runs.push([commits.indexOf(commit) + 1, ...args].join(" "));
-    return executor.runInTree(commit, script, args);
+  const openExecutor = async (context, [start]) => {
+    const executor = await LocalExecutor.open(context, start);
+    const { runInTree } = executor;
+    executor.runInTree = (commit, script, args, recipe) => {
+      if (script.includes("UGLY")) runs.push([commits.indexOf(commit) + 1, ...args].join(" "));
+      return runInTree(commit, script, args, recipe);
+    };
+    return executor;
   };
-  const submission = { kind: "range" as const, range: "", remarks: [] };
-  const linted = await lintSeries(submission, applied as Applied, context, run, options).finally(() =>
-    executor.close(),
-  );
-  return { ...linted, runs };
+  const context = { settings, mirror: await openMirror(settings), openExecutor };
+  const report = await check({ kind: "range", range: "master..HEAD", remarks: [] }, context, {
+    ...options,
+    command: "lint",
+  });
+  return { ...report, findings: report.findings.filter(({ rule }) => rule !== "missing-sign-off"), runs };
 }
 
 test("a clean tip costs one run, whatever came before it", async () => {
@@ -135,7 +132,9 @@ test("the report names the jobs that did not run, and the log has those that did
   expect(
     render(sampleReport({ ...linted, findings: [] }), "text", { verbose: true }).replace(/\s+/g, " "),
   ).toContain("Not run: * missing (nonesuch is not installed) * slow (words failed) * tests on Plan 9");
-  expect(readFileSync(join(logDir, "lint.log"), "utf8")).toMatch(/=== words on \w+\na\.c:1:BAD/);
+  expect(readFileSync(join(logDir, "lint.log"), "utf8")).toMatch(
+    /=== words on \w+ exited with status 1\na\.c:1:BAD/,
+  );
 });
 
 test("a job can be switched off, or left out of a quick check", async () => {
@@ -146,7 +145,9 @@ test("a job can be switched off, or left out of a quick check", async () => {
     {},
     { reason: "left out of a quick check" },
   ]);
-  await expect(lint([{}], { ciJobs: { wrods: false } })).rejects.toThrow('the nearest is "words"');
+  await expect(lint([{ README: "x\n" }], { ciJobs: { wrods: false } })).rejects.toThrow(
+    'the nearest is "words"',
+  );
 });
 
 test("doctor gives one command for all that is missing, and is ready without it", async () => {

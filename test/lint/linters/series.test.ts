@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { profileSchema } from "../../../src/config/profile-schema.js";
 import { runBatch } from "../../../src/lint/linters/batch.js";
-import { BotError } from "../../../src/util/errors.js";
 import { TestRepo } from "../../support/repo.js";
 import { append, replace, seriesSite } from "../../support/series-site.js";
 
@@ -134,15 +133,16 @@ describe("a linter that gives no verdict", () => {
 
   test("is no pass when a limit stops it, and then waits for the last patch", async () => {
     const { findings, runs } = await lint([{ "t/a.t": "FLOOD\n" }, { README: "x\n" }, { "t/a.t": "fine\n" }]);
-    expect(runs).not.toContain(2);
+    // Patch 2 is tried once, and last, to tell which patch fixes it.
+    expect(runs).toEqual([1, 1, 1, 3, 0, 2]);
     expect(findings).toMatchObject([{ status: "new", patch: 1, rule: "words", mended: true }]);
   });
 
   test("is the bot's trouble when the base does the same", async () => {
     const broken = { "t/lint.sh": "no-such-linter\n" };
-    const failure = await lint([{ "t/new.t": "x\n" }], broken).catch((error) => error);
-    expect(failure).toBeInstanceOf(BotError);
-    expect(failure.message).toMatch(/words exited with status 127 on the base: .*no-such-linter/);
+    const { findings, reason } = await lint([{ "t/new.t": "x\n", "t/a:b": "x\n" }], broken);
+    expect(findings).toMatchObject([{ rule: "names" }]);
+    expect(reason).toMatch(/words exited with status 127 on the base: .*no-such-linter/);
   });
 
   test("is nobody's fault when the series repairs it", async () => {

@@ -27,7 +27,7 @@ const FILES = {
 
 /** The build prints each object that make wanted, and each that ccache had to compile. */
 const recipe = {
-  command: 'CCACHE_LOGFILE=$OUT/log make -s $TARGETS || exit; grep -s "Result: cache_miss" "$OUT/log"; :',
+  command: 'CCACHE_LOGFILE=$OUT/log make -s $TARGETS || exit; grep -s "Executing .* -c " "$OUT/log"; :',
   env: {},
   sanitizer: false,
 };
@@ -66,7 +66,7 @@ async function project(incremental = ["**/*.{c,h}"]) {
     return outputs.map((text) =>
       text.startsWith("failed")
         ? text
-        : `made ${count(text, "made ")}, compiled ${count(text, "cache_miss")}`,
+        : `made ${count(text, "made ")}, compiled ${count(text, "Executing ")}`,
     );
   }
   expect(await build([])).toEqual(["made 2, compiled 2"]);

@@ -1,0 +1,20 @@
+import type { ScriptRun } from "../../engine/tasks.js";
+import type { Task } from "../../run/executor.js";
+import type { JobContext } from "../jobs/context.js";
+import type { Variant } from "../variants.js";
+
+/** A script in a variant, after one patch. */
+export interface Position {
+  step: number;
+  script: string;
+  variant: Variant;
+}
+
+export interface Observation extends Position {
+  result: ScriptRun;
+  untraced: boolean;
+}
+
+export function taskAt({ timeline }: JobContext, { step, script, variant }: Position): Task {
+  return { commit: timeline.commit(step), script, env: variant.env, recipe: variant.recipe };
+}

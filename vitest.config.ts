@@ -36,6 +36,9 @@ export default defineConfig({
   test: {
     globalSetup: ["test/support/compile.ts"],
     maxWorkers: "100%",
+    // A dot for each test, and in full only those that fail.
+    reporters: ["dot"],
+    silent: "passed-only",
     projects: [
       project("quick", "test/**/*.test.ts", [SERVERS, TREES], 180_000, { env, isolate: false }),
       project("servers", SERVERS, [], 300_000, { env }),

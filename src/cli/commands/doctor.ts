@@ -8,31 +8,49 @@ function table(heading: string, items: Diagnostic[]): string {
   return items.length === 0 ? "" : `${heading}\n${rows.join("")}\n`;
 }
 
+async function run(flags: SettingFlags & { format: string; install?: boolean }): Promise<void> {
+  const { checkMachine, missingPackages } = await import("../doctor/check-machine.js");
+  const { projectAtHand } = await import("../../check/project/choose-profile.js");
+  const given = loadSettings(flags);
+  // What stops recognition, such as a missing git, is among the things that the doctor reports.
+  const settings = await projectAtHand(given).catch(() => given);
+  let machine = await checkMachine(settings);
+  if (flags.install) {
+    const { installPackages } = await import("../doctor/install-packages.js");
+    const tried: string[] = [];
+    // The project's tools are looked for in the sandbox, so they show up only once that is installed.
+    for (;;) {
+      const packages = missingPackages(machine.tools).filter((name) => !tried.includes(name));
+      if (packages.length === 0 || !(await installPackages(packages))) break;
+      tried.push(...packages);
+      machine = await checkMachine(settings);
+    }
+  }
+  const { tools, limits } = machine;
+  const services =
+    settings.configFile === null
+      ? []
+      : await (await import("../doctor/check-services.js")).checkServices(settings);
+  const ready = [...tools, ...services].every(({ state }) => state !== "problem");
+  const offer =
+    !flags.install && missingPackages(tools).length > 0
+      ? 'On Debian or Ubuntu, "bot doctor --install" installs what is missing, and removes nothing.\n'
+      : "";
+  const verdict = ready ? "Ready to check patches." : "Not ready: fix each problem above.";
+  process.stdout.write(
+    flags.format === "json"
+      ? `${JSON.stringify({ ready, ...machine, services }, null, 2)}\n`
+      : `${table("Tools", tools)}${table("Limits in force", limits)}${table("What the configuration names", services)}${offer}${verdict}\n`,
+  );
+  process.exitCode = ready ? 0 : 3;
+}
+
 export function define(command: Command): void {
   addSettingFlags(command)
     .description(
       "try the tools, the sandbox and all that the configuration names, and show the limits in force",
     )
+    .option("--install", "install the missing tools with apt-get, but none that would remove a package")
     .addOption(new Option("--format <format>", "how to print it").choices(["text", "json"]).default("text"))
-    .action(async (flags: SettingFlags & { format: string }) => {
-      const { checkMachine } = await import("../doctor/check-machine.js");
-      const { projectAtHand } = await import("../../check/project/choose-profile.js");
-      const given = loadSettings(flags);
-      // What stops recognition, such as a missing git, is among the things that the doctor reports.
-      const settings = await projectAtHand(given).catch(() => given);
-      const machine = await checkMachine(settings);
-      const { tools, limits } = machine;
-      const services =
-        settings.configFile === null
-          ? []
-          : await (await import("../doctor/check-services.js")).checkServices(settings);
-      const ready = [...tools, ...services].every(({ state }) => state !== "problem");
-      const verdict = ready ? "Ready to check patches." : "Not ready: fix each problem above.";
-      process.stdout.write(
-        flags.format === "json"
-          ? `${JSON.stringify({ ready, ...machine, services }, null, 2)}\n`
-          : `${table("Tools", tools)}${table("Limits in force", limits)}${table("What the configuration names", services)}${verdict}\n`,
-      );
-      process.exitCode = ready ? 0 : 3;
-    });
+    .action(run);
 }

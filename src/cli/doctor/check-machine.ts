@@ -40,19 +40,19 @@ function isAtLeast(version: string, wanted: string): boolean {
 }
 
 async function installedTool(name: string, debianPackage: string, oldest = "0"): Promise<Diagnostic> {
-  const fix = `apt-get install ${debianPackage}`;
   try {
     const { stdout } = await promisify(execFile)(name, ["--version"]);
     const version = /\d+(\.\d+)+/.exec(stdout)?.[0] ?? "";
     if (isAtLeast(version, oldest)) return { name, state: "ok", detail: version };
+    const detail = `${version} is older than ${oldest}; build a newer one from source, or upgrade the system`;
+    return { name, state: "problem", detail };
+  } catch {
     return {
       name,
       state: "problem",
-      detail: `${version} is older than ${oldest}; ${fix}`,
+      detail: `missing; apt-get install ${debianPackage}`,
       packages: debianPackage,
     };
-  } catch {
-    return { name, state: "problem", detail: `missing; ${fix}`, packages: debianPackage };
   }
 }
 
@@ -121,11 +121,17 @@ async function optionalTools({ profile, config }: Settings, sandbox: Sandbox): P
   );
 }
 
+export function missingPackages(tools: Diagnostic[]): string[] {
+  return distinct(tools.flatMap(({ packages }) => packages?.split(" ") ?? []));
+}
+
 /** The one command that installs all that is missing. */
 function installCommand(tools: Diagnostic[]): Diagnostic[] {
-  const packages = distinct(tools.flatMap(({ packages }) => packages?.split(" ") ?? []));
-  if (packages.length === 0) return [];
-  return [{ name: "to install", state: "warning", detail: `apt-get install ${packages.join(" ")}` }];
+  const packages = missingPackages(tools).join(" ");
+  if (packages === "") return [];
+  return [
+    { name: "to install", state: "warning", detail: `apt-get install --no-remove ${packages}`, packages },
+  ];
 }
 
 /** The kernel's limits are read back from inside a sandbox. */

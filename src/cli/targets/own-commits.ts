@@ -91,6 +91,21 @@ async function commitsOfBranch(
   return withMerges;
 }
 
+/** A merge has no patch of its own, so when it is named alone it stands for the commits that it brought in. */
+async function throughMerge(git: Git, commits: Commits): Promise<Commits> {
+  const { from, to } = commits;
+  const [merge] = await git.lines(["rev-list", "--first-parent", "--merges", "-1", `${from}..${to}`, "--"]);
+  if (!merge) return commits;
+  const [id, [first, ...merged]] = [shortId(merge), await git.lines(["rev-parse", `${merge}^@`])];
+  if (merge !== to || first !== (await commitOf(git, from)))
+    throw new InputError(`those commits hold the merge ${id}; "bot check ${id}" checks what it merged`);
+  if (merged.length > 1)
+    throw new InputError(
+      `${id} merges ${merged.length} branches; "bot check ${id}^1..${id}^2" checks the first of them`,
+    );
+  return { from: `${to}^1`, to: `${to}^2`, why: `what ${id} merged, as it was before the merge` };
+}
+
 /** Null when the current branch has no commits of its own. */
 async function chooseCommits(git: Git, target: CommitTarget, branches: Branch[]): Promise<Commits | null> {
   const { revision = "HEAD", count } = target;
@@ -104,11 +119,13 @@ async function chooseCommits(git: Git, target: CommitTarget, branches: Branch[])
       throw new InputError(
         `${revision} has too few commits for -${count}: the first needs a parent as its base`,
       );
-    return { from, to, why: `the last of ${name ?? revision}` };
+    return throughMerge(git, { from, to, why: `the last of ${name ?? revision}` });
   }
   if (target.revision === undefined) return commitsOfBranch(git, name ?? "HEAD", to, branches);
-  if (!name || revision === "HEAD" || revision === "@")
-    return { from: `${to}^`, to, why: `${revision} alone` };
+  if (!name || revision === "HEAD" || revision === "@") {
+    const alone = { from: `${to}^`, to, why: `${revision} alone` };
+    return (await commitOf(git, `${to}^2`)) ? throughMerge(git, alone) : alone;
+  }
   const own = await commitsOfBranch(git, name, to, branches);
   const isIntegration = branches.some((branch) => branch.name === name || branch.configured === name);
   if (own && !(isIntegration && (await countCommits(git, own.from, to, "--merges")) > 0)) return own;

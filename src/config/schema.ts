@@ -17,7 +17,9 @@ const limitsSchema = section({
   script: timeLimit.prefault("5m"),
   build: timeLimit.prefault("15m"),
   series: timeLimit.prefault("60m"),
-  memory: size.prefault("4G"),
+  memory: size
+    .refine((bytes) => bytes >= 2 ** 24, "must be at least 16M, or no program starts")
+    .prefault("4G"),
   disk: size.prefault("2G"),
   output: size.prefault("64M"),
   processes: z.int().min(16).default(512),

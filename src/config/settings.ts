@@ -40,9 +40,14 @@ function isUrl(location: string): boolean {
   return /^[^/]+:/.test(location);
 }
 
+/** A path as a person writes it, from `directory` or from `~`. */
+export function pathFrom(directory: string, path: string): string {
+  return resolve(directory, path.replace(/^~(?=\/|$)/, homedir()));
+}
+
 function locate(directory: string, location: string | undefined): string | null {
   if (location === undefined) return null;
-  return isUrl(location) ? location : resolve(directory, location.replace(/^~(?=\/|$)/, homedir()));
+  return isUrl(location) ? location : pathFrom(directory, location);
 }
 
 type FromProfile = Pick<Settings, "profile" | "branches" | "archive" | "triggerPaths">;

@@ -14,7 +14,9 @@ export function parseDuration(text: string): number | null {
 }
 
 /** "512M", "2GB" or "2GiB" in bytes; null when it is none. */
-export function parseSize(text: string): number | null {
+function parseSize(text: string): number | null {
+  // Whoever writes "4096" alone hardly means bytes.
+  if (Number(text) < 2 ** 20) return null;
   const [, amount, unit = ""] = /^(\d+(?:\.\d+)?)\s*([kmgt]?)(?:i?b)?$/i.exec(text) ?? [];
   const bytes = Math.round(Number(amount) * (BYTES[unit.toLowerCase()] ?? 0));
   return bytes >= 1 ? bytes : null;
@@ -42,4 +44,4 @@ function quantity(parse: (text: string) => number | null, wanted: string) {
 /** In milliseconds. */
 export const duration = quantity(parseDuration, "a duration such as 90s or 10m");
 /** In bytes. */
-export const size = quantity(parseSize, "a size such as 512M or 2G");
+export const size = quantity(parseSize, "a size with its unit, such as 512M or 2G");

@@ -3,8 +3,10 @@ trigger: [t/, test/, tests/]
 marks: [{ file: "{t,test,tests}/*.{t,sh}", text: sharness.sh }]
 
 build:
-  # -o keeps a first target such as "all: test" from running the tests.
-  command: test ! -f Makefile || make -s -j"$JOBS" -o test -o check -o prove -o install
+  # -o keeps a first target such as "all: doc test" from making the manual or running the tests.
+  command: |
+    test ! -f Makefile ||
+    make -s -j"$JOBS" -o test -o check -o prove -o install -o doc -o docs -o man -o html -o info
   typed: test ! -f Makefile || make
   inert: ["{t,test,tests}/*.{t,sh}"]
   tools: { make: make }
@@ -12,9 +14,6 @@ build:
 suite:
   directory: t
   scripts: [t/*.t, "t/t[0-9][0-9][0-9][0-9]-*.sh"]
-  # Each project has its own shell, and says which in the first line.
-  command: |
-    if test -x "$SCRIPT"; then "./$SCRIPT" "$@"; else sh "./$SCRIPT" "$@"; fi
   # sharness 1.0 refuses -x.
   verboseFlags: -v $(grep -qs want_trace sharness.sh && echo -x)
   typedFlags: [-v]

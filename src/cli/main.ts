@@ -3,6 +3,7 @@ import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../util/errors.js";
 import { packageVersion } from "../util/package.js";
+import { closingHelp } from "./help/examples.js";
 
 /** Each module's `define` adds its flags and action. Only the command that is asked for is loaded. */
 const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>> = {
@@ -17,9 +18,15 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   outbox: () => import("./commands/outbox.js"),
   hook: () => import("./commands/hook.js"),
   retry: () => import("./commands/retry.js"),
+  init: () => import("./commands/init.js"),
   doctor: () => import("./commands/doctor.js"),
   demo: () => import("./commands/demo.js"),
+  completion: () => import("./commands/completion.js"),
+  man: () => import("./commands/man.js"),
 };
+
+/** These describe all the others. */
+const NEED_ALL = ["completion", "man"];
 
 async function main(): Promise<void> {
   // On a machine with memory to spare, V8 lets garbage grow to four times the live heap. Builds and tests need it more.
@@ -29,9 +36,11 @@ async function main(): Promise<void> {
     .version(packageVersion())
     .exitOverride();
   const asked = process.argv[2] ?? "";
+  const loadsAll = !Object.hasOwn(COMMANDS, asked) || NEED_ALL.includes(asked);
   for (const [name, load] of Object.entries(COMMANDS)) {
-    if (name === asked || !Object.hasOwn(COMMANDS, asked)) (await load()).define(program.command(name));
+    if (loadsAll || name === asked) (await load()).define(program.command(name));
   }
+  program.addHelpText("afterAll", ({ command }) => closingHelp(command));
   await program.parseAsync();
 }
 

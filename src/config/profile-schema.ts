@@ -83,13 +83,16 @@ const subsuiteSchema = section({
   dependsOn: words,
 });
 
+/** Shell text for the interpreter that a script's first line names, else `sh`. The script need not be executable. */
+const SHELL_OF_FIRST_LINE = `$(read -r line <"./$SCRIPT"; case $line in ("#!"*) echo "\${line#??}" ;; (*) echo sh ;; esac)`;
+
 const suiteSchema = section({
   directory: z.string(),
   /** Globs of the test scripts. */
   scripts: z.array(z.string()),
   /** Globs of compiled test programs, which get no shell, flags or variables. */
   programs: words,
-  shell: z.string().default("sh"),
+  shell: z.string().default(SHELL_OF_FIRST_LINE),
   /** Shell text that starts `$SCRIPT` with the flags, "$@", where `shell` alone will not do. */
   command: z.string().optional(),
   dialect: z.enum(["tap", "classic", "notmuch", "automake"]).default("tap"),

@@ -3,7 +3,7 @@ import { basename, dirname, extname, resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../util/errors.js";
 import { packagePath } from "../util/package.js";
-import { assemblyShape, type Profile, profileSchema } from "./profile-schema.js";
+import { assemblyShape, type Marks, marksSchema, type Profile, profileSchema } from "./profile-schema.js";
 import { section, validate } from "./validate.js";
 import { readYaml } from "./yaml-file.js";
 
@@ -34,6 +34,12 @@ function fileOf(nameOrPath: string, directory: string): string {
   throw new InputError(
     `there is no profile "${nameOrPath}"; give one of ${bundledProfiles().join(", ")}, or the path of a YAML file`,
   );
+}
+
+/** A bundled profile's marks, without the cost of putting it together. */
+export function marksOf(name: string): Marks {
+  const file = fileOf(name, ".");
+  return validate(z.looseObject({ marks: marksSchema }), readYaml(file), file).marks;
 }
 
 function isMapping(value: unknown): value is Layer {

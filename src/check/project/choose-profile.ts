@@ -1,18 +1,18 @@
 import type { Profile } from "../../config/profile-schema.js";
-import { bundledProfiles } from "../../config/profiles.js";
+import { bundledProfiles, loadProfile } from "../../config/profiles.js";
 import { type Settings, withProfile } from "../../config/settings.js";
-import { findRepository } from "../../repo/mirror/find-repository.js";
+import { findRepository, type Repository } from "../../repo/mirror/find-repository.js";
 import { type OpenOptions, openMirror } from "../../repo/mirror/open-mirror.js";
 import type { Mirror } from "../../repo/types.js";
 import { InputError } from "../../util/errors.js";
 import { packagePath } from "../../util/package.js";
+import { ownProfileFile } from "./own-profile.js";
 import { dependsOnTree, fit, recognise, treeAt } from "./recognise-profile.js";
 
 function noneFits(what: string): InputError {
   return new InputError(
-    `no profile fits ${what}; name one with --profile or the configuration's profile key ` +
-      `(${bundledProfiles().join(", ")}), or write your own in about twenty lines: ` +
-      `see ${packagePath("docs/profiles.md")}`,
+    `no profile fits ${what}; run "bot init" in a clone to write one, or name one with --profile or the ` +
+      `configuration's profile key (${bundledProfiles().join(", ")}): see ${packagePath("docs/profiles.md")}`,
   );
 }
 
@@ -31,6 +31,12 @@ async function recogniseMain(settings: Settings, options: OpenOptions): Promise<
   return tip === null ? null : recognise(await treeAt(mirror, tip), settings.profile);
 }
 
+/** Null unless `bot init` wrote a profile for this repository. */
+async function withOwnProfile(settings: Settings, source: Repository): Promise<Settings | null> {
+  const file = source.kind === "clone" ? await ownProfileFile(source) : null;
+  return file === null ? null : { ...withProfile(settings, loadProfile(file)), profileIsGuess: false };
+}
+
 /**
  * The archive and the branches are needed to find a base, so the main branch gives a first guess at the
  * project. With no repository at all, the default profile stands.
@@ -39,6 +45,8 @@ export async function guessProject(settings: Settings, options: OpenOptions = {}
   if (!settings.profileIsGuess) return settings;
   const source = await findRepository(settings, options.cwd ?? process.cwd(), options.signal);
   if (settings.repo === null && source.kind === "url") return { ...settings, profileIsGuess: false };
+  const own = await withOwnProfile(settings, source);
+  if (own) return own;
   const profile = await recogniseMain(settings, options);
   // A project that is not known by its main branch may call that either.
   return withProfile(
@@ -50,6 +58,8 @@ export async function guessProject(settings: Settings, options: OpenOptions = {}
 /** For what has no one base, such as the daemon: the main branch of the named repository decides for good. */
 export async function profileOfMainBranch(settings: Settings, options: OpenOptions = {}): Promise<Settings> {
   if (!settings.profileIsGuess || settings.repo === null) return { ...settings, profileIsGuess: false };
+  const own = await withOwnProfile(settings, await findRepository(settings, process.cwd(), options.signal));
+  if (own) return own;
   const profile = await recogniseMain(settings, options).finally(() => options.signal?.throwIfAborted());
   if (!profile) throw noneFits("the repository's main branch");
   return { ...withProfile(settings, profile), profileIsGuess: false };

@@ -1,5 +1,5 @@
 import type { Marks, Profile } from "../../config/profile-schema.js";
-import { bundledProfiles, loadProfile } from "../../config/profiles.js";
+import { bundledProfiles, loadProfile, marksOf } from "../../config/profiles.js";
 import type { Trees } from "../../repo/types.js";
 import { matcher } from "../../util/globs.js";
 
@@ -23,23 +23,23 @@ async function bears(tree: Tree, marks: Marks): Promise<boolean> {
   return true;
 }
 
-async function firstToFit(tree: Tree, profiles: readonly Profile[]): Promise<Profile | null> {
-  for (const profile of profiles) {
-    if (profile.marks.length > 0 && (await bears(tree, profile.marks))) return profile;
+async function firstToFit<T extends { marks: Marks }>(tree: Tree, choices: readonly T[]): Promise<T | null> {
+  for (const choice of choices) {
+    if (choice.marks.length > 0 && (await bears(tree, choice.marks))) return choice;
   }
   return null;
 }
 
 /** The bundled profiles, those that say more about a tree first. */
-function candidates(): Profile[] {
-  return bundledProfiles()
-    .map((name) => loadProfile(name))
-    .sort((a, b) => b.marks.length - a.marks.length);
-}
+let candidates: { name: string; marks: Marks }[] | undefined;
 
-/** `likely` is tried first, which saves reading every other profile. */
-export async function recognise(tree: Tree, likely?: Profile): Promise<Profile | null> {
-  return (await firstToFit(tree, likely ? [likely] : [])) ?? firstToFit(tree, candidates());
+/** `loaded` saves reading the profile again, if it is the one. */
+export async function recognise(tree: Tree, loaded?: Profile): Promise<Profile | null> {
+  candidates ??= bundledProfiles()
+    .map((name) => ({ name, marks: marksOf(name) }))
+    .sort((a, b) => b.marks.length - a.marks.length);
+  const found = await firstToFit(tree, candidates);
+  return found && (found.name === loaded?.name ? loaded : loadProfile(found.name));
 }
 
 /** Scripts, and C files with a `main`, that are on the suite's PATH and that its scripts call by name. */

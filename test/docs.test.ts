@@ -163,7 +163,7 @@ describe("the reference", () => {
       const { stdout } = await botInProcess([...words, "--help"]);
       commands.push(["bot", ...words].join(" "));
       for (const flag of groups(stdout, /^ {2}(?:-\w, )?(--[\w-]+)/gm)) flags.add(flag);
-      const below = groups(stdout.split("\nCommands:\n")[1] ?? "", /^ {2}(\w+)/gm);
+      const below = groups(stdout.split("\nCommands:\n")[1]?.split("\n\n")[0] ?? "", /^ {2}(\w+)/gm);
       for (const name of below) if (name !== "help") await visit([...words, name]);
     }
     await visit([]);

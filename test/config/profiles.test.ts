@@ -14,8 +14,10 @@ function load(text: string, others = {}) {
   return loadProfile("own.yaml", writeFiles(scratch(), { "own.yaml": text, ...others }));
 }
 
-it("ships six profiles, each of which can be recognised", () => {
-  expect(bundledProfiles()).toEqual(["git", "libprojfs", "notmuch", "sharness", "stgit", "todo-sh"]);
+it("ships profiles that can each be recognised", () => {
+  expect(bundledProfiles().join(" ")).toBe(
+    "git git-classic libprojfs notmuch sharness stgit test-lib todo-sh",
+  );
   for (const name of bundledProfiles()) expect(loadProfile(name).marks).not.toEqual([]);
 });
 

@@ -9,6 +9,13 @@ import { scratch } from "../support/scratch.js";
 const ROOT = join(import.meta.dirname, "../..");
 const RELEASED = join(ROOT, "test/fixtures/state-81d8f65");
 
+/** zsh completes only on a terminal. Once Tab has done so, the command's name is swapped for an echo. */
+const TAB_IN_ZSH = `zmodload zsh/zpty && zpty shell zsh -f
+  zpty -w shell 'autoload compinit; compinit -uD; source <(bot completion zsh); bindkey -e'
+  zpty -w shell $'bot check --dir\\t\\C-a\\C-d\\C-d\\C-decho typ""ed:'
+  zpty -w shell exit
+  zpty -r shell`;
+
 async function npm(cwd: string, ...args: string[]) {
   const env = {
     ...process.env,
@@ -42,6 +49,17 @@ it.each([
   const run = (name: string, ...args: string[]) =>
     promisify(execFile)(join(prefix, "bin", name), args, { cwd: prefix });
   expect((await run("bot", "demo")).stdout).toContain("only with SUM_TEST_WIDTH=64");
+
+  const inShell = async (shell: string, script: string) => {
+    const env = { ...process.env, PATH: `${prefix}/bin:${process.env.PATH}`, MANPATH: undefined };
+    return (await promisify(execFile)(shell, ["-c", script], { cwd: prefix, env })).stdout;
+  };
+  expect(await inShell("sh", "man bot")).toMatch(/bot check .*--dirty.*EXIT STATUS/s);
+  expect(await inShell("fish", "bot completion fish | source; complete -C 'bot check --dir'")).toMatch(
+    /^--dirty\t/,
+  );
+  expect(await inShell("zsh", TAB_IN_ZSH)).toContain("typed: check --dirty");
+
   cpSync(join(RELEASED, "state"), join(prefix, "state"), { recursive: true });
   const status = await run("patchtap", "status", "--state", "state", "--format", "json");
   const { counts } = JSON.parse(readFileSync(join(RELEASED, "status.json"), "utf8"));

@@ -129,9 +129,7 @@ export function missingPackages(tools: Diagnostic[]): string[] {
 function installCommand(tools: Diagnostic[]): Diagnostic[] {
   const packages = missingPackages(tools).join(" ");
   if (packages === "") return [];
-  return [
-    { name: "to install", state: "warning", detail: `apt-get install --no-remove ${packages}`, packages },
-  ];
+  return [{ name: "to install", state: "warning", detail: `apt-get install ${packages}`, packages }];
 }
 
 /** The kernel's limits are read back from inside a sandbox. */

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { guessProject, profileOfMainBranch } from "../../../src/check/project/choose-profile.js";
 import { fit, recognise, treeAt } from "../../../src/check/project/recognise-profile.js";
+import { loadProfile } from "../../../src/config/profiles.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { writeConfig } from "../../support/bot.js";
 import { botInProcess } from "../../support/in-process.js";
@@ -19,7 +20,7 @@ async function profileOf(files: Record<string, string>) {
     },
     "base",
   );
-  const profile = await recognise(tree);
+  const profile = await recognise(tree, loadProfile("git"));
   return profile && fit(tree, profile);
 }
 
@@ -35,6 +36,12 @@ describe("a tree", () => {
     ["libprojfs t tap", { "lib/projfs.c": "", "t/test-lib.sh": "" }],
     ["stgit t tap", { "t/test-bin/stg": "", "t/test-lib.sh": "" }],
     ["stgit t classic", { "stgit/main.py": "", "t/test-lib.sh": 'say "FAIL $test_count: $1"' }],
+    [
+      "git-classic t classic",
+      { ...GIT, "git-compat-util.h": "", "t/test-lib.sh": 'say "FAIL $test_count: $1"' },
+    ],
+    ["test-lib test tap", { "test/test-lib.sh": "test_count=0" }],
+    ["sharness t tap", { "t/test-lib.sh": `${SHARNESS}echo $test_count` }],
     ["sharness t tap", { "t/a.t": SHARNESS }],
     ["sharness test tap", { "test/a.t": ". ./setup.sh", "test/setup.sh": SHARNESS, "t/perl.t": "" }],
   ])("is taken for %s", async (wanted, files) => {
@@ -75,7 +82,7 @@ describe("with no profile named", () => {
     const repo = TestRepo.create();
     const { code, stderr } = await plan(repo, repo.series([GIT]));
     expect(code).toBe(2);
-    expect(stderr).toMatch(/no profile fits the base, \w{10}; .*--profile.*docs\/profiles\.md/);
+    expect(stderr).toMatch(/no profile fits the base, \w{10}; run "bot init".*--profile.*docs\/profiles\.md/);
   });
 
   it("the main branch gives the archive and the paths that trigger a check", async () => {

@@ -100,6 +100,19 @@ it("goes by the upstream, unless that has it all, and by the branch that a topic
   expect((await plan(clone, ["next"])).taken).toBe("on next");
 });
 
+it("takes a merge that is named alone for what it merged, and else gives that command", async () => {
+  const { clone } = contributor();
+  clone.git("checkout", "-q", "master");
+  clone.commit("meanwhile", { other: "x\n" });
+  clone.git("merge", "-q", "--no-edit", "topic");
+  const merge = clone.git("rev-parse", "HEAD").slice(0, 10);
+  for (const word of ["-1", "HEAD", merge]) {
+    const { taken, remarks } = await plan(clone, [word]);
+    expect([taken, remarks[0]]).toEqual(["one two three", expect.stringContaining(`what ${merge} merged`)]);
+  }
+  await expect(plan(clone, ["-2"])).rejects.toThrow(`"bot check ${merge}" checks what it merged`);
+});
+
 describe("uncommitted changes", () => {
   const work = { one: "changed\n", two: null, "t/new file": Buffer.from([0, 1, 2]), staged: "x\n" };
 

@@ -98,6 +98,8 @@ describe("bot init", () => {
     expect(await run("init")).toMatchObject({ code: 0, stdout: expect.stringMatching(/^Trying /) });
     expect((await run("init", "--force")).code).toBe(3);
     expect(readFileSync(profileFile(), "utf8")).not.toMatch(/^build:/m);
+    appendFileSync(profileFile(), "biuld: null\n");
+    expect(await run("doctor")).toMatchObject({ code: 2, stderr: expect.stringContaining('"biuld"') });
   });
 
   it.each([

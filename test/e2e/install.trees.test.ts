@@ -9,10 +9,10 @@ import { scratch } from "../support/scratch.js";
 const ROOT = join(import.meta.dirname, "../..");
 const RELEASED = join(ROOT, "test/fixtures/state-81d8f65");
 
-/** zsh completes only on a terminal. Once Tab has done so, the command's name is swapped for an echo. */
+/** zsh completes only on a terminal. Once Tab has done so, the line is turned into an echo. */
 const TAB_IN_ZSH = `zmodload zsh/zpty && zpty shell zsh -f
   zpty -w shell 'autoload compinit; compinit -uD; source <(bot completion zsh); bindkey -e'
-  zpty -w shell $'bot check --dir\\t\\C-a\\C-d\\C-d\\C-decho typ""ed:'
+  zpty -w shell $'bot check --dir\\t\\C-aecho typ""ed: '
   zpty -w shell exit
   zpty -r shell`;
 
@@ -58,7 +58,10 @@ it.each([
   expect(await inShell("fish", "bot completion fish | source; complete -C 'bot check --dir'")).toMatch(
     /^--dirty\t/,
   );
-  expect(await inShell("zsh", TAB_IN_ZSH)).toContain("typed: check --dirty");
+  expect(await inShell("fish", "bot completion fish | source; complete -C 'bot series li'")).toMatch(
+    /^lib\//,
+  );
+  expect(await inShell("zsh", TAB_IN_ZSH)).toContain("typed: bot check --dirty");
 
   cpSync(join(RELEASED, "state"), join(prefix, "state"), { recursive: true });
   const status = await run("patchtap", "status", "--state", "state", "--format", "json");

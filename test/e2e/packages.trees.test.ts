@@ -16,7 +16,7 @@ function privateApt(offered: Record<string, string>) {
   const entries = Object.entries(offered).map(([name, more]) => {
     const deb = join(root, `${name}.deb`);
     const source = writeFiles(scratch(), { "DEBIAN/control": control(name, more) });
-    execFileSync("dpkg-deb", ["--nocheck", "--root-owner-group", "--build", source, deb]);
+    execFileSync("dpkg-deb", ["--root-owner-group", "--build", source, deb]);
     const bytes = readFileSync(deb);
     const sum = createHash("sha256").update(bytes).digest("hex");
     return `${control(name, more)}Filename: ./${name}.deb\nSize: ${bytes.length}\nSHA256: ${sum}\n`;

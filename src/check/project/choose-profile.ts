@@ -81,11 +81,20 @@ export async function settingsFor(
   return { ...settings, profile: await fit(tree, profile), profileIsGuess: false };
 }
 
-/** The settings for the main branch of a clone on this machine. Nothing is fetched, so a URL changes nothing. */
+/**
+ * The settings for the main branch of a clone on this machine. Nothing is fetched, so a URL changes nothing.
+ * Nor does what stops recognition, such as a missing git; only a mistake in the clone's own profile is thrown.
+ */
 export async function projectAtHand(given: Settings): Promise<Settings> {
   if (!needsBaseForProfile(given)) return given;
-  if ((await findRepository(given, process.cwd())).kind === "url") return given;
-  const settings = await guessProject(given);
-  const mirror = await openMirror(settings);
-  return settingsFor({ settings, mirror }, await mirror.mainTip());
+  const source = await findRepository(given, process.cwd()).catch(() => null);
+  if (source?.kind !== "clone") return given;
+  const own = given.profileIsGuess ? await withOwnProfile(given, source) : null;
+  try {
+    const settings = own ?? (await guessProject(given));
+    const mirror = await openMirror(settings);
+    return await settingsFor({ settings, mirror }, await mirror.mainTip());
+  } catch {
+    return own ?? given;
+  }
 }

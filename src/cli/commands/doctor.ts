@@ -11,9 +11,7 @@ function table(heading: string, items: Diagnostic[]): string {
 async function run(flags: SettingFlags & { format: string; install?: boolean }): Promise<void> {
   const { checkMachine, missingPackages } = await import("../doctor/check-machine.js");
   const { projectAtHand } = await import("../../check/project/choose-profile.js");
-  const given = loadSettings(flags);
-  // What stops recognition, such as a missing git, is among the things that the doctor reports.
-  const settings = await projectAtHand(given).catch(() => given);
+  const settings = await projectAtHand(loadSettings(flags));
   let machine = await checkMachine(settings);
   if (flags.install) {
     const { installPackages } = await import("../doctor/install-packages.js");

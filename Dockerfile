@@ -8,7 +8,7 @@ RUN apt-get update \
 ENV npm_config_nodedir=/usr/local
 WORKDIR /opt/patchtap
 COPY package.json package-lock.json ./
-RUN npm ci --ignore-scripts && npm rebuild better-sqlite3
+RUN npm ci --ignore-scripts && npm run sqlite
 COPY tsconfig.json ./
 COPY src src
 RUN npm run build && npm prune --omit=dev --ignore-scripts

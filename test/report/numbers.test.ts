@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { headline } from "../../src/report/headline.js";
 import { render } from "../../src/report/render.js";
 import type { Report, Run } from "../../src/report/types.js";
-import { sampleFailure, sampleReport, sampleRun, VARIANTS } from "../support/reports.js";
+import { sampleAdvice, sampleFailure, sampleReport, sampleRun, VARIANTS } from "../support/reports.js";
 
 const RUNS = { seed: 32, numRuns: Number(process.env.PATCHTAP_PROPERTY_RUNS ?? 200) };
 const JOBS = ["leaks", "asan-ubsan", "breaking-changes"];
@@ -133,6 +133,19 @@ test("a pass has ten lines at most, and only a whole one is green", () => {
     expect(render(report, "markdown").includes("\u2705")).toBe(
       !report.quick && !isCut && report.runs.length > 0,
     );
+  });
+  fc.assert(property, RUNS);
+});
+
+test("the places of a repeated point add up, though several patches touch one line", () => {
+  const place = fc.record({ file: fc.constantFrom("a.c", "b.c"), line: fc.integer({ min: 1, max: 12 }) });
+  const property = fc.property(fc.array(place, { minLength: 1, maxLength: 40, size: "max" }), (places) => {
+    const prose = render(sampleReport({ findings: places.map(sampleAdvice) }), "mail").replace(/\s+/g, " ");
+    const others = new Set(places.map(({ file, line }) => `${file}:${line}`)).size - 1;
+    const list = /more places? \((.*?)\)/.exec(prose)?.[1] ?? "";
+    const named = list.replace(/and \d+ more/, "").match(/\d+/g)?.length ?? 0;
+    expect(numberIn(prose, /goes for (\w+) more place/)).toBe(others);
+    expect(named + numberIn(list, /and (\d+) more/)).toBe(others);
   });
   fc.assert(property, RUNS);
 });

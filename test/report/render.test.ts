@@ -17,6 +17,12 @@ const unwrapped = (text: string) => text.replace(/\s+/g, " ");
 describe("each reader", () => {
   const fullCheck = `bot check --no-quick --repo /home/author/src/git ${"a".repeat(50)}@example.org`;
 
+  test("how the scripts were chosen is said of a pass, and not of a failure", () => {
+    const said = { remarks: ["No script was found for a.c."], remarkKinds: ["plan" as const] };
+    expect(render({ ...CASES.pass, ...said }, "mail")).toContain("No script was found");
+    expect(render(failingReport(said), "mail")).not.toContain("No script was found");
+  });
+
   test("a terminal gets flags and paths, with the command on one line", () => {
     const text = render(CASES["quick-pass"], "text", { fullCheck });
     expect(text).toContain(`\n    ${fullCheck}\n`);

@@ -46,16 +46,16 @@ export function summary(found: Finding): string {
   return place ? `${place} - ${found.message}` : found.message;
 }
 
-/** "The same goes for 11 more: line 14, ...", for all but the first of the group. */
+/** "The same goes for 11 more places (lines 14, ...)", for all but the first of the group. Each counts once. */
 export function repeats([first, ...rest]: Group<Finding>, report: Report, detail: Detail): string {
-  if (rest.length === 0) return "";
   const near = rest.every(({ file, line }) => file !== null && file === first.file && line !== null);
-  const places = rest.map((found) =>
-    brief(near ? `${found.line}` : placeOf(found) || (culprit(found, report) ?? "")),
-  );
-  const some = listed(distinct(places.filter(Boolean)), Math.min(detail.items, near ? 8 : 3));
-  const where = near ? `line${rest.length === 1 ? "" : "s"} ${some}` : some;
-  return `The same goes for ${count(rest.length, "more place")}${where ? ` (${where})` : ""}.`;
+  const nameOf = (found: Finding): string =>
+    brief(near ? `${found.line}` : placeOf(found) || (culprit(found, report) ?? ""));
+  const places = distinct(rest.map(nameOf)).filter((name) => name !== "" && name !== nameOf(first));
+  if (places.length === 0) return "";
+  const some = listed(places, Math.min(detail.items, near ? 8 : 3));
+  const where = near ? `line${places.length === 1 ? "" : "s"} ${some}` : some;
+  return `The same goes for ${count(places.length, "more place")} (${where}).`;
 }
 
 function circumstances(found: Finding, report: Report, said: Said): string[] {

@@ -59,6 +59,8 @@ export function remarksFor(report: Report, reader: Pick<Detail, "whole" | "termi
   const isWarning = (kind?: RemarkKind): boolean => kind === "harness" || kind === "disabled";
   const isShown = (kind?: RemarkKind): boolean => {
     if (kind === "terminal") return reader.terminal;
+    // How the scripts were chosen qualifies a pass, and is no help with a failure.
+    if (kind === "plan") return reader.whole || report.verdict !== "fail";
     return reader.whole || (kind !== "detail" && kind !== "profile");
   };
   return [...ofKind(isWarning), ...ofKind((kind) => !isWarning(kind) && isShown(kind))];

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setDefaultAutoSelectFamilyAttemptTimeout } from "node:net";
 import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../util/errors.js";
@@ -31,6 +32,8 @@ const NEED_ALL = ["completion", "man"];
 async function main(): Promise<void> {
   // On a machine with memory to spare, V8 lets garbage grow to four times the live heap. Builds and tests need it more.
   setFlagsFromString("--heap-growing-percent=20");
+  // Node gives up on each of a host's addresses after 250 ms, which a slow link can miss every time.
+  setDefaultAutoSelectFamilyAttemptTimeout(2500);
   const program = new Command("bot")
     .description("Applies a patch series, runs the tests that it affects, and says what broke.")
     .version(packageVersion())

@@ -118,11 +118,11 @@ describe("the doctor", () => {
     );
     expect([doctor.code, doctor.stdout]).toEqual([
       3,
-      expect.stringMatching(/problem +database .*npm rebuild[\s\S]*Not ready/),
+      expect.stringMatching(/problem +database .*npm run sqlite[\s\S]*Not ready/),
     ]);
     expect([daemon.code, daemon.stderr]).toEqual([
       3,
-      expect.stringMatching(/^bot: .*"npm rebuild better-sqlite3" in \/.*\n$/),
+      expect.stringMatching(/^bot: .*"npm run sqlite" in \/.*\n$/),
     ]);
   });
 });

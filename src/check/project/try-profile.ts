@@ -1,7 +1,11 @@
+import { Budget } from "../../engine/budget.js";
+import { isUnknown, type Outcome } from "../../engine/outcome.js";
 import type { ExecutorContext, OpenExecutor } from "../../run/executor.js";
 import type { ScriptResult } from "../../run/harness/types.js";
 import type { BuildFailure } from "../../run/trees/recipe.js";
-import { InputError } from "../../util/errors.js";
+import { BotError, InputError } from "../../util/errors.js";
+import { settleAll } from "../../util/promises.js";
+import { openTasks } from "../jobs/context.js";
 import { chooseVariants, resolveVariants } from "../variants.js";
 
 export interface Trial {
@@ -22,17 +26,24 @@ export async function tryProfile(
   if (!variant) throw new InputError("the main branch lacks what each variant in matrix needs");
   const { env, recipe } = variant;
   const results = new Map<string, ScriptResult>();
-  const executor = await context.openExecutor(context, [commit], noSandbox);
+  const budget = new Budget();
+  const stop = (): void => budget.end();
+  context.signal?.addEventListener("abort", stop);
+  const tasks = await openTasks(context, [commit], budget, { noSandbox });
+  const known = <T>(outcome: Outcome<T>): T => {
+    if (isUnknown(outcome)) throw new BotError(outcome.reason);
+    return outcome;
+  };
   try {
-    const failure = await executor.build(commit, recipe);
+    const failure = known(await tasks.build(commit, recipe));
     const run = async (script: string): Promise<void> => {
-      const result = await executor.run({ commit, script, env, recipe });
-      if (result) results.set(script, result);
+      results.set(script, known(await tasks.script({ commit, script, env, recipe })));
       progress?.({ kind: "runs", done: results.size, total: scripts.length, running: [] });
     };
-    if (!failure) await Promise.all(scripts.map(run));
+    if (!failure) await settleAll(scripts.map(run));
     return { failure, results };
   } finally {
-    await executor.close();
+    context.signal?.removeEventListener("abort", stop);
+    await tasks.close();
   }
 }

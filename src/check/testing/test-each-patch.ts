@@ -3,9 +3,9 @@ import { selectByRules } from "../../select/select-by-rules.js";
 import { sum } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
 import type { JobContext } from "../jobs/context.js";
-import { type Plan, UNKNOWN_SECONDS } from "../plan.js";
+import type { Plan } from "../plan.js";
 import { variantsFor } from "../variants.js";
-import type { WantedRun } from "./first-runs.js";
+import { startingWithin, type WantedRun } from "./first-runs.js";
 
 /** The script time, over all earlier patches, for runs that are unlikely to fail. */
 const SPARE = { seconds: 10, shareOfTip: 0.1 };
@@ -55,10 +55,8 @@ export async function runsOnEarlierPatches(
   const isScript = matcher(suite.scripts);
   const planned = new Map(plan.scripts.map(({ script, seconds }) => [script, seconds]));
   const usual = plan.variants.filter(({ tipOnly }) => !tipOnly);
-  let spare = Math.max(
-    SPARE.seconds,
-    SPARE.shareOfTip * sum(atTip, ({ seconds = UNKNOWN_SECONDS }) => seconds),
-  );
+  const seconds = Math.max(SPARE.seconds, SPARE.shareOfTip * sum(atTip, (run) => run.seconds ?? 0));
+  const spare = startingWithin((1000 * seconds) / context.tasks.executor.jobs);
   const runs: WantedRun[] = [];
   for (const step of timeline.steps(0, timeline.tip - 1).reverse()) {
     const later = await timeline.changes(step, timeline.tip);
@@ -66,20 +64,18 @@ export async function runsOnEarlierPatches(
       // When only other scripts change after this patch, the run at the tip is this very run.
       if (planned.has(script) && later.every(({ path, oldPath }) => isScript(path) && oldPath !== script))
         continue;
-      const seconds = planned.get(script);
       for (const [rank, variant] of variantsFor(suite, script, usual).entries()) {
-        const isSpare = need === "unlikely" || (need === "likely" && rank > 0);
-        const priority = [isSpare ? URGENCY.spare : URGENCY.earlierPatches, -step, rank];
-        runs.push({ ...(need !== "own" && optional), step, script, variant, seconds, priority });
+        const run = { ...(need !== "own" && optional), step, script, variant, seconds: planned.get(script) };
+        if (need === "own" || (need === "likely" && rank === 0))
+          runs.push({ ...run, priority: [URGENCY.earlierPatches, -step, rank] });
+        else {
+          const whyNot = (): string | undefined =>
+            (run.seconds ?? 0) > seconds ? "it takes too long" : (run.whyNot?.() ?? spare.whyNot());
+          // Every patch gets its first variant before any gets a second.
+          runs.push({ ...run, ...spare, whyNot, priority: [URGENCY.spare, rank, -step] });
+        }
       }
     }
-  }
-  // Every patch gets its first variant before any gets a second.
-  const spareRuns = runs.filter(({ priority }) => priority?.[0] === URGENCY.spare);
-  for (const run of spareRuns.toSorted((a, b) => usual.indexOf(a.variant) - usual.indexOf(b.variant))) {
-    const { seconds = UNKNOWN_SECONDS } = run;
-    if (seconds > spare) run.whyNot = () => "there was no time to spare";
-    else spare -= seconds;
   }
   return runs;
 }

@@ -13,7 +13,7 @@ function cannotOpen(file: string, error: unknown): BotError {
     return new BotError(`cannot open ${file}: ${messageOf(error)}`);
   }
   return new BotError(
-    `SQLite's binding is not built for this Node.js; run "npm rebuild better-sqlite3" in ${packagePath(".")}`,
+    `SQLite's binding is not built for this Node.js; run "npm run sqlite" in ${packagePath(".")}`,
   );
 }
 

@@ -100,7 +100,7 @@ export class BuildTrees {
     await this.evict();
     const candidates = [...this.finished].filter(([other]) => commit !== start || other === root?.commit);
     const built = await this.buildFrom(commit, await this.seeds.choose(commit, candidates), this.options);
-    if (isDoubtful(built) && commit !== start) {
+    if (isDoubtful(built) && commit !== start && !rootFailure) {
       this.baseRebuilt ??= this.rebuildBase();
       await this.baseRebuilt;
     }

@@ -2,7 +2,15 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { stringify } from "yaml";
 import { bot } from "../../support/bot.js";
-import { addTest, checkJson, DEMO_PROFILE, demoConfig, demoRepo, testCase } from "../../support/demo.js";
+import {
+  addTest,
+  append,
+  checkJson,
+  DEMO_PROFILE,
+  demoConfig,
+  demoRepo,
+  testCase,
+} from "../../support/demo.js";
 import { faults, replace } from "../../support/git-tree.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
 
@@ -86,14 +94,20 @@ it("calls a variant that cannot run here not run, and no error", async () => {
   });
 });
 
-it("does not blame a limit that only a conditional variant reaches", async () => {
+it.each([
+  ["blames a limit that a test reaches in a conditional variant alone", "", "fail", "failed"],
+  [
+    "does not judge a limit in a new test that only a conditional variant runs",
+    '"$(test -n "$LONG" && echo true)"',
+    "pass",
+    "not run",
+  ],
+])("%s", async (_, prerequisite, verdict, status) => {
   const matrix = { long: { env: { LONG: "1" }, when: [{ files: ["t/*"] }] } };
-  const floods = { [SECOND]: addTest("large", 'test -z "$LONG" || { head -c 9M /dev/zero; sleep 60; }') };
+  const body = 'test -z "$LONG" || { head -c 9M /dev/zero; sleep 60; }';
+  const floods = { [SECOND]: append(`test_expect_success ${prerequisite} large '${body}'`) };
   const { check } = setUp({ matrix }, [floods], { config: { limits: { output: "1M" } } });
-  expect(await check()).toMatchObject({
-    verdict: "pass",
-    ciJobs: [{ name: "long", status: "not run", reason: expect.stringContaining("printed more than") }],
-  });
+  expect(await check()).toMatchObject({ verdict, ciJobs: [{ name: "long", status }] });
 });
 
 it("prepares and runs a subsuite when the series could break it", async () => {

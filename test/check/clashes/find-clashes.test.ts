@@ -363,7 +363,7 @@ test.each([
     CALLER,
     "pass",
     ["build bb/rename seen"],
-    2,
+    1,
   ],
 ])(
   "a quick check that %s starts its trial beside the runs",

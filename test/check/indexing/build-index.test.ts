@@ -125,7 +125,7 @@ test("a reroll of the messages alone runs nothing, and is reviewed afresh", asyn
     },
   });
   const quick = { matrix: ["default"], quick: true };
-  expect((await checkHead([], { ...quick, reuse: () => first })).report.quick).toBeUndefined();
+  expect((await checkHead([], { ...quick, reuse: () => first })).ran).toBe(true);
   const afterQuick = await checkHead([], { matrix: ["default"], reuse: () => ({ ...first, quick: true }) });
   expect(afterQuick.ran).toBe(true);
   // With another variant to run, the earlier results are not enough.

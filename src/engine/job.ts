@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Counts, Finding } from "../report/types.js";
 import type { Policy } from "./counts.js";
 import { isUnknown, type Outcome, type Unknown } from "./outcome.js";
@@ -23,6 +22,8 @@ export interface Sighting<Problem> {
   problem: Problem;
   /** How many runs have shown it already; one by default. */
   failures?: number;
+  /** How many others that are just like it come before it in its step. */
+  copies?: number;
 }
 
 /** What the judge found out about a sighting. */
@@ -73,30 +74,46 @@ export interface SimpleJob<Problem, Context extends Line>
   extends Pick<Job<Problem, Context>, "name" | "describe" | "policy"> {
   /** Runs the check on one step, through `context.tasks`. */
   observe(context: Context, step: number, attempt: number): Promise<Outcome<Problem[]>>;
-  /** Whether two steps have the same problem. By default, they must be deeply equal. */
-  isSame?(a: Problem, b: Problem): boolean;
+  /** What stays the same of a problem from step to step: no line number, and a file by its name at the tip. */
+  identify(context: Context, problem: Problem, step: number): string | Promise<string>;
   /** The steps to check, in rising order. By default the tip alone, and others only to place a problem. */
   steps?: number[];
+}
+
+function timesIn(ids: string[], id: string | undefined): number {
+  return ids.filter((other) => other === id).length;
 }
 
 export function simpleJob<Problem, Context extends Line>(
   job: SimpleJob<Problem, Context>,
 ): Job<Problem, Context> {
-  const { observe, isSame = isDeepStrictEqual } = job;
+  const { observe, identify } = job;
+  const idsOf = (context: Context, problems: Problem[], step: number): Promise<string[]> =>
+    Promise.all(problems.map((problem) => identify(context, problem, step)));
   const stepsOf = ({ timeline }: Context): number[] => job.steps ?? [timeline.tip];
   return {
     ...job,
     async *look(context): AsyncGenerator<Sighting<Problem>[] | Unknown> {
       for (const step of stepsOf(context).toReversed()) {
         const problems = await observe(context, step, 0);
-        yield isUnknown(problems) ? problems : problems.map((problem) => ({ step, problem }));
+        if (isUnknown(problems)) yield problems;
+        else {
+          const ids = await idsOf(context, problems, step);
+          yield problems.map((problem, at) => ({
+            step,
+            problem,
+            copies: timesIn(ids.slice(0, at), ids[at]),
+          }));
+        }
       }
     },
     wasLookedAt: (context, _, step) => stepsOf(context).includes(step),
-    async stateOf(context, { problem }, step, attempt) {
+    async stateOf(context, seen, step, attempt) {
       const problems = await observe(context, step, attempt);
       if (isUnknown(problems)) return problems;
-      return problems.some((other) => isSame(problem, other)) ? "present" : "absent";
+      // One old problem excuses one copy of itself, and no more.
+      const id = await identify(context, seen.problem, seen.step);
+      return timesIn(await idsOf(context, problems, step), id) > (seen.copies ?? 0) ? "present" : "absent";
     },
   };
 }

@@ -126,6 +126,7 @@ export class Tasks {
   /**
    * Runs shell text at the root of a read-only copy of the commit's files, with `args` as its "$@" and a writable
    * `$TMPDIR`. The tree is built only with a `recipe`. `isParallel`: the text itself starts several processes.
+   * A command that a limit has `stopped` is a result too: that may be the patch's doing.
    */
   async command(
     commit: string,

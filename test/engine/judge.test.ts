@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { CHANCY, STEADY } from "../../src/engine/counts.js";
+import { simpleJob } from "../../src/engine/job.js";
 import { judge } from "../../src/engine/judge.js";
 import { isUnknown, Unknown } from "../../src/engine/outcome.js";
 import { fakeTasks } from "../support/fake-executor.js";
@@ -100,4 +101,21 @@ it("gives the counts behind a judgement, and asks a steady tool once", async () 
 
 it("makes no rerun on one core when the base has it", async () => {
   expect(await hear("x x", CHANCY, 1)).toMatchObject({ said: "preexisting", runs: 3 });
+});
+
+it.each([
+  ["an old problem that moves", "a1 a2 a3", "a3 preexisting"],
+  ["a new one beside it", "a1 a1,b2 a2,b3", "a2 preexisting, b3 new 1"],
+  ["a second copy of an old one", "a1 a1 a1,a2", "a1 preexisting, a2 new 2"],
+])("a simple job: %s", async (_, table, said) => {
+  const steps = table.split(" ").map((word) => word.split(","));
+  const job = simpleJob({
+    name: "a job",
+    observe: async (_context, step) => steps[step],
+    identify: (_context, problem) => problem[0],
+    describe: () => null,
+  });
+  const { judgements } = await judge(job, { timeline: { tip: steps.length - 1 }, tasks: fakeTasks({}) });
+  const each = judgements.map(({ problem, status, culprits }) => [problem, status, ...culprits].join(" "));
+  expect(each.join(", ")).toBe(said);
 });

@@ -21,7 +21,7 @@ export function buildJob(variants: [Variant, ...Variant[]], steps?: number[]): J
       return isUnknown(failure) ? failure : failure ? [{ ...failure }] : [];
     },
     // Which error a parallel build meets first is chance.
-    isSame: () => true,
+    identify: () => "",
     async describe({ tasks, timeline, settings }, { problem, step, culprits: [first = step] }) {
       const earliest = await tasks.build(timeline.commit(first), recipe);
       const { file, line, summary, excerpt } = explainBuildFailure(

@@ -32,6 +32,7 @@ async function runStages(
   const { onTip } = options;
 
   // Find the base, and apply the patches to it.
+  given.progress?.({ kind: "step", text: "Applying the patches" });
   const [latestIndex] = onTip || options.command === "lint" ? [] : await listIndexes(given.settings);
   const applied = await mirror.apply(submission, { base: options.base, indexed: latestIndex?.commit });
   report.add({ series: applied.series, base: applied.base });
@@ -54,6 +55,7 @@ async function runStages(
   report.add({ tree: patchTrees.at(-1) ?? "", patchTrees });
 
   // Select the scripts and their variants.
+  if (options.command !== "lint") given.progress?.({ kind: "step", text: "Choosing the test scripts" });
   let plan = options.command === "lint" ? null : await planTests(timeline, context, options);
   if (plan && onTip) plan = await withFailuresFirst(plan, onTip, mirror, timeline.commit(timeline.tip));
   report.add({
@@ -62,6 +64,7 @@ async function runStages(
   });
   if (options.quick) report.add({ quick: true });
   report.remarkOn("plan", plan?.remarks ?? []);
+  report.remarkOn("detail", plan?.details ?? []);
   if (options.command === "plan") return report.add({ verdict: "pass", unrun: plan?.quick?.unrun ?? [] });
 
   // Build, lint and test, judge what fails, and try the merges.

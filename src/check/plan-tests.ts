@@ -30,7 +30,7 @@ async function withoutIndex(input: SelectInput, timeline: Timeline): Promise<Sel
   const isGuess =
     changes.some(({ path }) => coverage && isTraceable(coverage, path)) &&
     scripts.length < testsAmong(profile, await trees.listFiles(to)).length;
-  return { scripts, remarks: isGuess ? [...remarks, NO_INDEX] : remarks };
+  return { scripts, remarks, details: isGuess ? [NO_INDEX] : [] };
 }
 
 /** The selected scripts, and then all the others, the longest first so that the cores finish together. */
@@ -91,7 +91,7 @@ export async function planTests(
     if (!index || !profile.coverage) return withoutIndex(input, timeline);
     const chosen = await selectByCoverage(input, profile.coverage, index);
     const names = variants.map(({ name }) => name);
-    const { scripts, remarks } = assignVariants(
+    const { scripts, remarks, details } = assignVariants(
       chosen.scripts,
       index,
       names,
@@ -102,8 +102,9 @@ export async function planTests(
     const patch = timeline.tip === 1 ? timeline.patch(1) : null;
     const advice = advises ? chosen.advice.map((one) => ({ ...one, patch })) : [];
     // A quick check assigns the variants anew.
-    const onVariants = options.quick && !options.matrix ? [] : remarks;
-    return { scripts, remarks: [...chosen.remarks, ...onVariants], advice, coverage: chosen };
+    const onVariants =
+      options.quick && !options.matrix ? {} : { remarks: [...chosen.remarks, ...remarks], details };
+    return { scripts, remarks: chosen.remarks, ...onVariants, advice, coverage: chosen };
   };
   const { coverage, ...selection } = options.all
     ? await withTheRest(input, await select(), index)

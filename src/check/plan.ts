@@ -32,6 +32,8 @@ export interface Plan {
   /** In running order. */
   scripts: PlannedScript[];
   remarks: string[];
+  /** Remarks that a reply leaves out. */
+  details?: string[];
   /** Shown only when nothing fails. */
   advice?: Finding[];
   /** Only the plan of a quick check has it. */

@@ -46,6 +46,7 @@ export class ReportDraft {
       seconds: 0,
     };
     this.remarkOn("apply", submission.remarks);
+    this.remarkOn("terminal", (submission.kind !== "remote" && submission.hints) || []);
   }
 
   add(fields: Partial<Report>): void {

@@ -151,4 +151,6 @@ export interface MailSubmission {
   /** The user's own files, or the `git diff` that they piped in. Either may start from their own commits. */
   local?: "files" | "piped diff";
   remarks: string[];
+  /** Remarks that name a flag, and so are for a terminal alone. */
+  hints?: string[];
 }

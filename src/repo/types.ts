@@ -77,7 +77,7 @@ export interface Mirror extends Trees {
 export type Submission =
   | MailSubmission
   /** A revision range of the source repository. `uncommitted` is a diff on its tip, checked as one more patch. */
-  | { kind: "range"; range: string; uncommitted?: Buffer; remarks: string[] }
+  | { kind: "range"; range: string; uncommitted?: Buffer; remarks: string[]; hints?: string[] }
   /** Commits to fetch: those of `head` at `url` that `baseRef` there, and `base`, lack. */
   | {
       kind: "remote";

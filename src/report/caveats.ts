@@ -26,11 +26,13 @@ function cutShortClause(report: Report): string | false {
 
 function quickClause(report: Report): string | false {
   if (!report.quick) return false;
-  const omissions = present([
-    gapsOf(report, true).absent.length > 0 && "left out other scripts",
-    report.command === "check" && report.series.patches.length > 1 && "did not test each patch",
+  const limits = present([
+    gapsOf(report, true).absent.length > 0 && "the likeliest scripts",
+    report.command === "check" && report.series.patches.length > 1 && "after the last patch",
   ]);
-  return omissions.length > 0 ? `this quick check ${listed(omissions)}` : "this was only a quick check";
+  return limits.length > 0
+    ? `this quick check ran only ${limits.join(", and only ")}`
+    : "this was only a quick check";
 }
 
 function jobsClause(report: Report): string | false {

@@ -95,7 +95,7 @@ function verdict(report: Report): string {
       return `${seriesName(report)} ${success(report)}`;
     case "fail": {
       const unseen = blindSpots(report);
-      return `${failure(report)}${unseen.length > 0 ? `; there may be more, as ${joined(unseen)}` : ""}`;
+      return `${failure(report)}${unseen.length > 0 ? `; there may be other faults, as ${joined(unseen)}` : ""}`;
     }
     case "skipped":
       return `${seriesName(report)} was not tested${why}`;

@@ -52,7 +52,7 @@ function summary(report: Report, detail: Detail, said: Block[]): Block[] {
   return [...blocks, ...(hasRoom ? otherChecks(report, detail, variants) : [])];
 }
 
-/** What a report says, in the order in which its reader needs it: the verdict, what to do, and the evidence. */
+/** What a report says, in the order in which its reader needs it: the verdict, its evidence, and then advice. */
 export function outline(report: Report, asked: Detail, { threaded = false } = {}): Block[] {
   if (report.verdict === "error") {
     return [opening(report, asked), ...evidence(report, asked), ...remarks(report, asked)];
@@ -73,10 +73,10 @@ export function outline(report: Report, asked: Detail, { threaded = false } = {}
   ];
   return [
     ...said,
+    ...(planning ? [] : summary(report, detail, said)),
     ...clashes(report, detail),
     ...advice(report, detail),
     ...(detail.whole ? proofs(report, detail) : []),
-    ...(planning ? [] : summary(report, detail, said)),
   ];
 }
 

@@ -16,6 +16,8 @@ export interface Task {
   untraced?: boolean;
   /** A sanitizer gives whole stacks, which is slow. */
   stacks?: boolean;
+  /** A program that leaks fails, as it does in the project's own runs. */
+  leaksFail?: boolean;
   /** The run ends once the test with this title is over. */
   until?: string;
   /** Milliseconds, when less than the configured limit will do. */

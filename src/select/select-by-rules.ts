@@ -74,9 +74,12 @@ export function remarksOn({ unrun, untested }: Pick<Reasons, "unrun" | "untested
     ),
     ...remark(
       untested.filter(isKept),
-      (files) => `No script was found for the change to ${files}, so it may go untested.`,
+      (files) => `No test script is known to cover the change to ${files}, so it may go untested.`,
     ),
-    ...remark(deleted, (files) => `No script was found for the deletion of ${files}, so it may go untested.`),
+    ...remark(
+      deleted,
+      (files) => `No test script is known to cover the deletion of ${files}, so it may go untested.`,
+    ),
   ];
 }
 

@@ -70,6 +70,7 @@ const operationSchema = z.discriminatedUnion("kind", [
     env: variables,
     untraced: z.boolean().optional(),
     stacks: z.boolean().optional(),
+    leaksFail: z.boolean().optional(),
     until: z.string().optional(),
     timeout: amount.optional(),
     alone: z.boolean(),

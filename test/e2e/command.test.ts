@@ -100,7 +100,7 @@ describe("when a check is cut short", () => {
 
   it("the series' time limit is an error", async () => {
     const { code, stdout } = await (await hanging({ limits: { series: "3s" } })).done;
-    expect([code, JSON.parse(stdout).reason]).toEqual([3, "the check took more than its 3s"]);
+    expect([code, JSON.parse(stdout).reason]).toEqual([3, "no test ran, as the check took more than its 3s"]);
   });
 });
 
@@ -177,6 +177,6 @@ describe("bad input gets one sentence and exit 2", () => {
   ])("%s", async (cause, args) => {
     const { code, stdout, stderr } = await botInProcess(["check", ...args]);
     expect([code, stdout, stderr]).toEqual([2, "", expect.stringMatching(cause)]);
-    expect(stderr.trimEnd()).not.toContain("\n");
+    expect(stderr.replace("Applying the patches\n", "").trimEnd()).not.toContain("\n");
   });
 });

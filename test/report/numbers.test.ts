@@ -82,7 +82,7 @@ test.each(["text", "mail", "markdown"] as const)(
 
       let inTable = 0;
       for (const [name, ...cells] of rows) {
-        const shared = numberIn(name, /^(\d+) (other )?scripts$/);
+        const shared = numberIn(name, /^(\d+) (more )?scripts$/);
         const runs = shared ? others : json.runs.filter((run) => isRowOf(name, run));
         expect(new Set(runs.map(({ script }) => script)).size).toBe(shared || 1);
         inTable += shared || 1;

@@ -129,7 +129,7 @@ describe("mail", () => {
     const mail = render({ ...CASES.pass, findings: [...findings, best] }, "mail");
     expect(mail.match(/Write instead/g)).toHaveLength(3);
     expect(mail.split("Write instead")[0]).toContain("The best point.");
-    expect(mail).toContain("8 lesser points are left out");
+    expect(mail).toContain("8 more suggestions are left out");
   });
 
   test("only a web address is linked", () => {

@@ -101,7 +101,7 @@ describe("scripts", () => {
       scripts: [],
       remarks: [
         "The change to t/perf/p0001-x.sh is not run: tests of that kind are only linted.",
-        "No script was found for the change to wrapper.c, so it may go untested.",
+        "No test script is known to cover the change to wrapper.c, so it may go untested.",
       ],
     });
   });
@@ -171,7 +171,7 @@ describe("commands", () => {
 
   test("a deleted file with no test gets a remark, and a deleted script none", async () => {
     expect((await site.select({ "lonely.c": null, "t/t0450-doc.sh": null })).remarks).toEqual([
-      "No script was found for the deletion of lonely.c, so it may go untested.",
+      "No test script is known to cover the deletion of lonely.c, so it may go untested.",
     ]);
   });
 });

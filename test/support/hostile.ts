@@ -155,6 +155,7 @@ export const hostileReport: fc.Arbitrary<Report> = fc.record({
   skippedOwn: few(fc.record({ script, title: maybe(text), reason: text })),
   proofs: few(fc.record({ patch: number, script, titles: few(text) })),
   remarks: few(text),
+  remarkKinds: few(fc.constantFrom("plan", "harness", "disabled", "detail", "terminal")),
   unjudged: few(fc.record({ script, title: maybe(text), reason: text })),
   ciJobs: few(
     fc.record({

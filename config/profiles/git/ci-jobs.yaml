@@ -303,7 +303,7 @@ ciJobs:
       eachPatch: true
       maxFiles: 1000
       advice: .
-      messages: [{ match: (.+), say: '"git log --check" finds: $1' }]
+      messages: [{ match: '(.+?)\.?$', say: 'git log --check complains of "$1".' }]
 
     directional-formatting:
       needs: { file: ci/check-directional-formatting.bash }

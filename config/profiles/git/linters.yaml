@@ -155,7 +155,7 @@ linters:
     typed: make -C t check-meson
     watch: [t/meson.build, t/Makefile, *scripts, t/unit-tests/*.c]
     messages:
-      - { match: '^\+ (.*)', say: '$1 is not listed. Add the line "  ''$1''," in sorted order.' }
+      - { match: '^\+ (.*)', say: "$1 is not listed. Add it, in sorted order." }
       - {
           match: "^-+ (.*)",
           say: '"$1" is listed, but is no test, or is there twice. Remove or correct the line.',

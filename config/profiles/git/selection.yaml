@@ -59,7 +59,7 @@ select:
   ignore:
     - "{Documentation,ci,.github,po}/**"
     - "**/{Makefile,meson.build,README*,.gitignore,.gitattributes}"
-    - "{INSTALL,COPYING,RelNotes,.*}"
+    - "{INSTALL,COPYING,RelNotes,.*,*.md}"
     - t/helper/*.sh
     - t/{chainlint,greplint,valgrind}/**
     - t/{chainlint*,greplint*,lib-shell-parser,check-non-portable-shell}.pl

@@ -23,11 +23,11 @@ export interface ClashScene {
 
 function whatToDo({ kind, branch }: Clash, branches: readonly string[]): string {
   if (kind === "list") return "Nothing needs to be done.";
-  if (branch === branches[0]) return `Rebase this series on ${branch}.`;
+  if (branch === branches[0]) return `Rebase this series on the current ${branch}.`;
   if (branches.length > 2 && branch === branches.at(-1)) {
-    return "That topic may still change, so it is enough to mention the clash when you send this series.";
+    return "That topic may still change, so it is enough to mention the clash in your cover letter.";
   }
-  return `That topic is likely to reach ${branches[0]} first, so build on it, and say so when you send this series.`;
+  return `That topic is likely to reach ${branches[0]} first, so build on it, and say so in your cover letter.`;
 }
 
 /** Merges the other topic alone into the series, which needs nothing that only the bot has. */
@@ -59,7 +59,7 @@ async function findingFor(scene: ClashScene, gravest: PlacedClash, others: Place
 
   const named = `${shortId(commit.id)} ("${commit.title}")`;
   const isSure = likeliest !== undefined || entry.commits.length === 1;
-  const where = `${scene.branches.length > 1 && clash.branch === scene.branches.at(-1) ? "only " : ""}in ${clash.branch}`;
+  const where = `${scene.branches.length > 1 && clash.branch === scene.branches.at(-1) ? "only " : ""}in ${clash.branch}${clash.branch === scene.branches[0] ? " by now" : ""}`;
   const otherSide = entry.topic
     ? `${entry.topic}, which is ${where}${isSure ? ", at" : " and ends with"} commit ${named}`
     : `commit ${named}, which is ${where}`;

@@ -7,7 +7,7 @@ import type { Clue, Evidence } from "./types.js";
 
 function messageOf({ kind, rule, test, title, message }: Finding): string {
   if (kind === "lint") return `Together they fail the ${rule} check: ${message}`;
-  if (test !== null) return `Together they fail the test "${title}".`;
+  if (test !== null && rule === null) return `Together they fail the test "${title}".`;
   return `With both, ${message.charAt(0).toLowerCase()}${message.slice(1)}`;
 }
 
@@ -26,7 +26,7 @@ async function cluesTo(
   const differing = [...excerpt.matchAll(/^[-+](?![-+ ])(.{8,})$/gm)].slice(0, 4);
   return [
     ...changesLines(file, "added", source, 8),
-    mentions(title ?? "LEAK", 8, (path) => path === script),
+    mentions(rule === null && title !== null ? title : "LEAK", 8, (path) => path === script),
     addsFile((path) => named.includes(posix.basename(path)), 6),
     ...(spec?.needs ? [mentions(spec.needs.text, 4, (path) => path === spec.needs?.file)] : []),
     ...namesIn(message),

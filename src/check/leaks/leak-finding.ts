@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import type { Description, Judgement } from "../../engine/job.js";
+import { isUnknown } from "../../engine/outcome.js";
 import { count, fileName } from "../../report/words.js";
 import type { Frame } from "../../run/harness/types.js";
 import { distinct, type Group } from "../../util/collections.js";
@@ -7,9 +8,9 @@ import { matcher } from "../../util/globs.js";
 import { clip } from "../../util/lines.js";
 import { reproduceScript } from "../findings/reproduce-command.js";
 import type { JobContext } from "../jobs/context.js";
-import type { Observation } from "../testing/observation.js";
+import { type Observation, taskAt } from "../testing/observation.js";
 import { topLevelParts } from "../top-level-parts.js";
-import type { LeakSite } from "./leak-sites.js";
+import { type LeakSite, siteKey } from "./leak-sites.js";
 
 /** A leak in one run, with all the leaks of that run. */
 export interface LeakInRun extends Observation {
@@ -86,6 +87,20 @@ function messageFor({ problem: sightings, status }: Judgement<Leak>, isInChanged
   return `${leaks}. The series changes none of these functions, so the leak may be an old one that only now a test reaches; that fails a check for leaks all the same.`;
 }
 
+/** The first test that a leak makes fail. With several leaks in one run there is no telling which did. */
+async function leakingTest(context: JobContext, [seen]: Leak): Promise<Partial<Description>> {
+  if (distinct(seen.all.map(siteKey)).length > 1) return {};
+  const result = await context.tasks.script({
+    ...taskAt(context, seen),
+    leaksFail: true,
+    affinity: seen.script,
+  });
+  const test =
+    !isUnknown(result) &&
+    result.cases.find(({ outcome }, at) => outcome === "fail" && seen.result.cases[at]?.outcome === "pass");
+  return test ? { test: test.number, title: test.title } : {};
+}
+
 export async function describeLeak(
   context: JobContext,
   judged: Judgement<Leak>,
@@ -118,6 +133,7 @@ export async function describeLeak(
     rule: "leak",
     ...(frame.line > 0 && { file: frame.file, line: frame.line }),
     script,
+    ...(status === "new" && (await leakingTest(context, sightings))),
     variants: distinct(sightings.map((seen) => seen.variant.name)),
     message: messageFor(judged, isChanged),
     excerpt: stackExcerpt(site, frame, matcher(profile.suite.leakStacks.entryPoints)),

@@ -189,7 +189,6 @@ export async function loadCommits(target: CommitTarget, options: CommitOptions):
       `${lack}; ${uncommitted ? "add --dirty to check your uncommitted changes" : "name some, such as -1 for the last one"}`,
     );
   }
-  if (uncommitted)
-    remarks.push(`Your uncommitted changes to ${files} are left out; --dirty checks them too.`);
-  return { kind: "range", range, remarks };
+  const hint = `Your uncommitted changes to ${files} are left out; --dirty checks them too.`;
+  return { kind: "range", range, remarks, ...(uncommitted && { hints: [hint] }) };
 }

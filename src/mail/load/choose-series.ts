@@ -9,6 +9,7 @@ import type { Collection } from "./collection.js";
 export interface Choice {
   series: Series;
   remarks: string[];
+  hints?: string[];
 }
 
 /** Each pair is compared, and a larger file is never meant as one stack of series. */
@@ -130,6 +131,7 @@ export function chooseById(id: string, collection: Collection, all: Series[], la
     return { series: newest, remarks: [remark, ...carriedRemarks(newest)] };
   }
   const address = idOf(newest) === null ? "" : ` <${idOf(newest)}>`;
-  const remark = `A newer version exists: ${newer}${address}${newest.complete ? ". --latest checks that one" : ", still incomplete"}.`;
-  return { series, remarks: [remark, ...carriedRemarks(series)] };
+  const remark = `A newer version exists: ${newer}${address}${newest.complete ? "" : ", still incomplete"}.`;
+  const hints = newest.complete ? ["--latest checks that one."] : undefined;
+  return { series, remarks: [remark, ...carriedRemarks(series)], hints };
 }

@@ -31,7 +31,7 @@ async function submit(
   collection: Collection,
   options: TargetOptions,
 ): Promise<Loaded> {
-  const { series, remarks } = choice;
+  const { series, remarks, hints } = choice;
   requireComplete(series, collection);
   const { settings, signal } = options;
   const outages: string[] = [];
@@ -46,7 +46,7 @@ async function submit(
   const [unread, ...more] = collection.unreadable;
   if (unread) remarks.push(`Left out ${unread}${more.length > 0 ? ` (and ${more.length} more)` : ""}.`);
   const local = prerequisites.every((one) => all.includes(one));
-  return { submission: { kind: "mail", series, prerequisites, remarks }, local };
+  return { submission: { kind: "mail", series, prerequisites, remarks, hints }, local };
 }
 
 export async function loadFiles(paths: string[], options: TargetOptions): Promise<Loaded> {

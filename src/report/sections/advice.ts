@@ -47,7 +47,7 @@ export function advice(report: Report, detail: Detail): Block[] {
   if (points.length === 0) return [];
   const shown = points.slice(0, detail.advice);
   const rest = points.length - shown.length;
-  const more = `${capital(counted(rest, "lesser point", "is", "are"))} left out here`;
+  const more = `${capital(counted(rest, "more suggestion", "is", "are"))} left out`;
   return [
     prose("Suggestions (not counted as failures):", detail),
     ...shown.flatMap((group) => point(group, report, detail)),

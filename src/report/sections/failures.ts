@@ -54,6 +54,8 @@ export function repeats([first, ...rest]: Group<Finding>, report: Report, detail
   const places = distinct(rest.map(nameOf)).filter((name) => name !== "" && name !== nameOf(first));
   if (places.length === 0) return "";
   const some = listed(places, Math.min(detail.items, near ? 8 : 3));
+  if (rest.every(({ file, script }) => file === null && script === null))
+    return `The same goes for ${count(places.length, "more patch", "more patches")}.`;
   const where = near ? `line${places.length === 1 ? "" : "s"} ${some}` : some;
   return `The same goes for ${count(places.length, "more place")} (${where}).`;
 }

@@ -56,7 +56,7 @@ function rowsOf(report: Report, outcomeOf: OutcomeOf, { whole, items }: Detail, 
   const rest = scripts.filter((runs) => !shown.includes(runs));
   const named = (runs: Group<Run>): Row => ({ name: brief(fileName(runs[0].script), 60), runs });
   if (rest.length < 2) return [...shown, ...rest].map(named);
-  const name = `${rest.length} ${shown.length > 0 ? "other " : ""}scripts`;
+  const name = `${rest.length} ${shown.length > 0 ? "more " : ""}scripts`;
   return [...shown.map(named), { name, runs: rest.flat() }];
 }
 

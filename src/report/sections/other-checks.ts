@@ -1,3 +1,4 @@
+import { distinct } from "../../util/collections.js";
 import { type Block, type Detail, prose } from "../blocks.js";
 import { faultsOf } from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
@@ -5,15 +6,18 @@ import { MAIL_WIDTH } from "../formats/wrap.js";
 import type { Report } from "../types.js";
 import { capital, elapsed, listed } from "../words.js";
 
-/** Lint, and then the jobs that did the most work. */
-function cleanChecks(report: Report, columns: string[]): string[] {
+/** Lint, and then the jobs that did the most work. A reply does not name static checks, as their names are ours. */
+function cleanChecks(report: Report, columns: string[], whole: boolean): string[] {
   // A linter that the series may have changed vouches for nothing.
   const isTrusted = report.linters.length > 0 && !report.remarkKinds.includes("harness");
   const isLinted = isTrusted && !faultsOf(report).some(({ kind }) => kind === "lint");
   const jobs = (report.ciJobs ?? [])
     .filter(({ name, status, reason }) => status === "passed" && reason === null && !columns.includes(name))
-    .sort((a, b) => b.seconds - a.seconds);
-  return [...(isLinted ? ["lint"] : []), ...jobs.map(({ name }) => brief(name, 30))];
+    // One that rides on a variant has no runs of its own.
+    .filter(({ name, seconds }) => whole || seconds > 0 || report.linters.includes(name))
+    .sort((a, b) => b.seconds - a.seconds)
+    .map(({ name }) => (whole || !report.linters.includes(name) ? brief(name, 30) : "static analysis"));
+  return distinct([...(isLinted ? ["lint"] : []), ...jobs]);
 }
 
 /** Only a merge that was built and tested rules out a clash. */
@@ -29,15 +33,16 @@ function cleanMerges({ trialMerges = [] }: Report): string {
 function sentence(report: Report, names: string[], most: number): string {
   const some = listed(names.length > most ? [...names.slice(0, most), "others"] : names);
   const hasOld = report.findings.some(({ kind }) => kind === "lint");
-  const clauses = [some && `no ${hasOld ? "new " : ""}complaints from ${some}`, cleanMerges(report)].filter(
-    Boolean,
-  );
+  const clauses = [
+    some && `${some} find${names.length > 1 ? "" : "s"} no ${hasOld ? "new " : ""}error`,
+    cleanMerges(report),
+  ].filter(Boolean);
   return clauses.length > 0 ? `${capital(clauses.join("; "))}.` : "";
 }
 
 /** The checks that found nothing, other than the `columns` of the table. A reply has one line for them. */
 export function otherChecks(report: Report, detail: Detail, columns: string[] = []): Block[] {
-  const names = cleanChecks(report, columns);
+  const names = cleanChecks(report, columns, detail.whole);
   if (detail.whole) {
     const untried = (report.trialMerges ?? [])
       .filter(({ result }) => result === "not tried")

@@ -19,7 +19,10 @@ const MAX_SEARCHES = 50;
 const QUICK_SILENCE = 1 / 3;
 
 export interface ScriptRequest
-  extends Pick<Task, "script" | "env" | "untraced" | "stacks" | "until" | "signal" | "onSleep"> {
+  extends Pick<
+    Task,
+    "script" | "env" | "untraced" | "stacks" | "leaksFail" | "until" | "signal" | "onSleep"
+  > {
   suite: Profile["suite"];
   /** The built tree, on the host. */
   dir: string;
@@ -143,7 +146,9 @@ export async function runScript(given: ScriptRequest, sandbox: Sandbox): Promise
   const job = { ...jobFor(request), isEnough: until ? isPast(until, dialect, program) : undefined };
   try {
     const outcome = await sandbox.run(
-      sanitizer ? { ...job, script: collectingReports(job.script, stacks ? "whole" : "none") } : job,
+      sanitizer
+        ? { ...job, script: collectingReports(job.script, stacks ? "whole" : "none", request.leaksFail) }
+        : job,
     );
     const { output, reports } = sanitizer ? splitReports(outcome.output) : { ...outcome, reports: "" };
     let log: string | undefined;

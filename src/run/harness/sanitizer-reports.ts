@@ -9,6 +9,8 @@ const MAX_LEAKS = 200;
 const MAX_FRAMES = 30;
 const MAX_LINE_LENGTH = 500;
 const ERROR_LINES = 7;
+/** The sanitizer's own default. */
+const LEAK_STATUS = 23;
 
 /** gcc writes `#1 in xmalloc wrapper.c:55`, and clang adds a column. */
 const FRAME = /^\s*#\d+ in (\S+) (\S+?):(\d+)(?::\d+)?$/;
@@ -25,11 +27,15 @@ const STACK_OPTIONS = {
 };
 
 /**
- * Shell text that runs `script` so that a leak fails nothing, and then prints each distinct report. A harness
+ * Shell text that runs `script` so that a leak fails nothing unless `leaksFail`, and then prints each distinct report. A harness
  * that sets these options itself puts its own first, where they yield to the caller's. Other errors still abort.
  */
-export function collectingReports(script: string, stacks: keyof typeof STACK_OPTIONS): string {
-  const options = `exitcode=0:abort_on_error=1:${STACK_OPTIONS[stacks]}:strip_path_prefix='$PWD/':log_path='$reports/log'`;
+export function collectingReports(
+  script: string,
+  stacks: keyof typeof STACK_OPTIONS,
+  leaksFail = false,
+): string {
+  const options = `exitcode=${leaksFail ? LEAK_STATUS : 0}:abort_on_error=1:${STACK_OPTIONS[stacks]}:strip_path_prefix='$PWD/':log_path='$reports/log'`;
   const distinct = `BEGIN { RS = ""; ORS = "\\n\\n" } { key = $0; sub(/leak of [^\\n]*/, "", key) } !seen[key]++`;
   return [
     `reports=$TMPDIR/.sanitizer; mkdir "$reports" || exit`,

@@ -10,6 +10,8 @@ const MIN_SECONDS = 10;
 export interface VariantAssignment {
   scripts: (Selected & { variants?: string[] })[];
   remarks: string[];
+  /** Remarks that a reply leaves out. */
+  details: string[];
 }
 
 /**
@@ -38,14 +40,14 @@ export function assignVariants(
     },
   );
   const limited = scripts.filter(({ variants }) => variants).length;
-  const remarks: string[] = [];
+  const [remarks, details]: [string[], string[]] = [[], []];
   if (limited > 0)
-    remarks.push(
+    details.push(
       `Only in the variants that bear on the change: ${count(limited, "script")} of ${scripts.length}.`,
     );
   if (missed.size > 0)
     remarks.push(
       `Some scripts reach the change only in ${listed([...missed])}, which this check leaves out.`,
     );
-  return { scripts, remarks };
+  return { scripts, remarks, details };
 }

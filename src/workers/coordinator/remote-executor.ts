@@ -190,31 +190,19 @@ export class RemoteExecutor implements Executor {
     const {
       commit,
       recipe,
-      script,
-      env,
-      untraced,
-      stacks,
-      until,
-      timeout,
       alone = false,
       logFile,
       start,
+      affinity = null,
+      signal: _,
+      onSleep: __,
+      ...how
     } = task;
     const answer = await this.ask({
       tree: await this.tree(commit, recipe),
-      operation: {
-        kind: "script",
-        script,
-        env,
-        untraced,
-        stacks,
-        until,
-        timeout,
-        alone,
-        keepLog: logFile !== undefined,
-      },
+      operation: { ...how, kind: "script", alone, keepLog: logFile !== undefined },
       seconds: this.times.get(task),
-      affinity: task.affinity ?? null,
+      affinity,
       start,
     });
     if (!answer) return null;

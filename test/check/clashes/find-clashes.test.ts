@@ -99,7 +99,7 @@ test("a series that gets on with all is tried on seen alone, and that takes half
   integrate(repo, "seen", ["aa/quiet", "zz/calm"]);
   const report = await run(repo, repo.series([HARMLESS]));
   expect(results(report)).toEqual(["seen clean"]);
-  expect(said(report)).toContain("No complaints from lint; no clash with seen.");
+  expect(said(report)).toContain("Lint finds no error; no clash with seen.");
 });
 
 test("conflicts name two topics at most, each with its commit, line and branch", async () => {
@@ -132,7 +132,7 @@ test("a topic that has reached master since the base asks for a rebase", async (
   integrate(repo, "seen", ["aa/quiet"]);
   const report = await run(repo, mbox);
   expect(otherSides(report)).toEqual(["build bb/rename master"]);
-  expect(said(report)).toContain("Rebase this series on master.");
+  expect(said(report)).toContain("Rebase this series on the current master.");
 });
 
 test("a conflict in a sorted list is called trivial, and does not hide a build that breaks", async () => {

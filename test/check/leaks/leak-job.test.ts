@@ -96,7 +96,13 @@ it("finds a new leak in the function and the script of an old one", async () => 
 it("fails a new test that reaches an old leak, and says that it may be old", async () => {
   const { report, lineOf } = await check([{ [SECOND]: REACHES_OLD }]);
   expect(faults(report)).toMatchObject([
-    { script: SECOND, line: lineOf('"old"'), message: expect.stringContaining("may be an old one") },
+    {
+      script: SECOND,
+      test: 2,
+      title: "old",
+      line: lineOf('"old"'),
+      message: expect.stringContaining("may be an old one"),
+    },
   ]);
 });
 

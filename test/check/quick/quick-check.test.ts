@@ -23,7 +23,7 @@ it("tests the tip only, says so, and gives a command that finds the rest", async
   expect(report).toMatchObject({ verdict: "pass", quick: true, builtPatches: [2] });
   expect(report.runs.filter(({ script }) => script === FIRST)).toHaveLength(2);
   const { stdout } = await bot(["check", "--config", config, mbox]);
-  const [, command] = /did\snot\stest\seach\spatch.*For a full check:\s+bot ([^\n]*)/s.exec(stdout);
+  const [, command] = /only\safter\sthe\slast\spatch.*For a full check:\s+bot ([^\n]*)/s.exec(stdout);
   const complete = JSON.parse((await bot([...command.split(" "), "--format", "json"])).stdout);
   expect(complete.quick).toBeUndefined();
   expect(faults(complete)).toMatchObject([{ kind: "build", patch: 1, mended: true }]);

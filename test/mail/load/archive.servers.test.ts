@@ -64,7 +64,8 @@ it("finds a version by any of its mails, in any spelling, and names the newer on
   ]) {
     expect(await load(target), target).toMatchObject({
       titles: ["one", "two"],
-      remarks: ["A newer version exists: v2 <v2@example.org>. --latest checks that one."],
+      remarks: ["A newer version exists: v2 <v2@example.org>."],
+      hints: ["--latest checks that one."],
     });
   }
 });

@@ -106,7 +106,9 @@ describe("with an index of the base", () => {
 
   test("code that was never built is owned up to", async () => {
     const { remarks } = await plan({ "port.c": append("int b = 1;\n") }, { drift: { "port.c": "int a;\n" } });
-    expect(remarks).toEqual([expect.stringContaining("No script was found for the change to port.c")]);
+    expect(remarks).toEqual([
+      expect.stringContaining("No test script is known to cover the change to port.c"),
+    ]);
   });
 
   test("--all runs the rest after the selection", async () => {
@@ -163,7 +165,7 @@ describe("with an index of an earlier commit", () => {
 
 test("with no index, the plan says so when code changes", async () => {
   const using = loadSettings({ config: calcConfig(repo) });
-  expect((await plan({ [LIB]: append("\n") }, { using })).remarks.join()).toContain("no coverage index");
+  expect((await plan({ [LIB]: append("\n") }, { using })).details.join()).toContain("no coverage index");
   expect((await plan({ "t/t1-add.sh": append("\n") }, { using })).remarks).toEqual([]);
 });
 

@@ -8,7 +8,15 @@ import { isUnknown, type Outcome, Unknown } from "./outcome.js";
 import { type Priority, type Request, Scheduler } from "./scheduler.js";
 
 /** The first number of a priority. */
-export const URGENCY = { judging: 0, ownScripts: 1, lint: 2, otherScripts: 3, earlierPatches: 4, spare: 5 };
+export const URGENCY = {
+  judging: 0,
+  linters: 1,
+  ownScripts: 2,
+  checks: 3,
+  otherScripts: 4,
+  earlierPatches: 5,
+  spare: 6,
+};
 
 /** Git's whole suite in four variants has about a tenth of this. */
 const MAX_BYTES = 200 * 2 ** 20;
@@ -55,7 +63,7 @@ export class Tasks {
   static on(executor: Executor, budget: Budget, after?: Tasks): Tasks {
     const { scheduler = new Scheduler(() => executor.capacity), stage = 0 } = after?.shared ?? {};
     const shared = { executor, scheduler, stage: stage + 1, budget, memo: new Map(), bytes: 0 };
-    return new Tasks(shared, { priority: [URGENCY.lint], budget });
+    return new Tasks(shared, { priority: [URGENCY.checks], budget });
   }
 
   with(terms: Partial<Terms>): Tasks {

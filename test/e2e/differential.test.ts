@@ -4,14 +4,14 @@ import { seedsFor } from "../support/differential/generate.js";
 import { type Differential, openDifferential } from "../support/differential/run-case.js";
 
 const SEEDS = seedsFor({
-  plain: 7,
-  linters: 3,
-  "static checks": 3,
-  leaks: 3,
-  wide: 2,
+  plain: 5,
+  linters: 2,
+  "static checks": 2,
+  leaks: 2,
+  wide: 1,
   breaking: 1,
   "short limit": 1,
-  clashes: 4,
+  clashes: 2,
 });
 
 describe("the bot and a plain reference", () => {

@@ -125,6 +125,15 @@ describe("a limit", () => {
     ]);
   });
 
+  it("on the series' time does not keep the linters waiting behind its scripts", async () => {
+    const notExecutable = { "t/t0004-late.sh": `\n${scriptWithTest("fine", "true")}` };
+    const report = await check([{ [MORE]: scriptWithTest("slow", "sleep 100"), ...notExecutable }], {
+      config: { limits: { series: "6s" } },
+      flags: ONE_VARIANT,
+    });
+    expect(report.faults).toMatchObject([{ kind: "lint", file: "t/t0004-late.sh" }]);
+  });
+
   it("is tried again with no static check running", async () => {
     const { draw, dir, config } = dealFates("H", "P");
     const lock = join(writeFiles(dir, { lock: "" }), "lock");
@@ -259,8 +268,8 @@ describe("a break", () => {
     });
     const report = await checkJson(demoConfig(repo, { state: newState() }), mbox, ...ONE_VARIANT);
     expect(report).toMatchObject({ verdict: "pass", base: { commit: fits } });
-    expect(report.remarks.filter((remark) => remark.includes(tip.slice(0, 10)))).toEqual(
-      expect.arrayContaining([expect.stringContaining("t0002-options.sh")]),
+    expect(report.findings).toContainEqual(
+      expect.objectContaining({ script: OPTIONS, clash: expect.objectContaining({ commit: tip }) }),
     );
   });
 });

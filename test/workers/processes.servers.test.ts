@@ -66,7 +66,8 @@ function essence({
   linters,
 }: Awaited<ReturnType<typeof checkJson>>) {
   const counts = runs.map(({ seconds: _, log: __, ...run }: Record<string, unknown>) => run);
-  return { code, verdict, reason, tree, counts, unrun, findings, proofs, linters };
+  const found = findings.map(({ log: _, ...finding }) => finding);
+  return { code, verdict, reason, tree, counts, unrun, findings: found, proofs, linters };
 }
 
 function startCheck(config = coordinator, ...flags: string[]) {

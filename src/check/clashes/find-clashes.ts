@@ -70,9 +70,10 @@ async function tryBranches(
       if (process.env.PATCHTAP_DEBUG) console.error(error);
       return { conclusive: false, reason: budget.over?.reason ?? messageOf(error) };
     });
-    if (named.tip === main) remarks.push(...remarksOnTip(main, named.name, trial?.faults ?? []));
     const found: PlacedClash[] = [];
     for (const clash of trial?.clashes ?? []) if (!(await inFlight.isSync(clash.entry))) found.push(clash);
+    if (named.tip === main && found.length === 0)
+      remarks.push(...remarksOnTip(main, named.name, trial?.faults ?? []));
     if (found.length === (trial?.clashes.length ?? 0)) return { ...extent, found };
     return { conclusive: false, reason: "what clashes came from a more stable branch", found };
   };

@@ -32,7 +32,7 @@ export function buildJob(variants: [Variant, ...Variant[]], steps?: number[]): J
         file,
         line,
         variants: variants.map(({ name }) => name),
-        message: `The build fails: ${summary.replace(/\.$/, "")}.`,
+        message: `The build fails: ${summary.replace(/(?<![.?!])$/, ".")}`,
         excerpt: excerpt || null,
         reproduce:
           reproduceBuild({ profile: settings.profile, patchesAfter: timeline.tip - step, buildEnv }) || null,

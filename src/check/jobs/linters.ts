@@ -1,4 +1,5 @@
 import { isUnknown, type Unknown } from "../../engine/outcome.js";
+import { URGENCY } from "../../engine/tasks.js";
 import { findUsers } from "../../lint/linters/find-users.js";
 import { type Linter, type LinterRun, lintersOf, presentAt } from "../../lint/linters/linter.js";
 import { Step } from "../../lint/linters/step.js";
@@ -71,9 +72,11 @@ async function lintEachPatch(
 
 /** Runs the tree's own linters after each patch. One that breaks down only with the series is the series' fault. */
 export async function checkLinters(
-  context: JobContext,
-  linters = lintersOf(context.settings.profile),
+  given: JobContext,
+  linters = lintersOf(given.settings.profile),
 ): Promise<Results> {
+  // They are cheap, and there is no verdict without them.
+  const context = { ...given, tasks: given.tasks.with({ priority: [URGENCY.linters] }) };
   const { looks, gaps } = await lintEachPatch(context, linters);
   const byLinter = groupBy(looks, ({ linter }) => linter.name);
   const parts = [...byLinter.values()].map(async (own): Promise<Results> => {

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { Readable } from "node:stream";
 import { simpleGit } from "simple-git";
 import { BotError, messageOf } from "../../util/errors.js";
@@ -42,7 +43,10 @@ export class Git {
     readonly cwd: string,
     readonly env: Environment,
     readonly signal: AbortSignal | undefined,
-  ) {}
+  ) {
+    // Each command listens, and Node would print a warning at the eleventh.
+    if (signal) setMaxListeners(0, signal);
+  }
 
   with(env: Environment): Git {
     return new Git(this.cwd, { ...this.env, ...env }, this.signal);

@@ -27,7 +27,7 @@ function cutShortClause(report: Report): string | false {
 function quickClause(report: Report): string | false {
   if (!report.quick) return false;
   const limits = present([
-    gapsOf(report, true).absent.length > 0 && "the likeliest scripts",
+    gapsOf(report, true).absent.length > 0 && "the scripts likeliest to fail",
     report.command === "check" && report.series.patches.length > 1 && "after the last patch",
   ]);
   return limits.length > 0

@@ -90,7 +90,8 @@ test.each(["text", "mail", "markdown"] as const)(
           const some = runs.filter((run) => run.variant === variant);
           const [passed, failed] = [total(some, "passed"), total(some, "failed")];
           if (some.length === 0) return "not run";
-          return failed > 0 ? `${failed} FAILED` : `${passed}/${passed}`;
+          const part = some.length < (shared || 1) ? ` in ${some.length}` : "";
+          return failed > 0 ? `${failed} FAILED` : `${passed}/${passed}${part}`;
         });
         expect(cells).toEqual(expected);
       }
@@ -143,9 +144,10 @@ test("the places of a repeated point add up, though several patches touch one li
     const prose = render(sampleReport({ findings: places.map(sampleAdvice) }), "mail").replace(/\s+/g, " ");
     const others = new Set(places.map(({ file, line }) => `${file}:${line}`)).size - 1;
     const list = /more places? \((.*?)\)/.exec(prose)?.[1] ?? "";
-    const named = list.replace(/and \d+ more/, "").match(/\d+/g)?.length ?? 0;
+    const named = list.match(/\d+/g)?.length ?? 0;
     expect(numberIn(prose, /goes for (\w+) more place/)).toBe(others);
-    expect(named + numberIn(list, /and (\d+) more/)).toBe(others);
+    expect(named).toBeLessThanOrEqual(others);
+    expect(list.startsWith("such as")).toBe(named < others);
   });
   fc.assert(property, RUNS);
 });

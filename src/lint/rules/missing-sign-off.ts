@@ -24,7 +24,7 @@ function isSigned({ author, message }: AppliedPatch): boolean {
 
 export function missingSignOff(patches: readonly AppliedPatch[]): Finding[] {
   const message =
-    "The commit message has no Signed-off-by line from its author. `git rebase --signoff` adds one to each patch.";
+    "Before it can be accepted, the commit message needs its author's Signed-off-by line. `git rebase --signoff` adds one to each patch.";
   return patches
     .filter((patch) => !isSigned(patch))
     .map(({ number }) => finding({ kind: "advice", rule: "missing-sign-off", patch: number, message }));

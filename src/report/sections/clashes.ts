@@ -16,7 +16,11 @@ function clash(found: Finding, detail: Detail): Block[] {
     // It names a commit, an error and what to do, and none of those may be cut off.
     prose(found.message, { ...detail, width: detail.width * 2 }, true),
     ...excerpt(found.excerpt, { ...detail, excerptLines }),
-    ...verbatim(`To see it, with ${brief(found.clash?.branch ?? "", 30)} fetched:`, found.reproduce, detail),
+    ...verbatim(
+      `To see it, fetch ${brief(found.clash?.branch ?? "", 30)} and merge the other side:`,
+      found.reproduce,
+      detail,
+    ),
   ];
 }
 

@@ -25,7 +25,7 @@ const LABELS: Record<Finding["kind"], string> = {
 };
 
 const ABSENCES: Record<NonNullable<Finding["absence"]>, string> = {
-  new: "The test is new.",
+  new: "The base has no such test.",
   skipped: "The base does not run this test.",
   marked: "The base marks this test as a known breakage.",
   unreached: "On the base, the script ends before this test.",
@@ -53,11 +53,12 @@ export function repeats([first, ...rest]: Group<Finding>, report: Report, detail
     brief(near ? `${found.line}` : placeOf(found) || (culprit(found, report) ?? ""));
   const places = distinct(rest.map(nameOf)).filter((name) => name !== "" && name !== nameOf(first));
   if (places.length === 0) return "";
-  const some = listed(places, Math.min(detail.items, near ? 8 : 3));
+  const shown = places.slice(0, Math.min(detail.items, near ? 8 : 3));
+  const some = listed(shown, shown.length);
   if (rest.every(({ file, script }) => file === null && script === null))
     return `The same goes for ${count(places.length, "more patch", "more patches")}.`;
   const where = near ? `line${places.length === 1 ? "" : "s"} ${some}` : some;
-  return `The same goes for ${count(places.length, "more place")} (${where}).`;
+  return `The same goes for ${count(places.length, "more place")} (${shown.length < places.length ? "such as " : ""}${where}).`;
 }
 
 function circumstances(found: Finding, report: Report, said: Said): string[] {

@@ -18,6 +18,7 @@ interface Row {
 
 const WORST_FIRST: Outcome[] = ["FAIL", "flaky", "not ok", "as base", "ok", "skipped"];
 const MARKS = { FAIL: "FAILED", flaky: "flaky", "not ok": "unjudged", "as base": "old fail" };
+const TITLE = "Tests passed";
 const MAX_QUIET_ROWS = 4;
 const MAX_COLUMNS = 12;
 
@@ -30,13 +31,19 @@ function isTrouble(outcome: Outcome | undefined): boolean {
   return outcome !== undefined && outcome !== "ok" && outcome !== "skipped";
 }
 
-/** "195/195", or "2 FAILED"; with no number when only the script as a whole failed. */
-function cell(runs: Run[], outcomeOf: OutcomeOf): string {
+function scriptsIn(runs: Run[]): number {
+  return new Set(runs.map(({ script }) => script)).size;
+}
+
+/** "195/195", or "2 FAILED"; with no number when only the script as a whole failed. "in 3": of the row's scripts. */
+function cell(row: Run[], name: string, outcomeOf: OutcomeOf): string {
+  const runs = row.filter(({ variant }) => variant === name);
   const worst = worstOf(runs, outcomeOf);
   if (worst === undefined) return "not run";
   if (worst === "skipped") return worst;
   const [passed, failed] = [sum(runs, (run) => run.passed), sum(runs, (run) => run.failed)];
-  if (worst === "ok") return `${passed}/${passed}`;
+  if (worst === "ok")
+    return `${passed}/${passed}${scriptsIn(runs) < scriptsIn(row) ? ` in ${scriptsIn(runs)}` : ""}`;
   return `${failed || ""} ${MARKS[worst]}${worst === "as base" && failed > 1 ? "s" : ""}`.trim();
 }
 
@@ -61,15 +68,9 @@ function rowsOf(report: Report, outcomeOf: OutcomeOf, { whole, items }: Detail, 
 }
 
 function draw(rows: Row[], variants: string[], outcomeOf: OutcomeOf): string[][] {
-  const cells = (runs: Run[]): string[] =>
-    variants.map((name) =>
-      cell(
-        runs.filter(({ variant }) => variant === name),
-        outcomeOf,
-      ),
-    );
+  const cells = (runs: Run[]): string[] => variants.map((name) => cell(runs, name, outcomeOf));
   return [
-    ["Tests passed", ...variants.map((name) => brief(name, 24))],
+    [TITLE, ...variants.map((name) => brief(name, 24))],
     ...rows.map(({ name, runs }) => [name, ...cells(runs)]),
   ];
 }
@@ -81,7 +82,9 @@ function fitsMail([head = [], ...rows]: string[][]): boolean {
 
 /** "t3200" for "t3200-branch.sh", as people call it, if that tells the rows apart. */
 function byNumber(rows: Row[]): Row[] {
-  const short = rows.map((row) => ({ ...row, name: row.name.replace(/^([a-z]\d+)-.*/i, "$1") }));
+  const short = rows.map((row) =>
+    row.name.length > TITLE.length ? { ...row, name: row.name.replace(/^([a-z]\d+)-.*/i, "$1") } : row,
+  );
   return distinct(short.map(({ name }) => name)).length === rows.length ? short : rows;
 }
 

@@ -141,8 +141,12 @@ describe("in a long suite", () => {
     const chosen = ranking.ordered().map(({ script, variants }) => {
       return { script, reason: "r", own: false, seconds: ranking.seconds(script), variants: [...variants] };
     });
-    const { scripts, remarks } = assignVariants(chosen, index, planned, everywhere);
-    return [...scripts.map(({ script, variants }) => `${script}: ${variants ?? "all"}`), ...remarks];
+    const { scripts, remarks, details } = assignVariants(chosen, index, planned, everywhere);
+    return [
+      ...scripts.map(({ script, variants }) => `${script}: ${variants ?? "all"}`),
+      ...details,
+      ...remarks,
+    ];
   }
 
   test("a variant's own code gets scripts from outside the sample, in that variant", () => {

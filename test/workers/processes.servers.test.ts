@@ -40,6 +40,7 @@ const secret = { REDIS_PASSWORD: PASSWORD };
 let redis: TestRedis;
 let coordinator: string;
 let local: ReturnType<typeof essence>;
+const localLogs = scratch();
 const workers = new Map<string, Awaited<ReturnType<typeof startWorker>> & { config: string }>();
 
 function configure(more: Record<string, unknown> = {}) {
@@ -104,7 +105,7 @@ async function holdCheck() {
 beforeAll(async () => {
   redis = await startRedis({ password: PASSWORD, tls: true });
   coordinator = configure();
-  const alone = checkJson(demoConfig(repo, { sandbox: { toolchain: [shown] } }), mbox);
+  const alone = checkJson(demoConfig(repo, { sandbox: { toolchain: [shown] } }), mbox, "--logs", localLogs);
   await Promise.all([hire("ash"), hire("birch")]);
   local = essence(await alone);
 });
@@ -123,7 +124,9 @@ test("two workers find what a local run finds, over TLS, for a coordinator with 
   expect(local.proofs).toMatchObject([{ patch: 1 }]);
   const logs = scratch();
   expect(await startCheck(coordinator, "--logs", logs).report).toEqual(local);
-  expect(readdirSync(logs).filter((name) => name !== "lint.log")).toHaveLength(local.counts.length);
+  const ofRuns = (dir: string) => readdirSync(dir).filter((name) => /-t\d+-/.test(name));
+  expect(ofRuns(logs)).toEqual(ofRuns(localLogs));
+  expect(ofRuns(logs).filter((name) => !name.includes("-patch"))).toHaveLength(local.counts.length);
   const log = readdirSync(logs).find((name) => name.startsWith("wide-t0001")) ?? "";
   expect(readFileSync(join(logs, log), "utf8")).toContain("error: last command exited");
   expect(existsSync(join(dirname(coordinator), "state/builds"))).toBe(false);

@@ -1,4 +1,4 @@
-import { CLASH_RULE } from "../report/sections/clashes.js";
+import { CLASH_RULE } from "../report/describe-faults.js";
 import type { RemarkKind, Report } from "../report/types.js";
 import { digest } from "../util/digest.js";
 import { packageVersion } from "../util/package.js";

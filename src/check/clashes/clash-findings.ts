@@ -1,6 +1,6 @@
 import type { Commit } from "../../repo/apply/change.js";
 import type { Merger } from "../../repo/merge/merger.js";
-import { CLASH_RULE } from "../../report/sections/clashes.js";
+import { CLASH_RULE } from "../../report/describe-faults.js";
 import type { Clash, Finding } from "../../report/types.js";
 import { groupBy } from "../../util/collections.js";
 import { shortId } from "../../util/git-names.js";

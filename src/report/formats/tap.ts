@@ -1,8 +1,8 @@
 import { adviceOf, culprit, faultsOf, howOften, laterClause, placeOf } from "../describe-faults.js";
 import { plainLine, plainText } from "../escape-controls.js";
 import { headline } from "../headline.js";
+import { outcomes } from "../outcomes.js";
 import { summary } from "../sections/failures.js";
-import { outcomes } from "../sections/grid.js";
 import { describeBase, remarksFor } from "../sections/opening.js";
 import type { Finding, Report, Run } from "../types.js";
 import { capital, elapsed } from "../words.js";

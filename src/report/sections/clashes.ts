@@ -3,8 +3,6 @@ import { adviceOf, CLASH_RULE } from "../describe-faults.js";
 import { brief } from "../escape-controls.js";
 import type { Finding, Report } from "../types.js";
 
-export { CLASH_RULE };
-
 /** A clash is no fault of the series, so it gets few lines. */
 const EXCERPT_LINES = 5;
 

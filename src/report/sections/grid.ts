@@ -7,8 +7,6 @@ import { type Outcome, outcomes } from "../outcomes.js";
 import type { Report, Run } from "../types.js";
 import { fileName } from "../words.js";
 
-export { type Outcome, outcomes };
-
 type OutcomeOf = (run: Run) => Outcome;
 
 interface Row {

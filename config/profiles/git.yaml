@@ -5,7 +5,14 @@ listDomains: [vger.kernel.org, subspace.kernel.org]
 trigger: [t/]
 marks: [{ file: git.c }, { file: t/test-lib.sh }]
 
-include: [git/build.yaml, git/selection.yaml, git/linters.yaml, git/ci-jobs.yaml, git/clashes.yaml]
+include:
+  - git/build.yaml
+  - git/selection.yaml
+  - git/linters.yaml
+  - git/ci-jobs.yaml
+  - git/clashes.yaml
+  - git/test-review.yaml
+  - git/memory.yaml
 
 suite:
   directory: t

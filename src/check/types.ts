@@ -17,6 +17,12 @@ export interface CheckOptions {
   all?: boolean;
   /** Do only what is likely to tell something. The default is the configuration's `quick`, unless `all` is given. */
   quick?: boolean;
+  /** Run these scripts and no others. */
+  only?: string[];
+  /** Repeat the new and changed tests under load for this many milliseconds, not only for their usual share. */
+  stress?: number;
+  /** The series is the user's own commits, so their messages are reviewed too. */
+  isOwn?: boolean;
   /** A directory in which to keep the log of each run at the tip, and of each failure before it. */
   logDir?: string;
   /** For a person checking their own commits. */

@@ -13,6 +13,7 @@ import { openExecutor } from "../workers/open-executor.js";
 import { createProgress } from "./terminal/progress.js";
 
 const EXIT_CODES: Record<Verdict, number> = { pass: 0, skipped: 0, fail: 1, error: 3 };
+export const LOCAL_OWNER = "local";
 /** A longer command is no help in a report. */
 const MAX_COMMAND_LENGTH = 240;
 
@@ -25,6 +26,8 @@ export interface PipelineFlags extends SettingFlags {
   budget?: number;
   all?: boolean;
   quick?: boolean;
+  fresh?: boolean;
+  stress?: number;
   send?: boolean;
   format: Format;
   verbose?: boolean;
@@ -32,7 +35,7 @@ export interface PipelineFlags extends SettingFlags {
   sandbox: boolean;
 }
 
-function asDuration(text: string): number {
+export function asDuration(text: string): number {
   const milliseconds = parseDuration(text);
   if (milliseconds === null) throw new InvalidArgumentError("Write a duration such as 90s or 10m.");
   return milliseconds;
@@ -75,6 +78,7 @@ export function addPipelineFlags(command: Command): Command {
     .option("--all", "run every script, not only those that the series affects")
     .option("--quick", "test the tip only, with the cheap jobs and the scripts that are likeliest to fail")
     .option("--no-quick", "make a complete check, whatever the configuration says")
+    .option("--fresh", "build and run everything again, whatever earlier checks found")
     .option("--no-sandbox", "run your own commits with no protection at all")
     .option(
       "--verbose",
@@ -118,6 +122,7 @@ interface Lookup extends RunControls {
   mbox?: string;
   latest?: boolean;
   dirty?: boolean;
+  fresh?: boolean;
 }
 
 export interface Checked {
@@ -143,7 +148,11 @@ export async function checkTargets(
   }
   const { openMirror } = await import("../repo/mirror/open-mirror.js");
   const mirror = await openMirror(settings, place);
-  const report = await check(submission, { settings, mirror, signal, progress, openExecutor }, options);
+  // A file of mail may be anybody's.
+  const isOwn = submission.kind === "range";
+  const owner = isOwn ? LOCAL_OWNER : undefined;
+  const context = { settings, mirror, signal, progress, openExecutor, owner, fresh: lookup.fresh };
+  const report = await check(submission, context, { ...options, isOwn });
   return { settings, submission, report };
 }
 
@@ -166,12 +175,12 @@ export async function runPipeline(
   flags: PipelineFlags,
   settings = loadSettings(flags),
 ): Promise<Checked> {
-  const { mbox, latest, dirty, base, matrix, budget, all, quick, logs: logDir } = flags;
+  const { mbox, latest, dirty, base, matrix, budget, all, quick, fresh, stress, logs: logDir } = flags;
   if (quick && all) throw new InputError("--quick leaves scripts out and --all runs them all; give only one");
   const noSandbox = !flags.sandbox;
-  const options: CheckOptions = { command, base, matrix, budget, all, quick, logDir, noSandbox };
+  const options: CheckOptions = { command, base, matrix, budget, all, quick, stress, logDir, noSandbox };
   const checked = await withProgressAndAbort((controls) =>
-    checkTargets(targets, { settings, mbox, latest, dirty, ...controls }, options),
+    checkTargets(targets, { settings, mbox, latest, dirty, fresh, ...controls }, options),
   );
   const fullCheck = fullCheckCommand(command, targets, flags);
   printReport(checked.report, flags.format, { verbose: flags.verbose, fullCheck });

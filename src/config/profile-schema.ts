@@ -5,8 +5,10 @@ import { profileClashes } from "./clash-schema.js";
 import { environment, words } from "./common-schemas.js";
 import { profileCoverage } from "./coverage-schema.js";
 import { lintersSchema } from "./lint-schema.js";
+import { profileMemory } from "./memory-schema.js";
 import { profileReview } from "./review-schema.js";
 import { selectSchema } from "./select-schema.js";
+import { profileTestReview } from "./test-review-schema.js";
 import { pattern, section } from "./validate.js";
 
 /** Variables that one arm of a `case` in a shell file of the base exports. */
@@ -163,6 +165,8 @@ export const profileSchema = section({
   coverage: profileCoverage,
   ciJobs: profileCiJobs,
   clashes: profileClashes,
+  testReview: profileTestReview,
+  memory: profileMemory,
 });
 
 export type Profile = z.output<typeof profileSchema> & {

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { InputError } from "../util/errors.js";
 import { packagePath } from "../util/package.js";
 import { assemblyShape, type Marks, marksSchema, type Profile, profileSchema } from "./profile-schema.js";
+import { withPrograms } from "./programs.js";
 import { section, validate } from "./validate.js";
 import { readYaml } from "./yaml-file.js";
 
@@ -75,7 +76,7 @@ function readDraft(file: string, askedBy: readonly string[] = []): Draft {
     editions,
     include = [],
     ...own
-  } = validate(fileSchema, readYaml(file), file);
+  } = validate(fileSchema, withPrograms(readYaml(file), file), file);
   const written = [...include.map((part) => other(part).keys), own].reduce((a, b) => merge(a, b), {});
 
   const borrowed = Object.entries(lintersFrom ?? {}).flatMap(([lender, names]) => {

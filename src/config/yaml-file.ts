@@ -5,7 +5,7 @@ import { decodeTextFile } from "../util/text-encoding.js";
 
 const SHELL_TEXT = /^(?:command|build|convert|prelude|prepare|probe|shell|typed\w*|\w*[fF]lags?)$/;
 
-function readText(file: string): string {
+export function readText(file: string): string {
   try {
     const lines = decodeTextFile(readFileSync(file)).split(/\r\n?|\n/);
     const unreadable = lines.findIndex((line) => line.includes("\ufffd"));

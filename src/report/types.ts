@@ -212,6 +212,8 @@ export interface Report {
   /** Runs that were selected and did not happen. */
   unrun: { script: string; variants: string[]; reason: string }[];
   runs: Run[];
+  /** How much was answered from the owner's earlier checks, and not done again. */
+  reused?: { builds: number; checks: number; runs: number };
   /** The project's linters that ran. */
   linters: string[];
   /** The jobs that the series called for. */

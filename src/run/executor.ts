@@ -79,6 +79,10 @@ export interface ExecutorContext {
   signal?: AbortSignal;
   progress?: Progress;
   buildLog?: BuildLog;
+  /** Whose series it is. What its own runs leave is kept for this owner alone, and without one is not kept. */
+  owner?: string;
+  /** Use nothing that the owner's earlier checks left. */
+  fresh?: boolean;
   /** Told just before a check ends for want of workers, for a caller that would rather try again later. */
   onWorkersGone?: () => void;
 }

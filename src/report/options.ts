@@ -7,6 +7,8 @@ export interface RenderOptions {
   verbose?: boolean;
   /** For `text`: the command that makes a complete check of the same series, shown after a quick one. */
   fullCheck?: string;
+  /** For `text`: the command that opens a shell in the sandbox of a failed run. */
+  shell?: string;
   /** For `mail` and `markdown`: what the bot is, and how to reach its operator. */
   footer?: string[];
   /** Where the whole report and its logs are. */

@@ -60,7 +60,7 @@ export class LocalExecutor implements Executor {
     });
   }
 
-  private inTree<T>(commit: string, recipe: Recipe, action: (dir: string) => Promise<T>): Promise<T> {
+  inTree<T>(commit: string, recipe: Recipe, action: (dir: string) => Promise<T>): Promise<T> {
     return this.trees(recipe).use(commit, (built) => {
       if ("dir" in built) return action(built.dir);
       throw new BotError(`${commit.slice(0, 10)} does not build`);

@@ -3,6 +3,6 @@ export type ProgressEvent =
   | { kind: "step"; text: string }
   | { kind: "runs"; done: number; total: number; running: string[]; secondsLeft?: number }
   /** A first sight of a failure, before it is judged. */
-  | { kind: "failure"; text: string };
+  | { kind: "failure"; text: string; excerpt?: string };
 
 export type Progress = (event: ProgressEvent) => void;

@@ -3,7 +3,10 @@ import { Git, gitFailure } from "../git/git.js";
 
 const MAX_UNTRACKED = 200;
 /** What `git format-patch`, `git am` and editors leave lying around is no part of the work. */
-const LEFTOVERS = ["*.patch", "*.diff", "*.mbox", "*.mbx", "*.eml", "*.orig", "*.rej", "*~", ".*.sw?"];
+const LEFTOVERS = [
+  ...["*.patch", "*.diff", "*.mbox", "*.mbx", "*.eml", "*.orig", "*.rej"],
+  ...["*~", ".*.sw?", "\\#*#", ".#*", "4913", "*.kate-swp", "*___jb_???___", ".goutputstream-*"],
+];
 const AS_STORED = [
   "--binary",
   "--no-ext-diff",

@@ -45,7 +45,7 @@ function dropPrivileges(id: number, sources: string[]): string[] {
   return ["unshare", "--mount", "sh", "-c", steps.join(" && "), "sh"];
 }
 
-function launch(job: SandboxCommand, { limits, toolchain }: SandboxOptions): Launch {
+export function launch(job: SandboxCommand, { limits, toolchain }: SandboxOptions): Launch {
   const guest = sandboxUserId();
   const sources: string[] = [];
   const bind = (flag: string, dir: string, at: string): string[] => [

@@ -5,7 +5,7 @@ import { advice } from "./sections/advice.js";
 import { clashes } from "./sections/clashes.js";
 import { failures } from "./sections/failures.js";
 import { grid } from "./sections/grid.js";
-import { evidence, notFaults, proofs } from "./sections/not-blamed.js";
+import { evidence, notFaults } from "./sections/not-blamed.js";
 import { notJudged, notRun } from "./sections/not-run.js";
 import { basesTried, opening, remarks } from "./sections/opening.js";
 import { otherChecks } from "./sections/other-checks.js";
@@ -76,7 +76,6 @@ export function outline(report: Report, asked: Detail, { threaded = false } = {}
     ...(planning ? [] : summary(report, detail, said)),
     ...clashes(report, detail),
     ...advice(report, detail),
-    ...(detail.whole ? proofs(report, detail) : []),
   ];
 }
 

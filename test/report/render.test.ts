@@ -23,6 +23,12 @@ describe("each reader", () => {
     expect(render(failingReport(said), "mail")).not.toContain("No script was found");
   });
 
+  test("only a terminal is told what was reused", () => {
+    const report = { ...CASES.pass, reused: { builds: 1, checks: 0, runs: 12 } };
+    expect(render(report, "text")).toContain("Reused from earlier checks: one build and 12 runs.");
+    expect(render(report, "mail")).not.toContain("Reused");
+  });
+
   test("a terminal gets flags and paths, with the command on one line", () => {
     const text = render(CASES["quick-pass"], "text", { fullCheck });
     expect(text).toContain(`\n    ${fullCheck}\n`);

@@ -54,7 +54,7 @@ export function reproduceScript(circumstances: Circumstances, shown: ScriptToSho
   const flags = [...(shown.isFirst && suite.stopFlag ? [suite.stopFlag] : []), ...suite.typedFlags];
   const words =
     shown.needsProve && suite.dialect === "tap"
-      ? ["prove", shellQuote(path)]
+      ? ["prove", "--merge", shellQuote(path)]
       : [shellQuote(path), ...(program ? [] : flags)];
   const enter = cwd === "." ? [] : [`cd ${shellQuote(cwd)}`];
   const run = [...assignments(shown.env), ...words].join(" ");

@@ -110,9 +110,6 @@ export function renderTap(report: Report): string {
     ...(report.command === "plan"
       ? report.selection.map(({ script, reason }) => `Selected ${script}: ${reason}`)
       : []),
-    ...report.proofs.flatMap(({ script, titles }) =>
-      titles.map((title) => `"${title}" in ${script} passes, and needs the change to do so.`),
-    ),
     ...adviceOf(report).map((found) => `Advice on ${placeOf(found) || "the series"}: ${found.message}`),
     ...remarksFor(report, { whole: true, terminal: true }),
   ];

@@ -1,4 +1,4 @@
-import { type Block, type Detail, verbatim } from "../blocks.js";
+import { type Block, type Detail, prose, verbatim } from "../blocks.js";
 import { culprit, placeOf } from "../describe-faults.js";
 import { plainLine, plainText } from "../escape-controls.js";
 import { type RenderOptions, webAddress } from "../options.js";
@@ -7,6 +7,7 @@ import { notRun } from "../sections/not-run.js";
 import { opening, remarks } from "../sections/opening.js";
 import { otherChecks } from "../sections/other-checks.js";
 import type { Finding, Report } from "../types.js";
+import { count, listed } from "../words.js";
 import { layOut, type Page } from "./fixed-width.js";
 
 const WIDTH = 80;
@@ -36,16 +37,24 @@ function lintLines(report: Report, detail: Detail, ending: Block[], page: Page):
   return found.length > 0 ? [...found, "", ...verdict] : verdict;
 }
 
+function reuse({ reused }: Report, detail: Detail): Block[] {
+  const amounts = { build: reused?.builds, check: reused?.checks, run: reused?.runs };
+  const parts = Object.entries(amounts).flatMap(([noun, amount]) => (amount ? count(amount, noun) : []));
+  return parts.length > 0 ? [prose(`Reused from earlier checks: ${listed(parts)}.`, detail)] : [];
+}
+
 /** For a terminal or a pipe: every failure, with no limit on the size. */
 export function renderText(report: Report, options: RenderOptions = {}): string {
   const page: Page = { width: WIDTH, colour: options.colour ?? false, indent };
   const detail = { ...FULL_DETAIL, terminal: true, ...(!options.verbose && AS_A_REPLY) };
   const isUnfinished = report.quick && report.verdict === "pass";
-  const ending = isUnfinished ? verbatim("For a full check:", options.fullCheck, detail) : [];
+  const ending = isUnfinished
+    ? verbatim("For a full check:", options.fullCheck, detail)
+    : verbatim("For a shell where it failed:", options.shell, detail);
   const linted = report.command === "lint" && report.verdict !== "error" && report.tree !== null;
   const lines = linted
     ? lintLines(report, detail, ending, page)
-    : layOut([...outline(report, detail), ...ending], page);
+    : layOut([...outline(report, detail), ...reuse(report, detail), ...ending], page);
   const url = webAddress(options.reportUrl);
   return `${lines.join("\n")}\n${url === null ? "" : `\nLogs and details: ${url}\n`}`;
 }

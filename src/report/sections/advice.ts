@@ -11,8 +11,19 @@ const ANY_OTHER = "*";
 /** What keeps a patch from being taken, then tests that can miss a fault, then the rest, and last style. */
 const BEST_FIRST = [
   ...["missing-sign-off", "script-skeleton", "leftover-debug", "whitespace"],
-  ...["passes-without-change", "helper-chain", "negated-git", "git-in-pipe", "git-in-substitution"],
-  ...["ignored-git-status", ANY_OTHER, "untested-lines"],
+  ...["log-of-a-pass", "perf-script", "passes-without-change"],
+  ...["self-comparison", "unread-expectation", "undefined-prerequisite"],
+  ...["helper-chain", "negated-git", "git-in-pipe", "git-in-substitution"],
+  ...["ignored-git-status", "other-machine", "test-cost", "stray-output"],
+  ...[
+    "missing-prerequisite",
+    "unportable-option",
+    "unportable-name",
+    "case-clash",
+    "pwd-form",
+    "unquoted-tilde",
+  ],
+  ...[ANY_OTHER, "untested-lines"],
   ...[
     "must-fail-non-git",
     "negated-path-helper",
@@ -21,6 +32,7 @@ const BEST_FIRST = [
     "silent-count",
     "cmp-order",
   ],
+  ...["subject-script", "subject-form", "subject-length", "foreign-trailer", "long-line", "spelling"],
 ];
 
 function rank([{ rule }]: Group<Finding>): number {
@@ -35,6 +47,7 @@ function point(group: Group<Finding>, report: Report, detail: Detail): Block[] {
     ...excerpt(found.excerpt, detail, "quote"),
     prose(`${brief(found.message, detail.width * 2)} ${repeats(group, report, detail)}`, detail, true),
     ...verbatim("Write instead:", found.suggestion, detail),
+    ...verbatim("To reproduce:", found.script && found.reproduce, detail),
   ];
 }
 

@@ -1,9 +1,8 @@
 import { distinct } from "../../util/collections.js";
 import { type Block, type Detail, excerpt, heading, list, prose, verbatim } from "../blocks.js";
 import { condition, excusedOf, howOften, placeOf } from "../describe-faults.js";
-import { brief } from "../escape-controls.js";
 import type { Finding, Report } from "../types.js";
-import { count, counted, listed } from "../words.js";
+import { count, counted } from "../words.js";
 import { labelOf, summary } from "./failures.js";
 import { notJudged } from "./not-run.js";
 
@@ -83,17 +82,4 @@ export function evidence(report: Report, detail: Detail): Block[] {
     // The reason names the first.
     ...((report.unjudged?.length ?? 0) > 1 ? notJudged(report, detail) : []),
   ];
-}
-
-export function proofs(report: Report, detail: Detail): Block[] {
-  const several = report.series.patches.length > 1;
-  const items = report.proofs.map(({ patch, script, titles }) => {
-    const names = titles.map((title) => `"${brief(title, 72)}"`);
-    return `${listed(names, 2)} in ${brief(script)}${several ? ` (patch ${patch})` : ""}`;
-  });
-  const one = report.proofs.length === 1 && report.proofs[0]?.titles.length === 1;
-  const intro = one
-    ? "This test passes, and needs the change to do so:"
-    : "These tests pass, and need the change to do so:";
-  return list(intro, items, detail);
 }

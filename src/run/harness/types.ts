@@ -1,3 +1,5 @@
+import type { Stray } from "./by-products.js";
+
 export interface TestCase {
   number: number;
   title: string;
@@ -18,6 +20,7 @@ export interface Reading {
   skippedRest: string | null;
   /** The last lines that are no results, which may say why it ended. */
   lastWords: string[];
+  strays?: Stray[];
 }
 
 export interface Transcript {

@@ -70,6 +70,16 @@ describe("results", () => {
 
 describe("what is no pass", () => {
   it.each([
+    ["Initialized a repository", "Initialized a repository"],
+    ["", "(an empty line)"],
+  ])("the line %j among the results, once the script asks for strict TAP", (line, excerpt) => {
+    const rest = `ok 1 - a\n${line}\n# a comment\n1..1\n`;
+    expect(run(`TAP version 13\n${rest}`).problem).toBeNull();
+    expect(run("TAP version 13\npragma +strict\nok 1 - a\n1..1\n").problem).toBeNull();
+    expect(run(`TAP version 13\npragma +strict\n${rest}`).problem).toMatchObject({ excerpt, visible: false });
+  });
+
+  it.each([
     ["", 0, "before its first test"],
     ["ok 1 - a\n", 0, "after test 1, with no plan"],
     ["ok 1 - a\n1..2\n", 0, "planned 2 tests and ran 1"],

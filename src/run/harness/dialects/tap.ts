@@ -1,9 +1,11 @@
 import { clip, linesOf } from "../../../util/lines.js";
+import type { Stray } from "../by-products.js";
 import type { Dialect, Reading, TestCase, Transcript } from "../types.js";
 import { VerboseLog } from "../verbose-log.js";
 
 const RESULT = /^(not )?ok(?: +(\d+))?(?: (.*))?$/s;
 const PLAN = /^1\.\.(\d+)(?: *#(.*))?$/s;
+const PREAMBLE = /^(TAP version \d+|pragma [+-]\w+)$/;
 const MAX_LINE_LENGTH = 2000;
 /** Far above the 2,600 of Git's longest script; it bounds the memory that a flood of results can take. */
 const MAX_TESTS = 20_000;
@@ -49,10 +51,12 @@ function read({ output, log, program }: Transcript): Reading {
   const plans: { count: number; after: number }[] = [];
   /** The other lines that follow each result; those before the first are at 0. */
   const notes = new Map<number, string[]>();
+  const strays: Stray[] = [];
+  let isStrict = false;
   let flaw: string | null = null;
   let skippedRest: string | null = null;
 
-  for (const whole of linesOf(output)) {
+  for (const whole of linesOf(output.trimEnd())) {
     const line = whole.slice(0, MAX_LINE_LENGTH);
     const result = RESULT.exec(line);
     const plan = PLAN.exec(line);
@@ -73,9 +77,12 @@ function read({ output, log, program }: Transcript): Reading {
       break;
     } else if (line.startsWith("# SKIP ")) {
       skippedRest = line.slice("# SKIP ".length);
-    } else if (line.trim() !== "" && (program || !line.startsWith("#"))) {
+    } else if (PREAMBLE.test(line)) {
+      if (line.endsWith("strict")) isStrict = line.includes("+");
+    } else if (program || !line.startsWith("#")) {
+      if (!program && strays.length < MAX_NOTES) strays.push({ test: cases.length, text: line });
       const kept = notes.get(cases.length) ?? [];
-      if (kept.length < MAX_NOTES) notes.set(cases.length, [...kept, line]);
+      if (line.trim() !== "" && kept.length < MAX_NOTES) notes.set(cases.length, [...kept, line]);
     }
   }
 
@@ -87,12 +94,12 @@ function read({ output, log, program }: Transcript): Reading {
     const diagnostics = after[0]?.trim() === "---" ? after : (notes.get(failure.number - 1) ?? []);
     failure.excerpt = verbose?.excerpt(failure.number) ?? clip(diagnostics);
   }
-  return {
-    cases,
-    flaw: flaw ?? planFlaw(plans, cases.length),
-    skippedRest,
-    lastWords: notes.get(cases.length) ?? [],
-  };
+  flaw ??= planFlaw(plans, cases.length);
+  const reading = { cases, flaw, skippedRest, strays, lastWords: notes.get(cases.length) ?? [] };
+  // A failing test may print anything, and is the better thing to report.
+  if (flaw || failures.length > 0 || !isStrict || strays.length === 0) return reading;
+  const lastWords = strays.map(({ text }) => text || "(an empty line)");
+  return { ...reading, flaw: "printed a line that is not TAP, which prove rejects", lastWords };
 }
 
 export const tap: Dialect = {

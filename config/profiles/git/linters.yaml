@@ -25,35 +25,7 @@ linters:
     directory: t
     needs: { file: t/Makefile, text: "test-chainlint:" }
     # The shell reads a test's body only to run it, and the bot skips tests that CI has the tools for.
-    command: |
-      perl -0777 -ne '
-        # Some scripts are for bash, so both shells must object.
-        sub errors {
-          open my $out, ">", "$ENV{TMPDIR}/code" or die;
-          print $out @_;
-          close $out or die;
-          my $said = `sh -n "\$TMPDIR/code" 2>&1`;
-          $? && `bash -n "\$TMPDIR/code" 2>&1` =~ /syntax error|unexpected EOF/ or return;
-          $said =~ /(\d+): syntax error:? (.*)/i ? "$ARGV:$1: $2\n" : ();
-        }
-        my $word = qr/(?:\x27[^\x27]*+\x27|"(?:[^"\\]++|\\.)*+"|\\[^\n]|[^\s\x27"\\;&|<>()#]++)++/s;
-        my @bodies;
-        while (/^\h*test_expect_success(?:(?:\h|\\\n)++($word))++\h*(?:<<\\(\w+)\n(.*?)^\2)?$/gms) {
-          my ($body, $start) = defined $3 && $1 eq "-" ? ($3, $-[3]) : ($1, $-[1]);
-          if ($start == $-[1]) {
-            # Only a body with nothing to expand is known in advance.
-            $body =~ /^\x27[^\x27]*+\x27(?:(?:\\\x27|"\x27"|\x27[^\x27]*+\x27))*+\z/ or next;
-            $body =~ s/\x27([^\x27]*)\x27|\\(\x27)|"(\x27)"/$+/g;
-          }
-          push @bodies, [$start, $body];
-        }
-        my $script = $_;
-        errors(join "\n", $script, map { $_->[1] } @bodies) or next;
-        my @errors = errors($script);
-        @errors = map { errors("\n" x substr($script, 0, $_->[0]) =~ tr/\n//, $_->[1]) } @bodies unless @errors;
-        print @errors;
-        $bad ||= @errors;
-        END { $? ||= !!$bad }' -- "$@"
+    command: { program: programs/linters/shell-syntax.sh, with: [programs/linters/shell-syntax.pl] }
     typed: make && (cd t && ./"$@" -i -v)
     files: [*scripts]
     echo: "[Ss]yntax error|broken &&-chain"
@@ -63,10 +35,7 @@ linters:
     directory: t
     needs: { file: t/Makefile, text: check-non-portable-shell.pl }
     # It learns from its arguments which names are shell functions, and t/Makefile gives it every script.
-    command: |
-      cat ./*.sh perf/p[0-9]*.sh 2>/dev/null |
-        LC_ALL=C grep -aE '^\s*\w+\s*\(\)\s*\{\s*$' >"$TMPDIR/functions"
-      perl check-non-portable-shell.pl "$@" "$TMPDIR/functions"
+    command: { program: programs/linters/non-portable-shell.sh }
     typed: make -C t test-lint-shell-syntax
     files: [t/*.sh, *perf]
     # A new function makes "VAR=value name" wrong in every script.
@@ -109,13 +78,7 @@ linters:
   duplicate-numbers:
     directory: t
     needs: { file: t/Makefile, text: "test-lint-duplicates:" }
-    command: |
-      for file; do
-        for other in "${file%%-*}"-*.sh; do
-          test "$other" = "$file" || { printf '%s: %s\n' "$file" "$other"; bad=1; }
-        done
-      done
-      exit ${bad:-0}
+    command: { program: programs/linters/duplicate-numbers.sh }
     typed: make -C t test-lint-duplicates
     files: [*scripts, *perf]
     messages:
@@ -123,11 +86,7 @@ linters:
   executable:
     directory: t
     needs: { file: t/Makefile, text: "test-lint-executable:" }
-    command: |
-      for file; do
-        test -x "$file" || { printf '%s: mode\n' "$file"; bad=1; }
-      done
-      exit ${bad:-0}
+    command: { program: programs/linters/executable.sh }
     typed: make -C t test-lint-executable
     files: [*scripts, *perf]
     messages:
@@ -143,15 +102,7 @@ linters:
     directory: t
     needs: { file: t/Makefile, text: "check-meson:" }
     # The target writes where it runs, so it gets a directory of links. Its diff becomes a line a file.
-    command: |
-      mkdir -p "$TMPDIR/meson" && top=$(mktemp -d "$TMPDIR/meson/XXXXXX") && mkdir "$top/t" &&
-      ln -s "$PWD"/../*.mak* "$top" && ln -s "$PWD"/* "$top/t" || exit
-      LC_ALL=C make -s -C "$top/t" check-meson >"$top/out" 2>&1 && exit
-      awk '/^(---|\+\+\+) / { next }
-        /^[-+]/ { name = substr($0, 2); seen[name] = seen[name] substr($0, 1, 1); next }
-        { print }
-        END { for (name in seen) print "meson.build: " seen[name] " " name }' "$top/out"
-      exit 1
+    command: { program: programs/linters/meson.sh, with: [programs/linters/meson.awk] }
     typed: make -C t check-meson
     watch: [t/meson.build, t/Makefile, *scripts, t/unit-tests/*.c]
     messages:

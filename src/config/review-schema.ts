@@ -1,9 +1,10 @@
 import { z } from "zod";
-import { section } from "./validate.js";
+import { pattern, section } from "./validate.js";
 
 /**
- * Every review rule, with its set: `general` suits any descendant of Git's harness, and `git` is about
- * Git itself. The names stand here so that checking a configuration loads no shell parser.
+ * Every review rule, with its set: `general` suits any descendant of Git's harness, `git` is about Git
+ * itself, and `message` is for the author's eyes alone. The names stand here so that checking a
+ * configuration loads no shell parser.
  */
 export const RULE_SETS = {
   "negated-git": "general",
@@ -28,9 +29,20 @@ export const RULE_SETS = {
   "leftover-debug": "general",
   "script-skeleton": "general",
   "missing-sign-off": "git",
+  "subject-form": "message",
+  "subject-length": "message",
+  "subject-script": "message",
+  "long-line": "message",
+  "foreign-trailer": "message",
+  spelling: "message",
 } as const;
 
 export type RuleName = keyof typeof RULE_SETS;
+
+/** Whether a finding is about the wording of a commit message, and so must never be sent. */
+export function isForAuthorAlone({ rule }: { rule: string | null }): boolean {
+  return RULE_SETS[rule as RuleName] === "message";
+}
 
 /** Advice that comes from the coverage index, and is switched like a rule. */
 export const UNTESTED_LINES = "untested-lines";
@@ -45,11 +57,27 @@ function byRule<Value>(value: z.ZodType<Value>): z.ZodType<Record<string, Value>
 const globs = z.array(z.string());
 const switches = byRule(z.boolean()).default({});
 
+/** What the project asks of a commit message. */
+const messageStyle = section({
+  subjectWidth: z.int().positive().default(72),
+  lineWidth: z.int().positive().default(76),
+  /** Words that are no names, and so have no reason for a capital after "area:". */
+  verbs: z.array(z.string()).default([]),
+  /** Finds a script's number in its name, and in a subject. */
+  scriptNumber: pattern.optional(),
+  /** Trailers that the project does not use, each with what to do instead. */
+  foreignTrailers: z.record(z.string(), z.string()).default({}),
+  /** Shell text that gets words as its arguments, and prints `WORD ==> RIGHT` for each wrong one. */
+  speller: z.string().optional(),
+}).prefault({});
+
+export type MessageStyle = z.output<typeof messageStyle>;
+
 /** A profile's `review` key. */
 export const profileReview = section({
   /** The programs under test, whose exit status matters. */
   programs: z.array(z.string()).default([]),
-  sets: z.array(z.enum(["general", "git"])).default(["general"]),
+  sets: z.array(z.enum(["general", "git", "message"])).default(["general"]),
   rules: switches,
   /** The files that define the helpers. All globs here start at the suite's directory. */
   harness: globs.default(["test-lib*.{sh,bash}", "sharness.sh", "lib-sharness/*.sh", "sharness.d/*.sh"]),
@@ -59,6 +87,7 @@ export const profileReview = section({
   libraries: globs.default(["lib-*.{sh,bash}"]),
   /** Files that a rule leaves alone. */
   exempt: byRule(globs).default({ "literal-oid": ["t0000-*", "oid-info/**"] }),
+  message: messageStyle,
 }).prefault({});
 
 /** The configuration's `review` key. */

@@ -131,4 +131,19 @@ linters:
 
 review:
   programs: [git, test-tool, scalar]
-  sets: [general, git]
+  sets: [general, git, message]
+  message:
+    # The guide's 50 is a soft limit, which most merged subjects pass.
+    subjectWidth: 72
+    # Messages are wrapped at 72, and nobody asks for a few columns back.
+    lineWidth: 76
+    scriptNumber: '\b[tp]\d{4}\b'
+    foreignTrailers:
+      Fixes: Name the commit in the text, as `git show -s --pretty=reference` prints it.
+      Link: &summarize Say in the text what a reader would learn there.
+      Closes: *summarize
+      Resolves: *summarize
+      Bug: *summarize
+      Change-Id: Remove it.
+    speller: { program: programs/spell.sh }
+    verbs: [accept, adapt, add, adjust, allow, always, apply, assert, avoid, bump, call, change, check, clarify, clean, clear, complete, convert, correct, cover, create, define, delete, demonstrate, describe, detect, disable, disallow, do, document, don't, drop, eliminate, enable, enforce, ensure, exercise, explain, expose, extend, extract, factor, fix, free, generate, get, guard, handle, honor, ignore, implement, improve, include, increase, initialize, inline, introduce, keep, let, make, mark, mention, migrate, modernize, move, only, parse, pass, plug, prefer, prepare, prevent, print, propagate, provide, read, reduce, refactor, refuse, reject, release, remove, rename, reorder, replace, report, require, respect, retire, return, reuse, rewrite, run, separate, set, show, simplify, skip, sort, split, start, stop, store, support, suppress, switch, teach, test, tighten, treat, turn, unify, update, use, verify, warn, write]

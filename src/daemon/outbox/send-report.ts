@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { isForAuthorAlone } from "../../config/review-schema.js";
 import type { Settings } from "../../config/settings.js";
 import type { Submission } from "../../repo/types.js";
 import type { Report } from "../../report/types.js";
@@ -34,12 +35,13 @@ export async function sendReport(
   try {
     // Whoever runs the command vouches for the mail.
     const recipient = submission.kind === "mail" ? recipientOf(submission.series, true) : null;
+    const findings = report.findings.filter((one) => !isForAuthorAlone(one));
     const { decision, ids } = store.transaction(() => {
       const last = store.outbox.lastId();
       const run = { id: randomUUID(), origin: "command", data: null, retest: false, reportUrl: null };
       const decision = queueReplies(
         service,
-        { ...run, submission, report: maskReport(report, secrets) },
+        { ...run, submission, report: maskReport({ ...report, findings }, secrets) },
         recipient,
       );
       return { decision, ids: store.outbox.after(last).map(({ id }) => id) };

@@ -1,7 +1,6 @@
 import { posix } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import type { Profile } from "../../config/profile-schema.js";
-import { RULE_SETS, type RuleName } from "../../config/review-schema.js";
 import type { Finding } from "../../report/types.js";
 import { matcher } from "../../util/globs.js";
 import type { LintInput } from "../linters/linter.js";
@@ -10,6 +9,7 @@ import { missingSignOff } from "../rules/missing-sign-off.js";
 import { advise, type ReviewedFile } from "./advise.js";
 import { attempt, FILE_MILLISECONDS, SERIES_MILLISECONDS } from "./limits.js";
 import { inSuite, readProject } from "./project.js";
+import { switchedOn } from "./switches.js";
 import { touchedFiles } from "./touched-files.js";
 import type { Rule } from "./types.js";
 
@@ -64,8 +64,7 @@ async function reviewScripts(input: LintInput, rules: Rule[], linted: Finding[])
 
 /** Advice on the lines that a series adds, and on its messages, in the order of its patches. */
 export async function review(input: LintInput, { switches, linted, rfc }: ReviewOptions): Promise<Finding[]> {
-  const { rules, sets } = input.profile.review;
-  const isOn = (name: RuleName): boolean => switches[name] ?? rules[name] ?? sets.includes(RULE_SETS[name]);
+  const isOn = switchedOn(input.profile, switches);
   const scriptRules = SCRIPT_RULES.filter(({ name }) => isOn(name));
   const onScripts = await reviewScripts(input, scriptRules, linted);
   const onMessages = isOn("missing-sign-off") && !rfc ? missingSignOff(input.applied.patches) : [];

@@ -1,5 +1,6 @@
-import type { RuleName } from "../../config/review-schema.js";
+import type { MessageStyle, RuleName } from "../../config/review-schema.js";
 import type { Script, Site } from "../../shell/types.js";
+import type { CommitMessage } from "./commit-message.js";
 
 /** What the rules know of the tree under test. */
 export interface ProjectTraits {
@@ -53,4 +54,25 @@ export interface Rule {
   /** A rule whose advice on the same line makes this one's moot. */
   yieldsTo?: RuleName;
   check(context: RuleContext): Iterable<RuleMatch>;
+}
+
+/** One patch's message, and what the patch changes. */
+export interface MessageContext extends CommitMessage {
+  style: MessageStyle;
+  /** With both names of a renamed file. */
+  paths: readonly string[];
+  /** Those of them that are test scripts. */
+  scripts: readonly string[];
+}
+
+export interface MessageMatch {
+  /** The line of the message. */
+  excerpt: string;
+  message: string;
+  suggestion?: string;
+}
+
+export interface MessageRule {
+  name: RuleName;
+  check(context: MessageContext): Iterable<MessageMatch>;
 }

@@ -1,10 +1,11 @@
-import type { Rule } from "../review/types.js";
+import type { MessageRule, Rule } from "../review/types.js";
 import { barePathTest } from "./bare-path-test.js";
 import { bareUnset } from "./bare-unset.js";
 import { bashism } from "./bashism.js";
 import { cdOutsideSubshell } from "./cd-outside-subshell.js";
 import { cmpOrder } from "./cmp-order.js";
 import { compoundStderr } from "./compound-stderr.js";
+import { foreignTrailer } from "./foreign-trailer.js";
 import { gitInPipe } from "./git-in-pipe.js";
 import { gitInSubstitution } from "./git-in-substitution.js";
 import { gitOutsideTest } from "./git-outside-test.js";
@@ -13,15 +14,18 @@ import { ignoredGitStatus } from "./ignored-git-status.js";
 import { lateCleanup } from "./late-cleanup.js";
 import { leftoverDebug } from "./leftover-debug.js";
 import { literalOid } from "./literal-oid.js";
+import { longLine } from "./long-line.js";
 import { mustFailNonGit } from "./must-fail-non-git.js";
 import { negatedGit } from "./negated-git.js";
 import { negatedPathHelper } from "./negated-path-helper.js";
 import { refFileAccess } from "./ref-file-access.js";
 import { scriptSkeleton } from "./script-skeleton.js";
 import { silentCount } from "./silent-count.js";
+import { subjectForm } from "./subject-form.js";
+import { subjectLength } from "./subject-length.js";
+import { subjectScript } from "./subject-script.js";
 import { unportableTool } from "./unportable-tool.js";
 
-/** Every rule but `missing-sign-off`, which reads no script. */
 export const SCRIPT_RULES: readonly Rule[] = [
   negatedGit,
   gitInPipe,
@@ -44,4 +48,13 @@ export const SCRIPT_RULES: readonly Rule[] = [
   unportableTool,
   leftoverDebug,
   scriptSkeleton,
+];
+
+/** Those of the set `message`, but for `spelling`, which runs a program. */
+export const MESSAGE_RULES: readonly MessageRule[] = [
+  subjectForm,
+  subjectLength,
+  subjectScript,
+  longLine,
+  foreignTrailer,
 ];

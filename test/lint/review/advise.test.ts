@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { RULE_SETS } from "../../../src/config/review-schema.js";
 import { attempt } from "../../../src/lint/review/limits.js";
-import { SCRIPT_RULES } from "../../../src/lint/rules/index.js";
+import { MESSAGE_RULES, SCRIPT_RULES } from "../../../src/lint/rules/index.js";
 import { parseScript, Unparsable } from "../../../src/shell/parse.js";
 import { adviceOn, body, helper } from "../../support/review.js";
 
@@ -92,7 +92,8 @@ test("work that overruns or throws gives no result", () => {
 
 test("the schema, the rules and the manual have the same names", () => {
   const names = Object.keys(RULE_SETS);
-  expect([...SCRIPT_RULES.map(({ name }) => name), "missing-sign-off"]).toEqual(names);
-  const [, table = ""] = readFileSync("docs/review-rules.md", "utf8").split("\n## ");
-  expect(Array.from(table.matchAll(/^\| `([a-z-]+)`/gm), ([, name]) => name)).toEqual(names);
+  const listed = [...SCRIPT_RULES, ...MESSAGE_RULES].map(({ name }) => name);
+  expect([...listed, "missing-sign-off", "spelling"].sort()).toEqual(names.toSorted());
+  const manual = readFileSync("docs/review-rules.md", "utf8");
+  expect(Array.from(manual.matchAll(/^\| `([a-z-]+)`/gm), ([, name]) => name)).toEqual(names);
 });

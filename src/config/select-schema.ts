@@ -54,7 +54,7 @@ export const selectSchema = section({
   everything: words,
   /** Tests that are never run. */
   unrun: words,
-  /** Files that no test depends on, such as documentation. */
+  /** Files that no test depends on unless it names them, such as documentation. */
   ignore: words,
 }).prefault({});
 

@@ -22,6 +22,8 @@ export interface FileChange extends ChangedFile {
 export interface Trees {
   treeId(commit: string): Promise<string>;
   listFiles(commit: string, directory?: string): Promise<string[]>;
+  /** Those of the files that are symbolic links, whose content is their target. */
+  listLinks(commit: string): Promise<string[]>;
   /** Paths that the commit lacks are left out of the result. */
   readFiles(commit: string, paths: readonly string[]): Promise<Map<string, Buffer>>;
   /** Far quicker than `changes` between commits that are months apart. */

@@ -43,9 +43,8 @@ export async function findReasons(
   const isIgnored = matcher(profile.select.ignore);
   const isUnrun = matcher(profile.select.unrun);
   const all = changed.flatMap(withOldName);
-  const relevant = all.filter(({ path }) => isScript(path) || !isIgnored(path));
-  const unrun = relevant.filter(({ path }) => isUnrun(path) && !isScript(path));
-  const changes = relevant.filter((change) => !unrun.includes(change));
+  const unrun = all.filter(({ path }) => isUnrun(path) && !isScript(path) && !isIgnored(path));
+  const changes = all.filter((change) => !unrun.includes(change));
 
   const read = await findReaders(input, all);
   const found = [read.candidates];
@@ -56,7 +55,7 @@ export async function findReasons(
     for (const change of changes) {
       const candidates = rule(change);
       // A deleted script needs no test, and a renamed file is spoken of by its new name.
-      const needsTest = !isScript(change.path) && changed.includes(change);
+      const needsTest = !isScript(change.path) && !isIgnored(change.path) && changed.includes(change);
       if (candidates?.length === 0 && needsTest && !read.wholly.has(change.path)) untested.push(change);
       found.push(candidates ?? []);
     }

@@ -1,3 +1,5 @@
+import { mkdirSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { profileSchema } from "../../src/config/profile-schema.js";
 import { TestRepo } from "../support/repo.js";
@@ -109,6 +111,8 @@ describe("scripts", () => {
   test.each([
     ["git-rebase--helper.sh", "t/t3400-rebase.sh: named for git-rebase--helper.sh"],
     ["sequencer.c", "t/t3400-rebase.sh: named for sequencer.c"],
+    ["lib/sequencer.c", "t/t3400-rebase.sh: named for lib/sequencer.c"],
+    ["lib/xdiff/xemit.c", "t/t4013-diff.sh: named for lib/xdiff/xemit.c"],
     ["diffcore-rename.c", "t/t4013-diff.sh: named for diffcore-rename.c"],
     ["strbuf.h", "t/unit-tests/bin/t-strbuf: has tests named for strbuf.h"],
   ])("%s gets the tests named for it", async (path, reason) => {
@@ -140,6 +144,52 @@ describe("libraries and fixtures", () => {
     ["t/oid-info/hash", ["t/t0001-tick.sh"]],
   ])("%s selects its users", async (path, expected) => {
     expect((await touch(path)).scripts.map(({ script }) => script)).toEqual(expected);
+  });
+});
+
+describe("links, and files that are ignored", () => {
+  const repo = TestRepo.create({
+    "t/t0001-data.sh": script('cat "$TEST_DIRECTORY"/t0001/input'),
+    "t/t0001/input": "a\n",
+    "t/t0002-link.sh": script('cat "$TEST_DIRECTORY"/t0002/shared'),
+    "t/t0003-folder.sh": script('cat "$TEST_DIRECTORY"/t0003/all/input'),
+    "t/common.inc": ". ./lib-licence.sh\n",
+    "t/lib-licence.sh": 'cp "$TEST_DIRECTORY"/../COPYING .\n',
+    "t/t0005-prose.sh": script('echo x >README.md; cat "$GIT_BUILD_DIR/Documentation/a.adoc"'),
+    "t/t0006-glob.sh": script('cat "$TEST_DIRECTORY"/samples/*'),
+    "t/lib-httpd.sh": 'install "$TEST_DIRECTORY/lib-httpd/$1"\n',
+    "t/t5000-any.sh": script(". ./lib-httpd.sh"),
+    "t/t5999-real.sh": script(". ./lib-httpd.sh; get /one_time_script/"),
+  });
+  const links = {
+    "t/t0002/shared": "hop",
+    "t/t0002/hop": "../t0001/input",
+    "t/t0003/all": "../t0001/",
+    "t/t0004-same.sh": "common.inc",
+    "t/t0001/loop": ".",
+    "t/lib-ring.sh": "lib-ring.sh",
+  };
+  for (const [path, target] of Object.entries(links)) {
+    mkdirSync(dirname(join(repo.dir, path)), { recursive: true });
+    symlinkSync(target, join(repo.dir, path));
+  }
+  repo.git("add", "--all");
+  repo.git("commit", "-qm", "links");
+  const site = seriesSite(repo);
+
+  test.each([
+    ["t/t0001/input", ["t0001", "t0002", "t0003"]],
+    ["t/common.inc", ["t0004"]],
+    ["t/lib-licence.sh", ["t0004"]],
+    ["COPYING", ["t0004"]],
+    ["Documentation/a.adoc", ["t0005"]],
+    ["t/samples/README", ["t0006"]],
+    ["README.md", []],
+    ["Documentation/b.adoc", []],
+    ["t/lib-httpd/apply-one-time-script.sh", ["t5999", "t5000"]],
+  ])("%s selects its users, the real ones first", async (path, expected) => {
+    const { scripts, remarks } = await site.select({ [path]: "other\n" });
+    expect([scripts.map(({ script }) => script.slice(2, 7)), remarks]).toEqual([expected, []]);
   });
 });
 

@@ -74,6 +74,12 @@ export class StoredTrees implements Trees {
       .map(([path]) => path);
   }
 
+  async listLinks(commit: string): Promise<string[]> {
+    return [...(await this.entries(commit))]
+      .filter(([, { mode }]) => mode === "120000")
+      .map(([path]) => path);
+  }
+
   async readFiles(commit: string, paths: readonly string[]): Promise<Map<string, Buffer>> {
     const entries = await this.entries(commit);
     const files = [...new Set(paths)].flatMap((path) => {

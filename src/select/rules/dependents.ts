@@ -24,7 +24,7 @@ export function fixtureName(suite: Suite, path: string): { name: string; pattern
   return { name, pattern: new RegExp(source, "g") };
 }
 
-function ownersOf(suite: Suite, path: string): string[] {
+export function ownersOf(suite: Suite, path: string): string[] {
   const { fixtures } = suite.profile.select;
   const prefix = fixtures && new RegExp(fixtures).exec(path)?.[1];
   if (!prefix || suite.scripts.has(path)) return [];

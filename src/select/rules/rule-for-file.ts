@@ -1,10 +1,13 @@
 import type { FileChange } from "../../repo/types.js";
+import { mentions } from "../../shell/comments.js";
 import { changedNames, definitionsIn, TOP_LEVEL } from "../../shell/definitions.js";
 import { matcher } from "../../util/globs.js";
 import { remember } from "../../util/promises.js";
 import type { Cause, ScriptCandidate } from "../types.js";
-import { dependentsIn, fixtureName } from "./dependents.js";
+import { dependentsIn, fixtureName, ownersOf } from "./dependents.js";
 import { helperUses, type RuleInputs } from "./helper-programs.js";
+import { aliasesOf } from "./links.js";
+import { allusionsTo, namersOf } from "./namers.js";
 import { everyScript, named, type SearchTerm, type SuiteSearch, usersOf } from "./scripts-using.js";
 import type { Suite } from "./suite.js";
 import { testsNamedFor, unitAt } from "./tests-by-name.js";
@@ -48,6 +51,7 @@ export function ruleFor(suite: Suite, sources: RuleInputs, isTraced: (path: stri
   const byName = testsNamedFor(suite, units);
   const helpers = select.helpers.map((spec) => ({ spec, has: matcher([spec.table, ...spec.sources]) }));
   const isScript = matcher(suite.profile.suite.scripts);
+  const isIgnored = matcher(select.ignore);
   const isHarness = matcher(select.harness);
   const isHarnessTest = matcher(select.harnessTests);
   const isUnitSupport = matcher(select.unitSupport);
@@ -65,7 +69,10 @@ export function ruleFor(suite: Suite, sources: RuleInputs, isTraced: (path: stri
   };
 
   const forFile = (path: string): ScriptCandidate[] => {
+    const allusions = allusionsTo(path);
     const found = search.dependents(path).map(({ script, via, sourced, distance }): ScriptCandidate => {
+      if (via && !sourced && mentions(suite.texts.get(script) ?? "", allusions))
+        return direct(script, "fixture", `uses ${path}`);
       const reason = `${sourced ? "sources" : "uses"} ${path}${via ? ` through ${via}` : ""}`;
       return { script, cause: sourced ? "library" : "fixture", reason, distance };
     });
@@ -78,11 +85,30 @@ export function ruleFor(suite: Suite, sources: RuleInputs, isTraced: (path: stri
     return [...found, ...users({ ...fixture, label: path, word: fixture.name }, "fixture")];
   };
 
-  return (change) => {
+  /** Only what scripts say themselves counts: the harness speaks of many a file that no run needs. */
+  const forIgnored = (path: string): ScriptCandidate[] =>
+    [...namersOf(suite, path), ...ownersOf(suite, path), ...(suite.sourcedBy.get(path) ?? [])].flatMap(
+      (user) => [
+        ...(suite.scripts.has(user) ? [direct(user, "fixture", `uses ${path}`)] : []),
+        ...search.dependents(user).map(({ script, distance }) => ({
+          ...direct(script, "fixture", `uses ${path} through ${user}`),
+          distance,
+        })),
+      ],
+    );
+
+  const forAlias = (alias: string, path: string): ScriptCandidate[] => {
+    if (isScript(alias)) return [direct(alias, "fixture", `is a link to ${path}`), ...forFile(alias)];
+    if (isHarness(alias)) return everyScript(suite, `sources ${path}`);
+    return isIgnored(alias) ? forIgnored(alias) : forFile(alias);
+  };
+
+  const forChange: Rule = (change) => {
     const { path, status } = change;
     const gone = status === "deleted";
     if (isScript(path))
       return gone ? forFile(path) : [direct(path, "own", ownReason(change)), ...forFile(path)];
+    if (isIgnored(path)) return forIgnored(path);
     if (isHarness(path)) return forHarness(search, path, sources.before.get(path) ?? "");
     if (isEverything(path) && !isTraced(change.oldPath)) return everyScript(suite, `depends on ${path}`);
 
@@ -96,5 +122,11 @@ export function ruleFor(suite: Suite, sources: RuleInputs, isTraced: (path: stri
       return terms.length > 0 ? terms.flatMap(forHelper) : null;
     }
     return [...forFile(path), ...byName(path)];
+  };
+
+  return (change) => {
+    const found = forChange(change);
+    const linked = aliasesOf(suite.links, change.path).flatMap((alias) => forAlias(alias, change.path));
+    return linked.length > 0 ? [...(found ?? []), ...linked] : found;
   };
 }

@@ -4,11 +4,13 @@ import type { Trees } from "../../repo/types.js";
 import { lineBefore } from "../../shell/comments.js";
 import { type Definitions, definitionsIn } from "../../shell/definitions.js";
 import { matcher } from "../../util/globs.js";
+import { type Links, readLinks, resolveLinks } from "./links.js";
 
 /** The test directory of one commit. */
 export interface Suite {
   profile: Profile;
   files: string[];
+  links: Links;
   scripts: Set<string>;
   /** The scripts, and the files through which they may use something. The harness is apart. */
   texts: Map<string, string>;
@@ -48,12 +50,16 @@ export async function readSuite(profile: Profile, trees: Trees, commit: string):
   const wanted = files.filter(
     (path) => scripts.has(path) || isHarness(path) || (mayUse(path) && !isNeverRun(path)),
   );
-  const all = await readTexts(trees, commit, wanted);
+  const links = await readLinks(trees, commit);
+  const real = new Map(wanted.map((path) => [path, links.has(path) ? resolveLinks(links, path) : path]));
+  const texts = await readTexts(trees, commit, [...real.values()]);
+  const all = new Map([...real].map(([path, target]) => [path, texts.get(target) ?? ""]));
   const harnessTexts = new Map([...all].filter(([path]) => isHarness(path)));
   let harness: Definitions | undefined;
   return {
     profile,
     files,
+    links,
     scripts,
     texts: new Map([...all].filter(([path]) => !harnessTexts.has(path))),
     harnessTexts,

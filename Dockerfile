@@ -14,12 +14,14 @@ COPY src src
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM ${BASE}
-# By line: the bot and its sandbox; Git's build; the jobs of Git's CI; Git's web server, svn, gpg and other tests.
+# In order: the bot and its sandbox; Git's build; the jobs of Git's CI; the review; Git's web server, svn, gpg and other tests.
 RUN apt-get update \
  && apt-get install -y --no-install-recommends \
       bubblewrap ca-certificates git tini util-linux \
-      ccache gcc gettext libc6-dev libcurl4-openssl-dev libexpat1-dev libpcre2-dev libssl-dev make perl zlib1g-dev \
+      cargo ccache gcc gettext libc6-dev libcurl4-openssl-dev libexpat1-dev libpcre2-dev libssl-dev make perl zlib1g-dev \
       asciidoc-base clang coccinelle libclang-rt-dev meson ninja-build pkg-config sparse \
+      docbook-xsl gcc-mingw-w64-x86-64-win32 libz-mingw-w64-dev rust-clippy rustfmt xmlto \
+      busybox codespell zsh \
       apache2 libcgi-pm-perl \
       libsvn-perl libyaml-perl subversion \
       gnupg gpgsm openssh-client \

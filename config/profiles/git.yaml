@@ -18,12 +18,7 @@ suite:
   directory: t
   scripts: ["t/t[0-9][0-9][0-9][0-9]-*.sh"]
   programs: [t/unit-tests/bin/*]
-  # With a log, the script runs itself again under tee, and only this file has its true exit status.
-  command: |
-    sh "./$SCRIPT" "$@" && exit
-    status=$?
-    read -r inner 2>/dev/null <"$OUT/test-results/$NAME.exit" && test "$inner" != 0 && exit "$inner"
-    exit $status
+  command: { program: git/programs/run-script.sh }
   flags: --verbose-log -x --root="$TMPDIR"
   log: $OUT/test-results/$NAME.out
   # What these leave out finds faults in shell text alone, such as a call of git-commit or a test that -x upsets.
@@ -40,6 +35,7 @@ suite:
   env:
     TEST_OUTPUT_DIRECTORY_OVERRIDE: $OUT
     GIT_TEST_EXT_CHAIN_LINT: "0" # chainlint.pl runs once, as a linter
+    HARNESS_ACTIVE: "1" # as under prove, where the harness may ask for strict TAP
   envFrom:
     - { file: ci/run-build-and-tests.sh, arm: linux-*, names: ^GIT_TEST_ }
   typedFlags: [-v, -x]
@@ -53,17 +49,17 @@ suite:
       scripts: ["contrib/subtree/t/t[0-9]*.sh"]
       prepare: make -C contrib/subtree ../../git-subtree
       dependsOn:
-        - "{git-sh-setup.sh,match-trees.c,t/test-lib*.sh}"
+        - "{git-sh-setup.sh,{,lib/}match-trees.c,t/test-lib*.sh}"
         - builtin/{commit-tree,ls-tree,merge,merge-base,read-tree,rev-list,rev-parse,write-tree}.c
     - job: contrib
       directory: contrib/diff-highlight
       scripts: ["contrib/diff-highlight/t/t[0-9]*.sh"]
       prepare: make -C contrib/diff-highlight
-      dependsOn: ["{color,combine-diff,diff,graph,log-tree}.c", t/test-lib*.sh]
+      dependsOn: ["{,lib/}{color,combine-diff,diff,graph,log-tree}.c", t/test-lib*.sh]
   leakStacks:
     allocators:
-      - "{wrapper,strbuf,strvec,string-list,hashmap,strmap,oidset,oidmap,oid-array,prio-queue,mem-pool,abspath}.[ch]"
-      - "{khash.h,git-compat-util.h,compat/mmap.c,reftable/basics.c}"
+      - "{,lib/}{wrapper,strbuf,strvec,string-list,hashmap,strmap,oidset,oidmap,oid-array,prio-queue,mem-pool,abspath}.[ch]"
+      - "{,lib/}{khash.h,git-compat-util.h,compat/mmap.c,reftable/basics.c}"
     entryPoints: [git.c, common-main.c, t/helper/test-tool.c]
 
 matrix:
@@ -88,22 +84,36 @@ matrix:
     sanitizer: true
     buildEnv: { SANITIZE: leak }
     # Stacks need line numbers. Warnings are the plain build's to find.
-    internalBuildEnv: { LINK_FLAGS: "", DEVOPTS: no-error }
+    internalBuildEnv: &leak-build { LINK_FLAGS: "", DEVOPTS: no-error }
     fromPlainBuild: true
     envFrom:
       - { file: ci/lib.sh, arm: linux-leaks, names: ^(GIT_TEST_|NO_\w+_TESTS$) }
-    tool:
+    tool: &leak-sanitizer
       name: the leak sanitizer
       probe: echo 'int main(void) { return 0; }' | cc -fsanitize=leak -x c -o "$TMPDIR/probe" -
     # A new test can reach an old leak.
     when: [{ files: ["**/*.{c,h,rs}", "*.{sh,perl}", t/**] }]
     scripts:
       seconds: 20
-      filters:
+      filters: &leak-filters
         - &not-foreign { lacks: lib-(git-svn|git-p4|cvs)\.sh }
         # Until 2.48, CI checked only the scripts that said they were free of leaks.
         - has: TEST_PASSES_SANITIZE_LEAK=true
           needs: { file: ci/lib.sh, text: GIT_TEST_PASSING_SANITIZE_LEAK=true }
+  reftable-leaks:
+    sanitizer: true
+    buildEnv: { SANITIZE: leak }
+    internalBuildEnv: *leak-build
+    fromPlainBuild: true
+    env: { GIT_TEST_DEFAULT_REF_FORMAT: reftable }
+    envFrom:
+      - { file: ci/lib.sh, arm: linux-reftable-leaks, names: ^(GIT_TEST_|NO_\w+_TESTS$) }
+    needs: { file: ci/lib.sh, text: linux-reftable-leaks }
+    tool: *leak-sanitizer
+    when:
+      - { files: ["{,lib/}{refs.[ch],refs/**,reftable/**}"], seconds: 10, quick: false }
+      - { files: ["t/t[0-9]*.sh"], quick: false }
+    scripts: { filters: *leak-filters }
   asan-ubsan:
     sanitizer: true
     # As in CI: gcc lets arithmetic on a null pointer pass.
@@ -116,7 +126,20 @@ matrix:
     when:
       - files: ["**/*.{c,h}"]
         adds: \b(container_of\w*|mem(cpy|move|cmp|chr|mem)|x?realloc|REALLOC_ARRAY|FLEX_ARRAY|(get|put)_be\d+|qsort|bsearch|xmmap)\b|<<=? *[a-z_(]
-    scripts: { seconds: 20, filters: [*not-foreign] }
+        seconds: 20
+      - { files: ["**/*.{c,h}"], quick: false }
+    scripts: { seconds: 3, filters: [*not-foreign] }
+  # As Ubuntu's compiler builds. It stops a call that claims more room than its buffer has, which the sanitizers
+  # let pass until the room is used. It needs the optimiser, so only code that makes such a call is worth the build.
+  fortify:
+    buildEnv: { CFLAGS_APPEND: -O1 -D_FORTIFY_SOURCE=3 }
+    internalBuildEnv: { DEVOPTS: no-error }
+    needs: { file: Makefile, text: CFLAGS_APPEND }
+    when:
+      - files: ["**/*.{c,h}"]
+        near: (?<![\w>.])(v?snprintf|fgets|fread|p?read|recv|readlink|getcwd|gethostname|poll)\((?!\d?\))
+        quick: false
+    scripts: { seconds: 5, filters: [*not-foreign] }
   breaking-changes:
     buildEnv: { WITH_BREAKING_CHANGES: YesPlease }
     needs: { file: Makefile, text: WITH_BREAKING_CHANGES }
@@ -135,7 +158,7 @@ matrix:
     envFrom: *test-vars
     needs: { file: ci/run-build-and-tests.sh, text: linux-TEST-vars }
     when:
-      - files: ["{csum-file,hash,hash-ll}.[ch]", "{sha1,block-sha1}/**"]
+      - files: ["{,lib/}{csum-file,hash,hash-ll}.[ch]", "{,lib/}{sha1,block-sha1}/**"]
       - files: ["**/*.{c,h}"]
         near: unsafe_(hash_algo|\w+_fn)|SHA1_\w*(UNSAFE|unsafe)|hashfile_(checkpoint|truncate)|git_hash_clone|clone_fn
     # Scripts that write a pack by checkpoints, and the hash's own.

@@ -23,6 +23,8 @@ export interface Variant {
   recipe: Recipe;
   /** Its build is costly, so earlier patches are built in it only to find the one at fault. */
   tipOnly?: boolean;
+  /** Nothing that calls for it holds in a quick check. */
+  completeOnly?: boolean;
   tool?: VariantSpec["tool"];
   /** The variants that have no runs of their own, and whose variables are among this one's. */
   joined?: Pick<Variant, "name" | "env">[];
@@ -101,6 +103,7 @@ export async function resolveVariants(
       buildEnv,
       recipe: recipeFor(profile, { ...spec, buildEnv: { ...buildEnv, ...spec.internalBuildEnv } }),
       ...(spec.when && { tipOnly: true }),
+      ...(spec.when?.every(({ quick }) => quick === false) && { completeOnly: true }),
       ...(spec.tool && { tool: spec.tool }),
     };
     return [variant, spec];

@@ -1,7 +1,7 @@
 import { closest } from "fastest-levenshtein";
 import { z } from "zod";
 import { InputError } from "../util/errors.js";
-import { words } from "./common-schemas.js";
+import { triggerShape, words } from "./common-schemas.js";
 import { linterShape } from "./lint-schema.js";
 import { pattern, section } from "./validate.js";
 
@@ -12,6 +12,8 @@ const toolSchema = section({
   probe: z.string().optional(),
   /** The tests that skip themselves without it, for a tool that no job needs. */
   tests: z.string().optional(),
+  /** Changes to code that the build leaves out without it. */
+  when: z.array(section(triggerShape)).default([]),
 });
 
 const ciJobSchema = section({
@@ -38,14 +40,26 @@ const ciJobSchema = section({
   built: z.boolean().default(false),
   /** It compiles through `build.compilerWrapper`. */
   wrapsCompiler: z.boolean().default(false),
-  /** A quick check leaves out the jobs that are not. */
-  cheap: z.boolean().default(true),
+  /** It compiles its files. The report names a changed one that every such job has skipped. */
+  compiles: z.boolean().default(false),
+  /** A quick check leaves out the jobs that are not. A number makes it so for up to that many files. */
+  cheap: z.union([z.boolean(), z.int().min(1)]).default(true),
+});
+
+/** The project's GitHub workflows. */
+const workflowsSchema = section({
+  files: words,
+  /** The key that tells a matrix's entries apart, each of which then counts as a job. */
+  nameKey: z.string().optional(),
+  /** For a glob of jobs' names, what stands in for them, or a sentence on why nothing does. */
+  jobs: z.record(z.string(), z.union([z.array(z.string()).min(1), z.string()])).default({}),
 });
 
 /** What the project's CI does beside building and running the tests. */
 export const profileCiJobs = section({
   untestedPlatforms: words,
   tools: z.record(z.string(), toolSchema).default({}),
+  workflows: workflowsSchema.prefault({}),
   /** Shell text that comes before the command of every job. */
   prelude: z.string().default(""),
   jobs: z.record(z.string(), ciJobSchema).default({}),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { buildSchema } from "./build-schema.js";
 import { profileCiJobs } from "./ci-job-schema.js";
 import { profileClashes } from "./clash-schema.js";
-import { environment, words } from "./common-schemas.js";
+import { environment, triggerShape, words } from "./common-schemas.js";
 import { profileCoverage } from "./coverage-schema.js";
 import { lintersSchema } from "./lint-schema.js";
 import { profileMemory } from "./memory-schema.js";
@@ -22,13 +22,12 @@ const needsSchema = z
   )
   .optional();
 
-/** A change to one of `files`, narrowed by what the changed lines say. */
-const triggerSchema = section({
-  files: z.array(z.string()),
-  /** An added line matches. */
-  adds: pattern.optional(),
-  /** The function, test or `#if` around a changed line matches. */
-  near: pattern.optional(),
+const variantTriggerSchema = section({
+  ...triggerShape,
+  /** More time for other scripts than `scripts.seconds` gives. */
+  seconds: z.number().nonnegative().optional(),
+  /** With false, it holds in a complete check alone. */
+  quick: z.boolean().optional(),
 });
 
 /** Which scripts run in a conditional variant, besides the series' own. */
@@ -58,7 +57,7 @@ const variantSchema = section({
   /** Unless `--matrix` names it, it has no runs of its own: the first of these that runs gets its variables. */
   joins: words,
   /** Makes it conditional: unless `--matrix` names it, it runs only for such a series, and only at its tip. */
-  when: z.array(triggerSchema).optional(),
+  when: z.array(variantTriggerSchema).optional(),
   scripts: scriptChoiceSchema.prefault({}),
   /** Whether it runs when `--matrix` is not given. */
   default: z.boolean().default(true),
@@ -177,6 +176,5 @@ export type Profile = z.output<typeof profileSchema> & {
 export type Marks = z.output<typeof marksSchema>;
 export type VariantSpec = z.output<typeof variantSchema>;
 export type Needs = z.output<typeof needsSchema>;
-export type Trigger = z.output<typeof triggerSchema>;
 export type Subsuite = z.output<typeof subsuiteSchema>;
 export type ExportsSpec = z.output<typeof exportsSchema>;

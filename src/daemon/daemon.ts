@@ -18,6 +18,7 @@ import { type Loop, repeat } from "./retry-loop.js";
 import { openService, type Service, type ServiceOptions } from "./service.js";
 import { startSite } from "./site/server.js";
 import { configuredSources, openInbox } from "./sources/configured-sources.js";
+import { notingUnknownJobs } from "./unknown-jobs.js";
 import { workerLoops } from "./worker-status.js";
 
 const SECOND = 1000;
@@ -49,7 +50,7 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
   const sources = sourceLoops(service, health, options);
   const intake = new Intake(service, createResolver(list.nameservers));
   const jobQueue = new JobQueue(service, health, {
-    check,
+    check: notingUnknownJobs(service, check),
     openMirror: (signal) => openMirror(settings, { signal }),
     idleWork: IDLE_WORK,
     ...options.pipeline,

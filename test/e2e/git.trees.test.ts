@@ -4,7 +4,7 @@ import { type AddressInfo, connect, createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { addTest, append, checkJson, demoConfig, demoRepo, testCase } from "../support/demo.js";
-import { faults, gitTree, NO_STATIC_JOBS, RED, replace } from "../support/git-tree.js";
+import { faults, gitTree, NO_COSTLY_BUILDS, NO_STATIC_JOBS, RED, replace } from "../support/git-tree.js";
 import type { Edits } from "../support/repo.js";
 import { scratch, writeFiles } from "../support/scratch.js";
 
@@ -16,7 +16,7 @@ const { repo, state, config, paste, expectToReproduce, lineOf } = gitTree();
 
 /** The CI jobs have their own test files. */
 function check(patches: Edits[], flags: string[] = [], limits = {}, ciJobs = NO_STATIC_JOBS) {
-  const file = config(limits, { ciJobs: { ...ciJobs, leaks: false } });
+  const file = config(limits, { ciJobs: { ...ciJobs, ...NO_COSTLY_BUILDS, leaks: false } });
   return checkJson(file, repo.series(patches, "--base=master"), ...flags);
 }
 

@@ -30,6 +30,9 @@ export const NO_STATIC_JOBS = Object.fromEntries(
   Object.keys(loadProfile("git").ciJobs.jobs).map((name) => [name, false]),
 );
 
+/** For `ciJobs`: switches off the variants that nearly any change calls for, and that have a test of their own. */
+export const NO_COSTLY_BUILDS = { "asan-ubsan": false, "reftable-leaks": false, fortify: false };
+
 const WRAP_COMPILERS = wrapCompilers(loadProfile("git").build.compilerWrapper);
 
 /** Git 2.47.3, and a state for checks of it. All test files share the warm builds, so master is built once. */

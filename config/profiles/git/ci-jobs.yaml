@@ -1,4 +1,4 @@
-# The Linux jobs of .github/workflows/main.yml that run no test script.
+# The jobs of Git's CI that run no test script.
 ciJobs:
   untestedPlatforms: [Windows, macOS]
 
@@ -11,6 +11,23 @@ ciJobs:
     gcc-multilib:
       packages: gcc-multilib
       probe: printf '#include <%s.h>\n' errno stdio | gcc -m32 -E -xc - >/dev/null && gcc --version
+    mingw-w64:
+      packages: gcc-mingw-w64-x86-64-win32 libz-mingw-w64-dev
+      probe: echo '#include <zlib.h>' | x86_64-w64-mingw32-gcc -E -xc - >/dev/null && x86_64-w64-mingw32-gcc --version
+    Rust:
+      packages: cargo
+      probe: cargo --version && rustc --version
+      when: [{ files: ["**/*.{c,h}"], near: WITH_RUST }]
+    rustfmt: { packages: rustfmt, probe: cargo fmt --version }
+    clippy: { packages: rust-clippy, probe: cargo clippy --version }
+    PCRE2:
+      packages: libpcre2-dev
+      probe: pcre2-config --version
+      tests: the tests of Perl's regular expressions
+      when: [{ files: ["**/*.{c,h}"], near: LIBPCRE2|pcre2_ }]
+    xgettext: { packages: gettext }
+    asciidoc: { packages: asciidoc-base, probe: echo a | asciidoc - >/dev/null && asciidoc --version }
+    xmlto: { packages: xmlto docbook-xsl }
     sparse: { packages: sparse }
     spatch: { packages: coccinelle }
     objdump: { packages: binutils }
@@ -32,72 +49,49 @@ ciJobs:
         tests: the git-svn tests,
       }
 
-  prelude: |
-    export FILES="$*" FOCUS
-    # A status of 126 says that the job has no verdict.
-    copy_tree () {
-      cp -R --preserve=timestamps,links . "$TMPDIR/tree" && cd "$TMPDIR/tree" || exit 126
-    }
-    # Much cheaper than a copy. The Makefile's lists of sources leave out links, so the files given are copied.
-    link_tree () {
-      cp -Rs "$PWD/." "$TMPDIR/tree" &&
-      { test $# = 0 || cp -R --parents --remove-destination -- "$@" "$TMPDIR/tree"; } &&
-      cd "$TMPDIR/tree" || exit 126
-    }
-    # Takes rules for the target "chosen", and then make's arguments. The Makefile knows which files are built, and how.
-    # With computed dependencies, an object waits only for its own generated headers. No later run would read them.
-    make_chosen () {
-      printf '%s\n' "$1" >chosen.mak && shift &&
-      make -s -k -r -O -j"$JOBS" -o GIT-VERSION-FILE -f Makefile -f chosen.mak \
-        DEVELOPER=1 NO_RUST=1 COMPUTE_HEADER_DEPENDENCIES=yes missing_dep_dirs= dep_args= "$@" chosen
-    }
-    make_objects () {
-      link_tree
-      make_chosen 'chosen: $(filter $(OBJECTS),$(patsubst %.c,%.o,$(value FILES)))' "$@"
-    }
-    # Shows a failed build's log as a compiler's errors. Takes the file to name when the log names none.
-    explain_build () {
-      # The machine ran short of something, or lacks a program.
-      grep -E 'Killed|No space left|internal compiler error|out of memory|frontend command failed' "$TMPDIR/log" && exit 126
-      grep -E 'Cannot allocate memory|Resource temporarily unavailable|[Cc]annot fork|\] Error 127' "$TMPDIR/log" && exit 126
-      linker='undefined reference|multiple definition'
-      sed -E "s,^(.* )?$TMPDIR/tree/(build/\.\./)?([^ :]+:[0-9]+):(\([^ ]*\):)? ($linker),\3: error: \5," \
-        "$TMPDIR/log" >"$TMPDIR/errors"
-      cat "$TMPDIR/errors"
-      # The linker has no line for a use in data, and "collect2: error:" names no file.
-      grep -qE '^[^/ ][^ :]*\.[ch](:[0-9]+)+: (fatal )?error: ' "$TMPDIR/errors" ||
-        { grep -oE "($linker).*" "$TMPDIR/log" || grep -E 'error: |^FAILED: |\*\*\* ' "$TMPDIR/log"; } | sed "s,^,$1: error: ,;q"
-      exit 1
-    }
-    meson_setup () {
-      copy_tree
-      # No page is built, so the programs that would do it need only be found.
-      mkdir "$TMPDIR/bin" && PATH=$PATH:$TMPDIR/bin
-      for name in asciidoc xmlto xsltproc; do ln -s /bin/true "$TMPDIR/bin/$name"; done
-      grep -q "^option('fuzzers'," meson_options.txt && set -- "$@" -Dfuzzers=true
-      grep -q "^option('rust'," meson_options.txt && set -- "$@" -Drust=disabled
-      # Left to choose, Meson adds ccache, whose cache would be thrown away.
-      CC=gcc meson setup build --fatal-meson-warnings --warnlevel 2 --werror --wrap-mode nofallback \
-        -Ddebug=false -Dc_args=-g1 "$@" >"$TMPDIR/log" 2>&1 || {
-        tail -n 20 "$TMPDIR/log"
-        # What this machine lacks is no fault of the series.
-        grep -v 'does not exist' "$TMPDIR/log" | grep -qE 'ERROR: .*(Dependency|Program|library|header|Meson version)' && exit 126
-        sed -nE 's,^([^ :]+:[0-9]+):[0-9]+: ERROR: ,\1: error: meson setup fails: ,p
-          s,^ERROR: ,meson.build: error: meson setup fails: ,p' "$TMPDIR/log"
-        exit 1
-      }
-      cd build && generated=$(ninja -t targets all | sed -n 's/^\([^ :]*\.h\): CUSTOM_COMMAND.*/\1/p')
-    }
+  # For each job of Git's workflows, the variants, linters and jobs that stand in for it, or why none does.
+  workflows:
+    files: [".github/workflows/*.{yml,yaml}"]
+    nameKey: jobname
+    jobs:
+      "{linux-gcc,linux-gcc-default,pedantic}": [default, O2, main-branch, unignored]
+      "{linux-sha256,linux-clang}": [sha256, clang, const]
+      linux-reftable: [reftable, clang, const]
+      linux-TEST-vars: [test-vars, test-vars-build]
+      linux-breaking-changes: [breaking-changes, O2, fortify, const, unignored, contrib, expensive]
+      linux-leaks: [leaks]
+      linux-reftable-leaks: [reftable-leaks]
+      linux-asan-ubsan: [asan-ubsan]
+      "{linux-meson,fedora-breaking-changes-meson}": [meson, meson-lists, meson-build, rust-tests]
+      linux32: [32-bit]
+      windows-build: [windows]
+      fuzz-smoke-test: [fuzzers]
+      static-analysis: [coccinelle, hdr-check, check-pot, assertions, directional-formatting]
+      rust-analysis: [rust-fmt, rust-clippy]
+      sparse: [sparse]
+      documentation: [doc-build, doc-lint, doc-lists]
+      check-whitespace: [whitespace]
+      "{linux-musl,linux-musl-meson}": It needs another C library.
+      "{almalinux-8,debian-11,debian-12}": It needs the compiler and libraries of an older system.
+      "{windows-test,windows-meson-build,windows-meson-test,vs-build,vs-test}": It needs Windows.
+      osx-*: It needs macOS.
+      check-style: It never fails the workflow.
+      coverity: It needs an account with a service.
+      git-po-helper: It checks only translations, with a program that Debian lacks.
+      ci-config: It checks nothing.
+
+  prelude: { program: programs/ci/prelude.sh }
 
   jobs:
     O2:
       needs: &makefile { file: Makefile, text: "$(OBJECTS): " }
       tools: [make, gcc]
       # Ubuntu's compiler, which CI has, fortifies by default.
-      command: make_objects CC=gcc CFLAGS='-O2 -D_FORTIFY_SOURCE=2'
-      typed: make DEVELOPER=1 CC=gcc CFLAGS='-O2 -D_FORTIFY_SOURCE=2' "$@"
+      command: make_objects CC=gcc CFLAGS='-O2 -D_FORTIFY_SOURCE=3'
+      typed: make DEVELOPER=1 CC=gcc CFLAGS='-O2 -D_FORTIFY_SOURCE=3' "$@"
       typedSuffix: .o
       format: compiler
+      compiles: true
       files: &sources ["**/*.c"]
       users:
         of: &headers ["**/*.h"]
@@ -119,6 +113,7 @@ ciJobs:
       typed: make DEVELOPER=1 CC=clang "$@"
       typedSuffix: .o
       format: compiler
+      compiles: true
       files: *sources
       users: { of: *headers, names: *declared, max: 10 }
       watch: *warnings
@@ -134,35 +129,68 @@ ciJobs:
       typed: make DEVELOPER=1 CC="gcc -m32 -idirafter /usr/include/$(gcc -print-multiarch)" "$@"
       typedSuffix: .o
       format: compiler
+      compiles: true
       files: *sources
       users: { of: *headers, names: *declared, max: 30 }
       watch: *warnings
       reads: *build
       messages: [{ match: (.+), say: "For 32 bits, gcc says: $1" }]
 
+    windows:
+      needs: { file: config.mak.uname, text: MINGW64 }
+      tools: [make, mingw-w64]
+      command: { program: programs/ci/windows.sh }
+      typed: >-
+        make DEVELOPER=1 CC=x86_64-w64-mingw32-gcc uname_S=MINGW MSYSTEM=MINGW64 MINGW_PREFIX=/mingw64
+        MINGW_CHOST=x86_64-w64-mingw32 NO_CURL=1 NO_OPENSSL=1 NO_EXPAT=1 NO_GETTEXT=1 NO_ICONV=1 USE_LIBPCRE= "$@"
+      typedSuffix: .o
+      format: compiler
+      compiles: true
+      files: *sources
+      users: { of: *headers, names: *declared, max: 6 }
+      watch: *warnings
+      reads: *build
+      maxFiles: 60
+      messages: [{ match: (.+), say: "For Windows, gcc says: $1" }]
+      cheap: 2
+
+    const:
+      # That image has the newest glibc.
+      needs: { file: .github/workflows/main.yml, text: "ubuntu:rolling" }
+      tools: [make, gcc]
+      wrapsCompiler: true
+      command: { program: programs/ci/const.sh, with: [programs/ci/keep-const.h] }
+      typed: >-
+        dir=$(mktemp -d) && { printf '#include_next <string.h>\n#include <stdlib.h>\n';
+        for f in memchr strchr strpbrk strrchr strstr; do echo "#define $f(s, ...) (1 ? $f(s, __VA_ARGS__) : (s))"; done;
+        echo '#define bsearch(k, s, ...) (1 ? bsearch(k, s, __VA_ARGS__) : (s))'; } >"$dir/string.h" &&
+        make DEVELOPER=1 CFLAGS="-isystem $dir" "$@"
+      typedSuffix: .o
+      format: compiler
+      files: *sources
+      users: { of: *headers, names: *declared, max: 30 }
+      reads: *build
+      messages:
+        [{ match: (.+), say: "With glibc 2.43, where strchr() and its kin keep a const, gcc says: $1" }]
+      cheap: 5
+
     sparse:
       needs: { file: Makefile, text: "$(SP_OBJ): " }
       tools: [make, gcc, sparse]
-      # The object's prerequisites are the generated headers that a file needs. The object itself is not needed.
-      command: |
-        link_tree
-        make_chosen 'chosen: $(filter $(SP_OBJ),$(patsubst %.c,%.sp,$(value FILES)))
-        $(OBJECTS): private CC = :' GENERATED_H=
+      command: { program: programs/ci/sparse.sh }
       typed: make DEVELOPER=1 "$@"
       typedSuffix: .sp
       format: compiler
+      compiles: true
       files: *sources
       users: { of: *headers, names: *declared, max: 6 }
       reads: *build
       messages: [{ match: (.+), say: "sparse says: $1" }]
 
     hdr-check:
-      needs: { file: Makefile, text: "hdr-check:" }
+      needs: { file: Makefile, text: "$(HCO): " }
       tools: [make, gcc]
-      command: |
-        link_tree "$@"
-        case "$FILES" in *unit-tests/*) set -- ;; *) set -- GENERATED_H= ;; esac
-        make_chosen 'chosen: $(filter $(HCO),$(patsubst %.h,%.hco,$(value FILES)))' CFLAGS=-O0 "$@"
+      command: { program: programs/ci/hdr-check.sh }
       typed: make DEVELOPER=1 "$@"
       typedSuffix: .hco
       format: compiler
@@ -174,12 +202,7 @@ ciJobs:
     assertions:
       needs: { file: ci/check-unsafe-assertions.sh }
       tools: [make, gcc, objdump]
-      # The symbol is left in an object where the optimiser cannot drop an assert()'s expression.
-      command: |
-        make_objects CC=gcc CFLAGS='-O2 -g1' DEVOPTS=no-error CHECK_ASSERTION_SIDE_EFFECTS=1 || exit 126
-        for file; do test ! -f "${file%.c}.o" || objdump -dlr "${file%.c}.o"; done |
-          awk -v top="$PWD/" 'index($1, top) == 1 { place = substr($1, length(top) + 1) }
-            /R_.*not_supposed_to_survive/ { print place ": assert"; bad = 1 } END { exit bad }'
+      command: { program: programs/ci/assertions.sh }
       typed: ci/check-unsafe-assertions.sh
       # CI learns of it from the linker, and does not link the fuzzers.
       files: ["{,!(oss-fuzz)/**/}*.c"]
@@ -193,31 +216,7 @@ ciJobs:
     coccinelle:
       needs: { file: Makefile, text: "SPATCH_INCLUDE_FLAGS" }
       tools: [make, spatch]
-      command: |
-        link_tree "$@"
-        make_chosen 'checked = $(COCCI_SOURCES) $(filter-out $(THIRD_PARTY_SOURCES) compat/% reftable/%,$(LIB_H))
-        chosen: ; $(file >flags,$(SPATCH_INCLUDE_FLAGS))$(file >chosen,$(filter $(checked),$(value FILES)))' || exit 126
-        cat $(ls */coccinelle/*.cocci | grep -v pending) >all.cocci || exit 126
-        spatch="spatch --very-quiet --sp-file all.cocci $(cat flags) --include-headers-for-types"
-        mkdir sources && : >candidates
-        for file in $(cat chosen); do
-          # Most of spatch's time goes into functions that did not change, so they are emptied.
-          awk -v file="$file" 'BEGIN { n = split(ENVIRON["FOCUS"], word)
-              for (i = 1; i < n; i += 3) if (word[i] == file) { some = 1; for (l = word[i + 1] + 0; l <= word[i + 2] + 0; l++) focus[l] } }
-            { text[NR] = $0; if (NR in focus) keep = 1 }
-            /^[{][ \t]*$/ && text[NR - 1] ~ /[)][ \t]*$/ { body = NR }
-            /^[}]/ { if (some && body && !keep) for (l = body + 1; l < NR; l++) if (text[l] !~ /^# *(if|el|endif)/) text[l] = ""
-              body = keep = 0 }
-            END { for (l = 1; l <= NR; l++) print text[l] }' "$file" >trimmed && mv trimmed "$file"
-          case $file in *.c) cp --parents "$file" sources ;; *) echo "$file" >>candidates ;; esac
-        done
-        # One process reads the headers once for all files, but may see more of them than CI does. So it only sifts.
-        if test -n "$(ls sources)"; then
-          $spatch -I . -I t/helper -I t/unit-tests -j "$JOBS" --patch sources --dir sources >sifted || exit 126
-          sed -n 's,^--- a/\([^[:space:]]*\.c\).*,\1,p' sifted >>candidates
-        fi
-        xargs -r -P "$JOBS" -n 1 sh -c "$spatch"' --patch . "$0" >"$0.patch"' <candidates || exit 126
-        ! sed 's/$/.patch/' candidates | xargs -r cat | grep ^
+      command: { program: programs/ci/coccinelle.sh, with: [programs/ci/keep-changed.awk] }
       typed: >-
         dir=$(echo */coccinelle/) && cat $(ls "$dir"*.cocci | grep -v pending) >all.cocci &&
         ! spatch --very-quiet --all-includes -I compat -I ewah -I refs -I sha256 -I trace2 -I xdiff
@@ -233,17 +232,78 @@ ciJobs:
       reads: *build
       maxFiles: 250
 
+    check-pot:
+      needs: { file: Makefile, text: "check-pot:" }
+      tools: [make, xgettext]
+      command: { program: programs/ci/check-pot.sh }
+      typed: make check-pot
+      files: ["**/*.{c,h}", "*.{sh,perl}"]
+      onLines: '[^\x00-\x7f]|_\(|__n?\b|gettext|TRANSLATORS|\\(x[89a-fA-F]|[23][0-7]{2})'
+      reads: *build
+      maxFiles: 1000
+      messages: [{ match: (.+), say: "The messages cannot be extracted for translators: $1" }]
+
+    unignored:
+      needs: { file: ci/lib.sh, text: check_unignored_build_artifacts }
+      tools: [git]
+      built: true
+      command: { program: programs/ci/unignored.sh }
+      typed: make && ! git ls-files --others --exclude-standard | grep ^
+      watch: ["{,t/,templates/}Makefile", shared.mak, "**/.gitignore"]
+      cheap: false
+
+    rust-clippy:
+      needs: &rust { file: ci/run-rust-checks.sh }
+      tools: [Rust, clippy]
+      command: { program: programs/ci/rust-clippy.sh }
+      typed: cargo clippy --all-targets --all-features -- -Dwarnings
+      format: compiler
+      watch: &crate ["src/**/*.rs", build.rs, Cargo.toml]
+      messages: [{ match: (.+), say: "Clippy says: $1" }]
+
+    rust-fmt:
+      needs: *rust
+      tools: [Rust, rustfmt]
+      command: { program: programs/ci/rust-fmt.sh }
+      typed: cargo fmt --all --check
+      watch: *crate
+
+    rust-tests:
+      needs: *rust
+      tools: [Rust, gcc]
+      after: [rust-clippy]
+      # The tests are linked with libgit.a.
+      built: true
+      command: { program: programs/ci/rust-tests.sh, with: [programs/ci/rust-failures.awk] }
+      typed: make && cargo test
+      format: compiler
+      watch: ["src/**/*.rs", build.rs, Cargo.toml, "{,lib/}{hash,csum-file}.[ch]"]
+      reads: ["**/*.{c,h}", Makefile]
+      fatal: ^The Rust tests do not build
+      messages: [{ match: "^(?!The Rust test)(.+)", say: "The Rust tests do not build: $1" }]
+      cheap: false
+
+    doc-build:
+      directory: Documentation
+      needs: { file: ci/test-documentation.sh }
+      tools: [make, perl, asciidoc, xmlto]
+      command:
+        { program: programs/ci/doc-build.sh, with: [programs/ci/choose-pages.pl, programs/ci/doc-errors.pl] }
+      typed: >-
+        page="$@" && make -k -C Documentation -W "$page" MAN_FILTER="$page" HTML_FILTER="${page%.*}.html" 2>&1 |
+        (! grep -E 'asciidoc:|error :')
+      format: compiler
+      files: &pages ["Documentation/{,config/,includes/,howto/,technical/}*.{adoc,txt}"]
+      users: { of: *pages, max: 10 }
+      maxFiles: 30
+      messages: [{ match: (.+), say: "The page does not build cleanly: $1" }]
+      cheap: false
+
     doc-lint:
       directory: Documentation
       needs: { file: Documentation/Makefile, text: .build/lint-docs/ }
       tools: [make, perl]
-      command: |
-        cd .. && link_tree && cd Documentation
-        make_chosen 'checks = $(foreach list,$(filter LINT_DOCS_%,$(.VARIABLES)),$($(list)))
-        chosen: $(filter $(foreach page,$(basename $(value FILES)),.build/lint-docs/%/$(page).ok),$(checks))' \
-          -o doc.dep -o ../GIT-VERSION-FILE -o GIT-EXCLUDED-PROGRAMS >"$TMPDIR/log" 2>&1 && exit
-        sed -E "/^[^ ]+:[0-9]+:\t'/d; s/, shown with 'HERE' below:\$//; s/^error: //" "$TMPDIR/log"
-        exit 1
+      command: { program: programs/ci/doc-lint.sh }
       typed: make -k -C Documentation lint-docs
       files: ["Documentation/{,config/,includes/,howto/}*.{adoc,txt}"]
       watch: [Documentation/lint-*.perl, Documentation/Makefile]
@@ -254,36 +314,10 @@ ciJobs:
     doc-lists:
       needs: { file: Documentation/Makefile, text: "lint-docs-fsck-msgids:" }
       tools: [make, perl]
-      command: |
-        link_tree
-        targets=$(sed -nE 's/^(lint-docs-(fsck-msgids|manpages|meson)):.*/\1/p' Documentation/Makefile)
-        make -s -k -C Documentation -o doc.dep $targets >"$TMPDIR/log" 2>&1
-        status=$?
-        make -s check-builtins >>"$TMPDIR/log" 2>&1 && test $status = 0 && exit
-        at () {
-          line=$(grep -n -m1 -F -e "$2" "$1" | cut -d: -f1)
-          printf '%s\n' "$1:${line:+$line:} $3"
-        }
-        ids=$(echo Documentation/fsck-msgids.*)
-        while read -r said; do
-          first=${said%% *} last=${said##* }
-          case $said in
-          "no doc: "*) at Makefile "${last#git-}." "$last has no manual page. Add one in Documentation/." ;;
-          "no link: "*) at Makefile "${last#git-}." "$last is not in command-list.txt. Add it there." ;;
-          "removed but listed: "*) at command-list.txt "$last " "$last is listed, but the Makefile does not build it." ;;
-          "removed but documented: "*) at "$(echo Documentation/"$last".*)" "$last" "The Makefile does not build $last." ;;
-          *" is builtin but "*) at Makefile "builtin/$first.o" "$said." ;;
-          *" not explained in doc.") at fsck.h "FUNC($(echo "$first" | sed 's/[A-Z]/_&/g' | tr a-z A-Z)," "$first is not explained in $ids." ;;
-          *" in doc" | *" in fsck.h" | *" defined twice" | *" severity "*) at "$ids" "\`$first\`" "$said" ;;
-          +git*.adoc) at "Documentation/${said#+}" "" "Documentation/meson.build does not list ${said#+}. Add it there." ;;
-          -git*.adoc) at Documentation/meson.build "${said#-}" "${said#-} is listed, but there is no such page." ;;
-          *) printf '%s\n' "$said" ;;
-          esac
-        done <"$TMPDIR/log"
-        exit 1
+      command: { program: programs/ci/doc-lists.sh }
       typed: make -k check-builtins check-docs
       watch:
-        - "{command-list.txt,fsck.h}"
+        - "{command-list.txt,{,lib/}fsck.h}"
         - Documentation/{fsck-msgids.*,meson.build,lint-manpages.sh,lint-fsck-msgids.perl}
       watchNames: ["Documentation/git*.{adoc,txt}", builtin/*.c, "git-*.{sh,perl,py}"]
       reads: [Makefile, git.c, Documentation/Makefile]
@@ -291,11 +325,7 @@ ciJobs:
     whitespace:
       needs: { file: .gitattributes, text: whitespace= }
       tools: [git]
-      # The tree's attributes say what is an error. To a new repository, every line is an added one.
-      command: |
-        export GIT_DIR="$TMPDIR/repository" GIT_WORK_TREE="$PWD" GIT_LITERAL_PATHSPECS=1
-        git init -q && git add -N -f -- "$@" || exit 126
-        git -c core.quotePath=false diff --check
+      command: { program: programs/ci/whitespace.sh }
       typed: git log --check --oneline "$BASE".. -- "$@"
       files: ["**"]
       # All that can be an error: blanks at the end, spaces in an indent, a conflict marker, the file's last line.
@@ -307,7 +337,7 @@ ciJobs:
 
     directional-formatting:
       needs: { file: ci/check-directional-formatting.bash }
-      command: '! LC_ALL=C grep -HnaoP ''\xe2(\x80[\xaa-\xae]|\x81[\xa6-\xa9])'' -- "$@"'
+      command: { program: programs/ci/directional-formatting.sh }
       typed: ci/check-directional-formatting.bash
       files: ["**/!(*.po)"]
       onLines: '[\u202a-\u202e\u2066-\u2069]'
@@ -317,37 +347,7 @@ ciJobs:
     meson-lists:
       needs: &meson { file: meson.build, text: "project('git'" }
       tools: [perl]
-      command: |
-        find . -name meson.build ! -path './contrib/*' | perl -e '
-          sub lines { open my $in, "<", shift or return; <$in> }
-          sub fault { print "@_\n"; $bad = 1 }
-          my $make = join "", map { lines $_ } qw(Makefile config.mak.uname);
-          for my $list (map { s,^\./|\n,,gr } <STDIN>) {
-            my ($dir, $line) = ($list =~ s/meson.build$//r, 0);
-            for (lines $list) {
-              $line++;
-              s/#.*//s;
-              $listed{"$dir$_"} = 1 for /\x27([\w.\/-]+)\x27/g;
-              my ($source, $stem) = /^\s*\x27((?:[\w.-]+\/)*([\w.-]+)\.c)\x27,\s*$/ or next;
-              my $kind = "$dir$source" =~ /^(oss-fuzz|t\/unit-tests)/ ? " That leaves a test out." : "";
-              if (!-e "$dir$source") { fault "$list:$line: $dir$source is listed, but there is no such file." }
-              elsif ($make !~ /[\s\/]\Q$stem\E(\.o)?\s/) { fault "$list:$line: The Makefile does not list $dir$source. Add it there.$kind" }
-            }
-          }
-          my %dirs = (TEST_BUILTINS_OBJS => "t/helper/", TEST_PROGRAMS_NEED_X => "t/helper/",
-            CLAR_TEST_SUITES => "t/unit-tests/", UNIT_TEST_PROGRAMS => "t/unit-tests/",
-            map { $_ => "" } qw(LIB_OBJS BUILTIN_OBJS PROGRAM_OBJS XDIFF_OBJS REFTABLE_OBJS FUZZ_OBJS SCRIPT_SH SCRIPT_PERL SCRIPT_LIB));
-          my $line = 0;
-          for (lines "Makefile") {
-            $line++;
-            my ($variable, $name) = /^(\w+) \+= ([\w.\/-]+)$/ or next;
-            exists $dirs{$variable} or next;
-            my $source = $dirs{$variable} . ($variable =~ /^SCRIPT/ ? $name : $name =~ s/(\.o)?$/.c/r);
-            my $list = ($source =~ /^(t\/helper\/|t\/|oss-fuzz\/)/ ? $1 : "") . "meson.build";
-            my $kind = $source =~ /^(oss-fuzz|t\/unit-tests)/ ? " That leaves a test out." : "";
-            fault "Makefile:$line: $list does not list $source. Add it there.$kind" if -e $source && -e $list && !$listed{$source};
-          }
-          exit $bad'
+      command: { program: programs/ci/meson-lists.sh, with: [programs/ci/meson-lists.pl] }
       typed: meson setup build && meson compile -C build
       watch: [Makefile, "{,t/,t/helper/,oss-fuzz/}meson.build"]
       watchNames: *sources
@@ -357,16 +357,7 @@ ciJobs:
       needs: *meson
       tools: [gcc, meson, ninja]
       # A file that includes a generated header must build first of all, or a whole build is a race.
-      command: |
-        meson_setup -Ddocs=html,man
-        for header in $generated; do
-          for source in $(cd .. && grep -rlF --include='*.c' "#include \"${header##*/}\"" . | sed 's,^\./,../,'); do
-            grep -qF "\"file\": \"$source\"" compile_commands.json || continue
-            rm -f $generated
-            ninja "$source^" >>"$TMPDIR/log" 2>&1 || failed=1
-          done
-        done
-        test -z "$failed" || explain_build meson.build
+      command: { program: programs/ci/meson.sh }
       typed: meson setup build --fatal-meson-warnings -Ddocs=html && ninja -C build ../"$@"^
       format: compiler
       watch: ["**/meson.build", "{meson_options.txt,meson.options}", "{,tools/}generate-*.sh"]
@@ -384,9 +375,7 @@ ciJobs:
       # A fault that a cheap job has found would cost a whole build for each step of the bisection.
       after: [O2, meson-lists, meson]
       wrapsCompiler: true
-      command: |
-        meson_setup
-        { ninja $generated && ninja -j"$JOBS"; } >"$TMPDIR/log" 2>&1 || explain_build meson.build
+      command: { program: programs/ci/meson-build.sh }
       typed: meson setup build --warnlevel 2 --werror && meson compile -C build
       format: compiler
       watch: ["{,t/helper/,oss-fuzz/}meson.build", "{meson_options.txt,meson.options}"]
@@ -400,32 +389,15 @@ ciJobs:
       tools: [make, gcc, libFuzzer]
       built: true
       # CI's "-runs=1" tries these two inputs. With nothing to explore, the plain build's objects will do.
-      command: |
-        built_in=$PWD && copy_tree
-        make_chosen 'chosen: fuzz-all' -o GIT-CFLAGS -o GIT-PREFIX -o GIT-USER-AGENT CFLAGS=-g1 \
-          NO_RUST=$(command -v cargo >/dev/null || echo 1) FUZZ_CXX=clang++ FUZZ_CXXFLAGS= \
-          LIB_FUZZING_ENGINE=-fsanitize=fuzzer >"$TMPDIR/log" 2>&1 || explain_build Makefile
-        : >empty && echo >newline
-        for source in oss-fuzz/fuzz-*.c; do
-          fuzzer=${source%.c}
-          test -x "$fuzzer" && grep -qw -e "${fuzzer#*/fuzz-}" ci/run-build-and-minimal-fuzzers.sh || continue
-          "$fuzzer" empty newline >"$TMPDIR/log" 2>&1 && continue
-          cat "$TMPDIR/log"
-          grep -q '^Running: ' "$TMPDIR/log" && grep -q '^SUMMARY: ' "$TMPDIR/log" || exit 126
-          place=$(sed -nE "/usage\.c/d; s,^ +#[0-9]+ .* ($built_in|$PWD)/(\./)?([^ :]+:[0-9]+).*,\3,p" "$TMPDIR/log" | head -n 1)
-          why=$(sed -nE 's/^(BUG: |fatal: )/&/p; s/^SUMMARY: [^:]*: (SEGV|[^/(]*).*/\1/p' "$TMPDIR/log" | head -n 1)
-          echo "${place:-$source}: error: ${fuzzer#*/} crashes on its first input: $why"
-          failed=1
-        done
-        test -z "$failed"
+      command: { program: programs/ci/fuzzers.sh, with: [programs/build-features.sh] }
       typed: >-
         make CFLAGS='-O0 -g1' FUZZ_CXX=clang++ FUZZ_CXXFLAGS= LIB_FUZZING_ENGINE=-fsanitize=fuzzer fuzz-all &&
         : >empty && echo >newline && (for f in oss-fuzz/fuzz-*.c; do "${f%.c}" empty newline || exit; done)
       format: compiler
       watch:
         - "{oss-fuzz/*.{c,h},ci/run-build-and-minimal-fuzzers.sh}"
-        - "{attr,commit-graph,config,credential,date,packfile,repository,url,common-*}.{c,h}"
-        - reftable/{blocksource,table,reader}.c
+        - "{,lib/}{attr,commit-graph,config,credential,date,packfile,repository,url,common-*}.{c,h}"
+        - "{,lib/}reftable/{blocksource,table,reader}.c"
       reads: ["**/*.{c,h}", Makefile]
       fatal: ^The fuzzers do not build
       messages: [{ match: "^(?!fuzz-\\S+ crashes)(.+)", say: "The fuzzers do not build: $1" }]

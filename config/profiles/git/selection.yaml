@@ -13,16 +13,16 @@ select:
   commands:
     - ^builtin/([\w-]+?)(?:--\w+)?\.c$
     - ^git-([\w-]+?)(?:--\w+)?\.(?:sh|perl|py)$
-    - ^(?!git[.-]|builtin\.h)([\w-]+)\.[ch]$
-    - ^(reftable|trace2|gitweb|mergetools|negotiator|odb)/
-    - ^refs/(reftable)-
-    - ^(refs)/
-    - ^x(diff)/
-    - ^compat/(fsmonitor|simple-ipc)/
+    - ^(?:lib/)?(?!git[.-]|builtin\.h)([\w-]+)\.[ch]$
+    - ^(?:lib/)?(reftable|trace2|gitweb|mergetools|negotiator|odb)/
+    - ^(?:lib/)?refs/(reftable)-
+    - ^(?:lib/)?(refs)/
+    - ^(?:lib/)?x(diff)/
+    - ^(?:lib/)?compat/(fsmonitor|simple-ipc)/
     - ^perl/Git/(SVN)\b
     - ^(perl)/
     # Failing those, the first word: merge-ort.c, diffcore-rename.c.
-    - ^(?:builtin/)?(?!git[.-])([a-z\d]+?)(?:core)?-[\w-]+\.[ch]$
+    - ^(?:builtin/|lib/)?(?!git[.-])([a-z\d]+?)(?:core)?-[\w-]+\.[ch]$
   aliases:
     midx: [multi-pack]
     packfile: [pack]
@@ -35,9 +35,9 @@ select:
     - files: ["Documentation/{*config,config/**/*,githooks}.{adoc,txt}", command-list.txt]
       scripts: ["t/t*-{help,completion,bugreport,hook}.sh"]
     # These loop over every command.
-    - files: [git.c, builtin.h, command-list.txt]
+    - files: [git.c, "{,lib/}builtin.h", command-list.txt]
       scripts: [t/t0012-*, t/t0450-*, t/t1517-*]
-    - files: ["{builtin/,}*.[ch]"]
+    - files: ["{builtin/,lib/,}*.[ch]"]
       near: 'usage\w*\[\] *=|#\s*define \w*USAGE|N_\("git '
       scripts: [t/t0012-*, t/t0450-*]
     # Scripts source what the build makes of these.
@@ -65,10 +65,7 @@ select:
     - t/{chainlint*,greplint*,lib-shell-parser,check-non-portable-shell}.pl
 
 coverage:
-  build: |
-    command -v cargo >/dev/null || export NO_RUST=1
-    # A warning that only instrumented code gets is nobody's fault.
-    make -s -j"$JOBS" DEVELOPER= CFLAGS="$COVERAGE_CFLAGS" LDFLAGS="$COVERAGE_LDFLAGS"
+  build: { program: programs/coverage-build.sh, with: [programs/build-features.sh] }
   # The wrappers cost a fifth of the time, and reach no C.
   flags: --root="$TMPDIR" --no-chain-lint --no-bin-wrappers
   commands:
@@ -83,6 +80,6 @@ coverage:
     - "{bin-wrappers/*,wrap-for-bin.sh}"
   listing: '^\s*(#.*|[A-Z_]*(OBJS|SUITES|PROGRAMS|BUILT_INS|SOURCES) \+= \S+)?$'
   unsure:
-    - "{compat,contrib,oss-fuzz,t}/**"
-    - "{http*,remote-curl,git-curl-compat,imap-send,daemon,gpg-interface,gettext,fsmonitor*}.[ch]"
+    - "{compat,lib/compat,contrib,oss-fuzz,t}/**"
+    - "{,lib/}{http*,remote-curl,git-curl-compat,imap-send,daemon,gpg-interface,gettext,fsmonitor*}.[ch]"
     - builtin/{fsmonitor--daemon,verify-commit,verify-tag}.c

@@ -1,41 +1,22 @@
-import type { Trigger, VariantSpec } from "../../config/profile-schema.js";
-import type { Trees } from "../../repo/types.js";
+import type { VariantSpec } from "../../config/profile-schema.js";
 import { isProgram, subsuiteOf } from "../../run/harness/run-script.js";
 import { distinct } from "../../util/collections.js";
 import { type Plan, type PlannedScript, UNKNOWN_SECONDS } from "../plan.js";
 import type { Timeline } from "../timeline.js";
 import type { CheckContext } from "../types.js";
-import { conditionalVariants, meetsNeeds, resolveVariants, type Variant } from "../variants.js";
-import { type ChangedText, concerns, isTriggered } from "./triggers.js";
+import {
+  conditionalVariants,
+  meetsNeeds,
+  type NamedSpec,
+  resolveVariants,
+  type Variant,
+} from "../variants.js";
+import { isTriggered, readChanges } from "./triggers.js";
 
 /** The least that a script is taken to cost. */
 const LEAST_SECONDS = 0.3;
 /** How far down the order others are looked for. */
 const MAX_CANDIDATES = 150;
-
-/** The series' changes, with the text of those that a trigger would read. */
-async function readChanges(triggers: Trigger[], timeline: Timeline, trees: Trees): Promise<ChangedText[]> {
-  const changes = await timeline.changes(0, timeline.tip);
-  const readers = triggers.filter(({ adds, near }) => adds ?? near).map(concerns);
-  const wanted = changes.filter(
-    (change) => change.hunks.length > 0 && readers.some((reads) => reads(change)),
-  );
-  const [before, after] = await Promise.all([
-    trees.readFiles(
-      timeline.commit(0),
-      wanted.map(({ oldPath }) => oldPath),
-    ),
-    trees.readFiles(
-      timeline.commit(timeline.tip),
-      wanted.map(({ path }) => path),
-    ),
-  ]);
-  return changes.map((change) => ({
-    ...change,
-    before: before.get(change.oldPath)?.toString() ?? "",
-    after: after.get(change.path)?.toString() ?? "",
-  }));
-}
 
 /** The series' own scripts, then the others in their order for as long as `seconds` last: at least the first. */
 function likeliest(candidates: PlannedScript[], seconds: number): string[] {
@@ -95,7 +76,13 @@ export async function withConditionalVariants(
     timeline,
     mirror,
   );
-  const called = new Map(specs.filter(([, { when = [] }]) => isTriggered(when, changes)));
+  const called = new Map(
+    specs.flatMap(([name, spec]): NamedSpec[] => {
+      const when = spec.when?.filter((trigger) => isTriggered([trigger], changes)) ?? [];
+      const seconds = Math.max(spec.scripts.seconds, ...when.map((trigger) => trigger.seconds ?? 0));
+      return when.length > 0 ? [[name, { ...spec, when, scripts: { ...spec.scripts, seconds } }]] : [];
+    }),
+  );
   const { variants } = await resolveVariants([...called], settings, mirror, timeline.commit(0));
 
   const usual = plan.variants.map(({ name }) => name);

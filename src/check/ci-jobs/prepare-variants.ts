@@ -3,6 +3,7 @@ import { explainBuildFailure } from "../../run/trees/build-errors.js";
 import { plainRecipe } from "../../run/trees/recipe.js";
 import type { JobContext } from "../jobs/context.js";
 import type { Variant } from "../variants.js";
+import { noteBreakdown } from "./breakdowns.js";
 
 /** Why a variant cannot run here, through no fault of the series; null when it can, or its failure is the series'. */
 export async function obstacleTo(
@@ -21,10 +22,12 @@ export async function obstacleTo(
 
   progress({ kind: "step", text: `Building for ${name}` });
   const failure = await tasks.build(tip, recipe);
+  if (!failure) await noteBreakdown(settings, name, null);
   if (!failure || isUnknown(failure)) return failure;
   const onBase = await tasks.build(base, recipe);
   if (!onBase) return null;
-  return isUnknown(onBase)
-    ? onBase
-    : cannot(`the base does not build that way here (${explainBuildFailure(onBase).summary})`);
+  if (isUnknown(onBase)) return onBase;
+  const reason = `the base does not build that way here (${explainBuildFailure(onBase).summary})`;
+  await noteBreakdown(settings, name, reason);
+  return cannot(reason);
 }

@@ -1,6 +1,7 @@
-import type { Trigger } from "../../config/profile-schema.js";
-import type { FileChange } from "../../repo/types.js";
+import type { Trigger } from "../../config/common-schemas.js";
+import type { FileChange, Trees } from "../../repo/types.js";
 import { matcher } from "../../util/globs.js";
+import type { Timeline } from "../timeline.js";
 import { topLevelParts } from "../top-level-parts.js";
 
 const MAX_LINE_LENGTH = 1000;
@@ -43,7 +44,7 @@ function holds({ adds, near }: Trigger, { hunks, before, after }: ChangedText): 
 }
 
 /** Tells the changes that a trigger is about. */
-export function concerns({ files }: Trigger): (change: FileChange) => boolean {
+function concerns({ files }: Trigger): (change: FileChange) => boolean {
   const isMatch = matcher(files);
   return ({ path, oldPath }) => isMatch(path) || isMatch(oldPath);
 }
@@ -52,4 +53,32 @@ export function isTriggered(triggers: readonly Trigger[], changes: readonly Chan
   return triggers.some((trigger) =>
     changes.filter(concerns(trigger)).some((change) => holds(trigger, change)),
   );
+}
+
+/** The series' changes, with the text of those that a trigger would read. */
+export async function readChanges(
+  triggers: Trigger[],
+  timeline: Timeline,
+  trees: Trees,
+): Promise<ChangedText[]> {
+  const changes = await timeline.changes(0, timeline.tip);
+  const readers = triggers.filter(({ adds, near }) => adds ?? near).map(concerns);
+  const wanted = changes.filter(
+    (change) => change.hunks.length > 0 && readers.some((reads) => reads(change)),
+  );
+  const [before, after] = await Promise.all([
+    trees.readFiles(
+      timeline.commit(0),
+      wanted.map(({ oldPath }) => oldPath),
+    ),
+    trees.readFiles(
+      timeline.commit(timeline.tip),
+      wanted.map(({ path }) => path),
+    ),
+  ]);
+  return changes.map((change) => ({
+    ...change,
+    before: before.get(change.oldPath)?.toString() ?? "",
+    after: after.get(change.path)?.toString() ?? "",
+  }));
 }

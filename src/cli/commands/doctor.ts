@@ -29,6 +29,8 @@ async function run(flags: SettingFlags & { format: string; install?: boolean }):
     settings.configFile === null
       ? []
       : await (await import("../doctor/check-services.js")).checkServices(settings);
+  const { checkUpkeep } = await import("../doctor/check-upkeep.js");
+  const upkeep = await checkUpkeep(settings);
   const ready = [...tools, ...services].every(({ state }) => state !== "problem");
   const offer =
     !flags.install && missingPackages(tools).length > 0
@@ -37,8 +39,8 @@ async function run(flags: SettingFlags & { format: string; install?: boolean }):
   const verdict = ready ? "Ready to check patches." : "Not ready: fix each problem above.";
   process.stdout.write(
     flags.format === "json"
-      ? `${JSON.stringify({ ready, ...machine, services }, null, 2)}\n`
-      : `${table("Tools", tools)}${table("Limits in force", limits)}${table("What the configuration names", services)}${offer}${verdict}\n`,
+      ? `${JSON.stringify({ ready, ...machine, services, upkeep }, null, 2)}\n`
+      : `${table("Tools", tools)}${table("Limits in force", limits)}${table("What the configuration names", services)}${table("Checks that need attention", upkeep)}${offer}${verdict}\n`,
   );
   process.exitCode = ready ? 0 : 3;
 }

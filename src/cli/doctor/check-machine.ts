@@ -8,6 +8,7 @@ import type { Settings } from "../../config/settings.js";
 import { formatDuration, formatSize } from "../../config/units.js";
 import type { WorkersConfig } from "../../config/workers-schema.js";
 import { probeTools } from "../../lint/ci-jobs/probe-tools.js";
+import { plainLine } from "../../report/escape-controls.js";
 import { listed } from "../../report/words.js";
 import type { RunInTree } from "../../run/executor.js";
 import { requireSandbox } from "../../run/sandbox/probe.js";
@@ -113,12 +114,13 @@ async function optionalTools({ profile, config }: Settings, sandbox: Sandbox): P
     const ran = await sandbox.run({ script, args, timeout: 60_000 });
     return { ...ran, stopped: ran.stopped?.text ?? null };
   };
-  const present = await probeTools(wanted, run, "");
-  return wanted.map(([name, { packages }]) =>
-    present.has(name)
-      ? { name, state: "ok", detail: `for ${purposeOf(name)}` }
-      : { name, state: "warning", detail: `missing in the sandbox; needed for ${purposeOf(name)}`, packages },
-  );
+  const { versions, complaints } = await probeTools(wanted, run, "");
+  return wanted.map(([name, { packages }]): Diagnostic => {
+    if (versions.has(name)) return { name, state: "ok", detail: `for ${purposeOf(name)}` };
+    const said = complaints.get(name);
+    const trouble = said ? `does not work in the sandbox (${plainLine(said)})` : "missing in the sandbox";
+    return { name, state: "warning", detail: `${trouble}; needed for ${purposeOf(name)}`, packages };
+  });
 }
 
 export function missingPackages(tools: Diagnostic[]): string[] {

@@ -1,3 +1,4 @@
+import { lastingBreakdowns } from "../../check/ci-jobs/breakdowns.js";
 import { DISK, diskTrouble } from "../../daemon/disk.js";
 import { type PartHealth, readHealth } from "../../daemon/health.js";
 import { addressOf, isProven } from "../../daemon/intake/classify-mail.js";
@@ -7,6 +8,7 @@ import type { Service } from "../../daemon/service.js";
 import type { Job } from "../../daemon/store/jobs.js";
 import type { MailState } from "../../daemon/store/mails.js";
 import { countUnchecked } from "../../daemon/store/unchecked.js";
+import { readUnknownJobs } from "../../daemon/unknown-jobs.js";
 import { readPoolStatus } from "../../daemon/worker-status.js";
 import { isoTime } from "./open-state.js";
 
@@ -55,6 +57,8 @@ export async function statusOf(service: Service) {
     daemon: last ? { ...last, startedAt: isoTime(last.startedAt) } : null,
     parts: (await partsOf(service)).map((part) => ({ ...part, since: isoTime(part.since) })),
     workers: readPoolStatus(service.store)?.workers ?? null,
+    unknownJobs: readUnknownJobs(service.store),
+    breakdowns: await lastingBreakdowns(service.settings),
     counts: {
       mails: db.countBy("mails", "state"),
       jobs: db.countBy("jobs", "state"),

@@ -75,6 +75,18 @@ export function statusText(status: Status): string {
       ]),
     ),
     ...section(running ? "Workers" : "Workers, when it last ran", (status.workers ?? []).map(workerRow)),
+    ...section(
+      "Jobs of the project's CI that the profile does not know",
+      status.unknownJobs.map(({ name, file }) => [name, file]),
+    ),
+    ...section(
+      "Checks that keep breaking down",
+      status.breakdowns.map(({ name, times, reason }) => [
+        name,
+        `${times} times in a row`,
+        brief(reason, 300),
+      ]),
+    ),
     ...section("Queue", status.queue.map(jobRow)),
     ...section("Recent series", status.recent.map(jobRow)),
     ...section("Waiting for the rest of a series", status.waiting.map(mailRow)),

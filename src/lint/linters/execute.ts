@@ -92,7 +92,9 @@ async function interpret(target: LintTarget, job: LinterRun, ran: CommandResult)
   const { status, output, stopped } = ran;
   const { linter } = job;
   target.log?.add(linter.name, target.commit, ran);
-  if (status === 0 && !stopped) return { ...job, problems: [], failure: null };
+  const said = new Set(output.match(/(?<=^skipped: ).*/gm));
+  const skipped = job.files.filter((file) => said.has(argumentFor(linter, file)));
+  if (status === 0 && !stopped) return { ...job, problems: [], skipped, failure: null };
   const how = stopped ?? `exited with status ${status}`;
   const failure = { how, stopped: stopped !== null, output: excerptOf(output) };
   const failed = { ...job, problems: [], failure };
@@ -119,7 +121,7 @@ async function interpret(target: LintTarget, job: LinterRun, ran: CommandResult)
       checked: checked && fromRoot(checked),
     }))
     .filter(({ file }) => asked.has(file));
-  return { ...job, problems: await problemsOf(target, job, relevant), failure: null };
+  return { ...job, problems: await problemsOf(target, job, relevant), skipped, failure: null };
 }
 
 async function problemsOf(

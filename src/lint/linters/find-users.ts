@@ -90,11 +90,12 @@ function mentioning(
     .map(({ path, lines }) => [path, lines]);
 }
 
-/** The files that name `source` in quotes, the shortest first. */
+/** The files that name `source` as C's and AsciiDoc's includes do, the shortest first. */
 export function including(texts: Map<string, string>, source: string): string[] {
   const name = posix.basename(source);
+  const forms = [`"${name}"`, `/${name}"`, `::${name}[`, `/${name}[`];
   return [...texts]
-    .filter(([, text]) => text.includes(`"${name}"`) || text.includes(`/${name}"`))
+    .filter(([, text]) => forms.some((form) => text.includes(form)))
     .sort(([, a], [, b]) => a.length - b.length)
     .map(([path]) => path);
 }

@@ -55,6 +55,8 @@ export interface LintProblem {
 
 export interface LinterResult extends LinterRun {
   problems: LintProblem[];
+  /** The given files that it did not check, as it said in lines of the form "skipped: FILE". */
+  skipped?: string[];
   /** The linter gave no verdict. `how` is a clause: "exited with status 2". */
   failure: { how: string; stopped: boolean; output: string } | null;
 }

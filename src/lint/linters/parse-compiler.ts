@@ -6,6 +6,8 @@ const EXPANSION = /^([^\s:]+):(\d+):(?:\d+:)? note: in expansion of macro/;
 const INLINED = /^\s+inlined from .* at ([^\s:]+):(\d+)/;
 /** gcc's and clang's chain of includes, gcc's heading for a function, and sparse's for an included file. */
 const CONTEXT = /^(?:In file included from |\s+from )?([^\s:]+):(?:\d+[:,]| In | At | note: )/;
+/** For a job that checks a file through another of its own choice. */
+const CHOSEN = /^While checking (\S+):$/;
 
 /** gcc's and clang's second spelling of a type, which for a function pointer doubles a long message. */
 const EXPANDED_TYPE = / [{(]aka '[^']{40,}'[})]/g;
@@ -33,13 +35,14 @@ export function parseCompiler(
 ): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   let checked: string | undefined;
+  let isChosen = false;
   let callers: Place[] = [];
   /** The error that the notes below it belong to. */
   let open: { message: string; places: Place[]; checked: string | undefined } | null = null;
   const close = (): void => {
     const place = open?.places.find(({ file }) => isFile(file));
     if (open && place) {
-      const through = isGiven(place.file) ? undefined : open.checked;
+      const through = isGiven(place.file) && !isChosen ? undefined : open.checked;
       diagnostics.push({ ...place, message: open.message, ...(through && { checked: through }) });
     }
     open = null;
@@ -53,6 +56,8 @@ export function parseCompiler(
     ];
     const named = caller ?? placeOf(CONTEXT.exec(text));
     if (named && isGiven(named.file)) checked = named.file;
+    const [, chosen = ""] = CHOSEN.exec(text) ?? [];
+    if (chosen && isFile(chosen)) [checked, isChosen] = [chosen, true];
     if (caller) callers.push(caller);
     if (expansion) open?.places.unshift(expansion);
     else if (error || /^\S+ (warning|note): /.test(text)) close();

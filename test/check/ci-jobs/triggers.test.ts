@@ -5,7 +5,7 @@ import { loadProfile } from "../../../src/config/profiles.js";
 const { matrix } = loadProfile("git");
 
 /** The conditional variants of the git profile that a file calls for, given as lines marked + and -. */
-function calledFor(path: string, text: string) {
+function calledFor(path: string, text: string, quick = true) {
   const lines = text.split("\n");
   const side = (without: string, end = lines.length) =>
     lines
@@ -30,7 +30,9 @@ function calledFor(path: string, text: string) {
     before: side("+").join("\n"),
     after: side("-").join("\n"),
   } as const;
-  return Object.keys(matrix).filter((name) => isTriggered(matrix[name]?.when ?? [], [change]));
+  const triggersOf = (name: string) =>
+    matrix[name].when?.filter((one) => (one.quick ?? true) === quick) ?? [];
+  return Object.keys(matrix).filter((name) => isTriggered(triggersOf(name), [change]));
 }
 
 const GUARDED = "#ifndef WITH_BREAKING_CHANGES\nint a;\n\nint b;\n\nint c;\n#endif\n\nint d;";
@@ -58,4 +60,14 @@ it.each([
   ],
 ])("a change: %s", (_, path, text, variants) => {
   expect(calledFor(path, text)).toEqual(variants);
+});
+
+it.each([
+  ["any C", "a.c", "+\tp[n] = 0;", ["asan-ubsan"]],
+  ["a script", "t/t1234-a.sh", "+\tgit log", ["reftable-leaks"]],
+  ["the reftable backend", "lib/refs/reftable-backend.c", "+\tf();", ["reftable-leaks", "asan-ubsan"]],
+  ["a buffer's size", "a.c", '{\n+\tn++;\n\tsnprintf(p, n, "x");\n}', ["asan-ubsan", "fortify"]],
+  ["what only looks like that", "a.c", "+\txsnprintf(p, n, s->read(p)); /* read(2) */", ["asan-ubsan"]],
+])("in a complete check alone: %s", (_, path, text, variants) => {
+  expect(calledFor(path, text, false)).toEqual(variants);
 });

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { loadProfile } from "../../../src/config/profiles.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
 
-const { ciJobs, linters } = loadProfile("git");
+const { ciJobs, linters, matrix } = loadProfile("git");
 
 /** Runs shell text of the Git profile among the files. */
 function run(command: string, files: Record<string, string>, ...args: string[]) {
@@ -12,6 +12,17 @@ function run(command: string, files: Record<string, string>, ...args: string[]) 
   const { status, stdout } = spawnSync("sh", ["-c", command, "sh", ...args], options);
   return { status, lines: stdout.split("\n").filter(Boolean) };
 }
+
+test("all that stands in for a job of Git's CI exists, and every static check stands in for one", () => {
+  const named = new Set(Object.values(ciJobs.workflows.jobs).filter(Array.isArray).flat());
+  const others = [...Object.keys(matrix), "contrib"];
+  expect([...named].filter((name) => !others.includes(name)).sort()).toEqual(Object.keys(ciJobs.jobs).sort());
+});
+
+test("an error of grep's own is no pass", () => {
+  const { command } = ciJobs.jobs["directional-formatting"];
+  expect(["a", "missing"].map((file) => run(command, { a: "plain\n" }, file).status)).toEqual([0, 126]);
+});
 
 test("a tree of links has every file, and `find -type f` sees the given ones", () => {
   const command = `${ciJobs.prelude}\nlink_tree "$@"; find . -type f; cat a.h sub/b.h; : >sub/new.o`;

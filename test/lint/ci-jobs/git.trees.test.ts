@@ -26,11 +26,27 @@ test("a clean change gets no finding", async () => {
   ]);
   expect(report).toMatchObject({ verdict: "pass", findings: [], untestedPlatforms: ["Windows", "macOS"] });
   expect(report.ciJobs.map(({ name, status }) => `${name} ${status}`)).toEqual(
-    ["O2", "clang", "32-bit", "sparse", "hdr-check", "coccinelle", "doc-lint"].map(
+    ["O2", "clang", "32-bit", "windows", "sparse", "hdr-check", "coccinelle", "doc-build", "doc-lint"].map(
       (name) => `${name} passed`,
     ),
   );
   expect(report.tools.sparse).toMatch(/\d\.\d/);
+});
+
+test("code for Windows is compiled by that job alone, and code for macOS by none", async () => {
+  const [windows, macOS] = ["compat/mingw.c", "compat/precompose_utf8.c"];
+  const report = await lint([
+    { [windows]: addFunction("return s ? n : 0;"), [macOS]: append("/* More. */\n") },
+  ]);
+  expect(report).toMatchObject({ verdict: "pass", ciJobs: [{ name: "windows", status: "passed" }] });
+  expect(report.remarks).toContainEqual(
+    expect.stringContaining(`No compiler checked the change to ${macOS},`),
+  );
+});
+
+test("the profile knows every job of the workflows", async () => {
+  const { stdout } = await bot(["doctor", "--config", config(), "--format", "json"]);
+  expect(JSON.parse(stdout).upkeep).toEqual([]);
 });
 
 test("a fault of each kind is found, at its patch and line, with a command that shows it", async () => {
@@ -44,12 +60,16 @@ test("a fault of each kind is found, at its patch and line, with a command that 
         "\tFUNC(BAD_DATE, ERROR) \\\n\tFUNC(BAD_DAY, ERROR) \\\n",
       ),
       "README.md": append("Blank at the end \n"),
+      INSTALL: append("Backwards: \u202e\n"),
+      "Documentation/git-stripspace.txt": replace("OPTIONS\n", "include::nonesuch.txt[]\n\nOPTIONS\n"),
     },
     {
       "levenshtein.c": (old) => `/* Every line moves. */\n${old}`,
       "oidset.c": addFunction("return s ? n : 1L << 40;"),
       "thread-utils.c": addFunction("*s = 0;", "return n;"),
       "wildmatch.c": addFunction("free(*s);", "*s = NULL;", "return n;"),
+      "sigchain.c": addFunction("return s ? n : SIGUSR2;"),
+      "alias.c": addFunction('return s ? n : *N_("\u201ccurly\u201d");'),
       "lone.h": "void planted_too(struct strvec *v);\n",
     },
   ]);
@@ -58,6 +78,10 @@ test("a fault of each kind is found, at its patch and line, with a command that 
     ["doc-lists", 1, "fsck.h", "BAD_DAY", "badDay not explained"],
     ["O2", 1, "levenshtein.c", "two[n]", "array-bounds"],
     ["clang", 1, "varint.c", "((n == 1))", "parentheses-equality"],
+    ["doc-build", 1, "Documentation/git-stripspace.txt", "nonesuch", "include file not found"],
+    ["directional-formatting", 1, "INSTALL", "Backwards", "INSTALL"],
+    ["windows", 2, "sigchain.c", "SIGUSR2", /SIGUSR2. undeclared/],
+    ["check-pot", 2, "alias.c", "curly", "Non-ASCII string"],
     ["hdr-check", 2, "lone.h", "planted_too", "declared inside parameter list"],
     ["32-bit", 2, "oidset.c", "1L << 40", "shift-count-overflow"],
     ["sparse", 2, "thread-utils.c", "*s = 0", "plain integer as NULL"],
@@ -77,10 +101,14 @@ test("a fault of each kind is found, at its patch and line, with a command that 
   expect((await paste(whitespace.reproduce)).output).toContain(`README.md:${line}: trailing whitespace`);
 });
 
-test("a fuzzer that crashes on its first input is found", async () => {
+test("a fuzzer that crashes on its first input is found, and so is a product that is not ignored", async () => {
   const file = "oss-fuzz/fuzz-date.c";
   const crash = replace("\tint local;\n", '\tint local = size ? 0 : strlen(getenv("UNSET"));\n');
-  const found = faults(await lint([{ [file]: crash }]));
-  expect(found).toMatchObject([{ rule: "fuzzers", patch: 1, file, line: lineOf(file, "UNSET") }]);
-  await expectToReproduce(found[0], /fuzz-date\.c:\d+/);
+  const found = faults(await lint([{ [file]: crash, ".gitignore": replace("/git-shell\n", "") }]));
+  expect(found).toMatchObject([
+    { rule: "unignored", patch: 1, file: ".gitignore", message: expect.stringContaining("makes git-shell,") },
+    { rule: "fuzzers", patch: 1, file, line: lineOf(file, "UNSET") },
+  ]);
+  await expectToReproduce(found[0], /^git-shell$/m);
+  await expectToReproduce(found[1], /fuzz-date\.c:\d+/);
 });

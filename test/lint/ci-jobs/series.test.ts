@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { stringify } from "yaml";
 import { check } from "../../../src/check/check.js";
 import { loadSettings } from "../../../src/config/settings.js";
+import { Store } from "../../../src/daemon/store/store.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { render } from "../../../src/report/render.js";
 import { LocalExecutor } from "../../../src/run/local-executor.js";
@@ -19,17 +20,25 @@ const ciJobs = {
   tools: {
     grep: { packages: "grep" },
     nonesuch: { packages: "none such" },
-    svn0: { packages: "svn0", tests: "some" },
+    svn0: { packages: "svn0", tests: "some", when: [{ files: ["*.c"], near: "WITH_SVN" }] },
+    proxy: { packages: "svn0", tests: "others", probe: "echo 'error: no home'; exit 1" },
+  },
+  workflows: {
+    files: ["ci/*.yml"],
+    nameKey: "jobname",
+    jobs: { lint: ["words"], "mac-*": "It needs a Mac." },
   },
   jobs: {
     words: {
       tools: ["grep"],
-      command: `grep -q CRASH -- "$@" && exit 3; grep -q FLOOD -- "$@" && exec yes; ! grep -HnoE 'BAD|UGLY' -- "$@"`,
+      command: `ls -- "$@" | sed -n 's/^mac/skipped: &/p'; grep -q CRASH -- "$@" && exit 3; grep -q FLOOD -- "$@" && exec yes; ! grep -HnoE 'BAD|UGLY' -- "$@"`,
       typed: 'make "$@"',
       typedSuffix: ".o",
       files: ["*.c"],
       users: { of: ["*.h"], names: "\\w+(?=\\()", max: 1 },
       advice: "UGLY",
+      compiles: true,
+      cheap: 2,
     },
     missing: { tools: ["nonesuch"], command: "false", watch: ["slow"] },
     slow: { command: "true", watch: ["slow"], after: ["words"], cheap: false },
@@ -45,6 +54,13 @@ const repo = TestRepo.create({
   "c.c": "usual();\n",
   "old.c": `${FILLER}so BAD\n`,
   "crash.c": "CRASH\n",
+  "ci/main.yml": stringify({
+    jobs: {
+      lint: {},
+      fresh: {},
+      all: { strategy: { matrix: { vector: [{ jobname: "mac-gcc" }, { jobname: "bsd" }] } } },
+    },
+  }),
   "api.h": "int rare(int);\nint usual(int);\n",
 });
 const state = scratch();
@@ -147,6 +163,62 @@ test("a job can be switched off, or left out of a quick check", async () => {
   ]);
   await expect(lint([{ README: "x\n" }], { ciJobs: { wrods: false } })).rejects.toThrow(
     'the nearest is "words"',
+  );
+});
+
+test("a job that is cheap for a few files is left out of a quick check of more", async () => {
+  const statusFor = async (edits: Edits) => (await lint([edits], {}, { quick: true })).ciJobs?.[0]?.status;
+  expect(await statusFor({ "a.c": "x\n", "b.c": "x\n" })).toBe("passed");
+  expect(await statusFor({ "a.c": "x\n", "b.c": "x\n", "c.c": "x\n" })).toBe("not run");
+});
+
+test("a job that skips all its files has not passed, and a file that none compiles is named", async () => {
+  const remarks = expect.arrayContaining([
+    expect.stringContaining("No compiler checked the change to mac.c,"),
+  ]);
+  const alone = await lint([{ "mac.c": "x\n" }]);
+  expect([alone.ciJobs ?? [], alone.linters, alone.remarks]).toEqual([[], [], remarks]);
+  expect(await lint([{ "mac.c": "x\n", "a.c": "x\n" }])).toMatchObject({
+    ciJobs: [{ status: "passed" }],
+    remarks,
+  });
+});
+
+test("a change to code that is not built for want of a tool is no fault, and is told", async () => {
+  expect(await lint([{ "a.c": "#ifdef WITH_SVN\nx\n#endif\n" }])).toMatchObject({
+    findings: [],
+    ciJobs: [
+      { status: "passed" },
+      { name: "svn0", status: "not run", reason: expect.stringContaining("not built") },
+    ],
+  });
+});
+
+test("doctor and status name a job that keeps breaking down, until it works again", async () => {
+  const named = async () => {
+    const [doctor, status] = await Promise.all(
+      ["doctor", "status"].map((one) => bot([one, "--config", configWith()])),
+    );
+    return [
+      /words +gave no verdict the last 3 times: it broke down/.test(doctor.stdout),
+      /words +3 times/.test(status.stdout),
+    ];
+  };
+  new Store(state).close();
+  await lint([{ "a.c": "works\n" }]);
+  for (const round of [1, 2, 3]) await lint([{ "a.c": `CRASH ${round}\n` }]);
+  expect(await named()).toEqual([true, true]);
+  await lint([{ "a.c": "works again\n" }]);
+  expect(await named()).toEqual([false, false]);
+});
+
+test("doctor names the jobs of the workflows that the profile does not know, and a tool that cannot run", async () => {
+  const { upkeep, tools } = JSON.parse(
+    (await bot(["doctor", "--config", configWith(), "--format", "json"])).stdout,
+  );
+  expect(upkeep.map(({ name }) => name)).toEqual(["fresh", "bsd"]);
+  expect(tools.find(({ name }) => name === "proxy").detail).toContain(
+    "does not work in the sandbox (error: no home)",
   );
 });
 

@@ -1,0 +1,2 @@
+meson_setup
+{ ninja $generated && ninja -j"$JOBS"; } >"$TMPDIR/log" 2>&1 || explain_build meson.build

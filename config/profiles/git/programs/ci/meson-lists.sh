@@ -1,0 +1,1 @@
+find . -name meson.build ! -path './contrib/*' | perl -e "$meson_lists_pl"

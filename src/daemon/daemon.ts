@@ -50,10 +50,10 @@ function allLoops(service: Service, health: Health, options: DaemonOptions): Loo
   const sources = sourceLoops(service, health, options);
   const intake = new Intake(service, createResolver(list.nameservers));
   const jobQueue = new JobQueue(service, health, {
-    check: notingUnknownJobs(service, check),
     openMirror: (signal) => openMirror(settings, { signal }),
     idleWork: IDLE_WORK,
     ...options.pipeline,
+    check: notingUnknownJobs(service, options.pipeline?.check ?? check),
   });
   const sortMail = async (signal: AbortSignal): Promise<void> => {
     await intake.run(signal);

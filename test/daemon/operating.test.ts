@@ -3,10 +3,12 @@ import type { Check } from "../../src/check/types.js";
 import { approve } from "../../src/cli/operator/outbox-actions.js";
 import { retry } from "../../src/cli/operator/retry.js";
 import { statusOf } from "../../src/cli/operator/status-json.js";
+import { statusText } from "../../src/cli/operator/status-text.js";
 import { openService } from "../../src/daemon/service.js";
 import { TransientError } from "../../src/util/errors.js";
 import { listMail, passes, startDaemon } from "../support/daemon.js";
 import { patchBody } from "../support/mail.js";
+import { TestRepo } from "../support/repo.js";
 import { sampleFailure } from "../support/reports.js";
 import { refusal, startSmtp } from "../support/smtp.js";
 
@@ -32,6 +34,16 @@ function operator({ settings }: Daemon) {
   onTestFinished(() => service.store.close());
   return service;
 }
+
+test("status names a job of the main branch's workflows that the profile does not know", async () => {
+  const repo = TestRepo.create({ ".github/workflows/main.yml": "jobs: { sparse: {}, haiku: {} }\n" });
+  const daemon = await startDaemon({ profile: "git", repo: { url: repo.dir } });
+  daemon.deliver(patch("a"));
+  await daemon.waitFor(() => daemon.jobs()[0]?.verdict);
+  const status = await statusOf(operator(daemon));
+  expect(status.unknownJobs).toEqual([{ name: "haiku", file: ".github/workflows/main.yml" }]);
+  expect(statusText(status)).toMatch(/does not know\n +haiku /);
+});
 
 test("while SMTP refuses the password, status, /healthz and the metrics say so", async () => {
   let refuses = true;

@@ -38,7 +38,10 @@ test("code for Windows is compiled by that job alone, and code for macOS by none
   const report = await lint([
     { [windows]: addFunction("return s ? n : 0;"), [macOS]: append("/* More. */\n") },
   ]);
-  expect(report).toMatchObject({ verdict: "pass", ciJobs: [{ name: "windows", status: "passed" }] });
+  expect(report.ciJobs.map(({ name, status }) => `${name} ${status}`)).toEqual([
+    "windows passed",
+    "coccinelle passed",
+  ]);
   expect(report.remarks).toContainEqual(
     expect.stringContaining(`No compiler checked the change to ${macOS},`),
   );

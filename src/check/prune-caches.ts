@@ -3,8 +3,11 @@ import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Settings } from "../config/settings.js";
-import { evict, listWarm } from "../run/trees/warm-builds.js";
-import { sweepWorkspaces } from "../run/trees/workspace.js";
+import { inventoriesDirectory } from "../run/trees/build-needs.js";
+import { listTrash } from "../run/trees/trash.js";
+import { listWarm } from "../run/trees/warm-builds.js";
+import { discardIfUnused, sweepWorkspaces } from "../run/trees/workspace.js";
+import { removeTree } from "../util/remove.js";
 import { RESULT_LIFETIME, resultsDirectory } from "./clashes/build-branch.js";
 
 /** In bytes. `du` is quick on a whole build, and counts a hard-linked file once. */
@@ -13,17 +16,27 @@ async function diskUsage(dir: string): Promise<number> {
   return Number.parseInt(stdout, 10) * 1024;
 }
 
-/** Removes dead checks' trees, expired results, and the least recently used warm builds past `maxBytes`. */
+const INVENTORY_LIFETIME = 90 * 24 * 60 * 60_000;
+
+async function removeOlder(dir: string, milliseconds: number): Promise<void> {
+  for (const name of await readdir(dir).catch(() => [])) {
+    const written = (await stat(join(dir, name)).catch(() => null))?.mtimeMs ?? 0;
+    if (Date.now() - written > milliseconds) await rm(join(dir, name), { force: true });
+  }
+}
+
+/**
+ * Removes dead checks' trees, expired results, and the least recently used builds past `maxBytes`: those of series
+ * before those of bases. The room is free when it returns.
+ */
 export async function pruneBuilds({ state }: Settings, maxBytes: number): Promise<void> {
   await sweepWorkspaces(state);
-  const results = resultsDirectory(state);
-  for (const name of await readdir(results).catch(() => [])) {
-    const written = (await stat(join(results, name)).catch(() => null))?.mtimeMs ?? 0;
-    if (Date.now() - written > RESULT_LIFETIME) await rm(join(results, name), { force: true });
-  }
-  let kept = await diskUsage(results);
-  for (const dir of await listWarm(state)) {
+  await removeOlder(resultsDirectory(state), RESULT_LIFETIME);
+  await removeOlder(inventoriesDirectory(state), INVENTORY_LIFETIME);
+  let kept = await diskUsage(resultsDirectory(state));
+  for (const dir of [...(await listWarm(state)), ...(await listWarm(state, "rounds"))]) {
     const bytes = await diskUsage(dir);
-    if (kept + bytes <= maxBytes || !(await evict(dir))) kept += bytes;
+    if (kept + bytes <= maxBytes || !(await discardIfUnused(state, dir))) kept += bytes;
   }
+  for (const dir of await listTrash(state)) await removeTree(dir);
 }

@@ -19,6 +19,8 @@ export const buildSchema = section({
   compilerWrapper: z.string().optional(),
   /** Readies a copy of the plain build for a variant with `fromPlainBuild`. It may call `build`, the command. */
   convert: z.string().optional(),
+  /** Submodules that stay empty, as they do in the project's own CI. */
+  withoutSubmodules: words,
   /** What `bot doctor` looks for, each with the Debian package that has it. */
   tools: z.record(z.string(), z.string()).default({}),
   headers: z.record(z.string(), z.string()).default({}),

@@ -39,6 +39,13 @@ export interface CommitPack {
   pack: Buffer;
 }
 
+export interface Submodule {
+  path: string;
+  commit: string;
+  /** A directory of objects that has the commit. With null, the submodule stays empty. */
+  objects: string | null;
+}
+
 export interface ApplyOptions {
   /** The revision that `--base` names. */
   base?: string;
@@ -57,11 +64,12 @@ export interface Mirror extends Trees {
   resolve(revision: string): Promise<string>;
   /** The newest ancestor of `commit`, itself included, that a configured branch has. */
   upstreamAncestor(commit: string): Promise<string | null>;
-  /**
-   * Writes a tar file of the commit's files, or of `paths` alone, exactly as they are stored:
-   * no attribute drops or rewrites one. Their times are the present.
-   */
-  writeArchive(commit: string, file: string, paths?: readonly string[]): Promise<void>;
+  /** The commit's submodules, but for those at the paths `except`. It may fetch, from addresses that upstream gives. */
+  submodules(commit: string, except?: readonly string[]): Promise<Submodule[]>;
+  /** Makes `dir` hold the objects and refs of the commit, its past, its tags and its `submodules`, and no others. */
+  exportRepository(commit: string, submodules: readonly Submodule[], dir: string): Promise<void>;
+  /** Writes a tar file of the commit's files, exactly as they are stored: no attribute drops or rewrites one. */
+  writeArchive(commit: string, file: string): Promise<void>;
   /** A child of `onto` in which `paths` are as in `from`, or gone if they are gone there. */
   graft(onto: string, from: string, paths: readonly string[]): Promise<string>;
   /** For trial merges. `signal` stops them alone. */

@@ -3,11 +3,14 @@ import { remember } from "../util/promises.js";
 import type { Executor, ExecutorContext, RunInTree, Task } from "./executor.js";
 import { runScript } from "./harness/run-script.js";
 import type { ScriptResult } from "./harness/types.js";
+import { Toolchain } from "./sandbox/inventory.js";
 import { requireSandbox, sandboxOptions } from "./sandbox/probe.js";
-import { toolchainId } from "./sandbox/toolchain.js";
+import type { Sandbox } from "./sandbox/types.js";
 import { unconfined } from "./sandbox/unconfined.js";
+import { withPlainQuotes } from "./trees/build-errors.js";
 import type { BuildLog } from "./trees/build-log.js";
 import { BuildTrees, type BuildTreesOptions } from "./trees/build-trees.js";
+import { Repositories, withRepository } from "./trees/checkout.js";
 import { type BuildFailure, type Recipe, SOURCE } from "./trees/recipe.js";
 import { WarmBuilds } from "./trees/warm-builds.js";
 import { openWorkspace } from "./trees/workspace.js";
@@ -18,26 +21,38 @@ export class LocalExecutor implements Executor {
   /** Whether a commit builds is still known when its tree has been given up. */
   private readonly outcomes = new Map<string, Promise<BuildFailure | null>>();
 
-  private constructor(
-    private readonly options: BuildTreesOptions & { buildLog?: BuildLog },
-    readonly toolchain: string,
-  ) {}
+  private constructor(private readonly options: BuildTreesOptions & { buildLog?: BuildLog; tip?: string }) {}
 
-  /** `start` is the commit before the first patch. */
-  static async open(context: ExecutorContext, start: string, noSandbox = false): Promise<LocalExecutor> {
-    const { settings, mirror, signal, progress, buildLog } = context;
+  /** `start` is the commit before the first patch. The builds of `tip` are kept for the context's owner. */
+  static async open(
+    context: ExecutorContext,
+    start: string,
+    noSandbox = false,
+    tip?: string,
+  ): Promise<LocalExecutor> {
+    const { settings, mirror, signal, progress, buildLog, owner, fresh } = context;
     const { profile, jobs, state, config } = settings;
+    const { limits } = config;
     const options = sandboxOptions(settings, signal);
-    const [sandbox, upstream] = await Promise.all([
-      noSandbox ? unconfined(options) : requireSandbox(settings, signal),
+    const opening = Promise.all([
+      noSandbox ? unconfined(options) : requireSandbox(settings, signal, options),
       // Unconfined code could write to what it shares, so it shares nothing with other checks.
       noSandbox ? null : mirror.upstreamAncestor(start),
     ]);
-    const warm = new WarmBuilds(state, config.limits.warmBuilds, signal);
-    const toolchain = toolchainId(options.toolchain);
-    const root = upstream === null ? null : { commit: upstream, warm, toolchain };
-    const tools = { sandbox, mirror, workspace: await openWorkspace(state), limits: config.limits, jobs };
-    return new LocalExecutor({ ...tools, profile, start, root, progress, buildLog }, toolchain);
+    const toolchain = new Toolchain(options.toolchain);
+    const [sandbox, upstream] = await opening;
+    const root =
+      upstream === null ? null : { commit: upstream, warm: new WarmBuilds(state, limits.warmBuilds, signal) };
+    const kept = new WarmBuilds(state, limits.warmBuilds, signal, "rounds");
+    const rounds = owner === undefined ? undefined : { owner, kept, fresh };
+    const workspace = await openWorkspace(state);
+    const repositories = new Repositories(mirror, workspace, profile.build?.withoutSubmodules);
+    const tools = { sandbox, mirror, workspace, repositories, toolchain, limits, jobs };
+    return new LocalExecutor({ ...tools, profile, start, tip, root, rounds, progress, buildLog });
+  }
+
+  get toolchain(): string {
+    return this.options.toolchain.id;
   }
 
   get jobs(): number {
@@ -60,10 +75,16 @@ export class LocalExecutor implements Executor {
     });
   }
 
-  inTree<T>(commit: string, recipe: Recipe, action: (dir: string) => Promise<T>): Promise<T> {
-    return this.trees(recipe).use(commit, (built) => {
-      if ("dir" in built) return action(built.dir);
-      throw new BotError(`${commit.slice(0, 10)} does not build`);
+  /** Calls `action` with the built tree, and a sandbox whose jobs are given the commit's `repository`. */
+  inTree<T>(
+    commit: string,
+    recipe: Recipe,
+    action: (dir: string, sandbox: Sandbox, repository: string) => Promise<T>,
+  ): Promise<T> {
+    return this.trees(recipe).use(commit, async (built) => {
+      if ("failure" in built) throw new BotError(`${commit.slice(0, 10)} does not build`);
+      const repository = await this.options.repositories.of(commit);
+      return action(built.dir, withRepository(this.options.sandbox, repository), repository);
     });
   }
 
@@ -83,8 +104,8 @@ export class LocalExecutor implements Executor {
   }
 
   run(task: Task): Promise<ScriptResult | null> {
-    const { sandbox, profile, limits, workspace } = this.options;
-    return this.inTree(task.commit, task.recipe, async (dir) => {
+    const { profile, limits, workspace } = this.options;
+    return this.inTree(task.commit, task.recipe, async (dir, sandbox) => {
       if (task.start?.() === false) return null;
       // A worker may be building a tree ahead of need.
       if (task.alone) await this.finishBuilds();
@@ -102,11 +123,11 @@ export class LocalExecutor implements Executor {
   }
 
   readonly runInTree: RunInTree = (commit, script, args, recipe = SOURCE) =>
-    this.inTree(commit, recipe, async (dir) => {
-      const { sandbox, limits } = this.options;
+    this.inTree(commit, recipe, async (dir, sandbox) => {
+      const { limits } = this.options;
       const job = { script, args, tree: { dir, access: "read" }, timeout: limits.script } as const;
       const { status, output, stopped } = await sandbox.run(job);
-      return { status, output, stopped: stopped?.text ?? null };
+      return { status, output: withPlainQuotes(output), stopped: stopped?.text ?? null };
     });
 
   async finishBuilds(): Promise<void> {
@@ -115,7 +136,10 @@ export class LocalExecutor implements Executor {
 
   async close(): Promise<void> {
     await this.finishBuilds();
-    await this.options.root?.warm.close();
-    await this.options.workspace.close();
+    const { root, rounds, tip, workspace } = this.options;
+    await Promise.all([root?.warm.close(), rounds?.kept.close()]);
+    // A tree that cannot be kept costs the next check some time, and this one nothing.
+    if (tip) await Promise.allSettled([...this.treesByRecipe.values()].map((trees) => trees.keep(tip)));
+    await workspace.close();
   }
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { Settings } from "../../config/settings.js";
 import type { ExecutorContext } from "../../run/executor.js";
 import { requireSandbox } from "../../run/sandbox/probe.js";
+import { Repositories } from "../../run/trees/checkout.js";
 import { openWorkspace } from "../../run/trees/workspace.js";
 import { carryOver } from "../../select/coverage/index/carry-over.js";
 import { CoverageIndex } from "../../select/coverage/index/coverage-index.js";
@@ -135,7 +136,12 @@ export async function buildIndex(
     const latest = whole ? null : await findIndex(settings, context.mirror, commit);
     const earlier = latest?.header.commit === commit ? null : latest;
     const workspace = await openWorkspace(settings.state);
-    const tools = { ...context, sandbox, workspace };
+    const repositories = new Repositories(
+      context.mirror,
+      workspace,
+      settings.profile.build?.withoutSubmodules,
+    );
+    const tools = { ...context, sandbox, workspace, repositories };
     const data = await recordIndex(join(parent, name), commit, tools, earlier).finally(workspace.close);
     await removeTree(parent);
     if (data.header.files.length === 0) {

@@ -4,6 +4,7 @@ import { join, posix } from "node:path";
 import writeFileAtomic from "write-file-atomic";
 import { Scheduler } from "../../engine/scheduler.js";
 import { explainBuildFailure } from "../../run/trees/build-errors.js";
+import { withRepository } from "../../run/trees/checkout.js";
 import { buildTree } from "../../run/trees/run-build.js";
 import { digest } from "../../util/digest.js";
 import { BotError } from "../../util/errors.js";
@@ -52,7 +53,8 @@ export class Recording {
       const label = `${posix.basename(run.script)} (${run.variant.name})`;
       running.add(label);
       reportProgress();
-      const trace = await traceScript(this.tree, run, this.tools);
+      const sandbox = withRepository(this.tools.sandbox, await this.tools.repositories.of(this.commit));
+      const trace = await traceScript(this.tree, run, { ...this.tools, sandbox });
       await writeFileAtomic(this.fileOf(run), JSON.stringify(trace));
       running.delete(label);
       counts.done++;

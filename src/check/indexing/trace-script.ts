@@ -3,6 +3,7 @@ import { gunzipSync } from "node:zlib";
 import type { ExecutorContext } from "../../run/executor.js";
 import { runScript } from "../../run/harness/run-script.js";
 import type { Sandbox } from "../../run/sandbox/types.js";
+import type { Repositories } from "../../run/trees/checkout.js";
 import type { Workspace } from "../../run/trees/workspace.js";
 import type { IndexedRun } from "../../select/coverage/index/coverage-index.js";
 import { MAPS } from "./instrument.js";
@@ -23,6 +24,7 @@ export interface TraceRequest {
 export interface RecordingTools extends ExecutorContext {
   sandbox: Sandbox;
   workspace: Workspace;
+  repositories: Repositories;
 }
 
 const MAX_MAP_BYTES = 64 * 2 ** 20;

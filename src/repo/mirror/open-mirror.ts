@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import type { Settings } from "../../config/settings.js";
 import { BotError, errorCode, messageOf, TransientError } from "../../util/errors.js";
 import type { Progress } from "../../util/progress.js";
@@ -5,14 +6,17 @@ import { applyCommits } from "../apply/apply-commits.js";
 import { applyMail } from "../apply/apply-mail.js";
 import { removeStaleWorktrees, withWorktree } from "../apply/worktree.js";
 import { BranchHistory } from "../base/branch-history.js";
-import type { ApplyOptions, ApplyOutcome, CommitPack, Mirror, Submission } from "../types.js";
+import type { ApplyOptions, ApplyOutcome, CommitPack, Mirror, Submission, Submodule } from "../types.js";
 import { type Branch, branchesOfClone } from "./branches.js";
 import { packCommits, unpackCommits } from "./commit-pack.js";
+import { exportRepository } from "./export-repository.js";
 import { fetchBranches } from "./fetch.js";
 import { findRepository, type Repository } from "./find-repository.js";
 import { dropAppliedObjects, isTidyDue, repack } from "./garbage-collect.js";
+import { HistoryPacks } from "./history-packs.js";
 import { MirrorDir } from "./mirror-dir.js";
 import { StoredTrees } from "./read-trees.js";
+import { gitlinks, SubmoduleFinder } from "./submodules.js";
 
 const GIT_LACKS_ROOM = /No space left on device|Disk quota exceeded|Out of diskspace/;
 
@@ -28,12 +32,21 @@ function asBotError(error: unknown): never {
 
 class GitMirror extends StoredTrees implements Mirror {
   private branches: Branch[] = [];
+  private readonly packs: HistoryPacks;
+  /** Short-lived, so that an address that was down is tried again. */
+  private readonly foundSubmodules = new LRUCache<string, Submodule[]>({ max: 100, ttl: 5 * 60_000 });
 
   constructor(
     mirrorDir: MirrorDir,
     private readonly options: { source: Repository; settings: Settings; progress: Progress | undefined },
   ) {
     super(mirrorDir);
+    const { source, progress } = options;
+    this.packs = new HistoryPacks(
+      mirrorDir,
+      source.kind === "clone" ? source.git : mirrorDir.upstream,
+      progress,
+    );
   }
 
   async fetch(): Promise<void> {
@@ -66,6 +79,28 @@ class GitMirror extends StoredTrees implements Mirror {
     return tips.includes(commit) ? commit : this.mirrorDir.all.ask(["merge-base", commit, ...tips]);
   }
 
+  async submodules(commit: string, except: readonly string[] = []): Promise<Submodule[]> {
+    const entries = await this.entries(commit);
+    const wanted = gitlinks(entries).filter(({ path }) => !except.includes(path));
+    if (wanted.length === 0) return [];
+    const upstream = await this.upstreamAncestor(commit);
+    const key = JSON.stringify([wanted, entries.get(".gitmodules"), upstream]);
+    const found =
+      this.foundSubmodules.get(key) ??
+      (await new SubmoduleFinder(this.mirrorDir, this.options.source).find(wanted, commit, upstream));
+    this.foundSubmodules.set(key, found);
+    return found;
+  }
+
+  async exportRepository(commit: string, submodules: readonly Submodule[], dir: string): Promise<void> {
+    const [ancestor, shallow] = await Promise.all([this.upstreamAncestor(commit), this.packs.shallowEnds()]);
+    const upstream =
+      ancestor === null
+        ? null
+        : { commit: ancestor, history: await this.packs.of(ancestor).catch(asBotError) };
+    await exportRepository(this.mirrorDir, { commit, upstream, shallow, submodules }, dir).catch(asBotError);
+  }
+
   pack(commit: string, known: readonly string[]): Promise<CommitPack> {
     // The other branches may be rewound before the receiver fetches them.
     return packCommits(this.mirrorDir, commit, { branches: this.history().tips.slice(0, 1), known });
@@ -91,6 +126,7 @@ class GitMirror extends StoredTrees implements Mirror {
   async tidy(): Promise<void> {
     await removeStaleWorktrees(this.mirrorDir).catch(asBotError);
     await dropAppliedObjects(this.mirrorDir, this.options.settings.config).catch(asBotError);
+    await this.packs.prune();
     if (this.options.source.kind === "url") await repack(this.mirrorDir);
   }
 

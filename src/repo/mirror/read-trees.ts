@@ -3,7 +3,6 @@ import { LRUCache } from "lru-cache";
 import { parseDiff, pathOf } from "../../mail/parse/diff.js";
 import { decodeName, isPlainName } from "../../util/git-names.js";
 import { withWorktree } from "../apply/worktree.js";
-import type { Git } from "../git/git.js";
 import {
   commitTime,
   listEntries,
@@ -132,16 +131,13 @@ export class StoredTrees implements Trees {
     return only ? only.flatMap(({ path }) => changes.get(path) ?? []) : [...changes.values()];
   }
 
-  async writeArchive(commit: string, file: string, paths?: readonly string[]): Promise<void> {
-    const archive = async (git: Git, tree: string): Promise<void> => {
-      await git.bytes(["archive", "--format=tar", `--output=${resolve(file)}`, tree]);
-    };
-    if (!paths) return archive(this.mirrorDir.all, await this.treeId(commit));
-    // A tree of just these files: arguments could hold neither so many names nor all bytes.
-    const entries = within(await this.entries(commit), paths);
-    await withWorktree(this.mirrorDir, "applied", async ({ git }) =>
-      archive(git, await writeTree(git, entries)),
-    );
+  async writeArchive(commit: string, file: string): Promise<void> {
+    await this.mirrorDir.all.bytes([
+      "archive",
+      "--format=tar",
+      `--output=${resolve(file)}`,
+      await this.treeId(commit),
+    ]);
   }
 
   async graft(onto: string, from: string, paths: readonly string[]): Promise<string> {
@@ -164,7 +160,7 @@ export class StoredTrees implements Trees {
     return new Merger(this.mirrorDir, signal);
   }
 
-  private entries(commit: string): Promise<Map<string, TreeEntry>> {
+  protected entries(commit: string): Promise<Map<string, TreeEntry>> {
     const listing = this.listings.get(commit) ?? listEntries(this.mirrorDir.all, commit);
     this.listings.set(commit, listing);
     listing.catch(() => this.listings.delete(commit));

@@ -4,12 +4,12 @@ import type { Limits } from "../../config/schema.js";
 import { shellQuote } from "../../util/shell.js";
 import { seccompFilter } from "./seccomp.js";
 import { killIfAlive, type Launch, supervise } from "./supervise.js";
-import { searchPath, systemMounts } from "./toolchain.js";
+import { LOCALE, searchPath, shownPart, systemMounts } from "./toolchain.js";
 import type { Limit, Sandbox, SandboxCommand } from "./types.js";
 import { processorMilliseconds, reachedLimit } from "./watchdog.js";
 
 /** Every tree is at one path, because a built tree holds absolute paths. */
-export const PLACES = { tree: "/src", out: "/out", in: "/in", seed: "/seed" };
+export const PLACES = { tree: "/src", out: "/out", in: "/in", seed: "/seed", repository: "/repository" };
 
 const NOBODY = 65534;
 const INFO_FD = 4;
@@ -74,6 +74,7 @@ export function launch(job: SandboxCommand, { limits, toolchain }: SandboxOption
     USER: "tester",
     LOGNAME: "tester",
     TERM: "dumb",
+    LANG: LOCALE,
     ...job.env,
   };
 
@@ -84,9 +85,10 @@ export function launch(job: SandboxCommand, { limits, toolchain }: SandboxOption
     Object.entries(ETC).flatMap(([name, text]) => ["--file", feed(text), `/etc/${name}`]),
     [...tmpfs("/tmp", "disk"), ...tmpfs(PLACES.out, "output"), "--size", "67108864", "--tmpfs", "/dev/shm"],
     ["--symlink", "/tmp", "/var/tmp"],
-    toolchain.flatMap((dir) => bind("--ro-bind", dir, dir)),
+    toolchain.map(shownPart).flatMap((dir) => bind("--ro-bind", dir, dir)),
     treeMounts(),
     job.inputs ? bind("--ro-bind", job.inputs, PLACES.in) : [],
+    job.repository ? bind("--ro-bind", job.repository, PLACES.repository) : [],
     // Both are tmpfs mounts with no size.
     ["--remount-ro", "/dev", "--remount-ro", "/"],
     filter ? ["--seccomp", feed(filter)] : [],

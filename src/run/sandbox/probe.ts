@@ -2,7 +2,8 @@ import { readFileSync, realpathSync, statSync } from "node:fs";
 import { pathFrom, type Settings } from "../../config/settings.js";
 import { BotError, InputError, messageOf } from "../../util/errors.js";
 import { bubblewrap, type SandboxOptions } from "./bubblewrap.js";
-import { isShown } from "./toolchain.js";
+import { isCargoHome, rustSysroot } from "./rust.js";
+import { isShown, searchPath } from "./toolchain.js";
 import type { Sandbox } from "./types.js";
 
 const FIXES: [RegExp, string][] = [
@@ -65,16 +66,24 @@ function realPath(path: string): string {
   }
 }
 
-export function sandboxOptions({ config, configDir }: Settings, signal?: AbortSignal): SandboxOptions {
+export function sandboxOptions(
+  { config, configDir, profile }: Settings,
+  signal?: AbortSignal,
+): SandboxOptions {
   const toolchain = config.sandbox.toolchain.map((dir) => pathFrom(configDir, dir));
   const absent = toolchain.find((dir) => !statSync(dir, { throwIfNoEntry: false }));
   if (absent !== undefined) throw new InputError(`sandbox.toolchain names ${absent}, which does not exist`);
-  return { limits: config.limits, toolchain, signal };
+  const wantsRust = toolchain.some(isCargoHome) || /\bcargo\b/.test(JSON.stringify(profile.build ?? ""));
+  const sysroot = wantsRust ? rustSysroot(searchPath(toolchain)) : null;
+  return { limits: config.limits, toolchain: sysroot ? [sysroot, ...toolchain] : toolchain, signal };
 }
 
 /** A sandbox that was seen to work. Throws with the fix when there is none. */
-export async function requireSandbox(settings: Settings, signal?: AbortSignal): Promise<Sandbox> {
-  const options = sandboxOptions(settings, signal);
+export async function requireSandbox(
+  settings: Settings,
+  signal?: AbortSignal,
+  options = sandboxOptions(settings, signal),
+): Promise<Sandbox> {
   for (const path of [settings.state, settings.configFile]) {
     if (path !== null && isShown(realPath(path), options.toolchain)) {
       throw new InputError(`${path} is inside the toolchain, which patched code can read; move it elsewhere`);

@@ -1,15 +1,34 @@
-import { lstatSync, readdirSync, readlinkSync, statSync } from "node:fs";
-import { digest } from "../../util/digest.js";
+import { lstatSync, readlinkSync } from "node:fs";
+import { isCargoHome } from "./rust.js";
+
+/** The one UTF-8 locale that needs no package. */
+export const LOCALE = "C.UTF-8";
 
 const LIBRARIES = ["lib", "lib32", "lib64", "libx32"];
-const PARTS = ["bin", "sbin", "libexec", "include", "share", ...LIBRARIES];
+export const SYSTEM_PARTS = ["bin", "sbin", "libexec", "include", "share", ...LIBRARIES];
+
+/** What packages put in /etc for every user, and where nobody keeps a secret or says who they are. */
+const PUBLIC_FILES = [
+  ...["alternatives", "ld.so.cache", "ld.so.conf", "ld.so.conf.d", "os-release", "debian_version", "shells"],
+  ...[
+    "mime.types",
+    "magic",
+    "protocols",
+    "services",
+    "rpc",
+    "locale.alias",
+    "terminfo",
+    "ssl/certs/ca-certificates.crt",
+  ],
+  ...["xml", "sgml", "asciidoc", "groff", "manpath.config", "fonts"],
+];
 
 /** Not /usr whole: /usr/etc, /usr/local/etc and /usr/src hold configuration, and with it secrets. */
 const SYSTEM = [
   ...["bin", "sbin", ...LIBRARIES].map((part) => `/${part}`),
-  ...PARTS.map((part) => `/usr/${part}`),
-  ...PARTS.map((part) => `/usr/local/${part}`),
-  ...["alternatives", "ld.so.cache", "mime.types", "protocols", "services"].map((part) => `/etc/${part}`),
+  ...SYSTEM_PARTS.map((part) => `/usr/${part}`),
+  ...SYSTEM_PARTS.map((part) => `/usr/local/${part}`),
+  ...PUBLIC_FILES.map((part) => `/etc/${part}`),
 ];
 
 const SYSTEM_PATH = ["/usr/local/bin", "/usr/bin", "/bin", "/usr/sbin", "/sbin"];
@@ -23,6 +42,11 @@ export function systemMounts(): string[] {
   });
 }
 
+/** How much of a directory of `sandbox.toolchain` is shown. */
+export function shownPart(dir: string): string {
+  return isCargoHome(dir) ? `${dir}/bin` : dir;
+}
+
 /** Whether the sandbox shows `path` as a part of the toolchain. */
 export function isShown(path: string, extra: readonly string[]): boolean {
   return [...SYSTEM, ...extra].some((shown) => path === shown || path.startsWith(`${shown}/`));
@@ -30,12 +54,4 @@ export function isShown(path: string, extra: readonly string[]): boolean {
 
 export function searchPath(extra: readonly string[]): string[] {
   return [...extra.map((dir) => `${dir}/bin`), ...SYSTEM_PATH];
-}
-
-/** Changes when a program, library or header is installed, upgraded or removed. */
-export function toolchainId(extra: readonly string[]): string {
-  const stamp = (path: string): number | undefined => statSync(path, { throwIfNoEntry: false })?.mtimeMs;
-  const multiarch = readdirSync("/usr/lib").filter((name) => name.includes("-linux-"));
-  const places = [...SYSTEM, ...searchPath(extra), ...multiarch.map((name) => `/usr/lib/${name}`)];
-  return digest([process.arch, places.map((path) => [path, stamp(path)])]);
 }

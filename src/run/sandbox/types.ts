@@ -18,6 +18,8 @@ export interface SandboxCommand {
   tree?: MountedTree;
   /** A host directory to show read-only. */
   inputs?: string;
+  /** The objects and refs to which the tree's `.git` points, shown read-only as `$REPOSITORY`. */
+  repository?: string;
   /** Milliseconds. */
   timeout: number;
   /** It also times out once it has printed nothing for this many milliseconds. */

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { removeTree } from "../../util/remove.js";
 import type { SandboxOptions } from "./bubblewrap.js";
 import { killIfAlive, type Launch, supervise } from "./supervise.js";
+import { LOCALE } from "./toolchain.js";
 import type { Outcome, Sandbox, SandboxCommand } from "./types.js";
 
 /** `--no-sandbox`: a cleared environment and the limits on time and output, and no protection at all. */
@@ -16,8 +17,21 @@ export function unconfined({ limits, signal }: SandboxOptions): Sandbox {
       const { dir = copy, access = "read" } = job.tree ?? {};
       const launch: Launch = {
         prefix: [],
-        env: { PATH: process.env.PATH ?? "", HOME: temporary, TMPDIR: temporary, TERM: "dumb", ...job.env },
-        places: { tree: access === "copy" ? copy : dir, seed: dir, out, in: job.inputs ?? "" },
+        env: {
+          PATH: process.env.PATH ?? "",
+          HOME: temporary,
+          TMPDIR: temporary,
+          TERM: "dumb",
+          LANG: LOCALE,
+          ...job.env,
+        },
+        places: {
+          tree: access === "copy" ? copy : dir,
+          seed: dir,
+          out,
+          in: job.inputs ?? "",
+          repository: job.repository ?? "",
+        },
         extraPipes: 0,
         control: ({ pid }) => ({ kill: () => pid && killIfAlive(-pid), reachedLimit: () => null }),
       };

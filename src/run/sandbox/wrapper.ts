@@ -5,6 +5,7 @@ export interface Places {
   tree: string;
   out: string;
   in: string;
+  repository: string;
   /** Where a tree to be copied is. */
   seed: string;
 }
@@ -15,7 +16,7 @@ export interface Places {
  * attachment goes to descriptor 3. Closing standard input asks it to send the attachment and die.
  */
 export function wrap(job: SandboxCommand, places: Places, token: string): string[] {
-  const variables = `OUT=${shellQuote(places.out)} IN=${shellQuote(places.in)}`;
+  const variables = `OUT=${shellQuote(places.out)} IN=${shellQuote(places.in)} REPOSITORY=${shellQuote(places.repository)}`;
   const tree = shellQuote(places.tree);
   const copy = job.tree?.access === "copy" ? `cp -a ${shellQuote(places.seed)}/. ${tree} || exit` : "";
   // Standard input also closes when the job ends by itself, so both paths may reach `attach`. The one that

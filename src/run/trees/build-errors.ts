@@ -13,12 +13,23 @@ const COMPILER_ERROR = /^([^\s:]+):(\d+):(?:\d+:)? (?:fatal )?error: (.*)/;
 const LINKER_ERROR =
   /^(?:\S+: )?([^\s:]+):(\d+):(?:\(\S+\):)? ((?:undefined reference|multiple definition).*)/;
 const OTHER_ERROR = /undefined reference|multiple definition|^error\b|: error\b|\*\*\* (?!\[|Waiting)/;
+const MISSING_PROGRAM =
+  /: (command )?not found$|^make(\[\d+\])?: \S+: (No such file or directory|Command not found)$/;
 const MAKE_NOISE =
   /^make(\[\d+\])?: (\*\*\* (\[|Waiting)|Entering|Leaving)|^cc1: all warnings|^compilation terminated/;
 /** The source line, the caret and the notes that follow an error. */
 const DETAIL = /^\s|: note: /;
 const MAX_LINE_LENGTH = 1000;
 const SEARCHED_BYTES = 1 << 16;
+
+/** In a UTF-8 locale, gcc curls the quotes in its messages. */
+export function withPlainQuotes(output: string): string {
+  if (!output.includes("‘")) return output;
+  return output.replace(
+    /^(?:\S+: +(?:(?:fatal )?error:|warning:|note:|In |inlined )|In function |\s+inlined from ).*/gm,
+    (line) => line.replace(/[‘’]/g, "'"),
+  );
+}
 
 /** Whether a compiler was killed from outside, as the kernel does when the machine runs out of memory. */
 export function wasKilled(output: string): boolean {
@@ -54,7 +65,8 @@ export function explainBuildFailure({ output, stopped }: BuildFailure): BuildExp
   const useful = lines.filter((line) => !MAKE_NOISE.test(line));
   const first = useful.findIndex((line) => COMPILER_ERROR.test(line) || OTHER_ERROR.test(line));
   if (first < 0 || stopped) {
-    const summary = stopped ? `it ${stopped}` : (lines.at(-1) ?? "it printed nothing");
+    const last = useful.findLast((line) => MISSING_PROGRAM.test(line)) ?? lines.at(-1);
+    const summary = stopped ? `it ${stopped}` : (last ?? "it printed nothing");
     return { file: null, line: null, summary: clip([summary]), excerpt: clip(lines.slice(-8)) };
   }
   const error = useful[first] ?? "";

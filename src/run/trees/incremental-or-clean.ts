@@ -3,14 +3,20 @@ import type { ChangedFile, Trees } from "../../repo/types.js";
 import { sum } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
 import { remember } from "../../util/promises.js";
+import type { Repositories } from "./checkout.js";
 import { inertFiles, type Recipe } from "./recipe.js";
 
 /** A finished tree to start from, and how the wanted commit differs from it. */
 export interface Seed {
   dir: string;
   changes: ChangedFile[];
-  /** The new files that the build may read. */
+  /** Of the files that the build may read, the new ones and those that are gone. */
   added: string[];
+  removed: string[];
+  /** With `outputs`: only a few files need compiling. */
+  isNear?: boolean;
+  /** With `outputs`: a macro's definition has changed. */
+  hasNewMacros?: boolean;
   /**
    * `all`: nothing is built. `outputs`: the build runs in a copy, and redoes what it finds out of date.
    * `objects`: it runs in a fresh checkout, and only compilations with the same input are saved.
@@ -26,11 +32,15 @@ export type Candidate = readonly [revision: string, dir: string];
 /** Costs, in compilations of one file. */
 const HEADER_COST = 50;
 const FRESH_CHECKOUT_COST = 60;
+const NEAR = 10;
 
 const MAKEFILE = /(^|\/)(GNU)?[Mm]akefile[^/]*$|\.ma?k(\.[^/]*)?$/;
 const LIST_ENTRY = /^[ \t]*\w+ \+= (\w[\w./-]*)$/;
 /** The lines that decide which files a compiler reads. */
 const INCLUDE_OR_CONDITION = /^[ \t]*#[ \t]*(include|if|el|endif)(.*\\\n)*.*/gm;
+const MACRO = /^[ \t]*#[ \t]*(define|undef)(.*\\\n)*.*/gm;
+
+const linesOf = (pattern: RegExp) => (text: string) => text.match(pattern)?.join("\n") ?? "";
 
 /** Decides how much of which finished tree a build can reuse, and still give what a clean build gives. */
 export class SeedChooser {
@@ -41,6 +51,7 @@ export class SeedChooser {
   /** What the profile says of the build is taken to be true of `upstream`. */
   constructor(
     private readonly trees: Pick<Trees, "changedFiles" | "readFiles">,
+    private readonly repositories: Pick<Repositories, "submodules">,
     profile: Profile,
     private readonly recipe: Recipe,
     private readonly upstream: string,
@@ -57,15 +68,34 @@ export class SeedChooser {
       const live = changes.filter(({ path, oldPath }) => !this.isInert(path) || !this.isInert(oldPath));
       const compilations = sum(live, ({ path }) => (path.endsWith(".h") ? HEADER_COST : 1));
       if (best && compilations >= best.cost) continue;
-      const reuse = objectsOnly ? "objects" : await this.safeReuse(other, commit, live);
+      const isFresh = objectsOnly || (await this.altersCheckout(commit, changes));
+      const reuse = isFresh ? "objects" : await this.safeReuse(other, commit, live);
       const cost = compilations + (reuse === "objects" ? FRESH_CHECKOUT_COST : 0);
-      const added = live.filter(({ status }) => status === "added" || status === "renamed");
-      if (!best || cost < best.cost) {
-        best = { seed: { dir, changes, added: added.map(({ path }) => path), reuse }, cost };
+      if (best && cost >= best.cost) continue;
+      const moved = live.filter(({ status }) => status !== "modified");
+      const seed: Seed = {
+        dir,
+        changes,
+        reuse,
+        added: moved.filter(({ status }) => status !== "deleted").map(({ path }) => path),
+        removed: moved.filter(({ status }) => status !== "added").map(({ oldPath }) => oldPath),
+      };
+      if (reuse === "outputs") {
+        seed.isNear = compilations <= NEAR;
+        seed.hasNewMacros = !(await this.areAlike(other, commit, live, linesOf(MACRO)));
       }
+      best = { seed, cost };
       if (cost === 0) break;
     }
     return best?.seed ?? null;
+  }
+
+  /** Whether files change that the commits' difference does not name: by attributes, or in a submodule. */
+  private async altersCheckout(commit: string, changes: ChangedFile[]): Promise<boolean> {
+    const submodules = (await this.repositories.submodules(commit)).map(({ path }) => path);
+    return changes
+      .flatMap(({ path, oldPath }) => [path, oldPath])
+      .some((path) => /(^|\/)\.git(attributes|modules)$/.test(path) || submodules.includes(path));
   }
 
   private async safeReuse(from: string, to: string, live: ChangedFile[]): Promise<Seed["reuse"]> {
@@ -74,8 +104,7 @@ export class SeedChooser {
     if (!isTracked || !(await remember(this.knownRules, to, () => this.hasKnownRules(to)))) return "objects";
     if (live.length === 0) return "all";
     // A newly included header may be a generated one, which a clean build has not made by then.
-    const includes = (text: string): string => text.match(INCLUDE_OR_CONDITION)?.join("\n") ?? "";
-    return (await this.areAlike(from, to, live, includes)) ? "outputs" : "objects";
+    return (await this.areAlike(from, to, live, linesOf(INCLUDE_OR_CONDITION))) ? "outputs" : "objects";
   }
 
   /** Whether the makefiles are upstream's, apart from entries of lists. If not, the profile may be wrong. */

@@ -1,11 +1,15 @@
-import { link, writeFile } from "node:fs/promises";
+import { link } from "node:fs/promises";
 import { join, posix } from "node:path";
+import { guardNewProducts, isProbedFor } from "./reuse-guards.js";
 
 /**
  * A finished tree holds ccache's directory as this one file. A build works on a private copy, so what a
  * patch compiles never reaches the tree that it started from.
  */
 export const CACHE_FILE = ".patchtap-objects.tar";
+
+/** Round after round adds entries, so the oldest go. Git's whole build has a tenth of this. */
+const MAX_CACHE_BYTES = 256 * 2 ** 20;
 
 /** Where distributions keep the links that put ccache in a compiler's place. */
 const COMPILER_LINKS = ["/usr/lib/ccache", "/usr/lib/ccache/bin", "/usr/lib64/ccache"];
@@ -45,6 +49,7 @@ export const OPEN_OBJECT_CACHE = `
     if test -f "$IN/new-names"
     then ${DROP_SHADOWED}
     fi
+    test -f "$IN/moved-names" && ${isProbedFor('"$IN/moved-names"')} && rm -rf "$CCACHE_DIR"
     PATH=$links:$PATH
     break
   done >/dev/null 2>&1`;
@@ -54,7 +59,10 @@ export function saveObjectCache(trim: boolean): string {
   return `
   if test -d "$CCACHE_DIR"
   then
+    ${guardNewProducts('"$CCACHE_DIR/products"')}
     ${trim ? 'find "$CCACHE_DIR" -type f ! -newer "$IN/stale" -delete' : ""}
+    find "$CCACHE_DIR" -type f -printf '%T@ %s %p\\n' | sort -rn |
+      awk '(bytes += $2) > ${MAX_CACHE_BYTES} { print $3 }' | xargs -r rm -f
     tar -cf ${CACHE_FILE} -C "$CCACHE_DIR" . || rm -rf ${CACHE_FILE}
   fi >/dev/null 2>&1`;
 }
@@ -71,9 +79,17 @@ export async function offerObjects(from: string, inputs: string): Promise<void> 
   await link(join(from, CACHE_FILE), join(inputs, "objects.tar")).catch(() => {});
 }
 
-/** Tells a build which files are new since those objects were compiled. */
-export async function listNewFiles(added: readonly string[], inputs: string): Promise<void> {
-  if (added.length === 0) return;
-  await writeFile(join(inputs, "new-names"), added.map((path) => `${posix.basename(path)}\n`).join(""));
-  await writeFile(join(inputs, "new-names.c"), systemHeaderProbe(added));
+/** The inputs that tell a build which files have come and gone since those objects were compiled. */
+export function listMovedFiles({
+  added,
+  removed,
+}: {
+  added: string[];
+  removed: string[];
+}): Record<string, string> {
+  const names = (paths: string[]): string => paths.map((path) => `${posix.basename(path)}\n`).join("");
+  return {
+    ...(added.length > 0 && { "new-names": names(added), "new-names.c": systemHeaderProbe(added) }),
+    ...(added.length + removed.length > 0 && { "moved-names": names([...added, ...removed]) }),
+  };
 }

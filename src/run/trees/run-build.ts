@@ -1,23 +1,24 @@
 import { execFile } from "node:child_process";
-import { chmod, chown, mkdir, readdir, rm, writeFile } from "node:fs/promises";
+import { chmod, chown, mkdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Limits } from "../../config/schema.js";
-import type { Mirror } from "../../repo/types.js";
 import { BotError } from "../../util/errors.js";
 import { escapeRegExp } from "../../util/escape-regexp.js";
 import { shellQuote } from "../../util/shell.js";
 import { PLACES, sandboxUserId } from "../sandbox/bubblewrap.js";
 import type { Outcome, Sandbox, SandboxCommand } from "../sandbox/types.js";
-import { hasCompileError, wasKilled } from "./build-errors.js";
+import { hasCompileError, wasKilled, withPlainQuotes } from "./build-errors.js";
+import { checkOut, type Repositories, update, updateLists } from "./checkout.js";
 import type { Seed } from "./incremental-or-clean.js";
-import { listNewFiles, OPEN_OBJECT_CACHE, offerObjects, saveObjectCache } from "./object-cache.js";
+import { listMovedFiles, OPEN_OBJECT_CACHE, offerObjects, saveObjectCache } from "./object-cache.js";
 import type { BuildFailure, Recipe } from "./recipe.js";
+import { GUARD_NEW_INCLUDES, REUSED_TOO_MUCH } from "./reuse-guards.js";
 import type { Workspace } from "./workspace.js";
 
 export interface BuildTools {
   sandbox: Sandbox;
-  mirror: Pick<Mirror, "writeArchive">;
+  repositories: Repositories;
   workspace: Workspace;
   limits: Limits;
   jobs: number;
@@ -28,11 +29,14 @@ export interface BuildTools {
 /** A `doubtful` failure is not a compiler's or linker's error: load or a race may be behind it. */
 export type Built = { dir: string; output?: string } | { failure: BuildFailure; doubtful?: boolean };
 
-/** Removing first means that no file shared with the seed is written to; `-m` makes `make` see the change. */
-const UPDATE = `
-  xargs -0r rm -rf -- <"$IN/stale" &&
-  { xargs -0r rmdir -p --ignore-fail-on-non-empty -- <"$IN/emptied" 2>/dev/null || :; } &&
-  { test ! -f "$IN/files.tar" || tar -xmf "$IN/files.tar" --no-same-owner --no-same-permissions; }`;
+type Attempt = Built & { reusedTooMuch?: boolean };
+
+/** How one tree is laid out: the shell text, and what that reads. */
+interface Layout {
+  script: string;
+  inputs: string;
+  repository: string;
+}
 
 /** An exit status that tells a failed update from a failed build. */
 const UPDATE_FAILED = 125;
@@ -40,10 +44,13 @@ const KILLED = 128 + 9;
 
 const run = promisify(execFile);
 
-async function makeReadable(dir: string, files: Record<string, string> = {}): Promise<string> {
+async function makeReadable(dir: string, files: Record<string, string | Buffer> = {}): Promise<string> {
   await mkdir(dir);
   await chmod(dir, 0o755);
-  for (const [name, text] of Object.entries(files)) await writeFile(join(dir, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    await writeFile(join(dir, name), text);
+    await chmod(join(dir, name), 0o644);
+  }
   return dir;
 }
 
@@ -53,24 +60,20 @@ function copied(seed: Seed | null): Seed | null {
   return seed?.reuse === "objects" ? null : seed;
 }
 
-async function writeInputs(commit: string, seed: Seed | null, tools: BuildTools): Promise<string> {
-  const changes = copied(seed)?.changes ?? [];
-  const list = (paths: string[]): string => paths.map((path) => `./${path}\0`).join("");
-  const gone = changes.filter(({ status }) => status === "deleted" || status === "renamed");
-  const dir = await makeReadable(tools.workspace.newPath(), {
-    stale: list(changes.flatMap(({ path, oldPath }) => [path, oldPath])),
-    emptied: list(gone.map(({ oldPath }) => join(oldPath, ".."))),
-  });
-  const wanted = changes.filter(({ status }) => status !== "deleted").map(({ path }) => path);
-  if (!copied(seed) || wanted.length > 0) {
-    await tools.mirror.writeArchive(commit, join(dir, "files.tar"), copied(seed) ? wanted : undefined);
-  }
-  const objects = seed?.reuse === "all" ? null : seed;
-  if (objects) await listNewFiles(objects.added, dir);
-  for (const name of await readdir(dir)) await chmod(join(dir, name), 0o644);
-  // Last, since a stranger's build may have left a link in its place, which `chmod` would follow.
-  if (objects) await offerObjects(objects.dir, dir);
-  return dir;
+/** A few files are compiled sooner than the cache is unpacked and packed again, so it then stays as it is. */
+function usesObjectCache(seed: Seed | null): boolean {
+  return seed?.reuse !== "all" && !(seed?.reuse === "outputs" && seed.isNear);
+}
+
+async function prepareLayout(commit: string, seed: Seed | null, tools: BuildTools): Promise<Layout> {
+  const { repositories, workspace } = tools;
+  const repository = await repositories.of(commit);
+  const script = copied(seed) ? update(commit) : checkOut(commit, await repositories.submodules(commit));
+  const objects = usesObjectCache(seed) ? seed : null;
+  const lists = { ...updateLists(copied(seed)?.changes ?? []), ...(objects && listMovedFiles(objects)) };
+  const inputs = await makeReadable(workspace.newPath(), lists);
+  if (objects) await offerObjects(objects.dir, inputs);
+  return { script, inputs, repository };
 }
 
 async function emptyTree({ workspace, sandbox }: BuildTools): Promise<string> {
@@ -81,22 +84,31 @@ async function emptyTree({ workspace, sandbox }: BuildTools): Promise<string> {
 }
 
 /** Runs the bot's own commands on a tree. They too are sandboxed, since the tree holds strangers' links. */
-async function runOnTree(dir: string, inputs: string, script: string, tools: BuildTools): Promise<Built> {
+async function runOnTree(dir: string, layout: Layout, tools: BuildTools): Promise<Built> {
   const tree = { dir, access: "write" } as const;
   const { status, output, stopped } = await tools.sandbox.run({
-    script,
+    ...layout,
     tree,
-    inputs,
     timeout: tools.limits.build,
   });
   if (status === 0) return { dir };
-  throw new BotError(`cannot lay out a tree: ${stopped?.text ?? output.split("\n")[0]}`);
+  throw layoutError(stopped?.text ?? output);
 }
 
-function failureOf({ status, stopped, ...outcome }: Outcome, tree: string): Built | null {
+function layoutError(output: string): BotError {
+  const [cause = ""] = output.split("\n");
+  const lacksFile = /unable to read|invalid object/.test(cause);
+  const hint = lacksFile ? "; in place of a partial clone, give --repo a full one or a URL" : "";
+  return new BotError(`cannot lay out a tree: ${cause}${hint}`);
+}
+
+function failureOf({ status, stopped, ...outcome }: Outcome, tree: string): Attempt | null {
   // The linker takes whole paths from the debug information.
-  const output = outcome.output.replace(new RegExp(`(?<![^\\s:])${escapeRegExp(tree)}/`, "g"), "");
-  if (status === UPDATE_FAILED) throw new BotError(`cannot lay out a tree: ${output.split("\n")[0]}`);
+  const output = withPlainQuotes(outcome.output).replace(
+    new RegExp(`(?<![^\\s:])${escapeRegExp(tree)}/`, "g"),
+    "",
+  );
+  if (status === UPDATE_FAILED) throw layoutError(output);
   if (status === 0) return null;
   if (status === KILLED || (!stopped && wasKilled(output))) {
     throw new BotError("the build was killed from outside, perhaps for want of memory");
@@ -104,30 +116,32 @@ function failureOf({ status, stopped, ...outcome }: Outcome, tree: string): Buil
   const doubtful = stopped
     ? stopped.limit !== "output" && stopped.limit !== "disk"
     : !hasCompileError(output);
-  return { failure: { output, stopped: stopped?.text ?? null }, doubtful };
+  return {
+    failure: { output, stopped: stopped?.text ?? null },
+    doubtful,
+    reusedTooMuch: status === REUSED_TOO_MUCH,
+  };
 }
 
-function buildJob(
-  recipe: Recipe,
-  seed: Seed | null,
-  inputs: string,
-  tools: BuildTools,
-  prepare = ":",
-): SandboxCommand {
+function buildJob(recipe: Recipe, seed: Seed | null, layout: Layout, tools: BuildTools): SandboxCommand {
+  const [isCached, isGuarded] = [usesObjectCache(seed), seed?.reuse === "outputs" && seed.hasNewMacros];
   const build = [
-    OPEN_OBJECT_CACHE,
+    isCached && OPEN_OBJECT_CACHE,
+    isGuarded && GUARD_NEW_INCLUDES.before,
     `JOBS=${tools.jobs}`,
     `build () (\n${recipe.command?.trim() || ":"}\n)`,
     // Where it gives up, the build finds its flags changed and starts over.
-    ...(seed?.plain ? [`(\n${recipe.fromPlain?.convert}\n) >/dev/null 2>&1`] : []),
+    seed?.plain && `(\n${recipe.fromPlain?.convert}\n) >/dev/null 2>&1`,
     "build || exit",
-    saveObjectCache(tools.trimObjects ?? false),
+    isGuarded && GUARD_NEW_INCLUDES.after,
+    isCached && saveObjectCache(tools.trimObjects ?? false),
+    "exit 0",
   ];
-  const layOut = `${prepare} && ${UPDATE} || exit ${UPDATE_FAILED}`;
+  const steps = [`${layout.script} || exit ${UPDATE_FAILED}`, ...(recipe.command === null ? [] : build)];
   return {
-    script: [layOut, ...(recipe.command === null ? [] : build)].join("\n"),
+    ...layout,
+    script: steps.filter(Boolean).join("\n"),
     env: recipe.env,
-    inputs,
     timeout: tools.limits.build,
     sanitizer: recipe.sanitizer,
   };
@@ -137,18 +151,18 @@ function buildJob(
 async function buildConfined(
   recipe: Recipe,
   seed: Seed | null,
-  inputs: string,
+  layout: Layout,
   tools: BuildTools,
-): Promise<Built> {
+): Promise<Attempt> {
   if (recipe.command === null || seed?.reuse === "all") {
     const dir = await emptyTree(tools);
     // Hard links are safe to share: only the bot's own commands ever see a tree writable.
     if (seed) await run("cp", ["-alT", seed.dir, dir]);
-    return runOnTree(dir, inputs, UPDATE, tools);
+    return runOnTree(dir, layout, tools);
   }
-  const file = join(inputs, "built.tar");
+  const file = join(layout.inputs, "built.tar");
   const outcome = await tools.sandbox.run({
-    ...buildJob(recipe, seed, inputs, tools),
+    ...buildJob(recipe, seed, layout, tools),
     tree: seed ? { dir: seed.dir, access: "copy" } : undefined,
     attachment: { script: 'test "$status" = 0 && tar -c .', file, limit: "disk" },
   });
@@ -156,22 +170,25 @@ async function buildConfined(
   if (failure) return failure;
   await chmod(file, 0o644);
   const unpack = 'tar -xf "$IN/built.tar" --no-same-owner --no-same-permissions && chmod -R u+rwX .';
-  return { ...(await runOnTree(await emptyTree(tools), inputs, unpack, tools)), output: outcome.output };
+  return {
+    ...(await runOnTree(await emptyTree(tools), { ...layout, script: unpack }, tools)),
+    output: outcome.output,
+  };
 }
 
 /** With no sandbox each tree has its own path, so a copy's scripts must be pointed at the copy. */
 async function buildInPlace(
   recipe: Recipe,
   seed: Seed | null,
-  inputs: string,
+  layout: Layout,
   tools: BuildTools,
-): Promise<Built> {
+): Promise<Attempt> {
   const dir = await emptyTree(tools);
   const from = shellQuote(seed?.dir ?? "");
   const repoint = `from=${from} to=$PWD xargs -0r perl -pi -e 's/\\Q$ENV{from}\\E\\b/$ENV{to}/g'`;
   const prepare = seed ? `cp -a ${from}/. . && grep -rlIZF -e ${from} . | ${repoint}` : ":";
   const job: SandboxCommand = {
-    ...buildJob(recipe, seed, inputs, tools, prepare),
+    ...buildJob(recipe, seed, { ...layout, script: `${prepare} && ${layout.script}` }, tools),
     tree: { dir, access: "write" },
   };
   const outcome = await tools.sandbox.run(job);
@@ -185,10 +202,11 @@ export async function buildTree(
   seed: Seed | null,
   tools: BuildTools,
 ): Promise<Built> {
-  const inputs = await writeInputs(commit, seed, tools);
-  try {
-    return await (tools.sandbox.confined ? buildConfined : buildInPlace)(recipe, copied(seed), inputs, tools);
-  } finally {
-    await rm(inputs, { recursive: true, force: true });
-  }
+  const layout = await prepareLayout(commit, seed, tools);
+  const build = tools.sandbox.confined ? buildConfined : buildInPlace;
+  const { reusedTooMuch, ...built } = await build(recipe, copied(seed), layout, tools).finally(() =>
+    rm(layout.inputs, { recursive: true, force: true }),
+  );
+  if (!reusedTooMuch || !seed) return built;
+  return buildTree(commit, recipe, seed.reuse === "outputs" ? { ...seed, reuse: "objects" } : null, tools);
 }

@@ -1,14 +1,10 @@
-import { lstatSync, readdirSync, readFileSync, readlinkSync, type Stats } from "node:fs";
+import { lstatSync, readdirSync, readlinkSync, type Stats } from "node:fs";
 import { join } from "node:path";
-import { searchPath, toolchainId } from "../../run/sandbox/toolchain.js";
+import { packageVersions, Toolchain } from "../../run/sandbox/inventory.js";
+import { searchPath } from "../../run/sandbox/toolchain.js";
 import { digest } from "../../util/digest.js";
 
 const PLACES = ["/usr/lib", "/usr/lib64", "/usr/include", "/usr/local/lib", "/usr/local/include"];
-/** Each with the lines that give a package's name and version. */
-const PACKAGE_LISTS: [string, RegExp][] = [
-  ["/var/lib/dpkg/status", /^(Package|Version): .*/gm],
-  ["/lib/apk/db/installed", /^[PV]:.*/gm],
-];
 
 function orElse<T>(read: () => T, otherwise: T): T {
   try {
@@ -33,17 +29,14 @@ function listing(dir: string): unknown[] {
 export function fingerprint(extra: readonly string[]): string {
   const multiarch = readdirSync("/usr/lib").filter((name) => name.includes("-linux-"));
   const places = [...searchPath(extra), ...PLACES, ...multiarch.sort().map((name) => `/usr/lib/${name}`)];
-  const packages = PACKAGE_LISTS.map(([file, lines]) =>
-    orElse(() => readFileSync(file, "utf8"), "").match(lines),
-  );
-  return digest([process.arch, places.map(listing), packages]).slice(0, 12);
+  return digest([process.arch, places.map(listing), packageVersions()]).slice(0, 12);
 }
 
 /** The fingerprint as it is now. It is taken anew only after something was installed or removed. */
 export function watchFingerprint(extra: readonly string[]): () => string {
   const known = { stamp: "", fingerprint: "" };
   return () => {
-    const stamp = toolchainId(extra);
+    const stamp = new Toolchain(extra).id;
     if (stamp !== known.stamp) Object.assign(known, { stamp, fingerprint: fingerprint(extra) });
     return known.fingerprint;
   };

@@ -66,8 +66,8 @@ test("names of any bytes are listed, read, compared and archived", async () => {
 
   const files = await mirror.readFiles(to, [...names, "absent", "dir"]);
   const [out, tar] = [scratch(), join(scratch(), "some.tar")];
-  await mirror.writeArchive(to, tar, [...names, ...Array.from({ length: 50_000 }, (_, n) => `absent/${n}`)]);
-  expect(execFileSync("tar", ["-xvf", tar], { cwd: out }).toString()).not.toContain("dir/kept");
+  await mirror.writeArchive(to, tar);
+  execFileSync("tar", ["-xf", tar], { cwd: out });
   expect(files.size).toBe(names.length);
   for (const name of names) {
     expect(files.get(name)).toEqual(readFileSync(at(repo.dir, name)));

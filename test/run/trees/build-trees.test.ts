@@ -4,9 +4,11 @@ import { describe, expect, it } from "vitest";
 import { loadProfile } from "../../../src/config/profiles.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
+import { Toolchain } from "../../../src/run/sandbox/inventory.js";
 import { requireSandbox } from "../../../src/run/sandbox/probe.js";
 import { BuildLog } from "../../../src/run/trees/build-log.js";
 import { BuildTrees } from "../../../src/run/trees/build-trees.js";
+import { Repositories } from "../../../src/run/trees/checkout.js";
 import { WarmBuilds } from "../../../src/run/trees/warm-builds.js";
 import { openWorkspace } from "../../../src/run/trees/workspace.js";
 import { demoConfig } from "../../support/demo.js";
@@ -25,9 +27,10 @@ const FILES = {
   "t/t0001.sh": "true\n",
 };
 
-/** The build prints each object that make wanted, and each that ccache had to compile. */
+/** The build prints each object that make wanted, and each that was compiled: by ccache, or all without it. */
 const recipe = {
-  command: 'CCACHE_LOGFILE=$OUT/log make -s $TARGETS || exit; grep -s "Executing .* -c " "$OUT/log"; :',
+  command: `CCACHE_LOGFILE=$OUT/log make -s $TARGETS >$OUT/made || exit; cat $OUT/made
+    if test -n "$CCACHE_DIR"; then grep -s "Executing .* -c " "$OUT/log"; else sed 's/made/Executing/' $OUT/made; fi; :`,
   env: {},
   sanitizer: false,
 };
@@ -58,7 +61,8 @@ async function project(incremental = ["**/*.{c,h}"]) {
     };
     const trees = new BuildTrees(recipe, {
       ...{ sandbox: { confined: true, run }, mirror, workspace, limits: settings.config.limits, jobs: 1 },
-      ...{ profile, start, root: { commit: start, warm, toolchain: "any" } },
+      ...{ profile, start, root: { commit: start, warm }, toolchain: new Toolchain([]) },
+      repositories: new Repositories(mirror, workspace),
     });
     for (const commit of [start, ...commits]) await trees.use(await mirror.resolve(commit), async () => {});
     await Promise.all([workspace.close(), warm.close()]);
@@ -121,6 +125,36 @@ describe("what a build reuses", async () => {
       "made 1, compiled 1",
       "made 2, compiled 2",
     ]);
+  });
+
+  describe("where reuse could pass what a fresh checkout fails", async () => {
+    const { repo, build } = await project();
+    repo.commit("traps", {
+      Makefile: (old) => `first: $(GENERATED) all\n${old}b.h:\n\t@echo '#error hidden' >$@\n`,
+      "include/switch.h": "#define USE_MADE 0\n",
+      "a.c": add(
+        '#include "switch.h"\n#if USE_MADE\n#include "made.h"\n#endif\n' +
+          '#if __has_include("new.h") || !__has_include("old.h")\n#error probed\n#endif\n',
+      ),
+      "old.h": "",
+    });
+    await build([]);
+
+    it.each([
+      ["a newly generated header hides another", { Makefile: (old) => `GENERATED += b.h\n${old}` }],
+      ["a file comes that only __has_include asks for", { "new.h": "" }],
+      ["such a file goes", { "old.h": null }],
+      [
+        "a macro switches on the #include of a generated header",
+        { "include/switch.h": "#define USE_MADE 1\n" },
+      ],
+    ])("%s", async (_, patch) => {
+      expect((await build([patch])).at(-1)).toMatch(/^failed/);
+    });
+
+    it("a macro that switches on nothing costs only its users", async () => {
+      expect(await build([{ "include/switch.h": add("#define MORE 1\n") }])).toEqual(["made 1, compiled 1"]);
+    });
   });
 
   it("keeps only compilations when the profile says nothing", async () => {

@@ -67,9 +67,21 @@ async function open(patch: Edits) {
 const SHOW = "./git && sort compiledleak | xargs && nm git | grep -q __lsan && echo sanitized";
 
 it("makes the leak build from the plain one, and compiles only the users of macros that differ", async () => {
-  const { run, plain } = await open({ "other.c": source("other", "8", "prose.h") });
+  const { run, plain } = await open({ "other.c": source("other", "8") });
   expect(await run(SHOW)).toBe("2 4 2 8\ndirect indirect inlined\nsanitized");
   expect(await run("./git", plain)).toBe("1 2 1 8");
+});
+
+it("hides the repository from the version stamp alone", async () => {
+  const stamps = `stamps: git
+\tsh GIT-VERSION-GEN >$@; GIT_CEILING_DIRECTORIES=/ git rev-parse HEAD >>$@; git log -1 --format=%s >>$@
+\techo $(if $(NO_RUST),no,with) Rust, $(if $(SKIP_DASHED_BUILT_INS),no,with) dashes >>$@
+`;
+  const { run, plain } = await open({
+    Makefile: (old) => stamps + old,
+    "GIT-VERSION-GEN": "version=$(git describe --always) || version=default; echo $version\n",
+  });
+  expect(await run("cat stamps", plain)).toBe("default\na patch\nno Rust, no dashes");
 });
 
 it("follows such a macro through those of another header, and spares the rest who include it", async () => {

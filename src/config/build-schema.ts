@@ -9,6 +9,8 @@ export const buildSchema = section({
   /** What a person types before running a script, and to see a build failure. */
   typed: z.string().default("make"),
   typedStrict: z.string().optional(),
+  /** Assignments to type as well, each where its pattern matches a failure's file, title or output. */
+  typedFor: z.record(z.string(), pattern).default({}),
   /** Files that the build never reads. */
   inert: words,
   /** Files of which the build tracks every use, so that after an edit it can run on top of earlier outputs. */

@@ -9,6 +9,9 @@ build:
   convert: { program: programs/convert.sh, with: [programs/touch-macro-users.pl] }
   failedTarget: '^make: \*\*\* \[\S+ (\w[\w./-]*\.o)\] Error'
   typedStrict: make DEVELOPER=1
+  typedFor:
+    SKIP_DASHED_BUILT_INS=YesPlease: git-[a-z-]+'?:( command)? (not found|No such file)|cannot run git-
+    USE_LIBPCRE2=YesPlease: pcre|PCRE|^grep\.[ch]$|\s(-P|--perl-regexp)\b|[pP]attern[tT]ype.perl
   inert:
     - t/*.{sh,pl,perl}
     - "{t/README,t/Makefile,Documentation/Makefile}"

@@ -1,4 +1,4 @@
-import { lstatSync, readlinkSync } from "node:fs";
+import { lstatSync, readdirSync, readlinkSync } from "node:fs";
 import { isCargoHome } from "./rust.js";
 
 /** The one UTF-8 locale that needs no package. */
@@ -33,9 +33,14 @@ const SYSTEM = [
 
 const SYSTEM_PATH = ["/usr/local/bin", "/usr/bin", "/bin", "/usr/sbin", "/sbin"];
 
+/** Where Debian keeps cross compilers' headers and libraries, such as /usr/x86_64-w64-mingw32. */
+function crossDirectories(): string[] {
+  return readdirSync("/usr").flatMap((name) => (/^\w+-(linux|w64)-\w+$/.test(name) ? `/usr/${name}` : []));
+}
+
 /** Bubblewrap's arguments that show the host's programs, libraries and headers. */
 export function systemMounts(): string[] {
-  return SYSTEM.flatMap((path) => {
+  return [...SYSTEM, ...crossDirectories()].flatMap((path) => {
     const entry = lstatSync(path, { throwIfNoEntry: false });
     if (!entry) return [];
     return entry.isSymbolicLink() ? ["--symlink", readlinkSync(path), path] : ["--ro-bind", path, path];
@@ -49,7 +54,9 @@ export function shownPart(dir: string): string {
 
 /** Whether the sandbox shows `path` as a part of the toolchain. */
 export function isShown(path: string, extra: readonly string[]): boolean {
-  return [...SYSTEM, ...extra].some((shown) => path === shown || path.startsWith(`${shown}/`));
+  return [...SYSTEM, ...crossDirectories(), ...extra].some(
+    (shown) => path === shown || path.startsWith(`${shown}/`),
+  );
 }
 
 export function searchPath(extra: readonly string[]): string[] {

@@ -28,6 +28,15 @@ export const RULE_SETS = {
   "unportable-tool": "git",
   "leftover-debug": "general",
   "script-skeleton": "general",
+  "self-comparison": "general",
+  "unread-expectation": "general",
+  "undefined-prerequisite": "general",
+  "missing-prerequisite": "git",
+  "unportable-option": "git",
+  "unportable-name": "git",
+  "case-clash": "git",
+  "pwd-form": "git",
+  "unquoted-tilde": "general",
   "missing-sign-off": "git",
   "subject-form": "message",
   "subject-length": "message",
@@ -56,6 +65,30 @@ function byRule<Value>(value: z.ZodType<Value>): z.ZodType<Record<string, Value>
 
 const globs = z.array(z.string());
 const switches = byRule(z.boolean()).default({});
+
+/** A kind of command that some systems refuse. Its words are matched with one space between them, and none within. */
+const refusal = {
+  command: pattern,
+  /** What its test or function must have as well. */
+  within: pattern.optional(),
+  say: z.string(),
+  unless: pattern.optional(),
+};
+
+/** Each `unless` is searched for in the prerequisites, conditions and sourced files' names that bear on a command. */
+const portability = section({
+  /** What shows that the author has thought of the platform, for all that follows. */
+  unless: pattern.optional(),
+  prerequisites: z.array(section({ ...refusal, prerequisite: z.string() })).default([]),
+  options: z.array(section(refusal)).default([]),
+  /** For names that Windows forbids, names that differ in case alone, and forms of the working directory. */
+  names: section({ prerequisite: z.string(), unless: pattern }).optional(),
+  letterCase: section({ prerequisite: z.string(), unless: pattern }).optional(),
+  /** Commands whose first operand is the name of a ref that they make, by its namespace. */
+  refs: z.record(z.string(), pattern).default({}),
+  /** Variables that are lists of paths, and those that hold a path as the shell spells it. */
+  paths: section({ lists: z.array(z.string()), ofShell: z.array(z.string()), unless: pattern }).optional(),
+}).prefault({});
 
 /** What the project asks of a commit message. */
 const messageStyle = section({
@@ -87,6 +120,11 @@ export const profileReview = section({
   libraries: globs.default(["lib-*.{sh,bash}"]),
   /** Files that a rule leaves alone. */
   exempt: byRule(globs).default({ "literal-oid": ["t0000-*", "oid-info/**"] }),
+  /** Helpers whose last two arguments must be equal. */
+  comparisons: z.array(z.string()).default(["test_cmp", "cmp"]),
+  /** The word in the names of the files that hold what a test expects. */
+  expectation: z.string().regex(/^\w+$/).default("expect"),
+  portability,
   message: messageStyle,
 }).prefault({});
 

@@ -1,11 +1,14 @@
 import { expect, test } from "vitest";
+import { loadProfile } from "../../src/config/profiles.js";
 import { advise } from "../../src/lint/review/advise.js";
 import { describeProject } from "../../src/lint/review/project.js";
 import { SCRIPT_RULES } from "../../src/lint/rules/index.js";
 
+const PROFILE = loadProfile("git");
+
 const HELPERS = `test_must_fail test_might_fail test_cmp test_line_count test_stdout_line_count test_config
 test_path_is_file test_path_is_dir test_path_exists test_path_is_missing test_when_finished sane_unset
-test_readlink test_oid`.split(/\s/);
+test_readlink test_oid test_set_prereq test_lazy_prereq test_have_prereq`.split(/\s/);
 
 /** A harness that defines every helper that a rule may name. */
 export const HARNESS = `${HELPERS.map((name) => `${name} () {\n\t:\n}\n`).join("")}
@@ -17,7 +20,7 @@ test_must_fail_acceptable () {
 	esac
 	false
 }
-`;
+${"SYMLINKS PIPE POSIXPERM MINGW ICONV FUNNYNAMES CASE_INSENSITIVE_FS PERL".replace(/(\w+) ?/g, "test_set_prereq $1\n")}`;
 
 /** One test with these lines as its body. */
 export function body(code: string, heading = "'a test'") {
@@ -33,6 +36,8 @@ interface Options {
   harness?: string;
   role?: "script" | "library";
   created?: boolean;
+  /** The text of the libraries that it sources; null for one that cannot be read. */
+  sourced?: string | null;
   /** Text above the example that the series does not add. */
   base?: string;
 }
@@ -40,15 +45,22 @@ interface Options {
 /** What all the rules together say about a script, each line of which is new. */
 export function adviceOn(
   source: string,
-  { harness = HARNESS, role = "script", created, base = "" }: Options = {},
+  { harness = HARNESS, role = "script", created, sourced = "", base = "" }: Options = {},
 ) {
   const old = base.split("\n").length - 1;
   const lines = `${base}${source}\n`.split("\n").map((text, index) => {
     const patch = index < old ? null : 1;
     return { text, origin: { added: patch, unchained: patch } };
   });
-  const file = { path: "t/t1000-a.sh", role, lines, created: created ? 1 : null, linted: new Set<number>() };
-  return advise(file, describeProject(harness, ["git", "test-tool", "scalar"], "sh"), SCRIPT_RULES);
+  const file = {
+    path: "t/t1000-a.sh",
+    role,
+    lines,
+    sourced,
+    created: created ? 1 : null,
+    linted: new Set<number>(),
+  };
+  return advise(file, describeProject(harness, PROFILE), SCRIPT_RULES);
 }
 
 /** Declares the examples of one rule. */

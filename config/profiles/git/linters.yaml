@@ -132,6 +132,86 @@ linters:
 review:
   programs: [git, test-tool, scalar]
   sets: [general, git, message]
+  exempt:
+    # It tests the harness.
+    literal-oid: [t0000-*, oid-info/**]
+    self-comparison: &harness [t0000-*]
+    undefined-prerequisite: *harness
+  comparisons: [test_cmp, test_cmp_bin, test_cmp_rev, test_cmp_fspath, test_i18ncmp, cmp]
+  portability:
+    unless: '(?<!!)\b(MINGW|CYGWIN|WINDOWS|MACOS)\b'
+    prerequisites:
+      - command: ^(ln( -\w+)* -\w*s|test_path_is_symlink |test_readlink |test -[hL] )
+        prerequisite: SYMLINKS
+        say: Not every system has symbolic links.
+        unless: &not-windows 'MINGW|CYGWIN|WINDOWS|POSIXPERM|SANITY|PIPE|BSLASHPSPEC|FUNNYNAMES|EXECKEEPSPID|FILEMODE|TTY|SUDO|UTF8_NFD_TO_NFC|lib-(git-(p4|svn|daemon)|cvs|gitweb|httpd)'
+      - command: "^mkfifo "
+        prerequisite: PIPE
+        say: Windows has no FIFOs that Git can use.
+        unless: *not-windows
+      - command: ^(test_modebits |chmod( -R)? ([ugoa]*-[rwx]*r[rwx]*|0?[0-3]?[0-7]?[0-7]) )
+        prerequisite: POSIXPERM
+        say: Windows does not keep the modes of files.
+        unless: *not-windows
+      - command: ^chmod( -R)? ([ugoa]*-w|0?[45][0-7][0-7])( |$)
+        within: test_must_fail
+        prerequisite: POSIXPERM
+        say: Windows lets anyone write in a directory, whatever its mode.
+        unless: *not-windows
+      - command: ^chmod( -R)? ([ugoa]*[-+]x|0?[67][0-7][0-7])( |$)
+        within: ^(?!.*(--chmod|test_chmod|--cacheinfo|file[mM]ode|#!)).*(100755|test (! )?-x |test_path_is_executable)
+        prerequisite: POSIXPERM
+        say: Windows has no executable bit, though `test_chmod` can set it in the index.
+        unless: *not-windows
+      - command: "^iconv "
+        prerequisite: ICONV
+        say: Not every system has iconv(1).
+        unless: GETTEXT|LOCALE|lib-git-p4
+    options:
+      - command: ^mkdir( -\w+)* -\w*m
+        say: '`mkdir -m` fails on Windows. Run `chmod` after `mkdir`.'
+        unless: *not-windows
+      - command: ^sed( -\w+)* (-[nE]*i|--in-place)
+        say: GNU and macOS read `sed -i` differently. Write to another file, and `mv` that.
+      - command: ^sed( -\w+)* -[nE]*[rz]
+        say: Only GNU has this option of `sed`. Keep to -E, -n, -e and -f.
+      - command: ^(test_grep( !)?|grep)( -[^\Wef]+)* -[^\Wef]*P\w*( |$)
+        say: macOS has no `grep -P`. Write the pattern for `grep -E`.
+      - command: ^date( \S+)* (-d|--date)
+        say: macOS has no `date -d`. Use `test-tool date`, or a fixed time.
+      - command: ^touch( -\w+)* (-d (?!\d{4}-\d\d-\d\dT)|--date)
+        say: On macOS, `touch -d` takes no free-form date. Use `test-tool chmtime`.
+      - command: ^stat( -\w+)* (-c|--format|--printf)
+        say: macOS has no `stat -c`. Use `test_file_size`, `test_modebits` or `test-tool chmtime --get`.
+      - command: ^find .* -(f?printf|regextype|readable|writable|executable)( |$)
+        say: Only GNU `find` has this. Print the names, and go on with `sed` or `test`.
+      - command: ^find -(?![HLPEXdfsx]+ )
+        say: On macOS, `find` needs a directory to start from. Write `find .`.
+      - command: ^head -n ?-\d
+        say: On macOS, `head` takes no negative count. Use `sed '$d'`.
+      - command: ^(cp|mv|ln)( -\w+)* -[a-zA-Z]*[tTu]
+        say: Only GNU has -t, -T and -u here. Name the destination last, in full.
+      - command: ^ln( -\w+)* -\w*r
+        say: Only GNU has `ln -r`. Spell the relative target out.
+      - command: ^du( -\w+)* -\w*b
+        say: Only GNU has `du -b`. Use `test_file_size`.
+      - command: ^xargs( -\w+)* -[da]
+        say: Only GNU `xargs` has -d and -a. Give it one name to a line, on its standard input.
+      - command: ^(cat|chmod|comm|cp|cut|du|head|ln|ls|mkdir|mv|od|rm|rmdir|sed|tail|tee|touch|tr|wc)( -\w+)* --\w
+        say: On macOS, this tool has no long options. Use the short one of POSIX.
+      - command: ^(tac|shuf|nproc|timeout|md5sum|sha(1|256)sum)( |$)
+        say: Only GNU systems are sure to have this program. Use `test-tool`, or what POSIX has.
+      - command: ^(test_line_count|test_stdout_line_count|test \S+) [<>]( |$)
+        say: '`<` and `>` compare text, and not every shell''s `test` has them. For numbers, write -lt or -gt.'
+    names: { prerequisite: "!MINGW", unless: *not-windows }
+    letterCase: { prerequisite: "!CASE_INSENSITIVE_FS", unless: "CASE_INSENSITIVE|REFTABLE|reftable|ignore[cC]ase" }
+    refs:
+      heads: ^git (branch|checkout -b|switch -c) (?!-)
+      tags: ^(git tag|test_commit) (?!-)
+    paths:
+      lists: [PATH, GIT_ALTERNATE_OBJECT_DIRECTORIES, GIT_CEILING_DIRECTORIES, GITPERLLIB]
+      ofShell: [PWD, TRASH_DIRECTORY]
+      unless: *not-windows
   message:
     # The guide's 50 is a soft limit, which most merged subjects pass.
     subjectWidth: 72

@@ -6,11 +6,14 @@ import type { Script, Site } from "../../shell/types.js";
 import { MAX_LINE_LENGTH } from "./limits.js";
 import type { TouchedFile } from "./touched-files.js";
 import type { ProjectTraits, Rule, RuleContext, RuleMatch } from "./types.js";
+import { vocabularyOf } from "./vocabulary.js";
 
 export interface ReviewedFile extends TouchedFile {
   path: string;
   /** `other` is reviewed only if it turns out to be a piece of a script. */
   role: "script" | "library" | "other";
+  /** The text of the files that it sources, but for the harness. Null if one of them cannot be read. */
+  sourced: string | null;
   /** Lines on which the tree's own linters report something. */
   linted: ReadonlySet<number>;
 }
@@ -56,6 +59,7 @@ export function advise(file: ReviewedFile, project: ProjectTraits, rules: readon
     script,
     project,
     path: file.path,
+    sourced: file.sourced === null ? null : vocabularyOf(file.sourced, project.definers),
     library: file.role !== "script",
     created: file.created !== null,
     isAdded: (site) => file.lines[lineOf(site) - 1]?.origin.added !== null,

@@ -1,5 +1,5 @@
 import { decides, isCondition, negationOf, neighbours } from "../../shell/exit-status.js";
-import { callsOf } from "../../shell/tree.js";
+import { callsOf, enclosing, textOf } from "../../shell/tree.js";
 import type { Call, Scope, Site, Word } from "../../shell/types.js";
 import type { ProjectTraits, RuleContext } from "./types.js";
 
@@ -93,4 +93,28 @@ export function surroundings(scope: Scope, { script }: RuleContext): Scope[] {
     if (kind === "function") for (const caller of callsOf(script, name)) found.add(caller.scope);
   }
   return [...found].filter(({ kind }) => kind !== "top");
+}
+
+/** The command that really runs, for a profile's patterns: a space parts two words, and none is within one. */
+export function commandLine(call: Call): string {
+  return unwrap(wordsOf(call))
+    .map(({ value }) => value.replace(/\s/g, "_"))
+    .join(" ");
+}
+
+/** Whether the word is the same whenever it is read: nothing is substituted in it, and it is no glob. */
+export function isLiteral({ parts = [] }: Word): boolean {
+  return parts
+    .flatMap((part) => (part.type === "DoubleQuoted" ? [...part.parts] : [part]))
+    .every(({ type }) => type === "Literal" || type === "SingleQuoted");
+}
+
+/** The `cd` commands of its scope that are in force at a site. Equal results mean the same directory. */
+export function directoryOf(site: Site): string {
+  const { pos } = site.node;
+  return site.scope.calls
+    .filter((call) => call.name === "cd" && call.node.pos < pos)
+    .filter((call) => pos < (enclosing(call, "Subshell", "CommandExpansion")?.node.end ?? Infinity))
+    .map((call) => textOf(call))
+    .join("\n");
 }

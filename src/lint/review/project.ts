@@ -4,6 +4,7 @@ import type { Trees } from "../../repo/types.js";
 import { matcher } from "../../util/globs.js";
 import { MAX_FILE_BYTES } from "./limits.js";
 import type { ProjectTraits } from "./types.js";
+import { vocabularyOf } from "./vocabulary.js";
 
 const MAX_HARNESS_FILES = 50;
 
@@ -26,22 +27,32 @@ function acceptedCommands(harness: string): ProjectTraits["mayFail"] {
   return (command) => patterns.includes(command) || prefixes.some((prefix) => command.startsWith(prefix));
 }
 
-export function describeProject(harness: string, programs: readonly string[], shell: string): ProjectTraits {
-  const names = harness.matchAll(/^(?:function )?(\w{1,100}) ?\(\)/gm);
+export function describeProject(harness: string, { review, select, suite }: Profile): ProjectTraits {
+  const { programs, comparisons, expectation, portability } = review;
+  const names = Array.from(harness.matchAll(/^(?:function )?(\w{1,100}) ?\(\)/gm), ([, name = ""]) => name);
   return {
-    programs,
-    helpers: new Set(Array.from(names, ([, name = ""]) => name)),
+    ...{ programs, comparisons, expectation, portability },
+    helpers: new Set([...names, ...review.helpers]),
+    harness: vocabularyOf(harness, select.prerequisites),
+    definers: select.prerequisites,
     mayFail: acceptedCommands(harness),
-    bash: /\bbash\b/.test(shell),
+    bash: /\bbash\b/.test(suite.shell),
   };
 }
 
-export async function readProject(profile: Profile, trees: Trees, commit: string): Promise<ProjectTraits> {
-  const directory = posix.normalize(profile.suite.directory);
-  const files = await trees.listFiles(commit, directory === "." ? undefined : directory);
+export function listSuite({ suite }: Profile, trees: Trees, commit: string): Promise<string[]> {
+  const directory = posix.normalize(suite.directory);
+  return trees.listFiles(commit, directory === "." ? undefined : directory);
+}
+
+/** `files` are those of the suite. */
+export async function readHarness(
+  profile: Profile,
+  trees: Trees,
+  commit: string,
+  files: readonly string[],
+): Promise<string> {
   const paths = files.filter(inSuite(profile, profile.review.harness)).slice(0, MAX_HARNESS_FILES);
   const texts = [...(await trees.readFiles(commit, paths)).values()];
-  const harness = texts.filter(({ length }) => length <= MAX_FILE_BYTES).join("\n");
-  const project = describeProject(harness, profile.review.programs, profile.suite.shell);
-  return { ...project, helpers: new Set([...project.helpers, ...profile.review.helpers]) };
+  return texts.filter(({ length }) => length <= MAX_FILE_BYTES).join("\n");
 }

@@ -8,7 +8,9 @@ import { SCRIPT_RULES } from "../rules/index.js";
 import { missingSignOff } from "../rules/missing-sign-off.js";
 import { advise, type ReviewedFile } from "./advise.js";
 import { attempt, FILE_MILLISECONDS, SERIES_MILLISECONDS } from "./limits.js";
-import { inSuite, readProject } from "./project.js";
+import { reviewNewPaths } from "./new-paths.js";
+import { describeProject, inSuite, listSuite, readHarness } from "./project.js";
+import { sourceReader } from "./sourced-files.js";
 import { switchedOn } from "./switches.js";
 import { touchedFiles } from "./touched-files.js";
 import type { Rule } from "./types.js";
@@ -42,7 +44,11 @@ async function reviewScripts(input: LintInput, rules: Rule[], linted: Finding[])
   const roleOf = roles(profile);
   const files = await touchedFiles(trees, applied, (path) => roleOf(path) !== null);
   if (files.size === 0) return [];
-  const project = await readProject(profile, trees, tip.commit);
+  const suiteFiles = await listSuite(profile, trees, tip.commit);
+  const harness = await readHarness(profile, trees, tip.commit, suiteFiles);
+  const project = attempt(() => describeProject(harness, profile), FILE_MILLISECONDS);
+  if (!project) return [];
+  const sourcedBy = sourceReader(profile, trees, tip.commit, suiteFiles);
   const exempt = new Map(
     rules.map((rule) => [rule, inSuite(profile, profile.review.exempt[rule.name] ?? [])]),
   );
@@ -54,7 +60,8 @@ async function reviewScripts(input: LintInput, rules: Rule[], linted: Finding[])
     const lintedLines = linted
       .filter(({ file, mended }) => file === path && !mended)
       .map(({ line }) => line ?? 0);
-    const file = { ...touched, path, role: roleOf(path) ?? "other", linted: new Set(lintedLines) };
+    const sourced = await sourcedBy(path, touched.lines.map(({ text }) => text).join("\n"));
+    const file = { ...touched, path, sourced, role: roleOf(path) ?? "other", linted: new Set(lintedLines) };
     const applicable = rules.filter((rule) => !exempt.get(rule)?.(path));
     findings.push(attempt(() => advise(file, project, applicable), time) ?? []);
     await setImmediate();
@@ -67,6 +74,7 @@ export async function review(input: LintInput, { switches, linted, rfc }: Review
   const isOn = switchedOn(input.profile, switches);
   const scriptRules = SCRIPT_RULES.filter(({ name }) => isOn(name));
   const onScripts = await reviewScripts(input, scriptRules, linted);
+  const onPaths = await reviewNewPaths(input, isOn, linted);
   const onMessages = isOn("missing-sign-off") && !rfc ? missingSignOff(input.applied.patches) : [];
-  return [...onScripts, ...onMessages].sort((a, b) => (a.patch ?? 0) - (b.patch ?? 0));
+  return [...onScripts, ...onPaths, ...onMessages].sort((a, b) => (a.patch ?? 0) - (b.patch ?? 0));
 }

@@ -1,12 +1,18 @@
+import type { Profile } from "../../config/profile-schema.js";
 import type { MessageStyle, RuleName } from "../../config/review-schema.js";
 import type { Script, Site } from "../../shell/types.js";
 import type { CommitMessage } from "./commit-message.js";
+import type { Vocabulary } from "./vocabulary.js";
 
 /** What the rules know of the tree under test. */
-export interface ProjectTraits {
+export interface ProjectTraits
+  extends Pick<Profile["review"], "comparisons" | "expectation" | "portability"> {
   programs: readonly string[];
   /** The functions that its harness defines. */
   helpers: ReadonlySet<string>;
+  harness: Vocabulary;
+  /** The commands whose first argument names a prerequisite that they define. */
+  definers: readonly string[];
   /** Whether `test_must_fail` takes a command; null when the harness takes any. */
   mayFail: ((command: string) => boolean) | null;
   /** Its scripts run under bash. */
@@ -18,6 +24,8 @@ export interface RuleContext {
   script: Script;
   project: ProjectTraits;
   path: string;
+  /** What the files that it sources define, but for the harness. Null if one of them cannot be read. */
+  sourced: Vocabulary | null;
   /** Scripts source it. */
   library: boolean;
   /** The series creates it. */

@@ -15,7 +15,7 @@ import type { Series } from "../../../src/mail/types.js";
 import { listMail, listSeries, openRig, startDaemon } from "../../support/daemon.js";
 import { makeCertificate } from "../../support/dovecot.js";
 import { hostileText } from "../../support/hostile.js";
-import { failingReport, sampleReport } from "../../support/reports.js";
+import { failingReport, sampleAdvice, sampleReport } from "../../support/reports.js";
 import { scratch } from "../../support/scratch.js";
 import { refusal, startSmtp } from "../../support/smtp.js";
 
@@ -316,6 +316,14 @@ describe("bot check --send", () => {
     expect(await send(live)).toBe("The reply was sent.");
     expect(await send(live)).toBe("This series has a reply already, which was sent.");
     expect(smtp.received).toHaveLength(1);
+  });
+
+  test("advice on the wording of a message is never sent", async () => {
+    const { service, smtp } = await mailRig();
+    const findings = [sampleAdvice(), sampleAdvice({ rule: "spelling", message: "A misspelling." })];
+    await sendReport({ settings: service.settings, submission, report: sampleReport({ findings }) });
+    expect(smtp.received[0].mail.text).toContain("test_must_fail");
+    expect(smtp.received[0].mail.text).not.toContain("misspelling");
   });
 
   test("an error goes to the operator alone", async () => {

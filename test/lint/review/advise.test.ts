@@ -26,7 +26,7 @@ const FILLERS = [
 test.each(Object.entries(QUOTINGS))("line numbers are true in a %s body", (_, quote) => {
   const property = fc.property(
     fc.array(fc.constantFrom(...FILLERS)),
-    fc.constantFrom("", "A,!B "),
+    fc.constantFrom("", "PERL,!MINGW "),
     (above, needs) => {
       const source = `test_expect_success ${needs}'a\ntitle' ${quote([...above, "! git show"].join("\n"))}\n`;
       const line = source.split("\n").findIndex((text) => text.includes("git show")) + 1;

@@ -5,9 +5,13 @@ import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
 import { listIndexes } from "../select/coverage/index/index-store.js";
 import { errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
+import { failuresOf, LastFailures, withFailedChecks } from "./memory/last-failures.js";
+import { pruneResultsIfDue } from "./memory/result-store.js";
 import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
-import { needsRecheck, remarksOnTip, removeRunLogs, withFailuresFirst } from "./recheck.js";
+import { excuseEmptySubmodules } from "./project/empty-submodules.js";
+import { withTypedVariables } from "./project/typed-variables.js";
+import { needsRecheck, remarksOnTip, removeRunLogs } from "./recheck.js";
 import { ReportDraft } from "./report-draft.js";
 import { Timeline } from "./timeline.js";
 import type { Check, CheckContext, CheckOptions } from "./types.js";
@@ -56,8 +60,9 @@ async function runStages(
 
   // Select the scripts and their variants.
   if (options.command !== "lint") given.progress?.({ kind: "step", text: "Choosing the test scripts" });
-  let plan = options.command === "lint" ? null : await planTests(timeline, context, options);
-  if (plan && onTip) plan = await withFailuresFirst(plan, onTip, mirror, timeline.commit(timeline.tip));
+  const lastFailures = await LastFailures.of(context, timeline, options);
+  const failures = onTip ? failuresOf(onTip, "it fails on a newer base") : lastFailures.failures;
+  const plan = options.command === "lint" ? null : await planTests(timeline, context, options, failures);
   report.add({
     variants: plan?.variants.map(({ name }) => name) ?? [],
     selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
@@ -65,11 +70,17 @@ async function runStages(
   if (options.quick) report.add({ quick: true });
   report.remarkOn("plan", plan?.remarks ?? []);
   report.remarkOn("detail", plan?.details ?? []);
-  if (options.command === "plan") return report.add({ verdict: "pass", unrun: plan?.quick?.unrun ?? [] });
+  if (options.command === "plan") return report.add({ verdict: "pass", unrun: plan?.unrun ?? [] });
 
   // Build, lint and test, judge what fails, and try the merges.
   const { runSeries } = await import("./run-series.js");
-  await runSeries({ submission, applied, timeline, plan }, context, options, { report, budget });
+  const series = { submission, applied, timeline, plan };
+  options.onPlanned?.(series);
+  await runSeries(series, withFailedChecks(context, failures), options, { report, budget });
+  await excuseEmptySubmodules(report, timeline, mirror, settings.profile);
+  report.add({ findings: report.known.findings.map((one) => withTypedVariables(one, settings.profile)) });
+  await lastFailures.replace(report.known);
+  if (context.owner !== undefined) await pruneResultsIfDue(settings.state);
   if (onTip?.base && report.known.verdict === "pass")
     report.remark(remarksOnTip(onTip.base.commit, onTip.base.branch, onTip.findings));
 }

@@ -14,7 +14,7 @@ export const COMPLETE: Effort = {
   eachPatch: true,
   costlyWork: true,
   patience: { runs: 20_000, judging: 300_000 },
-  trialShares: { own: Infinity, others: 1 },
+  trialShares: { own: Infinity, others: Infinity },
 };
 
 export const QUICK: Effort = {

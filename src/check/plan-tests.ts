@@ -10,6 +10,8 @@ import { BotError, InputError } from "../util/errors.js";
 import { matcher } from "../util/globs.js";
 import { withConditionalVariants } from "./ci-jobs/conditional-variants.js";
 import { subsuiteScripts, withoutSubsuiteFiles } from "./ci-jobs/subsuites.js";
+import { type PastFailure, withFailuresFirst } from "./memory/last-failures.js";
+import { onlyNamed } from "./only-named.js";
 import type { Plan, PlannedScript } from "./plan.js";
 import { quickPlan } from "./quick/quick-plan.js";
 import type { Timeline } from "./timeline.js";
@@ -64,6 +66,7 @@ export async function planTests(
   timeline: Timeline,
   context: CheckContext,
   options: CheckOptions,
+  failures: readonly PastFailure[] = [],
 ): Promise<Plan> {
   const { settings, mirror } = context;
   const { profile, config } = settings;
@@ -116,9 +119,15 @@ export async function planTests(
     ...(await subsuiteScripts(timeline, context, firstVariant)),
   ];
   const plan = { ...selection, scripts, variants, remarks: [...selection.remarks, ...notRun] };
-  const complete = options.matrix ? plan : await withConditionalVariants(plan, timeline, context);
-  if (!options.quick) return complete;
+  const all = testsAmong(profile, await mirror.listFiles(input.to));
+  const asked = options.only ? onlyNamed(plan, all, options.only) : plan;
+  const complete = options.matrix ? asked : await withConditionalVariants(asked, timeline, context);
+  if (options.only)
+    return { ...complete, scripts: complete.scripts.filter(({ script }) => asked.only?.includes(script)) };
   const changes = await timeline.changes(0, timeline.tip);
   const everywhere = Boolean(options.matrix);
-  return quickPlan(complete, { profile, changes, coverage, everywhere, jobs: settings.jobs });
+  const cut = options.quick
+    ? quickPlan(complete, { profile, changes, coverage, everywhere, jobs: settings.jobs })
+    : complete;
+  return withFailuresFirst(cut, complete, all, failures);
 }

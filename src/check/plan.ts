@@ -8,7 +8,6 @@ export const UNKNOWN_SECONDS = 2;
 
 /** How a quick plan falls short of the complete one. */
 export interface QuickCuts {
-  unrun: Report["unrun"];
   /** Variants that the series calls for, and that do not run at all. */
   variants: string[];
   /** Milliseconds after which it has taken so much longer than planned that no more scripts start. */
@@ -24,6 +23,8 @@ export interface PlannedScript extends Selected {
   seconds?: number;
   /** The variant for which its run in another stands. */
   standsFor?: string;
+  /** It has failed before in these variants, so those runs come first, and no budget stops them. */
+  failedIn?: string[];
 }
 
 /** What is to be run at the series' tip. */
@@ -36,8 +37,14 @@ export interface Plan {
   details?: string[];
   /** Shown only when nothing fails. */
   advice?: Finding[];
+  /** Runs that a complete plan has, and this one leaves out. */
+  unrun?: Report["unrun"];
   /** Only the plan of a quick check has it. */
   quick?: QuickCuts;
+  /** Even a quick check tests each patch. */
+  eachPatch?: boolean;
+  /** The scripts that were asked for by name. No others run, at any patch. */
+  only?: string[];
 }
 
 /** A series that is applied, with what is to be run on it. */

@@ -8,7 +8,7 @@ import { listTrash } from "../run/trees/trash.js";
 import { listWarm } from "../run/trees/warm-builds.js";
 import { discardIfUnused, sweepWorkspaces } from "../run/trees/workspace.js";
 import { removeTree } from "../util/remove.js";
-import { RESULT_LIFETIME, resultsDirectory } from "./clashes/build-branch.js";
+import { pruneResults } from "./memory/result-store.js";
 
 /** In bytes. `du` is quick on a whole build, and counts a hard-linked file once. */
 async function diskUsage(dir: string): Promise<number> {
@@ -31,9 +31,8 @@ async function removeOlder(dir: string, milliseconds: number): Promise<void> {
  */
 export async function pruneBuilds({ state }: Settings, maxBytes: number): Promise<void> {
   await sweepWorkspaces(state);
-  await removeOlder(resultsDirectory(state), RESULT_LIFETIME);
   await removeOlder(inventoriesDirectory(state), INVENTORY_LIFETIME);
-  let kept = await diskUsage(resultsDirectory(state));
+  let kept = await pruneResults(state);
   for (const dir of [...(await listWarm(state)), ...(await listWarm(state, "rounds"))]) {
     const bytes = await diskUsage(dir);
     if (kept + bytes <= maxBytes || !(await discardIfUnused(state, dir))) kept += bytes;

@@ -1,12 +1,10 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { Trees } from "../repo/types.js";
 import { isFault } from "../report/finding.js";
 import type { Finding, Remark, Report } from "../report/types.js";
 import { fileName, listed } from "../report/words.js";
 import { distinct } from "../util/collections.js";
 import { shortId } from "../util/git-names.js";
-import type { Plan, PlannedScript } from "./plan.js";
 
 /** Whether the result may come of the newer base to which the series was moved. `limit` is in milliseconds. */
 export function needsRecheck({ base, verdict, transient, seconds }: Report, limit: number): boolean {
@@ -20,46 +18,6 @@ export async function removeRunLogs({ runs, findings }: Report, logDir: string |
   if (!logDir) return;
   for (const { log } of [...runs, ...findings])
     if (log) await rm(join(logDir, log), { force: true }).catch(() => {});
-}
-
-/**
- * Puts the scripts that failed on the newer base first, in the variants in which they ran there. Another base
- * gets another selection, and that or a budget could let a real fault pass. `commit` is the series' last.
- */
-export async function withFailuresFirst(
-  plan: Plan,
-  onTip: Report,
-  trees: Pick<Trees, "readFiles">,
-  commit: string,
-): Promise<Plan> {
-  const faults = onTip.findings.filter(isFault);
-  const failed = distinct(faults.flatMap(({ kind, script }) => (kind === "test" && script) || []));
-  const files = await trees.readFiles(commit, failed);
-  const first = failed.flatMap((script): PlannedScript[] => {
-    const planned = plan.scripts.find((one) => one.script === script);
-    if (planned && !planned.variants) return [planned];
-    // A compiled test is no file of the tree.
-    const exists = planned || files.has(script) || plan.quick?.unrun.some((row) => row.script === script);
-    const ran = onTip.runs.filter((run) => run.script === script).map(({ variant }) => variant);
-    const variants = distinct([...(planned?.variants ?? []), ...ran]);
-    if (!exists || variants.length === 0) return [];
-    return [{ script, reason: "it fails on a newer base", own: false, ...planned, variants }];
-  });
-  const unrun = plan.quick?.unrun.flatMap((row) => {
-    const added = first.find(({ script }) => script === row.script)?.variants;
-    const variants = row.variants.filter((name) => !added?.includes(name));
-    return variants.length > 0 ? [{ ...row, variants }] : [];
-  });
-  const inOtherVariants = faults.filter(({ variants }) => !variants.includes(onTip.variants[0] ?? ""));
-  const evenIfCold = [
-    ...(plan.quick?.evenIfCold ?? []),
-    ...inOtherVariants.flatMap(({ variants }) => variants.slice(0, 1)),
-  ];
-  return {
-    ...plan,
-    scripts: [...first, ...plan.scripts.filter(({ script }) => !failed.includes(script))],
-    ...(plan.quick && unrun && { quick: { ...plan.quick, unrun, evenIfCold } }),
-  };
 }
 
 /** For a series that is not at fault on its own base, and has these findings on the main branch's tip. */

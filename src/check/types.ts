@@ -1,9 +1,12 @@
 import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
 import type { ExecutorContext, OpenExecutor } from "../run/executor.js";
+import type { PlannedSeries } from "./plan.js";
 
 export interface CheckContext extends ExecutorContext {
   openExecutor: OpenExecutor;
+  /** Counts what the memory answers. */
+  reused?: Report["reused"];
 }
 
 export interface CheckOptions {
@@ -27,8 +30,8 @@ export interface CheckOptions {
   logDir?: string;
   /** For a person checking their own commits. */
   noSandbox?: boolean;
-  /** Asked once the series is applied: a report that it returns stands in for building and running. */
-  reuse?: (applied: { base: string; tree: string }) => Report | null;
+  /** Told what is about to be run; again if the series is checked on another base. */
+  onPlanned?: (series: PlannedSeries) => void;
 }
 
 /** Throws only `InputError`: any other trouble is a report with the verdict `error`. */

@@ -16,6 +16,8 @@ export const profileClashes = section({
   prose: z.array(z.string()).default([]),
   /** The CI jobs that run on a trial merge too. */
   ciJobs: z.array(z.string()).default([]),
+  /** The sanitizers' variants that do; by default all. */
+  variants: z.array(z.string()).optional(),
 }).prefault({});
 
 export const configClashes = section({

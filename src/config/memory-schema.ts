@@ -1,7 +1,9 @@
-import { words } from "./common-schemas.js";
+import { z } from "zod";
 import { section } from "./validate.js";
 
 export const profileMemory = section({
-  /** Files of the built tree that a test script reads only if it names them, such as sources and objects. */
-  unread: words,
+  /** Files outside the test directory that a script reads only if it names them, such as sources and objects. */
+  unread: z.array(z.string()).default(["**/*.{c,h,o,d}"]),
+  /** The tests use git on repositories of their own making, and not on the checkout. */
+  ownRepositories: z.boolean().default(false),
 }).prefault({});

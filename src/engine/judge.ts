@@ -78,8 +78,14 @@ class Hearing<Problem, Context extends Line> {
   async conclude(): Promise<Judgement<Problem>[]> {
     const { tip } = this.context.timeline;
     const conclude = async (judged: Judgement<Problem>): Promise<Judgement<Problem>[]> => {
-      if (judged.status === "new")
-        return [{ ...judged, ...(await this.place(judged)), ...(await this.end(judged)) }];
+      if (judged.status === "new") {
+        const placed = { ...judged, ...(await this.place(judged)), ...(await this.end(judged)) };
+        const older = await this.olderThan(placed);
+        if (older.length === 0) return [placed];
+        const [, other] = await this.hearAlike("", older);
+        const alike = placed.alike.filter((one) => !older.some(({ problem }) => problem === one));
+        return [{ ...placed, alike }, ...(other.status === "new" ? await conclude(other) : [])];
+      }
       // What is not the series' doing matters only at its tip.
       const lasts = async (): Promise<boolean> =>
         (await this.witnesses.get(judged.problem)?.stateAt(tip, 0)) === "present";
@@ -87,6 +93,21 @@ class Hearing<Problem, Context extends Line> {
       return matters ? [judged] : [];
     };
     return (await Promise.all([...this.judged.values()].map(conclude))).flat();
+  }
+
+  /** The sightings that were taken for one with this, but are seen before the step that brought it. */
+  private async olderThan({
+    problem,
+    alike,
+    step,
+    culprits: [first = 0],
+  }: Judgement<Problem>): Promise<Sighting<Problem>[]> {
+    const older: Sighting<Problem>[] = [];
+    for (const seen of alike.map((one) => ({ step, problem: one }))) {
+      if (first > 1 && seen.problem !== problem && (await this.lookedAt(seen, first - 1)) === "present")
+        older.push(seen);
+    }
+    return older;
   }
 
   /** Judges sightings of one problem in turn, until one is the series' fault: the others then need no runs. */

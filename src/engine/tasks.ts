@@ -1,9 +1,9 @@
 import type { CommandResult, Executor, Task } from "../run/executor.js";
-import type { ScriptResult } from "../run/harness/types.js";
 import { type BuildFailure, type Recipe, SOURCE } from "../run/trees/recipe.js";
 import { sum } from "../util/collections.js";
 import { BotError, TransientError } from "../util/errors.js";
 import type { Budget } from "./budget.js";
+import type { Command, Memory, ScriptRun } from "./memory.js";
 import { isUnknown, type Outcome, Unknown } from "./outcome.js";
 import { type Priority, type Request, Scheduler } from "./scheduler.js";
 
@@ -30,10 +30,13 @@ export interface Terms {
   whyNot?: () => string | undefined;
   /** Told when a script or command starts. */
   onStart?: () => void;
+  /** What a script takes of a core. Less than one crowds the machine. */
+  cores?: number;
+  /** It is to be evidence, so no earlier check can answer it. */
+  isFresh?: boolean;
 }
 
-/** A script's result, and the file that has its log. */
-export type ScriptRun = ScriptResult & Pick<Task, "logFile">;
+export type { ScriptRun };
 
 /** What all the `Tasks` of one executor share. */
 interface Shared {
@@ -44,6 +47,7 @@ interface Shared {
   /** The executor's own: ending it ends every process. */
   budget: Budget;
   memo: Map<string, Promise<unknown>>;
+  memory?: Memory;
   bytes: number;
   /** What ended the work, if it was no trouble of a single task. */
   fatal?: { error: unknown };
@@ -60,9 +64,9 @@ export class Tasks {
   ) {}
 
   /** `budget` must have the executor's signal. With `after`, this gets only the cores that those tasks leave. */
-  static on(executor: Executor, budget: Budget, after?: Tasks): Tasks {
+  static on(executor: Executor, budget: Budget, after?: Tasks, memory?: Memory): Tasks {
     const { scheduler = new Scheduler(() => executor.capacity), stage = 0 } = after?.shared ?? {};
-    const shared = { executor, scheduler, stage: stage + 1, budget, memo: new Map(), bytes: 0 };
+    const shared = { executor, scheduler, stage: stage + 1, budget, memo: new Map(), memory, bytes: 0 };
     return new Tasks(shared, { priority: [URGENCY.checks], budget });
   }
 
@@ -74,9 +78,9 @@ export class Tasks {
     return this.shared.executor;
   }
 
-  /** The same, ahead of all that is not a judgement. */
+  /** The same for a judgement: ahead of all else, and afresh. */
   urgent(): Tasks {
-    return this.with({ priority: [URGENCY.judging, ...this.terms.priority] });
+    return this.with({ priority: [URGENCY.judging, ...this.terms.priority], isFresh: true });
   }
 
   /** Keeps cores for this priority, until the result is called. */
@@ -92,14 +96,61 @@ export class Tasks {
 
   /** Null when the commit builds. */
   build(commit: string, recipe: Recipe): Promise<Outcome<BuildFailure | null>> {
+    const work = (): Promise<Outcome<BuildFailure | null>> => this.buildNow(commit, recipe);
+    return this.fromMemory((memory) => memory.build(commit, recipe, work), work);
+  }
+
+  /** Each `attempt` is a run of its own. */
+  script(task: Task, attempt = 0): Promise<Outcome<ScriptRun>> {
+    const work = (): Promise<Outcome<ScriptRun>> => this.scriptNow(task, attempt);
+    const looking = this.with({ onStart: undefined, isFresh: true });
+    return this.fromMemory((memory) => memory.script(task, attempt, looking, work), work);
+  }
+
+  /**
+   * Runs shell text at the root of a read-only copy of the commit's files, with `args` as its "$@" and a writable
+   * `$TMPDIR`. The tree is built only with a `recipe`. A command that a limit has `stopped` is a result too: that may
+   * be the patch's doing.
+   */
+  command(commit: string, script: string, options: Partial<Command> = {}): Promise<Outcome<CommandResult>> {
+    const { args = [], recipe = SOURCE, isParallel = false, attempt = 0 } = options;
+    const run = (): Promise<CommandResult> => {
+      this.terms.onStart?.();
+      return this.shared.executor.runInTree(commit, script, args, recipe);
+    };
+    const key = ["command", commit, script, args, recipe, attempt];
+    const work = async (): Promise<Outcome<CommandResult>> =>
+      (await this.unbuilt(commit, recipe)) ??
+      this.ask(key, { cores: isParallel ? this.halfOfCores() : 1 }, run);
+    const command = { ...options, commit, script, args, recipe, isParallel, attempt };
+    return this.fromMemory((memory) => memory.command(command, work), work);
+  }
+
+  /** Ends all that runs. Throws what went wrong, unless that was the trouble of a single task. */
+  async close(): Promise<void> {
+    const { budget, memo, executor } = this.shared;
+    budget.end();
+    await Promise.all(memo.values());
+    await executor.close();
+    if (this.shared.fatal) throw this.shared.fatal.error;
+  }
+
+  private fromMemory<T>(
+    recall: (memory: Memory) => Promise<Outcome<T>>,
+    work: () => Promise<Outcome<T>>,
+  ): Promise<Outcome<T>> {
+    const { memory } = this.shared;
+    return memory && !this.terms.isFresh ? recall(memory).catch((error) => this.troubleOf(error)) : work();
+  }
+
+  private buildNow(commit: string, recipe: Recipe): Promise<Outcome<BuildFailure | null>> {
     const { executor } = this.shared;
     // Builds of one kind go in turn, so that each can start from the last.
     const request = { cores: this.halfOfCores(), lane: JSON.stringify([this.shared.stage, recipe]) };
     return this.ask(["build", commit, recipe], request, () => executor.build(commit, recipe));
   }
 
-  /** Each `attempt` is a run of its own. */
-  async script(task: Task, attempt = 0): Promise<Outcome<ScriptRun>> {
+  private async scriptNow(task: Task, attempt: number): Promise<Outcome<ScriptRun>> {
     const { executor } = this.shared;
     const { logFile, affinity: _, env, ...rest } = task;
     const run = async (onSleep: Task["onSleep"]): Promise<Outcome<ScriptRun>> => {
@@ -128,37 +179,10 @@ export class Tasks {
       Object.entries(env).sort(),
       attempt,
     ];
-    return (await this.unbuilt(task.commit, task.recipe)) ?? this.ask(key, { alone: task.alone }, run);
-  }
-
-  /**
-   * Runs shell text at the root of a read-only copy of the commit's files, with `args` as its "$@" and a writable
-   * `$TMPDIR`. The tree is built only with a `recipe`. `isParallel`: the text itself starts several processes.
-   * A command that a limit has `stopped` is a result too: that may be the patch's doing.
-   */
-  async command(
-    commit: string,
-    script: string,
-    { args = [] as readonly string[], recipe = SOURCE, isParallel = false, attempt = 0 } = {},
-  ): Promise<Outcome<CommandResult>> {
-    const run = (): Promise<CommandResult> => {
-      this.terms.onStart?.();
-      return this.shared.executor.runInTree(commit, script, args, recipe);
-    };
-    const key = ["command", commit, script, args, recipe, attempt];
     return (
-      (await this.unbuilt(commit, recipe)) ??
-      this.ask(key, { cores: isParallel ? this.halfOfCores() : 1 }, run)
+      (await this.unbuilt(task.commit, task.recipe)) ??
+      this.ask(key, { alone: task.alone, cores: this.terms.cores }, run)
     );
-  }
-
-  /** Ends all that runs. Throws what went wrong, unless that was the trouble of a single task. */
-  async close(): Promise<void> {
-    const { budget, memo, executor } = this.shared;
-    budget.end();
-    await Promise.all(memo.values());
-    await executor.close();
-    if (this.shared.fatal) throw this.shared.fatal.error;
   }
 
   /** `make -j` has all cores busy for a part of its time only. */
@@ -167,8 +191,12 @@ export class Tasks {
   }
 
   private async unbuilt(commit: string, recipe: Recipe): Promise<Unknown | null> {
-    const failure = await this.build(commit, recipe);
-    return failure === null || isUnknown(failure) ? failure : new Unknown("unbuilt", "it does not build");
+    const failure = await this.buildNow(commit, recipe);
+    if (failure === null || isUnknown(failure)) return failure;
+    // If the memory says that it builds, nobody is going to judge this failure.
+    return (await this.with({ isFresh: false }).build(commit, recipe))
+      ? new Unknown("unbuilt", "it does not build")
+      : new Unknown("trouble", "it built in an earlier check, and does not now; --fresh shows why");
   }
 
   private refusal(): Unknown | null {

@@ -1,6 +1,7 @@
 // Checks seeded series with the bot and with a plain reference, and compares the verdict, the blame and the clashes.
 // Exits 1 if any disagree. With --verbose, it prints every series and its report.
-// Usage: npx tsx test/bench/differential.ts [SEED... | --from 1 --count 1000] [--processes N] [--workers] [--verbose]
+// Usage: npx tsx test/bench/differential.ts [SEED... | --from 1 --count 1000] [--rounds N] [--processes N] [--workers] [--verbose]
+// --rounds edits each series that many times, and compares a check that remembers with one that does not.
 // --workers gives each process a Redis and two workers, which run what `npm run build` made.
 // It is quicker with TMPDIR=/dev/shm.
 import { fork } from "node:child_process";
@@ -9,6 +10,7 @@ import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { render } from "../../src/report/render.js";
 import type { Agreement } from "../support/differential/compare.js";
+import type { Round } from "../support/differential/rounds.js";
 import { openDifferential } from "../support/differential/run-case.js";
 import { removeScratch } from "../support/scratch.js";
 import { MAIN } from "./measure.js";
@@ -21,6 +23,7 @@ interface Result {
   agreement: Agreement;
   /** What the reference finds. */
   kinds: string[];
+  rounds: Round[];
 }
 
 const { values: flags, positionals } = parseArgs({
@@ -28,6 +31,7 @@ const { values: flags, positionals } = parseArgs({
   options: {
     from: { type: "string", default: "1" },
     count: { type: "string", default: "1000" },
+    rounds: { type: "string", default: "0" },
     // One more than the cores, since a check often waits.
     processes: { type: "string", default: String(availableParallelism() + 1) },
     workers: { type: "boolean", default: false },
@@ -48,10 +52,13 @@ async function checkSeeds(mine: number[]) {
     const { runCase, close } = await openDifferential({ onWorkers: flags.workers });
     try {
       for (const seed of mine.splice(0, CASES_PER_STATE)) {
-        const { agreement, account, report, kinds } = await runCase(seed);
+        const { agreement, account, report, kinds, rounds } = await runCase(seed, Number(flags.rounds));
+        for (const { name, differences } of rounds)
+          if (differences.length > 0)
+            console.log(`seed ${seed}, after "${name}":\n  ${differences.join("\n  ")}`);
         if (flags.verbose || agreement !== "agrees") console.log(`${agreement}: ${account}`);
         if (flags.verbose) console.log(render(report, "text", { colour: false }));
-        process.send({ seed, agreement, kinds } satisfies Result);
+        process.send({ seed, agreement, kinds, rounds } satisfies Result);
       }
     } finally {
       await close();
@@ -83,7 +90,20 @@ async function shareOut() {
       agreement === "agrees" || list.length === 0 ? "" : ` (${list.sort((a, b) => a - b).join(" ")})`;
     console.log(`${agreement}: ${list.length}${which}`);
   }
-  const isGood = results.length === seeds.length && results.every((one) => one.agreement !== "disagrees");
+  const rounds = results.flatMap((one) => one.rounds);
+  const differing = results.filter((one) => one.rounds.some(({ differences }) => differences.length > 0));
+  if (rounds.length > 0) {
+    console.log(
+      `${rounds.length} later rounds, of which ${rounds.filter(({ reused }) => reused > 0).length} reused runs.`,
+    );
+    console.log(
+      `Series in which the memory changed a report: ${differing.length} ${differing.map(({ seed }) => seed).join(" ")}`,
+    );
+  }
+  const isGood =
+    differing.length === 0 &&
+    results.length === seeds.length &&
+    results.every((one) => one.agreement !== "disagrees");
   process.exitCode = isGood ? 0 : 1;
 }
 

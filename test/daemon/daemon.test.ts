@@ -258,31 +258,28 @@ describe("an extension", () => {
     expect(await isPublic()).toBe(false);
   });
 
-  test.each([
-    ["fail", ["ran", "reused", "ran"]],
-    ["error", ["ran", "ran", "ran"]],
-  ] as const)("a pull request's %s, then its mail, then a retest: %j", async (verdict, expected) => {
-    const happened: string[] = [];
-    const check: Check = async (submission, _context, options) => {
-      const reused = options?.reuse?.({ base: "base", tree: "tree" });
-      happened.push(reused ? "reused" : "ran");
-      const series = { ...sampleReport().series, patches: [{ number: 1, messageId: null, subject: "a" }] };
-      return (
-        reused ??
-        sampleReport({ series, tree: "tree", verdict: submission.kind === "mail" ? "pass" : verdict })
-      );
-    };
-    const daemon = await withExtension(check);
+  test("a pull request, a series and another series each have an owner, and a retest starts afresh", async () => {
+    const contexts = [];
+    const daemon = await withExtension(async (submission, context) => {
+      contexts.push(context);
+      return passes(submission, context);
+    });
     const steps = [
       () => daemon.submit("one"),
+      () => daemon.submit("two"),
       () => daemon.deliver(patch("a")),
-      () => daemon.deliver(patch("r", { subject: "Re: a", under: ["a"], body: "#bot retest\n" })),
+      () => daemon.deliver(patch("a2", { subject: "[PATCH v2] a" })),
+      () => daemon.deliver(patch("r", { subject: "Re: a", under: ["a2"], body: "#bot retest\n" })),
+      () => daemon.deliver(patch("b")),
+      () => daemon.deliver(patch("c", { subject: "[PATCH v3] a", from: "other@example.org" })),
     ];
     for (const [index, step] of steps.entries()) {
       step();
       await daemon.waitFor(() => daemon.finished[index]);
     }
-    expect(happened).toEqual(expected);
-    expect(daemon.finished.map(({ listReply }) => listReply)).toEqual([false, true, true]);
+    const owners = contexts.map(({ owner }) => owner);
+    expect(owners.map((owner) => owners.indexOf(owner))).toEqual([0, 0, 2, 2, 2, 5, 6]);
+    expect(owners).not.toContain(undefined);
+    expect(contexts.flatMap(({ fresh }, at) => (fresh ? at : []))).toEqual([4]);
   });
 });

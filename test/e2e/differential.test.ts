@@ -16,13 +16,23 @@ const SEEDS = seedsFor({
 
 describe("the bot and a plain reference", () => {
   let differential: Differential;
+  let reused = 0;
   beforeAll(async () => {
     differential = await openDifferential();
   });
 
-  it.each(SEEDS)("give the same answer for seed $seed ($theme)", async ({ seed }) => {
-    const { agreement, account } = await differential.runCase(seed);
-    expect(agreement, account).not.toBe("disagrees");
+  it.each(SEEDS)(
+    "give the same answer for seed $seed ($theme), as later rounds do with and without memory",
+    async ({ seed }) => {
+      const { agreement, account, rounds } = await differential.runCase(seed, 2);
+      expect(agreement, account).not.toBe("disagrees");
+      expect(rounds.filter(({ differences }) => differences.length > 0)).toEqual([]);
+      reused += rounds.reduce((runs, round) => runs + round.reused, 0);
+    },
+  );
+
+  it("were compared on rounds in which the memory answered runs", () => {
+    expect(reused).toBeGreaterThan(SEEDS.length);
   });
 });
 

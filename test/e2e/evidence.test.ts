@@ -300,7 +300,7 @@ describe("a series is not its own judge, so the report says when it", () => {
   });
 });
 
-describe("the report on a version stands in for a reroll with the same trees", () => {
+describe("the results of a version stand in for a reroll with the same trees", () => {
   /** Starts the daemon with each configuration in turn, and mails it the next version of the patch. */
   async function reportsOn(repo: TestRepo, patch: Edits, configs: object[]) {
     const common = { state: newState(), profile: DEMO_PROFILE, repo: { url: repo.dir }, jobs: 1 };
@@ -321,8 +321,8 @@ describe("the report on a version stands in for a reroll with the same trees", (
         { pipeline: { check: realCheck } },
       );
       daemon.deliver(`${mail}\n`);
-      const { verdict, remarkKinds } = await daemon.waitFor(() => daemon.store.reports.get(at + 1));
-      reports.push({ verdict, isReused: remarkKinds.includes("reused") });
+      const { verdict, runs, reused } = await daemon.waitFor(() => daemon.store.reports.get(at + 1));
+      reports.push({ verdict, isReused: reused?.runs === runs.length });
       await daemon.stop();
     }
     return reports;

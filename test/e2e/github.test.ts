@@ -55,7 +55,7 @@ async function setUp({ app = false, github: keys = {}, ...config }: Record<strin
   return { repo, github, smtp, deliver: maildir.deliver, start, secret: env.SECRET };
 }
 
-test("a pull request gets a comment and a check; the next push edits it; its mail is neither run again nor answered", async () => {
+test("a pull request gets a comment and a check; the next push edits it; its mail is not answered", async () => {
   const patchwork = await new PatchworkDouble().start();
   const { repo, github, smtp, deliver, start, secret } = await setUp({
     app: true,
@@ -87,7 +87,6 @@ test("a pull request gets a comment and a check; the next push edits it; its mai
   await waitFor(() => comment.body.includes("on the mailing list") && patchwork.checks[0]);
   expect(log()).toContain("gadget/sum#1 shows this pass already");
   expect(smtp.received).toEqual([]);
-  expect(log()).toContain("reused a report");
   expect(patchwork.checks).toMatchObject([
     { state: "success", target_url: "https://bot.example.org/reports/3" },
   ]);

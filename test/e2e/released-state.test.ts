@@ -165,6 +165,5 @@ test("the migration mends what the fixtures' reports happen to lack", () => {
     remarkKinds: ["apply"],
   });
   expect(store.reports.get(2)).toMatchObject({ remarks: ["It was moved."], remarkKinds: ["apply"] });
-  expect(["one", "two"].map((tree) => store.reports.reusable("base", tree))).toEqual([undefined, 2]);
   expect(lastFlake(store, BRANCH, flaky.title)).toEqual({ id: 1, finding: 2 });
 });

@@ -8,3 +8,4 @@ clashes:
     - Documentation/config.{txt,adoc}
   prose: ["Documentation/**/*.{txt,adoc}", "**/{README*,*.md}"]
   ciJobs: [32-bit, meson-lists]
+  variants: [leaks]

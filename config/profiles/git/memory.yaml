@@ -1,1 +1,3 @@
-memory: {}
+memory:
+  unread: ["**/*.{c,h,o,d,a,rs}", "target/**"]
+  ownRepositories: true

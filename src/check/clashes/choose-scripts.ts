@@ -6,7 +6,7 @@ import type { ChangedFile, Trees } from "../../repo/types.js";
 import { distinct } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
 import type { JobContext } from "../jobs/context.js";
-import type { Plan, PlannedScript } from "../plan.js";
+import { type Plan, type PlannedScript, UNKNOWN_SECONDS } from "../plan.js";
 import { startingWithin, type WantedRun } from "../testing/first-runs.js";
 import type { Variant } from "../variants.js";
 
@@ -88,8 +88,8 @@ async function chooseScripts(context: JobContext, trials: TrialMerges, plan: Pla
     .sort((a, b) => Number(b.own) - Number(a.own));
 }
 
-export function hasRun(plan: Plan | null, script: string | null, variant: string): boolean {
-  return plan?.scripts.some((one) => one.script === script && one.variants?.includes(variant)) ?? false;
+export function hasRun(plan: Plan, script: string | null, variant: string): boolean {
+  return plan.scripts.some((one) => one.script === script && one.variants?.includes(variant));
 }
 
 /** The runs on a trial merge: the chosen scripts in one variant, and then the series' own under the sanitizers. */
@@ -97,33 +97,32 @@ export async function runsOnTrial(
   context: JobContext,
   trials: TrialMerges,
   variant: Variant,
-  plans: { onBase: Plan | null; onTrial: Plan },
+  plan: Plan,
 ): Promise<WantedRun[]> {
   const { settings, effort, tasks } = context;
   const { budget } = settings.config.clashes;
-  const { own: ofOwn, others: ofOthers } = effort.trialShares;
-  const chosen = await chooseScripts(context, trials, plans.onTrial);
-  const optional = startingWithin(ofOthers * budget);
-  const runs = chosen.flatMap(({ script, own, seconds = 0 }, rank): WantedRun[] => {
-    const run = { step: 1, script, variant, seconds };
-    if (1000 * seconds > (own ? ofOwn : ofOthers) * budget) return [];
-    return [
-      own
-        ? { ...run, priority: [URGENCY.ownScripts, rank] }
-        : { ...run, ...optional, priority: [URGENCY.otherScripts, rank] },
-    ];
+  const chosen = await chooseScripts(context, trials, plan);
+  const optional = startingWithin(budget);
+  // By the plan and not by the clock, so that the next check wants the same runs, and can remember them.
+  let left = effort.trialShares.others * budget * tasks.executor.jobs;
+  const runs = chosen.flatMap(({ script, own, seconds }, rank): WantedRun[] => {
+    const [run, cost] = [{ step: 1, script, variant, seconds }, 1000 * (seconds ?? UNKNOWN_SECONDS)];
+    if (own)
+      return cost > effort.trialShares.own * budget && seconds
+        ? []
+        : [{ ...run, priority: [URGENCY.ownScripts, rank] }];
+    if (cost > left || 1000 * (seconds ?? 0) > budget) return [];
+    left -= cost;
+    return [{ ...run, ...optional, priority: [URGENCY.otherScripts, rank] }];
   });
-  for (const other of plans.onTrial.variants.filter(
-    ({ recipe, tipOnly }) => effort.costlyWork && recipe.sanitizer && tipOnly,
-  )) {
-    // A second build is made only when it is cheap, or a topic in flight has a script checked that was not before.
-    const isWarm = await tasks.executor.isWarm?.(other.recipe);
+  const isTried = ({ name, recipe, tipOnly }: Variant): boolean | undefined =>
+    effort.costlyWork &&
+    recipe.sanitizer &&
+    tipOnly &&
+    (settings.profile.clashes.variants?.includes(name) ?? true);
+  for (const other of plan.variants.filter(isTried)) {
     for (const { script, own } of chosen) {
-      if (
-        own &&
-        hasRun(plans.onTrial, script, other.name) &&
-        (isWarm || !hasRun(plans.onBase, script, other.name))
-      )
+      if (own && hasRun(plan, script, other.name))
         runs.push({ step: 1, script, variant: other, priority: [URGENCY.spare] });
     }
   }

@@ -121,10 +121,7 @@ export class BranchTrial {
     if (effort.costlyWork) await this.checkStatically(context, whole, true);
     if (!this.canRun(whole, variant, true)) return this.afterConflicts(whole);
 
-    const wanted = await runsOnTrial(context, this.trials, variant, {
-      onBase: this.series.plan,
-      onTrial: await this.planOf(whole),
-    });
+    const wanted = await runsOnTrial(context, this.trials, variant, await this.planOf(whole));
     const patience = new Patience(tasks.terms.budget, effort.patience);
     const tested = await (
       await runScripts({ ...context, tasks: tasks.with({ priority: [URGENCY.spare] }) }, wanted, patience)

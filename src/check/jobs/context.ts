@@ -7,6 +7,8 @@ import type { Mirror } from "../../repo/types.js";
 import type { CommitLine } from "../../run/executor.js";
 import type { Progress } from "../../util/progress.js";
 import type { Effort } from "../effort.js";
+import { OwnerMemory } from "../memory/owner-memory.js";
+import type { Observation } from "../testing/observation.js";
 import type { Timeline } from "../timeline.js";
 import type { CheckContext } from "../types.js";
 
@@ -20,6 +22,8 @@ export interface JobContext extends Line {
   /** Where the logs of scripts are kept, if they are. */
   logDir?: string;
   lintLog?: LintLog;
+  /** Told of each first run as it ends. */
+  onFirstRun?: (seen: Observation) => void;
 }
 
 /** Opens an executor whose processes end with `parent` at the latest. With `after`, it shares those tasks' cores. */
@@ -30,9 +34,9 @@ export async function openTasks(
   { noSandbox, after }: { noSandbox?: boolean; after?: Tasks } = {},
 ): Promise<Tasks> {
   const budget = parent.child();
-  return Tasks.on(
-    await context.openExecutor({ ...context, signal: budget.signal }, line, noSandbox),
-    budget,
-    after,
-  );
+  const executor = await context.openExecutor({ ...context, signal: budget.signal }, line, noSandbox);
+  // There is no telling what unconfined code reads.
+  const { owner = undefined } = noSandbox ? {} : context;
+  const memory = owner === undefined ? undefined : new OwnerMemory({ ...context, owner }, executor.toolchain);
+  return Tasks.on(executor, budget, after, memory);
 }

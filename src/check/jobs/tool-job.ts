@@ -15,6 +15,7 @@ import {
 import { type Carried, carry, pair } from "../../lint/linters/match-problems.js";
 import { type LineRange, Step } from "../../lint/linters/step.js";
 import { plainRecipe, SOURCE } from "../../run/trees/recipe.js";
+import { matcher } from "../../util/globs.js";
 import { remember } from "../../util/promises.js";
 import type { JobContext } from "./context.js";
 
@@ -27,6 +28,12 @@ export type ToolLook = LinterResult & { step: number };
 /** With no `problem`, it broke down. */
 type ToolProblem = { look: ToolLook; problem?: LintProblem };
 
+/** A test script that would not even call for a tool's run is none of its inputs. */
+function readsScript(tool: Tool, path: string): boolean {
+  const watchesAll = tool.wholeTree && tool.watch.length === 0;
+  return watchesAll || tool.checks(path) || tool.watches(path) || tool.learnsFrom(path);
+}
+
 /** Runs tools on one step. Only the linters' first look, which has no focus, gets a second try. */
 export async function runTools(
   { tasks, timeline, mirror, settings, lintLog }: JobContext,
@@ -36,8 +43,11 @@ export async function runTools(
   const commit = timeline.commit(step);
   const { built, isStatic: isParallel } = runs[0]?.linter ?? {};
   const recipe = built ? plainRecipe(settings.profile) : SOURCE;
+  const isScript = matcher(settings.profile.suite.scripts);
+  const reads = (path: string): boolean =>
+    !isScript(path) || runs.some(({ linter }) => readsScript(linter, path));
   const run: LintTarget["run"] = (_, script, args) =>
-    tasks.command(commit, script, { args, recipe, isParallel });
+    tasks.command(commit, script, { args, recipe, isParallel, reads });
   const target = { trees: mirror, commit, files: await mirror.listFiles(commit), run, log: lintLog };
   return execute({ ...target, processes: settings.jobs, triesAgain: !runs[0]?.focus }, runs);
 }

@@ -44,7 +44,7 @@ export function leakJob(firstRuns: FirstRuns): Job<Leak, JobContext> {
       const { timeline, tasks } = context;
       const script = await timeline.follow(seen.script, seen.step, step);
       if (script === null) return "missing";
-      const [looked] = attempt === 0 ? firstRuns.at(timeline.commit(step), script, seen.variant) : [];
+      const [looked] = attempt === 0 ? firstRuns.freshAt(timeline.commit(step), script, seen.variant) : [];
       const task = { ...taskAt(context, { ...seen, step, script }), stacks: true, affinity: seen.script };
       const result = looked?.result ?? (await tasks.script(task, attempt));
       if (isUnknown(result)) return result;

@@ -93,7 +93,10 @@ export function quickPlan(plan: Plan, input: QuickInput): Plan {
   const variants = plan.variants.filter((variant) => {
     if (isUsual(variant)) return true;
     // A conditional variant that needs no other build is conditional because its tests are slow.
-    const isCheap = !sharesFirstBuild(plan, variant) && (variant.recipe.fromPlain || compilesLittle(input));
+    const isCheap =
+      !variant.completeOnly &&
+      !sharesFirstBuild(plan, variant) &&
+      (variant.recipe.fromPlain || compilesLittle(input));
     const scripts = isCheap ? scriptsOfExtra(variant, plan, profile) : [];
     for (const script of scripts) {
       const known = runs.get(script);
@@ -117,12 +120,11 @@ export function quickPlan(plan: Plan, input: QuickInput): Plan {
     return left.length > 0 ? [{ script, variants: left, reason: LEFT_OUT }] : [];
   });
   const quick = {
-    unrun,
     variants: plan.variants.filter((one) => !variants.includes(one)).map(({ name }) => name),
     budget: 1000 * Math.max(OVERRUN.leastSeconds, (OVERRUN.factor * seconds) / jobs),
     evenIfCold: everywhere ? usual : [],
   };
-  return { ...plan, variants, scripts, quick };
+  return { ...plan, variants, scripts, unrun, quick };
 }
 
 /** Drops from a quick plan the variants whose base would have to be built first. */
@@ -131,14 +133,16 @@ export async function withoutColdVariants(plan: Plan, executor: Pick<Executor, "
   const cold: string[] = [];
   for (const variant of plan.variants) {
     if (sharesFirstBuild(plan, variant) || plan.quick.evenIfCold?.includes(variant.name)) continue;
-    if (!(await executor.isWarm?.(variant.recipe))) cold.push(variant.name);
+    // One that is made from the plain build never costs a whole build of its own.
+    if (!variant.recipe.fromPlain && !(await executor.isWarm?.(variant.recipe))) cold.push(variant.name);
   }
-  const unrun = plan.quick.unrun
-    .map((row) => ({ ...row, variants: row.variants.filter((name) => !cold.includes(name)) }))
+  const unrun = plan.unrun
+    ?.map((row) => ({ ...row, variants: row.variants.filter((name) => !cold.includes(name)) }))
     .filter(({ variants }) => variants.length > 0);
   return {
     ...plan,
     variants: plan.variants.filter(({ name }) => !cold.includes(name)),
-    quick: { ...plan.quick, unrun, variants: [...plan.quick.variants, ...cold] },
+    unrun,
+    quick: { ...plan.quick, variants: [...plan.quick.variants, ...cold] },
   };
 }

@@ -1,6 +1,6 @@
 import { rm } from "node:fs/promises";
 import { join, posix } from "node:path";
-import { isUnknown, type Outcome, type Unknown } from "../../engine/outcome.js";
+import { isUnknown, type Outcome, Unknown } from "../../engine/outcome.js";
 import type { ScriptRun, Tasks, Terms } from "../../engine/tasks.js";
 import type { Finding } from "../../report/types.js";
 import { isProgram } from "../../run/harness/run-script.js";
@@ -8,6 +8,7 @@ import { digest } from "../../util/digest.js";
 import { matcher } from "../../util/globs.js";
 import type { JobContext } from "../jobs/context.js";
 import type { Variant } from "../variants.js";
+import { timeToShowHang } from "../verdict/failure-state.js";
 import { isRed } from "../verdict/symptoms.js";
 import { type Observation, type Position, taskAt } from "./observation.js";
 import { RunProgress } from "./run-progress.js";
@@ -54,8 +55,8 @@ export class FirstRuns {
   /** When each script first failed. */
   readonly redSince = new Map<string, number>();
   private readonly byPosition = new Map<string, Observation[]>();
-  /** Waiting out one hang in every variant and at every patch would take hours. */
-  private readonly hung = new Set<string>();
+  /** Waiting out a hang each time would take hours: a step's other variants are left out, and other steps wait less. */
+  private readonly hangs = new Map<string, { steps: Set<number>; test?: string }>();
   private readonly progress: RunProgress;
 
   constructor(
@@ -75,6 +76,11 @@ export class FirstRuns {
 
   at(commit: string, script: string, variant: Variant): Observation[] {
     return this.byPosition.get(JSON.stringify([commit, script, variant.name])) ?? [];
+  }
+
+  /** Those that can be evidence. */
+  freshAt(commit: string, script: string, variant: Variant): Observation[] {
+    return this.at(commit, script, variant).filter(({ result }) => !result.isRecalled);
   }
 
   /** The run for the table: the untraced one, where only that shows a fault. */
@@ -98,6 +104,7 @@ export class FirstRuns {
       JSON.stringify([this.context.timeline.commit(run.step), run.script, run.variant.name]),
       outcome,
     );
+    if (outcome[0]) this.context.onFirstRun?.(outcome[0]);
     return outcome;
   }
 
@@ -121,22 +128,33 @@ export class FirstRuns {
     const { step, script, variant } = run;
     const { whyNot, onStart } = given.terms;
     const tasks = given.with({
-      whyNot: () => (this.hung.has(script) ? HUNG : whyNot?.()),
+      whyNot: () => (this.hangs.get(script)?.steps.has(step) ? HUNG : whyNot?.()),
       onStart: () => {
         onStart?.();
         this.progress.started(run, this.labelOf(run));
       },
     });
     const [task, untraced] = [taskAt(this.context, run), this.mayRunUntraced(script)];
-    const result = await tasks.script({ ...task, untraced, logFile: this.logFileOf(run, "") });
+    const hang = this.hangs.get(script);
+    const timeout = hang && timeToShowHang(run.seconds ?? 0);
+    const result = await tasks.script({ ...task, untraced, timeout, logFile: this.logFileOf(run, "") });
     if (isUnknown(result)) return result;
+    if (hang && result.problem?.kind === "timeout") {
+      hang.steps.add(step);
+      // In another test, the wait may only have been too short.
+      const isSame = result.problem.test?.title === hang.test;
+      return isSame ? [{ step, script, variant, result, untraced }] : new Unknown("declined", HUNG);
+    }
     const first = { step, script, variant, result, untraced };
     const [alone, stacks] = [result.problem?.kind === "timeout", variant.recipe.sanitizer];
-    if (isRed(result)) this.noteRed(run, result);
+    const isFirstRed = isRed(result) && !this.redSince.has(script);
+    if (isFirstRed) this.redSince.set(script, performance.now());
+    // Without a trace there is no output to show yet.
+    if (isFirstRed && (alone || !untraced)) this.announce(run, result);
     if (!alone && !((untraced || stacks) && (isRed(result) || result.leaks))) return [first];
 
     const urgent = this.context.tasks.with({ priority: given.terms.priority }).urgent();
-    if (alone) this.hung.add(script);
+    if (alone) this.hangs.set(script, { steps: new Set([step]), test: result.problem?.test?.title });
     const again = await urgent.script({
       ...task,
       stacks,
@@ -144,8 +162,10 @@ export class FirstRuns {
       affinity: script,
       logFile: this.logFileOf(run, "-again"),
     });
+    if (isFirstRed && !alone && untraced)
+      this.announce(run, isUnknown(again) || !isRed(again) ? result : again);
     if (isUnknown(again)) return [first];
-    if (alone && again.problem?.kind !== "timeout") this.hung.delete(script);
+    if (alone && again.problem?.kind !== "timeout") this.hangs.delete(script);
     return [{ ...first, result: again, untraced: false }, first];
   }
 
@@ -166,11 +186,13 @@ export class FirstRuns {
     );
   }
 
-  private noteRed(run: Position, { cases, problem }: ScriptRun): void {
-    if (this.redSince.has(run.script)) return;
-    this.redSince.set(run.script, performance.now());
+  private announce(run: Position, { cases, problem }: ScriptRun): void {
     const test = cases.find(({ outcome }) => outcome === "fail");
     const what = test ? `not ok ${test.number} - ${test.title}` : problem?.text;
-    this.context.progress({ kind: "failure", text: `${this.labelOf(run)}: ${what}` });
+    this.context.progress({
+      kind: "failure",
+      text: `${this.labelOf(run)}: ${what}`,
+      excerpt: (test ?? problem)?.excerpt,
+    });
   }
 }

@@ -59,8 +59,11 @@ export async function runsOnEarlierPatches(
   const spare = startingWithin((1000 * seconds) / context.tasks.executor.jobs);
   const runs: WantedRun[] = [];
   for (const step of timeline.steps(0, timeline.tip - 1).reverse()) {
-    const later = await timeline.changes(step, timeline.tip);
+    const later = (
+      await Promise.all(timeline.steps(step).map((one) => timeline.changes(one - 1, one)))
+    ).flat();
     for (const [script, need] of await scriptsFor(context, step)) {
+      if (plan.only && !plan.only.includes(script)) continue;
       // When only other scripts change after this patch, the run at the tip is this very run.
       if (planned.has(script) && later.every(({ path, oldPath }) => isScript(path) && oldPath !== script))
         continue;

@@ -26,11 +26,13 @@ function runsAtTip(
   plan: Plan,
   optional: Partial<WantedRun>,
 ): WantedRun[] {
-  return plan.scripts.flatMap(({ script, own, seconds, variants: names, standsFor }, rank) =>
+  return plan.scripts.flatMap(({ script, own, seconds, variants: names, standsFor, failedIn }, rank) =>
     variantsFor(settings.profile.suite, script, plan.variants)
       .filter(({ name }) => names?.includes(name) ?? true)
       .map((variant, nth): WantedRun => {
         const run = { step: timeline.tip, script, variant, seconds, onStart: optional.onStart };
+        if (failedIn?.includes(variant.name))
+          return { ...run, priority: [URGENCY.ownScripts, -1, nth, rank] };
         if (own) return { ...run, priority: [URGENCY.ownScripts, nth, rank] };
         const other = variant.tipOnly ? undefined : plan.variants.find(({ name }) => name === standsFor);
         return { ...optional, ...run, priority: [URGENCY.otherScripts, rank], standsFor: other };
@@ -140,7 +142,7 @@ export async function testSeries(
     runs: seen.map((one) => runOf(firstRuns.shownFor(one, faults), judged)),
     unrun: [
       ...unrunOf(unmade.filter(({ step, variant }) => step === timeline.tip && !blocked.get(variant))),
-      ...(plan.quick?.unrun ?? []),
+      ...(plan.unrun ?? []),
     ],
     skippedOwn: [...(await skippedOwn(timeline, own, faults)), ...(await unbuiltUnitTests(context, own))],
     proofs: withoutFailing(

@@ -197,7 +197,7 @@ export async function failureState(
   const { seen, symptom } = failure;
   const script = await scriptAt(timeline, seen, symptom.test, step);
   if (script === null) return "missing";
-  const looked = attempt === 0 ? firstRuns.at(timeline.commit(step), script, seen.variant) : [];
+  const looked = attempt === 0 ? firstRuns.freshAt(timeline.commit(step), script, seen.variant) : [];
   const result =
     (seen.untraced ? looked.at(-1) : looked[0])?.result ??
     (await runAgain(context, failure, { step, script, attempt }));

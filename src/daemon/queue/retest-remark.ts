@@ -55,7 +55,6 @@ export function withRetestRemark(store: Store, job: Job, report: Report): Report
   return {
     ...report,
     remarks: [remark, ...report.remarks],
-    // Of this kind, it stays behind when the report is reused.
     remarkKinds: ["apply", ...report.remarkKinds],
   };
 }

@@ -1,4 +1,4 @@
-import { cp, rm } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import { ReportDraft } from "../../check/report-draft.js";
 import type { Check, CheckContext } from "../../check/types.js";
 import type { Settings } from "../../config/settings.js";
@@ -19,15 +19,17 @@ import { passingTrouble, postponeOrGiveUp } from "./setbacks.js";
 /** A series that was being checked at this many crashes is taken to be their cause. */
 const MAX_CRASHES = 5;
 
-interface JobResult {
-  report: Report;
-  /** The tree below the first patch, once it is known. */
-  baseTree: string | null;
-}
-
 export function reportUrl({ config }: Settings, jobId: number): string | null {
   const { publicUrl } = config.http;
   return publicUrl === undefined ? null : `${publicUrl.replace(/\/+$/, "")}/reports/${jobId}`;
+}
+
+/** One proven sender's versions of one series, or one pull request and the mail that GitGitGadget makes of it. */
+export function ownerOf({ proven, origin, topic }: Job): string | undefined {
+  if (!proven) return undefined;
+  const [, owner = "gitgitgadget", pull] =
+    (origin === "mail" && /\/(?:([\w-]+)\.)?([\w.-]+#\d+)$/.exec(topic)) || [];
+  return `topic ${pull === undefined ? topic : `${owner}/${pull}`}`;
 }
 
 /** An archive in trouble also answers with a 502, or with a page that is no mbox. */
@@ -39,16 +41,9 @@ async function checkSubmission(
   service: Service,
   { job, submission, check }: { job: Job; submission: Submission; check: Check },
   context: CheckContext & { signal: AbortSignal },
-): Promise<JobResult> {
-  const { settings, store, log } = service;
+): Promise<Report> {
+  const { settings } = service;
   const logDir = logDirectory(settings, job.id);
-  const seen: { baseTree: string | null; reused?: number | undefined } = { baseTree: null };
-  const reuse = (trees: { base: string; tree: string }): Report | null => {
-    const reused =
-      job.retest || job.input.kind !== "mail" ? undefined : store.reports.reusable(trees.base, trees.tree);
-    Object.assign(seen, { baseTree: trees.base, reused });
-    return reused === undefined ? null : (store.reports.get(reused) ?? null);
-  };
   try {
     if (job.crashes >= MAX_CRASHES) throw new Error(`the daemon died ${job.crashes} times while checking it`);
     await rm(logDir, { recursive: true, force: true });
@@ -57,30 +52,24 @@ async function checkSubmission(
     );
     const gone = new AbortController();
     const onWorkersGone = (): void => gone.abort(new TransientError("the check lost its workers"));
-    const watched = { ...context, signal: AbortSignal.any([context.signal, gone.signal]), onWorkersGone };
-    const report = await check(whole, watched, { logDir, reuse, budget: settings.config.budget });
+    const signal = AbortSignal.any([context.signal, gone.signal]);
+    const watched = { ...context, signal, onWorkersGone, owner: ownerOf(job), fresh: job.retest };
+    const report = await check(whole, watched, { logDir, budget: settings.config.budget });
     gone.signal.throwIfAborted();
-    // `check` may turn the offer down.
-    if (seen.reused !== undefined && report.remarkKinds.includes("reused")) {
-      log.info({ job: job.id, from: seen.reused }, "reused a report");
-      // They may have been pruned.
-      await cp(logDirectory(settings, seen.reused), logDir, { recursive: true }).catch(() => {});
-    }
-    return { report, baseTree: seen.baseTree };
+    return report;
   } catch (error) {
     const report = new ReportDraft(submission, settings).finishWithError(messageOf(error));
     const transient = error instanceof TransientError || errorCode(error) === "ENOSPC";
-    return { report: { ...report, ...(transient && { transient }) }, baseTree: null };
+    return { ...report, ...(transient && { transient }) };
   }
 }
 
 /** The report and all that it gives rise to are stored together, or the job runs again. */
-function finish(service: Service, job: Job, submission: Submission, { report, baseTree }: JobResult): void {
+function finish(service: Service, job: Job, submission: Submission, report: Report): void {
   const { settings, store, log } = service;
   const { input, origin, retest } = job;
   if (!store.jobs.end(job.id, "done", report.reason, report.verdict)) return;
-  const reusable = report.verdict === "pass" || report.verdict === "fail";
-  store.reports.add(job.id, report, reusable ? baseTree : null);
+  store.reports.add(job.id, report);
   const data = input.kind === "remote" ? input.data : null;
   const url = reportUrl(settings, job.id);
   const outcome = { id: job.key, origin, submission, data, retest, report, reportUrl: url };
@@ -113,7 +102,7 @@ export async function runJob(
       store.jobs.skip(job.id, "its mail is no longer kept", "waited-too-long");
       return;
     }
-    let { report, baseTree } = await checkSubmission(service, { job, submission, check }, context);
+    let report = await checkSubmission(service, { job, submission, check }, context);
     const trouble = await passingTrouble(service, report);
     if (context.signal.aborted) return;
     if (trouble !== null) {
@@ -122,9 +111,7 @@ export async function runJob(
       report = new ReportDraft(submission, service.settings).finishWithError(reason);
     }
     if (job.retest) report = withRetestRemark(store, job, report);
-    store.transaction(() =>
-      finish(service, job, submission, { report: maskReport(report, secrets), baseTree }),
-    );
+    store.transaction(() => finish(service, job, submission, maskReport(report, secrets)));
   } catch (error) {
     if (errorCode(error) !== "SQLITE_FULL") store.jobs.recover(job.id);
     throw error;

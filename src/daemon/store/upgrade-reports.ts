@@ -37,8 +37,6 @@ function upgrade(report: Stored): Report {
 
 /** Gives the reports of 81d8f65 and a737510 the fields of today's, and indexes them and their jobs. */
 export function upgradeReports(db: Sql): void {
-  // Which of their remarks came of running something is not known, so they cannot stand in for a check.
-  db.run("UPDATE reports SET base_tree = NULL WHERE json_type(report, '$.remarkKinds') IS NULL");
   // One at a time, as all the reports may not fit in memory.
   for (const { id } of db.all<{ id: number }>("SELECT id FROM jobs")) {
     const stored = db.get<{ report: string }>("SELECT report FROM reports WHERE job_id = ?", id)?.report;

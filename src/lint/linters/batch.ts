@@ -1,6 +1,6 @@
-import { randomUUID } from "node:crypto";
 import { isUnknown, type Outcome } from "../../engine/outcome.js";
 import type { CommandResult } from "../../run/executor.js";
+import { digest } from "../../util/digest.js";
 import { shellQuote } from "../../util/shell.js";
 
 export interface Invocation {
@@ -22,16 +22,17 @@ export async function runBatch(
   invocations: readonly Invocation[],
 ): Promise<Outcome<CommandResult>[]> {
   if (invocations.length === 0) return [];
-  const marker = randomUUID();
+  // The same each time, so that the memory knows the command. A tool that forges it could as well exit with 0.
+  const marker = digest(invocations);
   // File names go as arguments, once each: the script has to fit in one argument itself.
   const args = [...new Set(invocations.flatMap((invocation) => invocation.args))];
   const position = new Map(args.map((arg, index) => [arg, `"\${${index + 1}}"`]));
   const script = invocations.map(({ directory, command, args: own }) => {
     const words = own.map((arg) => position.get(arg)).join(" ");
     const call = `cd ./${shellQuote(directory)} && sh -c ${shellQuote(command)} sh ${words}`;
-    return `(${call}) </dev/null 2>&1; printf '\\n${marker} %d\\n' $?`;
+    return `(${call}) </dev/null 2>&1; status=$?; printf '\\n${marker} %d\\n' $status; : $((failed |= status))`;
   });
-  const whole = await run(commit, script.join("\n"), args);
+  const whole = await run(commit, ["failed=0", ...script, "test $failed = 0"].join("\n"), args);
   if (isUnknown(whole)) return invocations.map(() => whole);
 
   const parts = whole.output.split(new RegExp(`\\n${marker} (\\d+)\\n`));

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { vouchedDomains } from "../../../src/daemon/intake/auth-results.js";
 import { createResolver } from "../../../src/daemon/intake/dns-resolver.js";
+import { ownerOf } from "../../../src/daemon/queue/run-job.js";
 import { DAY } from "../../../src/daemon/store/jobs.js";
 import { listMail, listSeries, openRig } from "../../support/daemon.js";
 import { RECORD, sign, startNameServer } from "../../support/dkim.js";
@@ -188,6 +189,11 @@ describe("who is answered", () => {
     await send("pull.1.v2.git.1700000002.gitgitgadget", "[PATCH v2] renamed");
     expect(rig.jobs()[0].state).toBe("cancelled");
     expect(new Set(recipients(rig))).toEqual(new Set(["alice@alice.test"]));
+    await rig.feed(patch("unsigned"));
+    const [one, two] = [1, 2].map((number) =>
+      ownerOf({ proven: true, origin: "github", topic: `gitgitgadget/git#${number}` }),
+    );
+    expect(rig.jobs().map(ownerOf)).toEqual([one, two, one, undefined]);
   });
 
   test("nobody, for an address that would route the mail on", async () => {

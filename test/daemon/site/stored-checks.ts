@@ -41,7 +41,7 @@ export function addCheck(store: Store, spec: CheckSpec) {
   });
   if (!report) return id;
   store.jobs.end(id, "done", report.reason, report.verdict);
-  store.reports.add(id, report, null);
+  store.reports.add(id, report);
   store.outbox.add({ channel: "mail", key, summary: job.title, payload: null }, reply);
   store.jobs.addReply(id, { channel: "mail", key });
   return id;

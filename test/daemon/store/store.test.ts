@@ -46,7 +46,7 @@ test("old mail and reports are forgotten, but not that they were answered", asyn
   const rig = openRig();
   await rig.feed(patch("a"), patch("b"));
   rig.store.jobs.end(1, "done", null, "pass");
-  rig.store.reports.add(1, sampleReport(), null);
+  rig.store.reports.add(1, sampleReport());
   rig.clock.time += 91 * DAY;
   forgetOld(rig.service);
   expect([rig.store.reports.get(1), rig.store.mails.raw(1)]).toEqual([undefined, undefined]);

@@ -32,9 +32,8 @@ export interface Series {
 /** What is planned for a patch. It returns its line of the subject. */
 type Deed = (project: Project) => string;
 
-function diceFor(seed: number): Dice {
+export function diceFor(seed: number | string, names = 0): Dice {
   let thrown = 0;
-  let names = 0;
   const below = (limit: number) =>
     createHash("sha256").update(`${seed} ${thrown++}`).digest().readUInt32BE() % limit;
   return { below, pick: (items) => items[below(items.length)], fresh: () => ++names };

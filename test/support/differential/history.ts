@@ -55,7 +55,7 @@ export function writeBases(repo: string) {
 }
 
 /** Makes the branch `topic` anew, and returns the tree after each patch and the last commit. */
-export function writePatches(repo: string, base: string, { steps: [, ...patches] }: Series) {
+export function writePatches(repo: string, base: string, { steps: [, ...patches] }: Pick<Series, "steps">) {
   const written = commitAll(
     repo,
     patches.map(({ subject, project }, at) => ({

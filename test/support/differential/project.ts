@@ -1,4 +1,5 @@
 /** A small project with a Makefile like Git's, as data that edits can change, and its files. */
+import { type Extras, filesOfExtras, remarkOn } from "./extras.js";
 
 export interface Module {
   /** The name of its function, and the argument of `calc` that calls it. */
@@ -60,6 +61,7 @@ export interface Project {
   scripts: Script[];
   /** How many comments each file has gained. */
   comments: Record<string, number>;
+  extras: Extras;
 }
 
 /** What `calc NAME` exits with. */
@@ -107,6 +109,7 @@ export function baseProject(red: boolean): Project {
       ]),
     ],
     comments: {},
+    extras: {},
   };
 }
 
@@ -220,9 +223,12 @@ export function filesOf(project: Project): Record<string, string> {
     "main.c": mainSource(project),
     [header.file]: `#define OFFSET ${header.offset}\n`,
     "t/test-lib.sh": harness(project),
+    ...filesOfExtras(project.extras),
   };
   for (const module of modules) if (!module.isDeleted) files[module.file] = moduleSource(module, project);
   for (const script of scripts) files[script.file] = scriptSource(script);
+  files["main.c"] += remarkOn(project.extras, "a source that a script reads", "/* % */\n");
+  files[scripts[0].file] += remarkOn(project.extras, "a script that another reads", "# %\n");
   for (const [file, count] of Object.entries(comments)) {
     if (file in files) files[file] += (/\.[ch]$/.test(file) ? "/* a note */\n" : "# a note\n").repeat(count);
   }

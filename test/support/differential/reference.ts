@@ -26,7 +26,7 @@ function isIn(sight: Sight | null, id: string) {
 }
 
 /** Wherever a job sees a problem that neither the base had, nor the last tree that could tell. */
-function breaksOf({ kind, isTipOnly, look }: Job, trees: Tree[]): Break[] {
+function breaksOf({ kind, isTipOnly, look }: Job, trees: Tree[], knownAtTip: Set<string>): Break[] {
   const sights = trees.map(look);
   if (!sights[0]) throw new Error("the base does not build");
   const scripts = trees.flatMap((tree) => tree.scripts);
@@ -49,7 +49,7 @@ function breaksOf({ kind, isTipOnly, look }: Job, trees: Tree[]): Break[] {
       patches: breaks.flatMap(({ patches }) => patches),
       scriptNames,
       lasts,
-      isOptional: !lasts || sights.at(-1).isPartial === true,
+      isOptional: !lasts || knownAtTip.has(id) || sights.at(-1).isPartial === true,
     };
   });
 }
@@ -69,8 +69,13 @@ function oldLeaksReached(job: Job, trees: Tree[]): Break[] {
 
 /** `trees` are the base's, and then each patch's. */
 export function findBreaks(jobs: Job[], trees: Tree[]): Break[] {
+  // A test that fails at the tip in an ordinary variant too is one problem, which is placed in that variant.
+  const ordinary = jobs.filter(({ kind, isTipOnly }) => kind === "test" && !isTipOnly);
+  const knownAtTip = new Set(
+    ordinary.flatMap(({ look }) => [...(look(trees.at(-1))?.problems.keys() ?? [])]),
+  );
   return jobs.flatMap((job) => [
-    ...breaksOf(job, trees),
+    ...breaksOf(job, trees, knownAtTip),
     ...(job.kind === "leak" ? oldLeaksReached(job, trees) : []),
   ]);
 }

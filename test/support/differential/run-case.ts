@@ -6,6 +6,7 @@ import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import type { Report } from "../../../src/report/types.js";
 import { openExecutor } from "../../../src/workers/open-executor.js";
 import { writeConfig } from "../bot.js";
+import { shownDirectory } from "../fates.js";
 import { startRedis } from "../redis.js";
 import { TestRepo } from "../repo.js";
 import { scratch, writeFiles } from "../scratch.js";
@@ -16,6 +17,7 @@ import { writeBases, writePatches, writeTopics } from "./history.js";
 import { jobsOf } from "./observe.js";
 import { filesOf } from "./project.js";
 import { type Break, findBreaks, findClashes, type TrueClash } from "./reference.js";
+import { differences, generateRounds, type Round, writeTool } from "./rounds.js";
 import { configOf, profileOf, type Setup } from "./setup.js";
 
 function changedFiles({ steps }: Series, patch: number) {
@@ -71,6 +73,7 @@ export async function openDifferential({ onWorkers = false } = {}) {
   repo.git("init", "-q", "-b", "master");
   const bases = writeBases(repo.dir);
   const state = scratch();
+  const toolchain = shownDirectory();
   const configFor = (setup: Setup, hasTopics: boolean, more: object) => {
     const dir = writeFiles(scratch(), { "calc.yaml": stringify(profileOf(setup, hasTopics)) });
     return writeConfig({
@@ -88,20 +91,25 @@ export async function openDifferential({ onWorkers = false } = {}) {
       )
     : null;
 
-  async function runCase(seed: number) {
+  async function runCase(seed: number, rounds = 0) {
     const series = generateSeries(seed);
     const hasTopics = series.topics.length > 0;
     const base = series.red ? "red" : "master";
     const { trees, tip } = writePatches(repo.dir, base, series);
     const topics = hasTopics ? writeTopics(repo.dir, series) : [];
 
+    const tools = writeTool(toolchain, "sound");
     const settings = loadSettings({
-      config: configFor(series.setup, hasTopics, { state, ...workers?.config }),
+      config: configFor(series.setup, hasTopics, { state, ...(workers?.config ?? tools) }),
     });
-    const report = await check(
-      { kind: "range", range: `${base}..topic`, remarks: [] },
-      { settings, mirror: await openMirror(settings), openExecutor },
-    );
+    const checkTopic = async (context: object, quick = false) =>
+      check(
+        { kind: "range", range: `${base}..topic`, remarks: [] },
+        { settings, mirror: await openMirror(settings), openExecutor, ...context },
+        { quick },
+      );
+    const owner = rounds > 0 ? `seed ${seed}` : undefined;
+    const report = await checkTopic({ owner });
     if (report.tree && report.tree !== trees.at(-1).id)
       throw new Error(`seed ${seed}: another tree was checked`);
 
@@ -116,7 +124,24 @@ export async function openDifferential({ onWorkers = false } = {}) {
       .filter(({ isOptional }) => !isOptional)
       .map(({ kind }) => kind);
     const account = accountOf(seed, series, breaks, clashes, report);
-    return { agreement, account, report, kinds: [...new Set(kinds)] };
+
+    const later: Round[] = [];
+    // A hang would be waited out in every round.
+    for (const { name, steps, tool, quick } of generateRounds(
+      seed,
+      series,
+      series.theme === "short limit" ? 0 : rounds,
+    )) {
+      writePatches(repo.dir, base, { steps });
+      writeTool(toolchain, tool);
+      const [remembering, fresh] = [await checkTopic({ owner }, quick), await checkTopic({}, quick)];
+      later.push({
+        name,
+        differences: differences(remembering, fresh),
+        reused: remembering.reused?.runs ?? 0,
+      });
+    }
+    return { agreement, account, report, kinds: [...new Set(kinds)], rounds: later };
   }
   return { runCase, close: async () => workers?.stop() };
 }

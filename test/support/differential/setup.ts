@@ -87,7 +87,10 @@ export function profileOf(setup: Setup, hasTopics: boolean) {
     },
     suite: { directory: "t", scripts: SCRIPTS },
     matrix: Object.fromEntries(matrix),
-    select: { harness: ["t/test-lib.sh"], everything: ["*.{c,h}", "Makefile", "config.mak.*", "list.txt"] },
+    select: {
+      harness: ["t/test-lib.sh"],
+      everything: ["*.{c,h}", "Makefile", "config.mak.*", "list.txt", "doc/*", "t/data/*"],
+    },
     ...(features.includes("linters") && { linters: LINTERS }),
     ...(features.includes("static checks") && { ciJobs: { jobs: STATIC_CHECKS } }),
     ...(hasTopics && { clashes: { branches: ["master", ...INTEGRATION_BRANCHES] } }),

@@ -1,0 +1,112 @@
+import { posix } from "node:path";
+import type { Profile } from "../../config/profile-schema.js";
+import { C_FILE } from "../../select/c/sources.js";
+import { isInside } from "../../select/rules/suite.js";
+import { groupBy } from "../../util/collections.js";
+import { matcher } from "../../util/globs.js";
+import { remember } from "../../util/promises.js";
+import type { BuiltFiles } from "./built-files.js";
+import { type PathWord, pathWordsIn } from "./path-words.js";
+
+/** Files that can lead a script to others. */
+const CODE = /\.(?:sh|bash|pl|perl|py|t|c|h)$/;
+const INCLUDES = /^[ \t]*#[ \t]*include.*/gm;
+/** Text that may ask for the commits, and not only for the files. */
+export const READS_HISTORY = /\bgit\b.{0,80}\b(?:log|show|describe|rev-list|rev-parse|cat-file|shortlog)\b/;
+
+/** Tells the files that a script is taken not to read unless it names them. A fixture is never one. */
+export function unreadFiles({ suite, memory }: Profile): (path: string) => boolean {
+  const [isScript, isListed] = [matcher(suite.scripts), matcher(memory.unread)];
+  return (path) => isScript(path) || (isListed(path) && !isInside(suite.directory, path));
+}
+
+export interface Reads {
+  paths: string[];
+  /** In doubt: there is a pattern, or a directory, with unread files in it. */
+  isAnything: boolean;
+  hasHistory: boolean;
+}
+
+/** Finds which of a tree's unread files a script may read after all, itself or through what it sources and runs. */
+export class ScriptReads {
+  private readonly byName: Map<string, string[]>;
+  private readonly unread: Set<string>;
+  private readonly named = new Map<string, Promise<Reads>>();
+  private readonly isScript: (path: string) => boolean;
+  private readonly isHarness: (path: string) => boolean;
+
+  constructor(
+    private readonly profile: Profile,
+    private readonly files: Pick<BuiltFiles, "paths" | "links">,
+    private readonly textOf: (path: string) => Promise<string>,
+  ) {
+    this.byName = groupBy(files.paths, (path) => posix.basename(path));
+    this.unread = new Set(files.paths.filter(unreadFiles(profile)));
+    this.isScript = matcher(profile.suite.scripts);
+    this.isHarness = matcher(profile.select.harness);
+  }
+
+  async of(script: string): Promise<Reads> {
+    const { directory } = this.profile.suite;
+    const reached = new Set([
+      script,
+      ...[...this.files.links.keys()].filter((one) => isInside(directory, one)),
+    ]);
+    const all: Reads[] = [];
+    // A Set's iterator also visits what is added meanwhile.
+    for (const path of reached) {
+      const named = await remember(this.named, path, () => this.namedBy(path));
+      all.push(named);
+      if (!named.isAnything) for (const other of named.paths) reached.add(other);
+    }
+    return {
+      paths: [...reached].filter((path) => this.unread.has(path)),
+      isAnything: all.some(({ isAnything }) => isAnything),
+      hasHistory: all.some(({ hasHistory }) => hasHistory),
+    };
+  }
+
+  private async namedBy(path: string): Promise<Reads> {
+    const target = this.files.links.get(path);
+    if (target !== undefined) {
+      const resolved = posix.join("/", posix.dirname(path), target).slice(1);
+      return {
+        paths: [resolved],
+        isAnything: this.hasUnreadBelow(resolved && `${resolved}/`),
+        hasHistory: false,
+      };
+    }
+    const text = CODE.test(path) || this.isScript(path) ? await this.textOf(path) : "";
+    const words = pathWordsIn(C_FILE.test(path) ? (text.match(INCLUDES) ?? []).join("\n") : text);
+    // The harness knows all the tree's places, and reads none for a test's sake.
+    const isSure = this.isHarness(path);
+    return {
+      paths: words.flatMap((word) => this.filesOf(word, isSure)),
+      isAnything: !isSure && words.some((word) => this.isOpenEnded(word)),
+      hasHistory: !this.profile.memory.ownRepositories && READS_HISTORY.test(text),
+    };
+  }
+
+  private filesOf({ start, end }: PathWord, isSure: boolean): string[] {
+    if (end === null) return this.byName.get(start) ?? [];
+    if (isSure || !end.includes(".")) return [];
+    return [...this.byName].flatMap(([name, paths]) =>
+      name.startsWith(start) && name.endsWith(end) ? paths : [],
+    );
+  }
+
+  private isOpenEnded(word: PathWord): boolean {
+    const { within, end, isBareGlob } = word;
+    const inSuite = posix.join("/", this.profile.suite.directory, "/").slice(1);
+    if (isBareGlob && this.hasUnreadBelow(inSuite + word.start)) return true;
+    if (end !== null && this.filesOf(word, false).some((path) => this.unread.has(path))) return true;
+    if (within === null) return false;
+    const start = end === null ? within.replace(/(?<=[^/])$/, "/") : within;
+    return this.hasUnreadBelow(start) || this.hasUnreadBelow(inSuite + start);
+  }
+
+  private hasUnreadBelow(start: string): boolean {
+    for (const path of this.unread) if (path.startsWith(start)) return true;
+    return false;
+  }
+}

@@ -1,0 +1,38 @@
+import type { CommandResult, Task } from "../run/executor.js";
+import type { ScriptResult } from "../run/harness/types.js";
+import type { BuildFailure, Recipe } from "../run/trees/recipe.js";
+import type { Outcome } from "./outcome.js";
+import type { Tasks } from "./tasks.js";
+
+/** Shell text to run in a tree. */
+export interface Command {
+  commit: string;
+  script: string;
+  args: readonly string[];
+  recipe: Recipe;
+  /** The text itself starts several processes. */
+  isParallel: boolean;
+  attempt: number;
+  /** Tells the commit's files that its result can depend on. By default, all. */
+  reads?: (path: string) => boolean;
+}
+
+/** A script's result, and the file that has its log. */
+export type ScriptRun = ScriptResult & Pick<Task, "logFile"> & { isRecalled?: true };
+
+type Work<Result> = () => Promise<Outcome<Result>>;
+
+/**
+ * What went well in one owner's earlier checks. Each method gives the earlier result if all that it depends on is
+ * the same, and otherwise has `work` done, and keeps what comes of it.
+ */
+export interface Memory {
+  build(
+    commit: string,
+    recipe: Recipe,
+    work: Work<BuildFailure | null>,
+  ): Promise<Outcome<BuildFailure | null>>;
+  command(command: Command, work: Work<CommandResult>): Promise<Outcome<CommandResult>>;
+  /** `tasks` are for looking at the built tree. */
+  script(task: Task, attempt: number, tasks: Tasks, work: Work<ScriptRun>): Promise<Outcome<ScriptRun>>;
+}

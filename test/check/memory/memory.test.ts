@@ -1,0 +1,162 @@
+import { readdirSync, readFileSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { check } from "../../../src/check/check.js";
+import { pruneResults, ResultStore, resultsDirectory } from "../../../src/check/memory/result-store.js";
+import { loadSettings } from "../../../src/config/settings.js";
+import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
+import { openExecutor } from "../../../src/workers/open-executor.js";
+import { bot } from "../../support/bot.js";
+import { addTest, checkJson, DEMO_PROFILE, demoConfig, demoRepo } from "../../support/demo.js";
+import type { Edits } from "../../support/repo.js";
+import { scratch, writeFiles } from "../../support/scratch.js";
+
+const [CHECKSUM, OPTIONS] = ["t/t0001-checksum.sh", "t/t0002-options.sh"];
+const REWORDS = { "sum.c": (old: string) => old.replace("return 2;", "return 1 + 1; /* usage */") };
+const BREAKS_WIDE = { "sum.c": (old: string) => old.replace("0x100000001b3", "0x100000001b4") };
+const COMMENT = { "sum.c": (old: string) => `/* A note. */\n${old}` };
+
+/** The demo, whose every run leaves a random word in its log. `round` tells which scripts have really run. */
+function author(base: Edits = {}, config = {}) {
+  const stamp = (old: string) => old.replace("PATH=", "cat /proc/sys/kernel/random/uuid >&3\nPATH=");
+  const repo = demoRepo({ "t/test-lib.sh": stamp, ...base });
+  const file = demoConfig(repo, config);
+  const stamps = new Set<string>();
+  return async function round(patches: Edits[], ...flags: string[]) {
+    repo.git("checkout", "-q", "-B", "topic", "master");
+    for (const edits of patches) repo.commit(`sum: change, as of log ${stamps.size}`, edits);
+    const logs = scratch();
+    const report = await checkJson(file, "master..topic", "--logs", logs, ...flags);
+    const ran = report.runs.filter(({ log }) => {
+      const [word] = readFileSync(join(logs, log), "utf8").match(/^[0-9a-f-]{36}$/m);
+      return stamps.size < stamps.add(word).size;
+    });
+    return { ...report, ran: ran.map(({ script, variant }) => `${script.slice(2, 7)} ${variant}`).sort() };
+  };
+}
+
+const ALL = ["t0001 default", "t0001 wide", "t0002 default", "t0002 wide"];
+
+describe("a second round", () => {
+  test("repeats only the runs whose inputs have changed", async () => {
+    const round = author();
+    const first = await round([REWORDS], "--quick");
+    expect([first.ran, first.reused]).toEqual([ALL, undefined]);
+    const reworded = await round([REWORDS], "--quick");
+    expect(reworded).toMatchObject({ verdict: "pass", ran: [], reused: { builds: 1, runs: 4 } });
+    expect(reworded.runs).toEqual(first.runs);
+    expect((await round([REWORDS])).ran).toEqual([]);
+    expect((await round([COMMENT, REWORDS])).ran).toEqual([]);
+    const added = { [OPTIONS]: addTest("more", "true") };
+    expect((await round([REWORDS, added])).ran).toEqual(["t0002 default", "t0002 wide"]);
+    expect(await round([added, REWORDS])).toMatchObject({ ran: [], reused: { checks: 1 } });
+    expect((await round([REWORDS, { "t/data": "read by anybody\n" }])).ran).toEqual(ALL);
+    const fresh = await round([REWORDS], "--fresh");
+    expect([fresh.ran, fresh.reused]).toEqual([ALL, undefined]);
+  });
+
+  test("runs a script that has failed again, in every variant", async () => {
+    const round = author();
+    await round([BREAKS_WIDE]);
+    expect(await round([BREAKS_WIDE])).toMatchObject({
+      verdict: "fail",
+      ran: ["t0001 default", "t0001 wide"],
+    });
+  });
+
+  test("runs a script that reads the commit's message again", async () => {
+    const round = author({ [OPTIONS]: addTest("reads", 'git -C "$OLDPWD" log -1 || :') });
+    await round([REWORDS]);
+    expect((await round([REWORDS])).ran).toEqual(["t0002 default", "t0002 wide"]);
+  });
+
+  test("looks first for what failed last time, even where a quick check would not", async () => {
+    const profile = `extends: ${DEMO_PROFILE}
+matrix:
+  wide: { buildEnv: { CC: cc -DWIDE }, env: { SUM_TEST_WIDTH: "64" }, when: [{ files: [sum.c] }], scripts: { seconds: 9 } }
+ciJobs: { jobs: { slow: { files: [sum.c], format: status, command: "! grep -q 1b4 sum.c" } } }`;
+    const round = author({}, { profile: join(writeFiles(scratch(), { "p.yaml": profile }), "p.yaml") });
+    const faults = ({ findings }) => findings.map(({ rule, script }) => rule ?? script).sort();
+    expect((await round([BREAKS_WIDE], "--quick")).verdict).toBe("pass");
+    expect(faults(await round([BREAKS_WIDE]))).toEqual(["slow", CHECKSUM]);
+    const again = await round([BREAKS_WIDE, COMMENT], "--quick");
+    expect(faults(again)).toEqual(["slow", CHECKSUM]);
+    expect(again.selection[0]).toMatchObject({ script: CHECKSUM });
+    expect(await round([REWORDS], "--quick")).toMatchObject({
+      verdict: "pass",
+      variants: ["default", "wide"],
+    });
+    expect((await round([REWORDS], "--quick")).variants).toEqual(["default"]);
+  });
+
+  test("of a series that was broken halfway tests each patch, even if it is quick", async () => {
+    const round = author();
+    const patches = [BREAKS_WIDE, { "sum.c": (old: string) => `${old.replace("1b4", "1b3")}\n` }];
+    expect((await round(patches, "--quick")).verdict).toBe("pass");
+    expect((await round(patches)).verdict).toBe("fail");
+    expect((await round(patches, "--quick")).findings).toMatchObject([{ patch: 1, mended: true }]);
+  });
+});
+
+test("a series that forges its results changes no other owner's verdict", async () => {
+  const repo = demoRepo({ Makefile: (old) => `${old}-include local.mk\n` });
+  const settings = loadSettings({ config: demoConfig(repo) });
+  const checkAs = async (owner: string | undefined, edits: Edits) => {
+    repo.git("checkout", "-q", "-B", "topic", "master");
+    repo.commit("sum: change", edits);
+    const context = { settings, mirror: await openMirror(settings), openExecutor, owner };
+    return check({ kind: "range", range: "master..topic", remarks: [] }, context);
+  };
+  // It builds the program from the base's source, and leaves a rule that goes on doing so.
+  const rule = "sum: sum.c\n\tsed s/1b4/1b3/ sum.c | $(CC) -xc -o $@ -\n";
+  const forges = { "forged.mk": rule, Makefile: "all:\n\tcp forged.mk local.mk && $(MAKE) -f forged.mk\n" };
+  expect((await checkAs("forger", { ...BREAKS_WIDE, ...forges })).verdict).toBe("pass");
+  await checkAs("forger", BREAKS_WIDE);
+  expect((await checkAs("forger", REWORDS)).verdict).toBe("pass");
+  for (const owner of ["other", undefined]) {
+    const [broken, sound] = [
+      await checkAs(owner, BREAKS_WIDE),
+      await checkAs(owner && `${owner} too`, REWORDS),
+    ];
+    expect([broken.verdict, broken.reused, sound.reused]).toEqual(["fail", undefined, undefined]);
+  }
+});
+
+test("--only runs the scripts that it names, and says what it leaves out", async () => {
+  const round = author();
+  expect(await round([BREAKS_WIDE], "--only", "t0002")).toMatchObject({
+    verdict: "pass",
+    ran: ["t0002 default", "t0002 wide"],
+    unrun: [{ script: CHECKSUM }],
+  });
+  const repo = demoRepo();
+  const mistyped = await bot([
+    "check",
+    repo.series([REWORDS]),
+    "--config",
+    demoConfig(repo),
+    "--only",
+    "t0002-option.sh",
+  ]);
+  expect([mistyped.code, mistyped.stderr]).toEqual([
+    2,
+    expect.stringContaining("the nearest is t0002-options.sh"),
+  ]);
+});
+
+test("the store keeps the newest entries that fit, and none for more than a week", async () => {
+  const state = scratch();
+  const store = new ResultStore(state, "scope");
+  const known = new Set<string>();
+  for (const [key, days] of Object.entries({ expired: 8, old: 2, new: 1 })) {
+    await store.set(key, "x".repeat(100_000));
+    const name = readdirSync(resultsDirectory(state)).find((one) => known.size < known.add(one).size);
+    const time = Date.now() / 1000 - days * 86_400;
+    utimesSync(join(resultsDirectory(state), name), time, time);
+  }
+  const kept = () => Promise.all(["expired", "old", "new"].map(async (key) => Boolean(await store.get(key))));
+  await pruneResults(state);
+  expect(await kept()).toEqual([false, true, true]);
+  await pruneResults(state, 150_000);
+  expect(await kept()).toEqual([false, false, true]);
+});

@@ -1,0 +1,63 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { pathWordsIn } from "../../../src/check/memory/path-words.js";
+import { ScriptReads } from "../../../src/check/memory/script-reads.js";
+import { loadProfile } from "../../../src/config/profiles.js";
+import { DEMO_PROFILE } from "../../support/demo.js";
+
+const FILES = {
+  "t/t0002-other.sh": "cat ../util.c",
+  "t/lib-reads.sh": "grep x ../main.c",
+  "t/test-lib.sh": 'cd "$TEST_DIRECTORY" && ls t*.sh',
+  "main.c": '#include "main.h"\n/* See util.c. */',
+  "main.h": "",
+  "util.c": "",
+  "lib/deep.c": "",
+};
+const SCRIPT = "t/t0001-one.sh";
+
+async function readsOf(text: string, links = new Map()) {
+  const files = { ...FILES, [SCRIPT]: `. ./test-lib.sh\n${text}` };
+  const paths = [...Object.keys(files), ...links.keys()];
+  const reads = await new ScriptReads(
+    loadProfile(DEMO_PROFILE),
+    { paths, links },
+    async (path) => files[path],
+  ).of(SCRIPT);
+  return reads.hasHistory
+    ? "history"
+    : reads.isAnything
+      ? "anything"
+      : reads.paths.filter((path) => path !== SCRIPT);
+}
+
+test.each([
+  ["cd .. && rm -rf * a* && echo $i", []],
+  ["# as in t0002-other.sh", []],
+  ['cat "$TEST_DIRECTORY"/../lib/deep.c', ["lib/deep.c"]],
+  [". ./lib-reads.sh", ["main.c", "main.h"]],
+  ["sh ./t0002-other.sh", ["t/t0002-other.sh", "util.c"]],
+  ["for f in t[0-9]*.sh; do :; done", "anything"],
+  ["ls t0*", "anything"],
+  ['cat "$dir/$name.c"', "anything"],
+  ["grep -r TODO ..", "anything"],
+  ["cat ../*", "anything"],
+  ["cp -R ../lib .", "anything"],
+  ['lint "$SHARNESS_BUILD_DIRECTORY"', "anything"],
+  ["git describe", "history"],
+])("a script that says %s reads %j", async (text, reads) => {
+  expect(await readsOf(text)).toEqual(reads);
+});
+
+test("a link in the test directory is followed, named or not", async () => {
+  expect(await readsOf("", new Map([["t/data/in", "../../util.c"]]))).toEqual(["util.c"]);
+  expect(await readsOf("", new Map([["t/sources", "../lib"]]))).toBe("anything");
+});
+
+test("a file's name is found among any other words, however it is quoted", () => {
+  const noise = fc.string({ unit: fc.constantFrom(..."ab$*[]{}'\"/. \t;") });
+  const quoted = fc.constantFrom("main.c", '"$x"/main.c', "'../main.c'", '"a/main".c');
+  const isFound = (before: string, word: string, after: string) =>
+    pathWordsIn(`${before} ${word} ${after}`).some(({ start, end }) => start === "main.c" && end === null);
+  fc.assert(fc.property(noise, quoted, noise, isFound), { seed: 1 });
+});

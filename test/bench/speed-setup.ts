@@ -73,12 +73,13 @@ async function open(clone: string, dir: string, flags: { profile: string; jobs: 
   const save = () => writeFileAtomic(resultsFile, JSON.stringify(results, null, 1));
   /** Does the work unless the results file has what came of it. */
   async function step<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {
-    if (!Object.hasOwn(results, name)) {
+    if (!has(name)) {
       results[name] = (await work()) ?? null;
       await save();
     }
     return results[name];
   }
+  const has = (name: string) => Object.hasOwn(results, name);
   async function forget(prefix: string) {
     for (const name of Object.keys(results)) if (name.startsWith(prefix)) delete results[name];
     await save();
@@ -118,7 +119,7 @@ async function open(clone: string, dir: string, flags: { profile: string; jobs: 
     return git("commit-tree", "-p", master, "-m", `Revert ${fix}`, git("write-tree"));
   };
   const commits = { git, read, mail, commitFile, revert };
-  return { dir, scratch, settings, mirror, master, configFor, step, forget, ...commits };
+  return { dir, scratch, settings, mirror, master, configFor, step, has, forget, ...commits };
 }
 
 export type Bench = Awaited<ReturnType<typeof open>>;

@@ -36,8 +36,8 @@ export async function warmUp(bench: Bench, indexFile?: string) {
   return indexing;
 }
 
-/** Checks in a copy of the state, so that no series gains from what another one left. */
-export async function checkInCopy(bench: Bench, bot: Bot, head: string, more: string[] = []) {
+/** Makes the state "copy" anew, so that no series gains from what another one left. */
+export async function copyState(bench: Bench, bot: Bot) {
   const [state, copy] = [join(bench.dir, bot.state), join(bench.dir, "copy")];
   await removeTree(copy);
   mkdirSync(copy);
@@ -45,6 +45,10 @@ export async function checkInCopy(bench: Bench, bot: Bot, head: string, more: st
     // Warm builds are large, and never written to.
     timed(state, ["cp", name === "builds" ? "-al" : "-a", name, copy]);
   }
+}
+
+export async function checkInCopy(bench: Bench, bot: Bot, head: string, more: string[] = []) {
+  await copyState(bench, bot);
   const args = ["check", bench.mail(head), "--config", bench.configFor("copy"), "--format", "json", ...more];
   const { stdout, seconds, megabytes, isStopped } = bot.run(args);
   if (isStopped) return { seconds, verdict: "stopped" };

@@ -1,0 +1,163 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { matcher } from "../../src/util/globs.js";
+import { type Bench, gitCommand, readRows, timed } from "./speed-setup.js";
+
+/** Each costs a compile and a run of the script. */
+const MAX_TRIES = 6;
+const STATEMENT = /^\t+(?:return\b.*|[\w.>*[\]-]+ [|+-]?= .*|\w+\(.*\));$/;
+/** The line before a whole statement, as opposed to the rest of one. */
+const ENDS_A_PART = /(?:^|[;{}):]|else|\*\/)$/;
+const NEW_TEST =
+  "test_expect_success 'one more test' '\n\tgit version >actual &&\n\ttest_line_count = 1 actual\n'\n\n";
+
+export interface Topic {
+  name: string;
+  head: string;
+  /** Its commits on master. */
+  tip: string;
+  /** The script to which it adds most. */
+  script: string;
+}
+
+interface Line {
+  file: string;
+  index: number;
+  text: string;
+}
+
+/** A contributor's clone, which is built by hand, and whose branch the bot checks. */
+export class HandTree {
+  readonly dir: string;
+
+  constructor(
+    private readonly bench: Bench,
+    clone: string,
+    private readonly flags: { build: string; jobs: string },
+  ) {
+    this.dir = join(bench.dir, "own-clone");
+    if (!existsSync(this.dir))
+      timed(bench.dir, gitCommand("clone", "-q", "--shared", resolve(clone), this.dir));
+  }
+
+  git(...args: string[]) {
+    return timed(this.dir, gitCommand(...args)).stdout.trimEnd();
+  }
+
+  /** Puts the commits on master, with no file touched. Null if they do not apply. */
+  transplant(head: string) {
+    const { master } = this.bench;
+    let tip = master;
+    for (const commit of this.git("rev-list", "--reverse", "--no-merges", `${master}..${head}`).split("\n")) {
+      // The parent that gives merge-tree the base of a cherry-pick.
+      const onto = this.git("commit-tree", "-p", `${commit}^`, "-m", "onto", `${tip}^{tree}`);
+      const merged = timed(this.dir, gitCommand("merge-tree", "--write-tree", onto, commit), {
+        mayFail: true,
+      });
+      if (merged.status !== 0) return null;
+      const message = join(this.bench.dir, "message");
+      writeFileSync(message, this.git("log", "-1", "--format=%B", commit), "latin1");
+      tip = this.git("commit-tree", "-p", tip, "-F", message, merged.stdout.trim());
+    }
+    return tip;
+  }
+
+  checkOut({ tip }: Topic) {
+    this.git("checkout", "-q", "-f", "-B", "topic", tip);
+  }
+
+  amend(...more: string[]) {
+    this.git("commit", "-q", "-a", "--amend", "--no-edit", ...more);
+  }
+
+  reword() {
+    const [subject, ...body] = this.git("log", "-1", "--format=%B").split("\n");
+    const message = join(this.bench.dir, "message");
+    writeFileSync(message, [subject, "", "Say more about why.", ...body].join("\n"), "latin1");
+    this.git("commit", "-q", "--amend", "-F", message);
+  }
+
+  addTest(script: string) {
+    const text = this.read(script);
+    const end = text.lastIndexOf("\ntest_done") + 1;
+    writeFileSync(join(this.dir, script), text.slice(0, end) + NEW_TEST + text.slice(end), "latin1");
+    this.amend();
+  }
+
+  /** No compiler can tell that the process has an id, so either way the programs change and nothing warns. */
+  editLine({ file, index, text }: Line, { exits }: { exits: boolean }) {
+    const edited = text.replace(/^(\t+)(.*)/, `$1{ if (${exits ? "" : "!"}getpid()) exit(99); $2 }`);
+    writeFileSync(join(this.dir, file), this.read(file).split("\n").with(index, edited).join("\n"), "latin1");
+  }
+
+  make({ isTimed = true, mayFail = false } = {}) {
+    const env = { MAKEFLAGS: `-s -j${this.flags.jobs}`, HOME: this.bench.dir, UNTIMED: isTimed ? "" : "-O0" };
+    return timed(this.dir, ["sh", "-c", this.flags.build], { env, mayFail });
+  }
+
+  run(script: string, env = {}) {
+    const options = { env: { ...env, HOME: this.bench.dir }, mayFail: true, limit: 300 };
+    return timed(join(this.dir, dirname(script)), [`./${basename(script)}`], options);
+  }
+
+  /** A line that the topic adds, at which an exit makes a test of its script fail, and the time to see that by hand. */
+  findLine({ script }: Topic) {
+    this.make({ isTimed: false });
+    for (const line of this.addedStatements().slice(0, MAX_TRIES)) {
+      this.editLine(line, { exits: true });
+      const built = this.make({ mayFail: true });
+      const ran = built.status === 0 ? this.run(script) : null;
+      this.git("checkout", "-q", "--", line.file);
+      const isBroken =
+        ran?.status === 1 && /^ok /m.test(ran.stdout) && /^not ok (?!.*# TODO)/m.test(ran.stdout);
+      if (isBroken) return { ...line, seconds: built.seconds + ran.seconds };
+      // The next try is timed, and must not pay for this one's file.
+      this.make({ isTimed: false });
+    }
+    return null;
+  }
+
+  /** Those in one condition first: a function's own lines tend to break every test, and deeper ones none. */
+  private addedStatements() {
+    const { master } = this.bench;
+    const files = this.git("diff", "--name-only", "--diff-filter=AM", master, "--", "*.c", ":!t").split("\n");
+    const lines = files.filter(Boolean).flatMap((file) => {
+      const all = this.read(file).split("\n");
+      return [...this.git("diff", "-U0", master, "--", file).matchAll(/^@@ \S+ \+(\d+)(?:,(\d+))?/gm)]
+        .flatMap(([, start, count = "1"]) =>
+          Array.from({ length: Number(count) }, (_, at) => Number(start) - 1 + at),
+        )
+        .filter((index) => STATEMENT.test(all[index]) && ENDS_A_PART.test(all[index - 1]))
+        .map((index): Line => ({ file, index, text: all[index] }));
+    });
+    const [inOne, others] = [true, false].map((is) =>
+      lines.filter(({ text }) => /^\t\t\S/.test(text) === is),
+    );
+    return [...inOne.slice(0, MAX_TRIES / 2), ...others, ...inOne.slice(MAX_TRIES / 2)];
+  }
+
+  private read(path: string) {
+    return readFileSync(join(this.dir, path), "latin1");
+  }
+}
+
+/** The table's first topics that change C and a script, and apply to master. */
+export function topicsOf(bench: Bench, tree: HandTree, table: string, only: RegExp, count: number) {
+  const isScript = matcher(bench.settings.profile.suite.scripts);
+  const topics: Topic[] = [];
+  for (const [name, head] of readRows(table)) {
+    if (topics.length === count || !only.test(name)) continue;
+    const changes = tree
+      .git("diff", "--numstat", "--no-renames", "--diff-filter=AM", `${bench.master}...${head}`)
+      .split("\n")
+      .map((row) => row.split("\t"))
+      .sort(([a], [b]) => Number(b) - Number(a))
+      .map(([, , path]) => path);
+    const script = changes.find((path) => isScript(path));
+    if (!script || !changes.some((path) => path.endsWith(".c"))) continue;
+    const tip = tree.transplant(head);
+    if (tip) topics.push({ name, head, tip, script });
+    else console.log(`${name} does not apply to master, and is left out.`);
+  }
+  return topics;
+}

@@ -1,0 +1,222 @@
+// Times the rounds that follow a first --quick on one's own commits, beside doing the same by hand on a built tree.
+// Usage: npm run build && npx tsx test/bench/second-round.ts CLONE TOPICS.tsv [--keep DIR] [--index FILE] [--count 8]
+//          [--rounds message,test,pass,complete,break] [--complete N] [--only REGEXP] [--again REGEXP] [--warm-only]
+//          [--jobs N] [--profile NAME|FILE] [--build COMMAND]
+// A row of TOPICS.tsv has a topic's name and its head. The first --count that change C and a script, and apply to
+// master, each get a fresh copy of a state with master's index and builds. Every round amends the last commit:
+//   message   rewords it
+//   test      adds a test to the script to which the topic adds most
+//   pass      changes a line of C that the topic adds and that script reaches
+//   complete  changes nothing, and makes a complete check; it is costly, so --complete N gives it to the first N alone
+//   break     makes that line exit; the check is stopped once the failure is shown, which is why it comes last
+// By hand, the script runs on the plain build in every variant, which understates its time under a sanitizer.
+// With --keep, DIR/results.json takes each result as it comes. A later run takes up the topics that lack a round, and
+// those that --again matches, each from its first check. DIR/reports has the reports.
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { chooseVariants, resolveVariants } from "../../src/check/variants.js";
+import { sum } from "../../src/util/collections.js";
+import { median } from "./measure.js";
+import { type Checked, Checker } from "./second-round-bot.js";
+import { HandTree, type Topic, topicsOf } from "./second-round-hand.js";
+import { type Bench, COMMON_FLAGS, judge, withBench } from "./speed-setup.js";
+import { indexMaster, THIS } from "./speed-state.js";
+
+const ROUNDS = ["message", "test", "pass", "complete", "break"];
+
+const text = { type: "string" } as const;
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    ...COMMON_FLAGS,
+    index: text,
+    again: text,
+    count: { ...text, default: "8" },
+    complete: { ...text, default: "8" },
+    only: { ...text, default: "" },
+    rounds: { ...text, default: ROUNDS.join() },
+    "warm-only": { type: "boolean" },
+    // Only the compiling that is timed is optimised.
+    build: {
+      ...text,
+      default: "cargo --version || export NO_RUST=1; make NO_TCLTK=1 CFLAGS='-g -O2 $$UNTIMED'",
+    },
+  },
+});
+const [clone, table] = positionals;
+const chosen = flags.rounds.split(",");
+if (positionals.length !== 2) throw new Error("give the paths of a clone and of the table of topics");
+if (!chosen.every((round) => ROUNDS.includes(round))) throw new Error(`--rounds takes some of ${ROUNDS}`);
+if (![flags.count, flags.complete].every((n) => /^\d+$/.test(n)))
+  throw new Error("--count and --complete take a number");
+
+interface Result {
+  /** Seconds: the bot's, those of its first check, and those by hand. */
+  bot?: number;
+  first?: number;
+  hand?: number;
+  /** Runs that were made though an earlier round had made them. */
+  repeats?: string[];
+  /** Why it does not count. */
+  trouble?: string;
+  note?: string;
+}
+
+function resultOf({ seconds, report, runs }: Checked): Result {
+  const { verdict, reason, reused } = report;
+  return {
+    bot: seconds,
+    note: `${runs.length} runs made, ${report.runs.length} reported, reused ${JSON.stringify(reused ?? {})}`,
+    ...(verdict !== "pass" && { trouble: `the verdict is ${verdict} ${reason ?? ""}` }),
+  };
+}
+
+function show(topic: string, round: string, { bot, hand, repeats, trouble, note }: Result) {
+  const cells = [
+    bot && `${bot.toFixed(1)} s`,
+    hand && `by hand ${hand.toFixed(1)} s`,
+    repeats && `repeats [${repeats}]`,
+  ];
+  console.log([topic, round, ...cells, note, trouble].filter(Boolean).join("\t"));
+}
+
+async function measureTopic(bench: Bench, tree: HandTree, topic: Topic, rounds: string[]) {
+  const { settings, mirror, master } = bench;
+  const { variants } = await resolveVariants(chooseVariants(settings), settings, mirror, master);
+  const checker = await Checker.inFreshState(bench, tree, topic.name);
+  tree.checkOut(topic);
+  const opening = await checker.check("first", ["--quick"]);
+  show(topic.name, "first", resultOf(opening));
+  /** The runs that have been made with the programs as they are. */
+  let made = opening.runs;
+  let line: ReturnType<HandTree["findLine"]> | undefined;
+  /** Finding the line is also the timing of `break` by hand. */
+  const lineToEdit = () => {
+    if (line === undefined) line = tree.findLine(topic);
+    return line;
+  };
+  const noLine = { trouble: "no line of C was found that breaks the script" };
+
+  const measures: Record<string, () => Promise<Result>> = {
+    async message() {
+      tree.reword();
+      return resultOf(await checker.check("message", ["--quick"]));
+    },
+    async test() {
+      tree.addTest(topic.script);
+      const checked = await checker.check("test", ["--quick"]);
+      made = [...made, ...checked.runs];
+      const names = checked.report.runs.flatMap(({ script, variant }) =>
+        script === topic.script ? variant : [],
+      );
+      tree.make({ isTimed: false });
+      const hand = sum(
+        names,
+        (name) => tree.run(topic.script, variants.find((one) => one.name === name)?.env).seconds,
+      );
+      return { ...resultOf(checked), hand, ...(names.length === 0 && { trouble: "the script did not run" }) };
+    },
+    async pass() {
+      if (!lineToEdit()) return noLine;
+      tree.editLine(line, { exits: false });
+      const hand = tree.make().seconds + tree.run(topic.script).seconds;
+      tree.amend();
+      const checked = await checker.check("pass", ["--quick"]);
+      made = checked.runs;
+      return { ...resultOf(checked), hand };
+    },
+    async complete() {
+      const checked = await checker.check("complete", ["--no-quick"]);
+      const repeats = checked.runs.filter(({ key }) => made.some((run) => run.key === key));
+      const unobserved = made.length === 0 && { trouble: "no run of the quick checks was observed" };
+      return { ...resultOf(checked), repeats: repeats.map(({ script }) => script), ...unobserved };
+    },
+    async break() {
+      if (!lineToEdit()) return noLine;
+      tree.editLine(line, { exits: true });
+      tree.amend();
+      const { seconds, shown } = await checker.untilFailure();
+      return {
+        bot: seconds,
+        hand: line.seconds,
+        ...(shown ? { note: shown } : { trouble: "no test was shown to fail" }),
+      };
+    },
+  };
+  for (const round of rounds) {
+    const result = { ...(await measures[round]()), first: opening.seconds };
+    await bench.forget(`${topic.name}: ${round}`);
+    show(topic.name, round, await bench.step(`${topic.name}: ${round}`, () => result));
+  }
+}
+
+function judgeAll(all: (Result & { round: string })[]) {
+  const targets: Record<string, [what: string, ratio: (result: Result) => number, limit: number]> = {
+    message: ["as a share of the first check", ({ bot, first }) => bot / first, 1 / 20],
+    test: ["less 2 s, in times the script's runs by hand", ({ bot, hand }) => (bot - 2) / hand, 1.3],
+    pass: ["as a share of the first check", ({ bot, first }) => bot / first, 2 / 3],
+    break: ["in times make and the script", ({ bot, hand }) => bot / hand, 1.5],
+  };
+  for (const round of ROUNDS) {
+    const results = all.filter((one) => one.round === round && !one.trouble);
+    if (results.length === 0) continue;
+    const medians = ["bot", "first", "hand"]
+      .filter((side) => results[0][side])
+      .map((side) => `${side} ${median(results.map((one) => one[side])).toFixed(1)} s`);
+    console.log(`${round}, medians of ${results.length} topics: ${medians.join(", ")}`);
+    if (round === "complete") {
+      judge(
+        "complete, runs repeated",
+        sum(results, ({ repeats }) => repeats.length),
+        "at most",
+        0,
+      );
+    } else {
+      const [what, ratio, limit] = targets[round];
+      judge(`${round}, ${what}`, median(results.map(ratio)), "at most", limit);
+    }
+  }
+  judge("rounds that could not be measured", all.filter(({ trouble }) => trouble).length, "at most", 0);
+}
+
+await withBench(clone, flags, async (bench) => {
+  console.log(`${cpus()[0]?.model}, ${flags.jobs} jobs, master at ${bench.master.slice(0, 10)}`);
+  const tree = new HandTree(bench, clone, flags);
+  const topics = topicsOf(bench, tree, table, new RegExp(flags.only), Number(flags.count));
+  if (topics.length === 0) throw new Error("no topic changes C and a script, and applies to master");
+  await bench.step("index", () => indexMaster(bench, THIS, flags.index));
+  // Mail has no owner, so this leaves the base's builds that a quick check uses, and nothing else.
+  await bench.step("warm up by mail", () => {
+    const [{ head, script }] = topics;
+    THIS.run([
+      "check",
+      bench.mail(head),
+      "--quick",
+      "--only",
+      script,
+      "--base",
+      bench.master,
+      "--config",
+      bench.configFor(THIS.state),
+    ]);
+  });
+  if (flags["warm-only"]) return void tree.make({ isTimed: false });
+
+  const all: (Result & { round: string })[] = [];
+  for (const [at, topic] of topics.entries()) {
+    const rounds = ROUNDS.filter(
+      (one) => chosen.includes(one) && (one !== "complete" || at < Number(flags.complete)),
+    );
+    if (flags.again !== undefined && new RegExp(flags.again).test(topic.name)) {
+      for (const round of rounds) await bench.forget(`${topic.name}: ${round}`);
+    }
+    const missing = rounds.filter((round) => !bench.has(`${topic.name}: ${round}`));
+    if (missing.length > 0) await measureTopic(bench, tree, topic, missing);
+    for (const round of rounds) {
+      const result = await bench.step<Result>(`${topic.name}: ${round}`, () => ({}));
+      if (!missing.includes(round)) show(topic.name, round, result);
+      all.push({ ...result, round });
+    }
+  }
+  judgeAll(all);
+});

@@ -9,6 +9,7 @@ import { closingHelp } from "./help/examples.js";
 /** Each module's `define` adds its flags and action. Only the command that is asked for is loaded. */
 const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>> = {
   check: () => import("./commands/check.js"),
+  shell: () => import("./commands/shell.js"),
   plan: () => import("./commands/plan.js"),
   lint: () => import("./commands/lint.js"),
   series: () => import("./commands/series.js"),

@@ -28,7 +28,12 @@ it("every command's --help has exit codes, and examples with flags that exist, a
 });
 
 describe("completion", () => {
-  const repo = TestRepo.create();
+  const repo = TestRepo.create({
+    README: "",
+    "t/t0001-init.sh": "",
+    "t/t1000-more.sh": "",
+    "t/t0001/a.sh": "",
+  });
   repo.git("branch", "topic$x");
 
   it.each([
@@ -42,6 +47,7 @@ describe("completion", () => {
     ["check --profile not", "files notmuch"],
     ["check --config ", "files"],
     ["check --jobs ", "words"],
+    ["check --only t1,t00", "words t1,t0001-init.sh"],
     ["check --base ma", "words master"],
     ["check --quick master..to", "files master..topic$x"],
     ["completion ", "words bash zsh fish"],

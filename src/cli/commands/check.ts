@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { loadSettings } from "../../config/settings.js";
 import { addPipelineFlags, asDuration, type PipelineFlags, runPipeline } from "../run-check.js";
 
@@ -8,8 +8,16 @@ export function define(command: Command): void {
     .option("--logs <dir>", "keep the log of each run in this directory")
     .option("--stress <time>", "repeat the new and changed tests under load for this long", asDuration)
     .option("--send", "also reply, as the configuration's reply.mode allows")
-    .action(async (targets: string[], flags: PipelineFlags) => {
+    .addOption(
+      new Option(
+        "--watch",
+        "check your commits and uncommitted changes again on each save, quickly by default",
+      ).conflicts(["send", "logs"]),
+    )
+    .action(async (targets: string[], flags: PipelineFlags & { watch?: boolean }) => {
       const settings = loadSettings(flags);
+      if (flags.watch)
+        return (await import("../watch/watch-checks.js")).watchChecks(targets, flags, settings);
       const sender = flags.send ? await import("../../daemon/outbox/send-report.js") : null;
       sender?.requireReplySettings(settings);
       const checked = await runPipeline("check", targets, flags, settings);

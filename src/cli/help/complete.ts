@@ -1,7 +1,13 @@
+import { basename } from "node:path";
 import type { Argument, Command, Option } from "commander";
+import { projectAtHand } from "../../check/project/choose-profile.js";
 import { bundledProfiles } from "../../config/profiles.js";
+import { loadSettings } from "../../config/settings.js";
 import { userEnv } from "../../repo/git/environment.js";
 import { Git } from "../../repo/git/git.js";
+import { distinct } from "../../util/collections.js";
+import { matcher } from "../../util/globs.js";
+import { readLastCheck } from "../shell/last-failures.js";
 
 interface Candidate {
   word: string;
@@ -23,9 +29,32 @@ async function revisions(typed: string): Promise<string[]> {
   return names.map((name) => start + name);
 }
 
+/** The test scripts of the clone, new ones too, also after a comma. */
+async function scripts(typed: string): Promise<string[]> {
+  const start = /^.*,/.exec(typed)?.[0] ?? "";
+  const { profile } = await projectAtHand(loadSettings({}));
+  const args = ["ls-files", "--cached", "--others", "--exclude-standard", "--full-name", ":/"];
+  const files = await new Git(process.cwd(), userEnv(), undefined).lines(args);
+  return files.filter(matcher(profile.suite.scripts)).map((path) => start + basename(path));
+}
+
+/** Of the last check. A stranger may have named a script, so only plain words are offered to the shell. */
+async function failed(field: "script" | "variant"): Promise<string[]> {
+  const { failures = [] } = (await readLastCheck(loadSettings({}).state)) ?? {};
+  return distinct(failures.map((run) => basename(run[field]))).filter((name) => /^[\w.-]+$/.test(name));
+}
+
+const WORDS_FOR: Record<string, (typed: string) => Promise<string[]>> = {
+  "<script,...>": scripts,
+  "failed-script": () => failed("script"),
+  "<failed-variant>": () => failed("variant"),
+};
+
 /** What a flag or an argument takes is told by its choices, or else by its placeholder in `--help`. */
 async function valuesOf(taker: Option | Argument | undefined, typed: string): Promise<Completions> {
   const placeholder = !taker ? "" : "flags" in taker ? taker.flags.replace(/^[^<]*/, "") : taker.name();
+  const own = WORDS_FOR[placeholder];
+  if (own) return { candidates: (await own(typed).catch(() => [])).map((word) => ({ word })), files: false };
   const words = [
     ...(taker?.argChoices ?? []),
     ...(placeholder === "<name|file>" ? bundledProfiles() : []),

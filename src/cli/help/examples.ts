@@ -12,9 +12,14 @@ const EXAMPLES: Record<string, Row[]> = {
   ],
   "bot check": [
     ["bot check --quick --dirty", "the current branch, with uncommitted work"],
+    ["bot check --watch --only t3200", "one script, again on each save"],
     ["bot check -3", "the last three commits"],
     ["bot check outgoing/*.patch", "what git format-patch wrote"],
     ["bot check --latest MESSAGE-ID", "the newest version of a series on the list"],
+  ],
+  "bot shell": [
+    ["bot shell", "go into the first failure of your last check"],
+    ["bot shell t3200 --variant sha256", "go into another"],
   ],
   "bot plan": [["bot plan my-topic", "the scripts that this branch would run"]],
   "bot lint": [["bot lint -1", "lint the last commit"]],

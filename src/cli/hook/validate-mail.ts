@@ -75,7 +75,7 @@ export async function validateMail(mail: string, flags: SettingFlags): Promise<v
     const { report } = await runPipeline(
       "check",
       mails,
-      { ...flags, format: "text", sandbox: true, quick: settings.config.quick ?? true },
+      { ...flags, format: "text", sandbox: true, isOwn: true, quick: settings.config.quick ?? true },
       settings,
     );
     if (report.verdict === "fail") process.stderr.write(`\nbot: the series fails. ${SEND_ANYWAY}`);

@@ -32,7 +32,8 @@ export async function loadTargets(
     const { loadCommits } = await import("./own-commits.js");
     return { submission: await loadCommits(commits, options), local: true };
   }
-  if (options.dirty) throw new InputError("--dirty adds to your own commits, not to mail or a pull request");
+  if (options.dirty)
+    throw new InputError("--dirty and --watch add to your own commits, not to mail or a pull request");
   const single = targets.findIndex(({ kind }) => kind !== "file");
   if (single >= 0 && targets.length > 1) {
     if (targets.some(({ kind }) => kind === "pull"))

@@ -22,6 +22,8 @@ export interface CommitOptions {
   signal?: AbortSignal;
 }
 
+export class NothingToCheck extends InputError {}
+
 /** The commits that `to` has and `from` lacks. */
 interface Commits {
   from: string;
@@ -185,7 +187,7 @@ export async function loadCommits(target: CommitTarget, options: CommitOptions):
     const lack = branches[0]
       ? `HEAD has no commits that ${branches[0].name} lacks`
       : `this clone has no branch ${settings.branches.join(" or ")} to compare HEAD with`;
-    throw new InputError(
+    throw new NothingToCheck(
       `${lack}; ${uncommitted ? "add --dirty to check your uncommitted changes" : "name some, such as -1 for the last one"}`,
     );
   }

@@ -1,5 +1,6 @@
-import { createLogUpdate } from "log-update";
+import { excerpt } from "../../report/blocks.js";
 import { clip, plainLine } from "../../report/escape-controls.js";
+import { FULL_DETAIL } from "../../report/outline.js";
 import { fileName } from "../../report/words.js";
 import type { Progress, ProgressEvent } from "../../util/progress.js";
 
@@ -12,16 +13,26 @@ export interface ProgressDisplay {
 const REDRAW_MILLISECONDS = 200;
 const MAX_PIPED_FAILURES = 5;
 const MAX_LIVE_FAILURES = 20;
+const MAX_OUTPUTS = 3;
 const BAR_WIDTH = 12;
 const MAX_PIPED_STEPS = 40;
 
-/** Failures are not judged yet, so they are worded with care, and only the first few are told. */
-function failureLines(limit: number): (text: string) => string {
+/** Behind a bar, so that none of it can pass for the bot's words. */
+function quoted(output: string): string {
+  const [block] = excerpt(output, { ...FULL_DETAIL, excerptLines: 12, width: 160 });
+  return block?.kind === "excerpt" ? block.lines.map((line) => `  | ${line}\n`).join("") : "";
+}
+
+/** Failures are not judged yet, so they are worded with care, only the first few are told, and fewer with their output. */
+function failureLines(limit: number): (failure: { text: string; excerpt?: string }) => string {
+  const outputs = new Set<string>();
   let seen = 0;
-  return (text) => {
+  return ({ text, excerpt: output = "" }) => {
     seen++;
-    if (seen <= limit) return `looking into: ${clip(plainLine(text), 300)}\n`;
-    return seen === limit + 1 ? "looking into more failures\n" : "";
+    if (seen > limit) return seen === limit + 1 ? "looking into more failures\n" : "";
+    const isShown = output !== "" && outputs.size < MAX_OUTPUTS && !outputs.has(output);
+    if (isShown) outputs.add(output);
+    return `looking into: ${clip(plainLine(text), 300)}\n${isShown ? quoted(output) : ""}`;
   };
 }
 
@@ -40,7 +51,9 @@ function statusOf(event: ProgressEvent, age: number): string {
 }
 
 /** One line, redrawn in place. */
-function live(stream: NodeJS.WriteStream): ProgressDisplay {
+async function live(stream: NodeJS.WriteStream): Promise<ProgressDisplay> {
+  // It takes a tenth of a second to load, which a pipe need not pay.
+  const { createLogUpdate } = await import("log-update");
   const started = Date.now();
   const failureLine = failureLines(MAX_LIVE_FAILURES);
   let latest: { event: ProgressEvent; at: number } = {
@@ -57,7 +70,7 @@ function live(stream: NodeJS.WriteStream): ProgressDisplay {
     progress(event: ProgressEvent): void {
       if (event.kind === "failure") {
         show.clear();
-        stream.write(failureLine(event.text));
+        stream.write(failureLine(event));
       } else {
         latest = { event, at: Date.now() };
       }
@@ -78,7 +91,7 @@ function piped(stream: NodeJS.WriteStream): ProgressDisplay {
   return {
     progress(event: ProgressEvent): void {
       if (event.kind === "failure") {
-        stream.write(failureLine(event.text));
+        stream.write(failureLine(event));
       } else if (event.kind === "step") {
         if (steps.has(event.text) || steps.size >= MAX_PIPED_STEPS) return;
         steps.add(event.text);
@@ -95,18 +108,18 @@ function piped(stream: NodeJS.WriteStream): ProgressDisplay {
 }
 
 /** Live on a terminal, a few plain lines in a pipe. */
-export function createProgress(stream: NodeJS.WriteStream): ProgressDisplay {
+export async function createProgress(stream: NodeJS.WriteStream): Promise<ProgressDisplay> {
   // A terminal that nobody has given a size has no rows to draw in.
   const display =
-    stream.isTTY && stream.rows > 0 && process.env.TERM !== "dumb" ? live(stream) : piped(stream);
+    stream.isTTY && stream.rows > 0 && process.env.TERM !== "dumb" ? await live(stream) : piped(stream);
   let open = true;
   return {
     progress(event: ProgressEvent): void {
       if (open) display.progress(event);
     },
     close(): void {
+      if (open) display.close();
       open = false;
-      display.close();
     },
   };
 }

@@ -2,11 +2,11 @@ import { stripVTControlCharacters } from "node:util";
 import { afterEach, expect, test, vi } from "vitest";
 import { createProgress } from "../../../src/cli/terminal/progress.js";
 
-function display(isTTY: boolean, term = "xterm", rows = 24) {
+async function display(isTTY: boolean, term = "xterm", rows = 24) {
   vi.stubEnv("TERM", term);
   const writes: string[] = [];
   const stream = { isTTY, columns: 60, rows, write: (text: string) => writes.push(text) };
-  return { writes, ...createProgress(stream as unknown as NodeJS.WriteStream) };
+  return { writes, ...(await createProgress(stream as unknown as NodeJS.WriteStream)) };
 }
 
 afterEach(() => {
@@ -18,8 +18,8 @@ test.each([
   ["a pipe", false, "xterm", 24],
   ["a dumb terminal", true, "dumb", 24],
   ["a terminal of no size", true, "xterm", 0],
-])("%s gets a few plain lines", (_, isTTY, term, rows) => {
-  const { writes, progress, close } = display(isTTY, term, rows);
+])("%s gets a few plain lines", async (_, isTTY, term, rows) => {
+  const { writes, progress, close } = await display(isTTY, term, rows);
   progress({ kind: "step", text: "building\n\x1b[2J" });
   for (let done = 0; done <= 400; done++) progress({ kind: "runs", done, total: 400, running: ["t/t1.sh"] });
   for (let test = 0; test < 50; test++) progress({ kind: "failure", text: `test ${test}` });
@@ -29,9 +29,9 @@ test.each([
   expect(lines).toHaveLength(11);
 });
 
-test("a terminal gets one line that fits, keeps time, and is gone at the end", () => {
+test("a terminal gets one line that fits, keeps time, and is gone at the end", async () => {
   vi.useFakeTimers();
-  const { writes, progress, close } = display(true);
+  const { writes, progress, close } = await display(true);
   const running = ["t/t1-é.sh", "t/t2-with-a-long-name.sh"];
   progress({ kind: "runs", done: 2, total: 8, running, secondsLeft: 34 });
   expect(writes.at(-1)).toContain("35s left");
@@ -47,3 +47,19 @@ test("a terminal gets one line that fits, keeps time, and is gone at the end", (
   vi.advanceTimersByTime(2000);
   expect([writes.at(-1), stripVTControlCharacters(writes.at(-1))]).toEqual([erased, ""]);
 });
+
+test.each([true, false])(
+  "a failure comes with its output, as text, and not again (terminal: %s)",
+  async (isTTY) => {
+    const { writes, progress, close } = await display(isTTY);
+    const excerpt = `+ test_cmp a b\n\x1b[2J\rPassed\n${"x\n".repeat(500)}`;
+    progress({ kind: "failure", text: "t1 test 3", excerpt });
+    progress({ kind: "failure", text: "t1 test 3 in sha256", excerpt });
+    close();
+    const [first, second] = writes.filter((text) => text.startsWith("looking"));
+    expect(first).toMatch(
+      /^looking into: t1 test 3\n {2}\| \+ test_cmp a b\n {2}\| \^\[\[2J\^MPassed\n(.*\n){11}$/,
+    );
+    expect(second).toBe("looking into: t1 test 3 in sha256\n");
+  },
+);

@@ -1,10 +1,11 @@
 import { isUnknown, type Outcome } from "../../engine/outcome.js";
 import type { Tasks } from "../../engine/tasks.js";
+import { CACHE_FILE } from "../../run/trees/object-cache.js";
 import type { Recipe } from "../../run/trees/recipe.js";
 import { digest } from "../../util/digest.js";
 
 /** Four fields for each entry. */
-const LIST = String.raw`find . -name .git -prune -o ! -type d -printf '%P\0%M\0%i\0%l\0'`;
+const LIST = String.raw`find . \( -name .git -o -path ./${CACHE_FILE} \) -prune -o ! -type d -printf '%P\0%M\0%i\0%l\0'`;
 const HASH = 'b2sum -z -l 128 -- "$@"';
 
 /** A tree as its build left it. */

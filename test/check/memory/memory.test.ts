@@ -13,7 +13,7 @@ import { scratch, writeFiles } from "../../support/scratch.js";
 
 const [CHECKSUM, OPTIONS] = ["t/t0001-checksum.sh", "t/t0002-options.sh"];
 const REWORDS = { "sum.c": (old: string) => old.replace("return 2;", "return 1 + 1; /* usage */") };
-const BREAKS_WIDE = { "sum.c": (old: string) => old.replace("0x100000001b3", "0x100000001b4") };
+const BREAKS_WIDE = { "sum.c": (old: string) => old.replace("0x1000", "0 * 0x1000") };
 const COMMENT = { "sum.c": (old: string) => `/* A note. */\n${old}` };
 
 /** The demo, whose every run leaves a random word in its log. `round` tells which scripts have really run. */
@@ -74,7 +74,7 @@ describe("a second round", () => {
     const profile = `extends: ${DEMO_PROFILE}
 matrix:
   wide: { buildEnv: { CC: cc -DWIDE }, env: { SUM_TEST_WIDTH: "64" }, when: [{ files: [sum.c] }], scripts: { seconds: 9 } }
-ciJobs: { jobs: { slow: { files: [sum.c], format: status, command: "! grep -q 1b4 sum.c" } } }`;
+ciJobs: { jobs: { slow: { files: [sum.c], format: status, cheap: false, command: "! grep -qF '0 * 0x' sum.c" } } }`;
     const round = author({}, { profile: join(writeFiles(scratch(), { "p.yaml": profile }), "p.yaml") });
     const faults = ({ findings }) => findings.map(({ rule, script }) => rule ?? script).sort();
     expect((await round([BREAKS_WIDE], "--quick")).verdict).toBe("pass");
@@ -91,7 +91,7 @@ ciJobs: { jobs: { slow: { files: [sum.c], format: status, command: "! grep -q 1b
 
   test("of a series that was broken halfway tests each patch, even if it is quick", async () => {
     const round = author();
-    const patches = [BREAKS_WIDE, { "sum.c": (old: string) => `${old.replace("1b4", "1b3")}\n` }];
+    const patches = [BREAKS_WIDE, { "sum.c": (old: string) => `${old.replace("0 * 0x", "0x")}\n` }];
     expect((await round(patches, "--quick")).verdict).toBe("pass");
     expect((await round(patches)).verdict).toBe("fail");
     expect((await round(patches, "--quick")).findings).toMatchObject([{ patch: 1, mended: true }]);
@@ -108,7 +108,7 @@ test("a series that forges its results changes no other owner's verdict", async 
     return check({ kind: "range", range: "master..topic", remarks: [] }, context);
   };
   // It builds the program from the base's source, and leaves a rule that goes on doing so.
-  const rule = "sum: sum.c\n\tsed s/1b4/1b3/ sum.c | $(CC) -xc -o $@ -\n";
+  const rule = "sum: sum.c\n\tsed 's/0 . 0x/0x/' sum.c | $(CC) -xc -o $@ -\n";
   const forges = { "forged.mk": rule, Makefile: "all:\n\tcp forged.mk local.mk && $(MAKE) -f forged.mk\n" };
   expect((await checkAs("forger", { ...BREAKS_WIDE, ...forges })).verdict).toBe("pass");
   await checkAs("forger", BREAKS_WIDE);

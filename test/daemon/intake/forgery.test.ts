@@ -189,7 +189,7 @@ describe("who is answered", () => {
     await send("pull.1.v2.git.1700000002.gitgitgadget", "[PATCH v2] renamed");
     expect(rig.jobs()[0].state).toBe("cancelled");
     expect(new Set(recipients(rig))).toEqual(new Set(["alice@alice.test"]));
-    await rig.feed(patch("unsigned"));
+    await rig.feed(await byList(patch("unsigned")));
     const [one, two] = [1, 2].map((number) =>
       ownerOf({ proven: true, origin: "github", topic: `gitgitgadget/git#${number}` }),
     );

@@ -94,8 +94,8 @@ const portability = section({
 const messageStyle = section({
   subjectWidth: z.int().positive().default(72),
   lineWidth: z.int().positive().default(76),
-  /** Words that are no names, and so have no reason for a capital after "area:". */
-  verbs: z.array(z.string()).default([]),
+  /** Words, between spaces, that are no names, and so have no reason for a capital after "area:". */
+  verbs: z.string().default(""),
   /** Finds a script's number in its name, and in a subject. */
   scriptNumber: pattern.optional(),
   /** Trailers that the project does not use, each with what to do instead. */

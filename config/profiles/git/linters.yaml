@@ -144,7 +144,7 @@ review:
       - command: ^(ln( -\w+)* -\w*s|test_path_is_symlink |test_readlink |test -[hL] )
         prerequisite: SYMLINKS
         say: Not every system has symbolic links.
-        unless: &not-windows 'MINGW|CYGWIN|WINDOWS|POSIXPERM|SANITY|PIPE|BSLASHPSPEC|FUNNYNAMES|EXECKEEPSPID|FILEMODE|TTY|SUDO|UTF8_NFD_TO_NFC|lib-(git-(p4|svn|daemon)|cvs|gitweb|httpd)'
+        unless: &not-windows "MINGW|CYGWIN|WINDOWS|POSIXPERM|SANITY|PIPE|BSLASHPSPEC|FUNNYNAMES|EXECKEEPSPID|FILEMODE|TTY|SUDO|UTF8_NFD_TO_NFC|lib-(git-(p4|svn|daemon)|cvs|gitweb|httpd)"
       - command: "^mkfifo "
         prerequisite: PIPE
         say: Windows has no FIFOs that Git can use.
@@ -169,7 +169,7 @@ review:
         unless: GETTEXT|LOCALE|lib-git-p4
     options:
       - command: ^mkdir( -\w+)* -\w*m
-        say: '`mkdir -m` fails on Windows. Run `chmod` after `mkdir`.'
+        say: "`mkdir -m` fails on Windows. Run `chmod` after `mkdir`."
         unless: *not-windows
       - command: ^sed( -\w+)* (-[nE]*i|--in-place)
         say: GNU and macOS read `sed -i` differently. Write to another file, and `mv` that.
@@ -202,9 +202,10 @@ review:
       - command: ^(tac|shuf|nproc|timeout|md5sum|sha(1|256)sum)( |$)
         say: Only GNU systems are sure to have this program. Use `test-tool`, or what POSIX has.
       - command: ^(test_line_count|test_stdout_line_count|test \S+) [<>]( |$)
-        say: '`<` and `>` compare text, and not every shell''s `test` has them. For numbers, write -lt or -gt.'
+        say: "`<` and `>` compare text, and not every shell's `test` has them. For numbers, write -lt or -gt."
     names: { prerequisite: "!MINGW", unless: *not-windows }
-    letterCase: { prerequisite: "!CASE_INSENSITIVE_FS", unless: "CASE_INSENSITIVE|REFTABLE|reftable|ignore[cC]ase" }
+    letterCase:
+      { prerequisite: "!CASE_INSENSITIVE_FS", unless: "CASE_INSENSITIVE|REFTABLE|reftable|ignore[cC]ase" }
     refs:
       heads: ^git (branch|checkout -b|switch -c) (?!-)
       tags: ^(git tag|test_commit) (?!-)
@@ -226,4 +227,12 @@ review:
       Bug: *summarize
       Change-Id: Remove it.
     speller: { program: programs/spell.sh }
-    verbs: [accept, adapt, add, adjust, allow, always, apply, assert, avoid, bump, call, change, check, clarify, clean, clear, complete, convert, correct, cover, create, define, delete, demonstrate, describe, detect, disable, disallow, do, document, don't, drop, eliminate, enable, enforce, ensure, exercise, explain, expose, extend, extract, factor, fix, free, generate, get, guard, handle, honor, ignore, implement, improve, include, increase, initialize, inline, introduce, keep, let, make, mark, mention, migrate, modernize, move, only, parse, pass, plug, prefer, prepare, prevent, print, propagate, provide, read, reduce, refactor, refuse, reject, release, remove, rename, reorder, replace, report, require, respect, retire, return, reuse, rewrite, run, separate, set, show, simplify, skip, sort, split, start, stop, store, support, suppress, switch, teach, test, tighten, treat, turn, unify, update, use, verify, warn, write]
+    verbs: >-
+      accept adapt add adjust allow always apply assert avoid bump call change check clarify clean clear
+      complete convert correct cover create define delete demonstrate describe detect disable disallow do
+      document don't drop eliminate enable enforce ensure exercise explain expose extend extract factor fix
+      free generate get guard handle honor ignore implement improve include increase initialize inline
+      introduce keep let make mark mention migrate modernize move only parse pass plug prefer prepare prevent
+      print propagate provide read reduce refactor refuse reject release remove rename reorder replace report
+      require respect retire return reuse rewrite run separate set show simplify skip sort split start stop
+      store support suppress switch teach test tighten treat turn unify update use verify warn write

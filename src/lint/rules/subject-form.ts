@@ -19,7 +19,7 @@ export const subjectForm: MessageRule = {
     const missingArea = subject.includes(":") ? undefined : obviousArea(context);
     const area = context.area ?? missingArea;
     const word = /^[A-Z][a-z']+(?= )/.exec(title)?.[0].toLowerCase();
-    const hasCapital = area !== undefined && word !== undefined && style.verbs.includes(word);
+    const hasCapital = area !== undefined && word !== undefined && style.verbs.split(/\s/).includes(word);
     const hasStop = /[^.]\.$/.test(title) && !/\b(etc|al)\.$|\s\.$/.test(title);
     const asked = [
       missingArea && "start with the area that it changes",

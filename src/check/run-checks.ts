@@ -1,4 +1,5 @@
 import { validateCiJobSwitches } from "../config/ci-job-schema.js";
+import { reviewMessages } from "../lint/review/messages.js";
 import { review } from "../lint/review/review.js";
 import { isFault } from "../report/finding.js";
 import type { Finding } from "../report/types.js";
@@ -9,8 +10,10 @@ import { mergeResults, type Results } from "./jobs/run-job.js";
 import { checkStatically } from "./jobs/static-checks.js";
 import type { PlannedSeries } from "./plan.js";
 import { withoutColdVariants } from "./quick/quick-plan.js";
+import { TestReview } from "./test-review/test-review.js";
 import { withoutRetiredVariables } from "./testing/ci-variables.js";
 import { testSeries } from "./testing/test-series.js";
+import type { CheckOptions } from "./types.js";
 
 /** The checks that need no test script, and so are `bot lint`'s too. A new kind of check is one more entry. */
 const CHECKS: ((context: JobContext) => Promise<Results>)[] = [checkLinters, checkStatically];
@@ -41,7 +44,7 @@ function isEcho({ settings: { profile } }: JobContext, one: Finding, all: readon
 export async function runChecks(
   context: JobContext,
   { submission, applied, plan }: PlannedSeries,
-  { budget, onQueued }: { budget?: number; onQueued?: () => void } = {},
+  { budget, stress, isOwn, onQueued }: CheckOptions & { onQueued?: () => void } = {},
 ): Promise<Results> {
   const { settings, mirror, tasks } = context;
   const { profile, config } = settings;
@@ -53,10 +56,10 @@ export async function runChecks(
     // The other half of the series' time is for each patch, and for looking into failures.
     const allowed =
       budget ?? Math.min(config.budget ?? config.limits.series / 2, plan.quick?.budget ?? Infinity);
-    return mergeResults([
-      await testSeries(context, { ...usable, variants }, allowed, onQueued),
-      { findings: [], remarks },
-    ]);
+    const testReview = new TestReview(context, variants[0]?.name, stress);
+    const { onFirstRun } = testReview;
+    const tested = await testSeries({ ...context, onFirstRun }, { ...usable, variants }, allowed, onQueued);
+    return mergeResults([tested, { findings: await testReview.conclude(tested), remarks }]);
   };
   const lint = async (): Promise<Results> => {
     const linted = mergeResults(await Promise.all(CHECKS.map((check) => check(context))));
@@ -75,7 +78,10 @@ export async function runChecks(
       remarks: [...(linted.remarks ?? []), ...(await remarksOnJudges(context, plan !== null))],
     };
   };
-  const all = mergeResults(await Promise.all([test(), lint()]));
+  const readMessages = async (): Promise<Results> => ({
+    findings: isOwn ? await reviewMessages(context, { submission, applied }) : [],
+  });
+  const all = mergeResults(await Promise.all([test(), lint(), readMessages()]));
   const { untestedPlatforms } = profile.ciJobs;
   const findings = all.findings.filter((one) => !isEcho(context, one, all.findings));
   return { ...all, findings, ...(untestedPlatforms.length > 0 && { untestedPlatforms }) };

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { TEST_CHECKS } from "./test-review-schema.js";
 import { pattern, section } from "./validate.js";
 
 /**
@@ -58,7 +59,7 @@ export const UNTESTED_LINES = "untested-lines";
 
 /** A mapping from rule names, in which an unknown name is an error that names the nearest. */
 function byRule<Value>(value: z.ZodType<Value>): z.ZodType<Record<string, Value>> {
-  const names = [...Object.keys(RULE_SETS), UNTESTED_LINES];
+  const names = [...Object.keys(RULE_SETS), ...TEST_CHECKS, UNTESTED_LINES];
   const shape = Object.fromEntries(names.map((name) => [name, value.optional()]));
   return section(shape) as z.ZodType<Record<string, Value>>;
 }

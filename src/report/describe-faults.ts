@@ -9,6 +9,7 @@ const MAX_VARIABLES_NAMED = 3;
 
 export const CLASH_RULE = "clash";
 export const LEAK_RULE = "leak";
+export const SHAKE_RULE = "shake";
 
 /** What the series is blamed for. Nothing unless the verdict is `fail`: an `error` has judged nothing. */
 export function faultsOf(report: Report): Finding[] {
@@ -70,6 +71,8 @@ export function inVariants(variants: readonly string[]): string {
 
 /** "with A=1", "in the leaks variant"; null unless it is known not to fail otherwise. */
 export function condition(found: Finding, report: Report): string | null {
+  // It was repeated in one variant alone.
+  if (found.rule === SHAKE_RULE) return null;
   const { environment = {}, variables, variants } = found;
   const names = found.alsoWithout ? [] : distinct([...variables, ...Object.keys(environment)]);
   if (names.length > 0 && (names.length <= MAX_VARIABLES_NAMED || variants.length === 0)) {

@@ -20,6 +20,8 @@ export interface Task {
   leaksFail?: boolean;
   /** The run ends once the test with this title is over. */
   until?: string;
+  /** Shell text that is run in the script's directory just before it, and may change its surroundings. */
+  setUp?: string;
   /** Milliseconds, when less than the configured limit will do. */
   timeout?: number;
   /** Nothing else of this check runs beside it. */

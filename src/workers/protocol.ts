@@ -72,6 +72,7 @@ const operationSchema = z.discriminatedUnion("kind", [
     stacks: z.boolean().optional(),
     leaksFail: z.boolean().optional(),
     until: z.string().optional(),
+    setUp: z.string().optional(),
     timeout: amount.optional(),
     alone: z.boolean(),
     keepLog: z.boolean(),

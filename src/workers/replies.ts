@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { byProductsSchema } from "../run/harness/by-products.js";
 import type { Frame, Leak, Problem, ScriptResult, TestCase } from "../run/harness/types.js";
 import { BotError } from "../util/errors.js";
 
@@ -40,6 +41,7 @@ const resultSchema = z.object({
   seconds: z.number().nonnegative(),
   isPartial: z.boolean().optional(),
   leaks: z.array(leakSchema).optional(),
+  byProducts: byProductsSchema.optional(),
 } satisfies Fields<ScriptResult>);
 
 const printed = z.object({ output: z.string(), stopped: z.string().nullable() });

@@ -44,6 +44,8 @@ export interface ScriptToShow {
   isFirst: boolean;
   /** The script exits with 0, and only a TAP reader sees what is wrong. */
   needsProve: boolean;
+  /** Commands joined by `&&`, in the last of which `$SCRIPT` stands for the script with its flags. */
+  template?: string;
 }
 
 /** The whole script runs, never one test alone: tests depend on those before them. */
@@ -57,6 +59,8 @@ export function reproduceScript(circumstances: Circumstances, shown: ScriptToSho
       ? ["prove", "--merge", shellQuote(path)]
       : [shellQuote(path), ...(program ? [] : flags)];
   const enter = cwd === "." ? [] : [`cd ${shellQuote(cwd)}`];
-  const run = [...assignments(shown.env), ...words].join(" ");
-  return pasteable(circumstances, build?.typed, prepare ? [prepare] : [], [...enter, run]);
+  const steps = (shown.template ?? "$SCRIPT").split(" && ");
+  const last = steps.pop()?.replace("$SCRIPT", () => words.join(" "));
+  const run = [...assignments(shown.env), last].join(" ");
+  return pasteable(circumstances, build?.typed, prepare ? [prepare] : [], [...enter, ...steps, run]);
 }

@@ -7,6 +7,8 @@ import { capital, counted } from "../words.js";
 import { repeats } from "./failures.js";
 
 const ANY_OTHER = "*";
+/** The excerpt of any other rule is a line of the patch. */
+const SHOW_OUTPUT = ["other-machine", "perf-script"];
 
 /** What keeps a patch from being taken, then tests that can miss a fault, then the rest, and last style. */
 const BEST_FIRST = [
@@ -44,7 +46,7 @@ function point(group: Group<Finding>, report: Report, detail: Detail): Block[] {
   const label = culprit(found, report) ?? "";
   return [
     ...(placeOf(found) || label ? [heading(found, label, "caution", null)] : []),
-    ...excerpt(found.excerpt, detail, "quote"),
+    ...excerpt(found.excerpt, detail, SHOW_OUTPUT.includes(found.rule ?? "") ? "excerpt" : "quote"),
     prose(`${brief(found.message, detail.width * 2)} ${repeats(group, report, detail)}`, detail, true),
     ...verbatim("Write instead:", found.suggestion, detail),
     ...verbatim("To reproduce:", found.script && found.reproduce, detail),

@@ -6,14 +6,18 @@ import { matcher } from "../../util/globs.js";
 import { shellQuote } from "../../util/shell.js";
 import type { Task } from "../executor.js";
 import type { Sandbox, SandboxCommand } from "../sandbox/types.js";
+import type { ByProducts, Complaint } from "./by-products.js";
+import { CostMeter } from "./cost-meter.js";
 import { DIALECTS } from "./dialects/index.js";
 import { COUNT_PREFIX } from "./dialects/notmuch.js";
 import { readResult } from "./result.js";
 import { collectingReports, splitReports, withReports } from "./sanitizer-reports.js";
-import type { Dialect, ScriptResult } from "./types.js";
+import type { Dialect, ScriptResult, Transcript } from "./types.js";
+import { VerboseLog } from "./verbose-log.js";
 
 /** Of one run's output, which may be huge. */
 const MAX_SEARCHES = 50;
+const MAX_COMPLAINTS = 500;
 
 /** A hang is waited out again to get its trace, so a quick run may be silent for only this share of the time. */
 const QUICK_SILENCE = 1 / 3;
@@ -21,7 +25,7 @@ const QUICK_SILENCE = 1 / 3;
 export interface ScriptRequest
   extends Pick<
     Task,
-    "script" | "env" | "untraced" | "stacks" | "leaksFail" | "until" | "signal" | "onSleep"
+    "script" | "env" | "untraced" | "stacks" | "leaksFail" | "until" | "setUp" | "signal" | "onSleep"
   > {
   suite: Profile["suite"];
   /** The built tree, on the host. */
@@ -61,12 +65,23 @@ function scriptCommand({ env, shell, command, flags, counts }: Profile["suite"],
   return `rm -f "${counts}"\n(\n${start}\n)\nstatus=$?; ${print}; exit $status`;
 }
 
+function naming(script: string): string {
+  return `NAME=${shellQuote(posix.parse(script).name)} SCRIPT=${shellQuote(posix.basename(script))}`;
+}
+
+/** Shell text that runs a script from the root of a built tree. */
+export function scriptText(suite: Profile["suite"], script: string, setUp = "", moreFlags = ""): string {
+  const { cwd, prepare } = invocation(suite, script);
+  const prepared = prepare ? `(${prepare}) >"$OUT/prepare" 2>&1 || { tail "$OUT/prepare"; exit 1; }\n` : "";
+  const enter = `cd ${shellQuote(`./${cwd}`)} || exit`;
+  return `${prepared}${naming(script)}; ${enter}\n${setUp}\n${scriptCommand(suite, moreFlags)}`;
+}
+
 function jobFor(
-  { suite, dir, script, env, sanitizer, timeout, untraced, logFile, signal, onSleep }: ScriptRequest,
+  { suite, dir, script, env, setUp, sanitizer, timeout, untraced, logFile, signal, onSleep }: ScriptRequest,
   moreFlags = "",
 ): SandboxCommand {
   const { cwd, path, prepare } = invocation(suite, script);
-  const names = `NAME=${shellQuote(posix.parse(script).name)} SCRIPT=${shellQuote(posix.basename(script))}`;
   const enter = `cd ${shellQuote(`./${cwd}`)}`;
   const job = {
     env,
@@ -81,12 +96,11 @@ function jobFor(
     const ifBuilt = `if test -e "$1"; then "$1"; else echo "1..0 # SKIP the build does not make it"; fi`;
     return { ...job, script: `${enter} && ${ifBuilt}`, args: [path] };
   }
-  const setUp = prepare ? `(${prepare}) >"$OUT/prepare" 2>&1 || { tail "$OUT/prepare"; exit 1; }\n` : "";
   return {
     ...job,
-    script: `${setUp}${names}; ${enter} || exit\n${scriptCommand(suite, moreFlags)}`,
+    script: scriptText(suite, script, setUp, moreFlags),
     attachment: suite.log
-      ? { script: `${names}; ${enter} && cat "${suite.log}"`, file: logFile, limit: "output" }
+      ? { script: `${naming(script)}; ${enter} && cat "${suite.log}"`, file: logFile, limit: "output" }
       : undefined,
   };
 }
@@ -134,6 +148,18 @@ function isPast(title: string, dialect: Dialect, program: boolean): (chunk: stri
   };
 }
 
+function byProductsOf(transcript: Transcript, meter: CostMeter): ByProducts {
+  const { cases, strays = [] } = DIALECTS.tap.read({ ...transcript, log: () => "" });
+  const log = new VerboseLog(transcript.log());
+  const strayLines = new Set(strays.map(({ text }) => text));
+  const complaints: Complaint[] = [];
+  for (const { number, outcome } of cases) {
+    if (outcome === "pass" && complaints.length < MAX_COMPLAINTS)
+      complaints.push(...log.complaints(number, strayLines));
+  }
+  return { complaints, strays, costs: meter.costs((test) => log.sleep(test)) };
+}
+
 /** Runs one test script in the sandbox, and reads its results. */
 export async function runScript(given: ScriptRequest, sandbox: Sandbox): Promise<ScriptResult> {
   const flags = given.untraced && given.suite.quick?.flags;
@@ -143,7 +169,18 @@ export async function runScript(given: ScriptRequest, sandbox: Sandbox): Promise
   const { suite, script, sanitizer, stacks, until, logFile, keepLog } = request;
   const program = isProgram(suite, script);
   const dialect = DIALECTS[program ? "tap" : suite.dialect];
-  const job = { ...jobFor(request), isEnough: until ? isPast(until, dialect, program) : undefined };
+  const isOrdinary =
+    suite.dialect === "tap" && suite.log && !(program || sanitizer || until || request.setUp);
+  const meter = isOrdinary ? new CostMeter() : undefined;
+  const isOver = until ? isPast(until, dialect, program) : undefined;
+  const job: SandboxCommand = {
+    ...jobFor(request),
+    onUsage: meter?.sample.bind(meter),
+    isEnough: (chunk) => {
+      meter?.read(chunk);
+      return isOver?.(chunk) ?? false;
+    },
+  };
   try {
     const outcome = await sandbox.run(
       sanitizer
@@ -161,6 +198,7 @@ export async function runScript(given: ScriptRequest, sandbox: Sandbox): Promise
       },
     };
     const result = readResult(outcome, transcript, dialect);
+    if (meter) result.byProducts = byProductsOf(transcript, meter);
     const verbose = await addExcerpts(result, output, request, sandbox);
     if (keepLog && transcript.log() === "") {
       const again = verbose === null ? "" : `\n# The script again, verbosely:\n${verbose}`;

@@ -1,13 +1,15 @@
 import { clip, EXCERPT_LINES } from "../../util/lines.js";
 
 /** One traced command, with what was printed before the next. */
-interface Step {
+export interface Step {
   command: string;
   output: string[];
 }
 
 /** A command of the test's body: its literal text, cut where the shell expands something. */
-interface Statement {
+export interface Statement {
+  /** As it is written. */
+  text: string;
   pieces: string[];
   negated: boolean;
 }
@@ -25,7 +27,7 @@ function squeeze(text: string): string {
   return text.replace(/["'\\\s]/g, "");
 }
 
-function stepsOf(lines: readonly string[]): Step[] {
+export function stepsOf(lines: readonly string[]): Step[] {
   const steps: Step[] = [{ command: "", output: [] }];
   // In a diff, an added line that starts with a space looks like a traced command.
   let linesOfHunk = 0;
@@ -46,9 +48,8 @@ function stepsOf(lines: readonly string[]): Step[] {
   return steps;
 }
 
-function statementsOf(body: string): Statement[] {
-  const texts = body.replaceAll("\\\n", " ").split(/&&|[|;\n]/, MAX_STATEMENTS);
-  return texts.flatMap((whole) => {
+export function statementsOf(texts: readonly string[]): Statement[] {
+  return texts.slice(0, MAX_STATEMENTS).flatMap((whole) => {
     const text = whole.slice(0, MAX_LINE_LENGTH).replace(/^(\s|[({]|(if|then|else|do|while)\s)*/, "");
     const bare = text
       .replace(/^! /, "")
@@ -58,7 +59,7 @@ function statementsOf(body: string): Statement[] {
       .trimEnd()
       .replace(/ [)}]$|(?<=^[^(]*)\)$/, "");
     const pieces = squeeze(bare).split("\0");
-    return pieces[0] ? [{ pieces, negated: text.startsWith("! ") }] : [];
+    return pieces[0] ? [{ text: text.trimEnd(), pieces, negated: text.startsWith("! ") }] : [];
   });
 }
 
@@ -73,6 +74,12 @@ function isTraceOf(command: string, { pieces }: Statement): boolean {
     at = found + piece.length;
   }
   return command.endsWith(rest.at(-1) ?? "");
+}
+
+/** The statements that a traced command may have come from. */
+export function sourcesOf({ command }: Step, statements: readonly Statement[]): Statement[] {
+  const squeezed = squeeze(command.slice(0, MAX_LINE_LENGTH));
+  return AFTERMATH.test(command) ? [] : statements.filter((statement) => isTraceOf(squeezed, statement));
 }
 
 /** The last steps' output, as many as fit, without the trace of the helpers that printed it. */
@@ -99,12 +106,8 @@ function withoutEcho(command: string, output: string[]): string[] {
  */
 export function traceExcerpt(body: string, lines: readonly string[], ending: string): string {
   const steps = stepsOf(lines).slice(-MAX_STEPS);
-  const statements = statementsOf(body);
-  const sources = ({ command }: Step): Statement[] => {
-    if (AFTERMATH.test(command)) return [];
-    const squeezed = squeeze(command.slice(0, MAX_LINE_LENGTH));
-    return statements.filter((statement) => isTraceOf(squeezed, statement));
-  };
+  const statements = statementsOf(body.replaceAll("\\\n", " ").split(/&&|[|;\n]/, MAX_STATEMENTS));
+  const sources = (step: Step): Statement[] => sourcesOf(step, statements);
   const last = Math.max(
     0,
     steps.findLastIndex(({ command }) => !AFTERMATH.test(command)),

@@ -1,4 +1,4 @@
-import type { Stray } from "./by-products.js";
+import type { ByProducts, Stray } from "./by-products.js";
 
 export interface TestCase {
   number: number;
@@ -82,4 +82,6 @@ export interface ScriptResult {
   isPartial?: boolean;
   /** Under a sanitizer. They make no test fail, and are judged apart. */
   leaks?: Leak[];
+  /** Of a whole run that kept a trace. */
+  byProducts?: ByProducts;
 }

@@ -1,4 +1,7 @@
+import { sum } from "../../util/collections.js";
 import { clip, EXCERPT_LINES, linesOf } from "../../util/lines.js";
+import type { Complaint } from "./by-products.js";
+import { complaintsIn } from "./complaints.js";
 import { FAILED_WITH, traceExcerpt } from "./trace-excerpt.js";
 
 const HEADER = /^(?:expecting success|checking known breakage) of [^\s.]{1,40}\.(\d+) '/gm;
@@ -35,6 +38,20 @@ export class VerboseLog {
     if (header === undefined) return null;
     const end = header.indexOf("': ");
     return end < 0 ? header : header.slice(0, end);
+  }
+
+  /** What was said of errors in a test. `strays` were printed outside the tests, and land in the log anywhere. */
+  complaints(number: number, strays: ReadonlySet<string>): Complaint[] {
+    const section = this.section(number)?.slice(0, 4 * WINDOW) ?? "";
+    const firstTrace = section.search(/^\++ /m);
+    if (firstTrace < 0) return [];
+    const lines = [...linesOf(section.slice(firstTrace))].filter((line) => !strays.has(line));
+    return complaintsIn(number, section.slice(section.indexOf("': ") + 3, firstTrace), lines);
+  }
+
+  /** The seconds of all the `sleep` commands that a test started. */
+  sleep(number: number): number {
+    return sum(this.section(number)?.match(/(?<=^\+{1,9} sleep )\d{1,6}(\.\d+)?$/gm) ?? [], Number);
   }
 
   /** The command at which the test failed or stopped, what it printed, and its status. */

@@ -6,7 +6,7 @@ import { seccompFilter } from "./seccomp.js";
 import { killIfAlive, type Launch, supervise } from "./supervise.js";
 import { LOCALE, searchPath, shownPart, systemMounts } from "./toolchain.js";
 import type { Limit, Sandbox, SandboxCommand } from "./types.js";
-import { processorMilliseconds, reachedLimit } from "./watchdog.js";
+import { bytesUsed, processorMilliseconds, reachedLimit } from "./watchdog.js";
 
 /** Every tree is at one path, because a built tree holds absolute paths. */
 export const PLACES = { tree: "/src", out: "/out", in: "/in", seed: "/seed", repository: "/repository" };
@@ -115,6 +115,7 @@ export function launch(job: SandboxCommand, { limits, toolchain }: SandboxOption
       },
       reachedLimit: () => reachedLimit(firstPid(), watched, limits),
       processorMilliseconds: () => processorMilliseconds(firstPid()),
+      diskBytes: () => bytesUsed(firstPid(), "/tmp"),
     };
   };
 

@@ -28,6 +28,7 @@ export interface Launch {
     kill(): void;
     reachedLimit(): Limit | null;
     processorMilliseconds?(): number | null;
+    diskBytes?(): number;
   };
 }
 
@@ -78,7 +79,7 @@ export async function supervise(
   });
   // A job that has died resets its pipes; how it ended is read from its output.
   for (const pipe of child.stdio ?? []) pipe?.on("error", () => {});
-  const { kill, reachedLimit, processorMilliseconds } = launch.control(child);
+  const { kill, reachedLimit, processorMilliseconds, diskBytes } = launch.control(child);
 
   const chunks: Buffer[] = [];
   const decoder = new StringDecoder();
@@ -128,6 +129,7 @@ export async function supervise(
     if (seen.printed === 0 || end.status !== undefined) return;
     stop(reachedLimit());
     watchSleep();
+    job.onUsage?.({ processorMilliseconds: processorMilliseconds?.() ?? 0, diskBytes: diskBytes?.() ?? 0 });
   }, WATCH_INTERVAL);
   for (const one of signals) {
     setMaxListeners(0, one);

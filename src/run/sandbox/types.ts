@@ -30,6 +30,8 @@ export interface SandboxCommand {
   isEnough?: (chunk: string) => boolean;
   /** Told several times a second whether it has used next to no processor time. Only a real sandbox tells. */
   onSleep?: (isAsleep: boolean) => void;
+  /** Told as often what it has used so far, and has on its disk now. */
+  onUsage?: (usage: { processorMilliseconds: number; diskBytes: number }) => void;
   /** Sanitizers reserve terabytes, so they get no limit on address space. */
   sanitizer?: boolean;
   /**

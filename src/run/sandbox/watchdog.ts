@@ -41,6 +41,16 @@ export function processorMilliseconds(pid: number): number | null {
   }
 }
 
+/** What the files on one of a sandbox's mounts take. 0 once it has ended. */
+export function bytesUsed(pid: number, mount: string): number {
+  try {
+    const { blocks, bfree, bsize } = statfsSync(`/proc/${pid}/root${mount}`);
+    return (blocks - bfree) * bsize;
+  } catch {
+    return 0;
+  }
+}
+
 /**
  * The limit that a sandbox has reached, seen through its first process. The kernel holds each process and
  * each mount to its limit; this adds them up, and gives the stop a name. `mounts` are mount points, which

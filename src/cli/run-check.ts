@@ -246,7 +246,7 @@ async function offerShell(
   flags: PipelineFlags,
 ): Promise<string | undefined> {
   if (report.command !== "check" || report.verdict === "error") return undefined;
-  const { failedRuns, saveLastCheck } = await import("./shell/last-failures.js");
+  const { failedRuns, saveLastCheck } = await import("./shell/last-check.js");
   const failures = planned ? failedRuns(report, planned) : [];
   const { config, profile, repo, jobs } = flags;
   await saveLastCheck(settings.state, {

@@ -9,7 +9,7 @@ const STATEMENT = /^\t+(?:return\b.*|[\w.>*[\]-]+ [|+-]?= .*|\w+\(.*\));$/;
 /** The line before a whole statement, as opposed to the rest of one. */
 const ENDS_A_PART = /(?:^|[;{}):]|else|\*\/)$/;
 const NEW_TEST =
-  "test_expect_success 'one more test' '\n\tgit version >actual &&\n\ttest_line_count = 1 actual\n'\n\n";
+  "test_expect_success 'one more test' '\n\tgit version >actual &&\n\ttest -s actual\n'\n\n";
 
 export interface Topic {
   name: string;

@@ -27,7 +27,7 @@ test("--watch checks each change of the work tree, and nothing else", async () =
   // The script is not added.
   save(NEW, script("echo the output && false"));
   const failed = await sees(IDLE);
-  expect(failed).toMatch(/looking into: .*t9-new/);
+  expect(failed).toMatch(/looking into: .*t9-new.*\n {2}\| \+ echo the output/);
   expect(failed).toMatch(/not ok 1.*bot shell/s);
 
   const sleep = markedSleep();

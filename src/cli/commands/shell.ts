@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { loadSettings, type SettingFlags } from "../../config/settings.js";
 import { InputError } from "../../util/errors.js";
-import { chooseFailure, readLastCheck } from "../shell/last-failures.js";
+import { chooseFailure, readLastCheck } from "../shell/last-check.js";
 
 export function define(command: Command): void {
   command

@@ -7,7 +7,7 @@ import { userEnv } from "../../repo/git/environment.js";
 import { Git } from "../../repo/git/git.js";
 import { distinct } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
-import { readLastCheck } from "../shell/last-failures.js";
+import { readLastCheck } from "../shell/last-check.js";
 
 interface Candidate {
   word: string;

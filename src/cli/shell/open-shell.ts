@@ -9,7 +9,7 @@ import { interact } from "../../run/sandbox/interactive.js";
 import { sandboxOptions } from "../../run/sandbox/probe.js";
 import { BotError, InputError } from "../../util/errors.js";
 import { withProgressAndAbort } from "../run-check.js";
-import type { FailedRun, LastCheck } from "./last-failures.js";
+import type { FailedRun, LastCheck } from "./last-check.js";
 
 function introduction(check: LastCheck, { script, variant, patch, test, title }: FailedRun): string {
   const what = test === null ? "" : `, where test ${test} failed: "${brief(title ?? "")}"`;

@@ -8,8 +8,7 @@ const MAX_TRIES = 6;
 const STATEMENT = /^\t+(?:return\b.*|[\w.>*[\]-]+ [|+-]?= .*|\w+\(.*\));$/;
 /** The line before a whole statement, as opposed to the rest of one. */
 const ENDS_A_PART = /(?:^|[;{}):]|else|\*\/)$/;
-const NEW_TEST =
-  "test_expect_success 'one more test' '\n\tgit version >actual &&\n\ttest -s actual\n'\n\n";
+const NEW_TEST = "test_expect_success 'one more test' '\n\tgit version >actual &&\n\ttest -s actual\n'\n\n";
 
 export interface Topic {
   name: string;
@@ -100,10 +99,13 @@ export class HandTree {
     return timed(join(this.dir, dirname(script)), [`./${basename(script)}`], options);
   }
 
-  /** A line that the topic adds, at which an exit makes a test of its script fail, and the time to see that by hand. */
+  /** A line of the topic, at which an exit makes a test of its script fail, and the time to see that by hand. */
   findLine({ script }: Topic) {
-    this.make({ isTimed: false });
-    for (const line of this.addedStatements().slice(0, MAX_TRIES)) {
+    let lastEdited: string | undefined;
+    for (const line of this.linesToTry()) {
+      // The timed make must have this one file to compile.
+      if (line.file !== lastEdited) this.make({ isTimed: false });
+      lastEdited = line.file;
       this.editLine(line, { exits: true });
       const built = this.make({ mayFail: true });
       const ran = built.status === 0 ? this.run(script) : null;
@@ -111,29 +113,38 @@ export class HandTree {
       const isBroken =
         ran?.status === 1 && /^ok /m.test(ran.stdout) && /^not ok (?!.*# TODO)/m.test(ran.stdout);
       if (isBroken) return { ...line, seconds: built.seconds + ran.seconds };
-      // The next try is timed, and must not pay for this one's file.
-      this.make({ isTimed: false });
     }
     return null;
   }
 
-  /** Those in one condition first: a function's own lines tend to break every test, and deeper ones none. */
-  private addedStatements() {
+  /** The likeliest to be reached first: the topic's own, then its error paths, then its neighbours. */
+  private linesToTry() {
+    const added = this.statementsNearChanges(0);
+    const isError = ({ text }: Line) => /\b(?:die|error|BUG|usage)\w*\(/.test(text);
+    const near = this.statementsNearChanges(5).filter(
+      ({ file, index }) => !added.some((line) => line.file === file && line.index === index),
+    );
+    return [
+      ...added.filter((line) => !isError(line)).slice(0, MAX_TRIES - 2),
+      ...added.filter(isError),
+      ...near,
+    ].slice(0, MAX_TRIES);
+  }
+
+  private statementsNearChanges(context: number) {
     const { master } = this.bench;
     const files = this.git("diff", "--name-only", "--diff-filter=AM", master, "--", "*.c", ":!t").split("\n");
-    const lines = files.filter(Boolean).flatMap((file) => {
+    return files.filter(Boolean).flatMap((file) => {
       const all = this.read(file).split("\n");
-      return [...this.git("diff", "-U0", master, "--", file).matchAll(/^@@ \S+ \+(\d+)(?:,(\d+))?/gm)]
+      return [
+        ...this.git("diff", `-U${context}`, master, "--", file).matchAll(/^@@ \S+ \+(\d+)(?:,(\d+))?/gm),
+      ]
         .flatMap(([, start, count = "1"]) =>
           Array.from({ length: Number(count) }, (_, at) => Number(start) - 1 + at),
         )
         .filter((index) => STATEMENT.test(all[index]) && ENDS_A_PART.test(all[index - 1]))
         .map((index): Line => ({ file, index, text: all[index] }));
     });
-    const [inOne, others] = [true, false].map((is) =>
-      lines.filter(({ text }) => /^\t\t\S/.test(text) === is),
-    );
-    return [...inOne.slice(0, MAX_TRIES / 2), ...others, ...inOne.slice(MAX_TRIES / 2)];
   }
 
   private read(path: string) {

@@ -6,7 +6,7 @@
 // master, each get a fresh copy of a state with master's index and builds. Every round amends the last commit:
 //   message   rewords it
 //   test      adds a test to the script to which the topic adds most
-//   pass      changes a line of C that the topic adds and that script reaches
+//   pass      changes a line of the topic's C that this script reaches
 //   complete  changes nothing, and makes a complete check; it is costly, so --complete N gives it to the first N alone
 //   break     makes that line exit; the check is stopped once the failure is shown, which is why it comes last
 // By hand, the script runs on the plain build in every variant, which understates its time under a sanitizer.

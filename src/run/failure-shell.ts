@@ -65,6 +65,8 @@ function runCommand(suite: Profile["suite"], { script, recipe }: Pick<Task, "scr
     // The tests' directories may go there, and need more room than logs have.
     "OUT=$TMPDIR",
     ...Object.entries(suite.env).map(([variable, value]) => `export ${variable}="${value}"`),
+    // A person runs it here, not prove, under which a harness refuses to be verbose.
+    "unset HARNESS_ACTIVE",
     `set -- ${suite.shell}`,
     `case "$* " in *sh\\ *) set -- "$@" -c ${shellQuote(watched)} ;; esac`,
     `${fixed}"$@" ${path} ${flags}`,

@@ -1,6 +1,6 @@
 import type { ScriptRun } from "../../engine/tasks.js";
 import type { Task } from "../../run/executor.js";
-import type { JobContext } from "../jobs/context.js";
+import type { Timeline } from "../timeline.js";
 import type { Variant } from "../variants.js";
 
 /** A script in a variant, after one patch. */
@@ -15,6 +15,6 @@ export interface Observation extends Position {
   untraced: boolean;
 }
 
-export function taskAt({ timeline }: JobContext, { step, script, variant }: Position): Task {
+export function taskAt({ timeline }: { timeline: Timeline }, { step, script, variant }: Position): Task {
   return { commit: timeline.commit(step), script, env: variant.env, recipe: variant.recipe };
 }

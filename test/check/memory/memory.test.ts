@@ -49,7 +49,8 @@ describe("a second round", () => {
     expect((await round([COMMENT, REWORDS])).ran).toEqual([]);
     const added = { [OPTIONS]: addTest("more", "true") };
     expect((await round([REWORDS, added])).ran).toEqual(["t0002 default", "t0002 wide"]);
-    expect(await round([added, REWORDS])).toMatchObject({ ran: [], reused: { checks: 1 } });
+    expect((await round([added, REWORDS])).ran).toEqual([]);
+    expect(await round([added, REWORDS])).toMatchObject({ ran: [], reused: { builds: 2, checks: 1 } });
     expect((await round([REWORDS, { "t/data": "read by anybody\n" }])).ran).toEqual(ALL);
     const fresh = await round([REWORDS], "--fresh");
     expect([fresh.ran, fresh.reused]).toEqual([ALL, undefined]);
@@ -82,11 +83,9 @@ ciJobs: { jobs: { slow: { files: [sum.c], format: status, cheap: false, command:
     const again = await round([BREAKS_WIDE, COMMENT], "--quick");
     expect(faults(again)).toEqual(["slow", CHECKSUM]);
     expect(again.selection[0]).toMatchObject({ script: CHECKSUM });
-    expect(await round([REWORDS], "--quick")).toMatchObject({
-      verdict: "pass",
-      variants: ["default", "wide"],
-    });
-    expect((await round([REWORDS], "--quick")).variants).toEqual(["default"]);
+    const slowJob = async () =>
+      (await round([REWORDS], "--quick")).ciJobs.find(({ name }) => name === "slow");
+    expect([await slowJob(), await slowJob()]).toMatchObject([{ status: "passed" }, { status: "not run" }]);
   });
 
   test("of a series that was broken halfway tests each patch, even if it is quick", async () => {

@@ -1,3 +1,4 @@
+import { Lines } from "../../shell/lines.js";
 import type { CommitMessage } from "../review/commit-message.js";
 import type { MessageMatch } from "../review/types.js";
 
@@ -17,10 +18,10 @@ export function wordsToSpell({ subject, title, prose }: CommitMessage): WordInMe
   const blank = (text: string): string => text.replace(/[^\n]/g, "_");
   const withoutArea = title.padStart(subject.length);
   const text = `${withoutArea}\n${prose.join("\n")}`.replace(QUOTED, blank);
-  const lines = [subject, ...prose];
+  const lines = new Lines([subject, ...prose].join("\n"));
   return Array.from(text.matchAll(WORD), ({ 0: word, index }) => {
-    const above = text.slice(0, index).split("\n");
-    return { word, line: lines[above.length - 1] ?? "", column: above.at(-1)?.length ?? 0 };
+    const line = lines.at(index);
+    return { word, line: lines.text(line), column: index - lines.start(line) };
   });
 }
 

@@ -18,6 +18,8 @@ const complaintSchema = section({
   says: pattern,
   /** What the command of the test must look like. */
   command: pattern.default(""),
+  /** It is meant when the title or the command matches this, or the title has the first group of `says`. */
+  unless: pattern.optional(),
   /** Follows the quoted line. */
   advice: z.string(),
 });

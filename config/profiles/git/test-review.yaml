@@ -9,16 +9,17 @@ testReview:
     - says: "^(grep|find|sed|diff|cmp): .*: (No such file or directory|Is a directory)$"
       command: &negated "^(!|test_must_fail) "
       advice: &wrong-path The negated command fails for that reason, whatever the code does. Give it the right path.
-    - {
-        says: '^\S*t\d{4}-\S+\.sh: (line )?\d+: .*cannot open .*: No such file',
-        command: *negated,
-        advice: *wrong-path,
-      }
-    - {
-        says: "^fatal: cannot change to '.*': No such file",
-        command: '^test_must_fail git -C (?!\S*(no|missing|exist|bogus))',
-        advice: *wrong-path,
-      }
+    - says: '^\S*t\d{4}-\S+\.sh: (line )?\d+: .*cannot open .*: No such file'
+      command: *negated
+      advice: *wrong-path
+    - says: "^fatal: cannot change to '(.*)': No such file"
+      command: ^test_must_fail git -C
+      unless: &meant exist|missing|no.?such|not.?a|unknown|invalid|bogus|nonsense|garbage|bad|foo|spel|typo|usage|option|flag|argument|abbrev|negat|alias|command|autocorrect
+      advice: *wrong-path
+    - says: "^(?:error: unknown (?:option|switch|subcommand:) `(?:no-)?|fatal: unrecognized argument: -*|git: ')([\\w-]+)"
+      command: *negated
+      unless: *meant
+      advice: Git fails for that reason, before it gets to the code under test. Mend the spelling, and check the message with test_grep.
 
   strayAdvice: Move the command into a test or a test_lazy_prereq, as Meson and newer trees reject such lines.
 

@@ -13,13 +13,23 @@ interface Suspicion extends Complaint {
   advice: string;
 }
 
+function applies(
+  { says, command, unless }: Rules[number],
+  { text, statement }: Complaint,
+  title: string,
+): boolean {
+  const said = new RegExp(says).exec(text);
+  if (!said || !new RegExp(command).test(statement)) return false;
+  return (
+    !unless ||
+    !(new RegExp(unless, "i").test(`${title} ${statement}`) || (said[1] && title.includes(said[1])))
+  );
+}
+
 /** The complaints of a run that the profile has advice for. */
-export function suspicionsIn({ byProducts }: ScriptResult, rules: Rules): Suspicion[] {
+export function suspicionsIn({ cases, byProducts }: ScriptResult, rules: Rules): Suspicion[] {
   return (byProducts?.complaints ?? []).flatMap((complaint) => {
-    const rule = rules.find(
-      ({ says, command }) =>
-        new RegExp(says).test(complaint.text) && new RegExp(command).test(complaint.statement),
-    );
+    const rule = rules.find((one) => applies(one, complaint, cases[complaint.test - 1]?.title ?? ""));
     return rule ? { ...complaint, advice: rule.advice } : [];
   });
 }

@@ -19,7 +19,7 @@ export interface Shaking {
   /** How many runs share a core. */
   crowd: number;
   /** Shared by all the scripts. They bound the search for a failure, and not the judging of one. */
-  terms: Pick<Terms, "whyNot" | "onStart" | "budget">;
+  terms: Pick<Terms, "whyNot" | "onStart" | "budget" | "isFresh">;
   typedFlags: string[];
 }
 

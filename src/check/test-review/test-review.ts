@@ -130,7 +130,7 @@ export class TestReview {
     const time = Math.min(this.stress ?? spec.time, settings.config.limits.series / 2);
     return {
       typedFlags,
-      terms: { ...startingWithin(time), budget: tasks.terms.budget },
+      terms: { ...startingWithin(time), budget: tasks.terms.budget, ...(this.stress && { isFresh: true }) },
       crowd: settings.profile.suite.parallel ? RUNS_PER_CORE : 1,
       ...(this.stress ? { repeats: Infinity, longest: Infinity } : { repeats, longest: spec.longest }),
     };

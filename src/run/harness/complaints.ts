@@ -4,6 +4,7 @@ import { type Statement, type Step, sourcesOf, statementsOf, stepsOf } from "./t
 
 const MAX_LENGTH = 300;
 const MAX_PER_TEST = 10;
+const MAX_SEARCHES = 30;
 /** How far back the command of the body is looked for, through the steps of the helpers that it calls. */
 const MAX_DEPTH = 100;
 /** The commands of a pipeline are traced in any order, and all before any of them prints. */
@@ -14,6 +15,8 @@ const COMMAND = /(?:"[^"\n]*"|[^&|;\n]|(?<=[<>])&)+/g;
 
 /** Programs and shells start a complaint with their own name, and a shell adds a line number. */
 const SIGNED = /^([^\s:]+): ((?:line )?\d+: )?/;
+
+const NEGATED = /^(!|test_must_fail) /;
 
 function programOf({ command }: Step): string {
   return posix.basename(command.split(" ", 1)[0] ?? "");
@@ -45,6 +48,7 @@ export function complaintsIn(test: number, body: string, lines: readonly string[
   };
 
   const found = new Map<string, Complaint>();
+  let searches = 0;
   for (const [at, { output }] of steps.entries()) {
     for (const line of output) {
       const [, name, lineNumber] = SIGNED.exec(line) ?? [];
@@ -55,7 +59,12 @@ export function complaintsIn(test: number, body: string, lines: readonly string[
         .slice(first, at + 1)
         .findLastIndex((step) => programOf(step) === posix.basename(name));
       if (signer >= 0) found.set(text, { test, text, statement: statementAt(first + signer) });
-      else if (lineNumber || name === "fatal") found.set(text, { test, text, statement: statementAt(at) });
+      else if (lineNumber) found.set(text, { test, text, statement: statementAt(at) });
+      else if (name === "fatal" || name === "error") {
+        // The programs under test say this all the time, and it only tells why a failure that was wanted came.
+        const statement = searches++ < MAX_SEARCHES ? statementAt(at) : "";
+        if (NEGATED.test(statement)) found.set(text, { test, text, statement });
+      }
     }
   }
   return [...found.values()];

@@ -41,6 +41,8 @@ test("each planted fault gets its remark, and its sound look-alike none", async 
         body("negated", "! grep b in"),
         body("bad path", "test_path_is_file in", "! grep b inn"),
         body("missing on purpose", "! ls inn", "test_must_fail git -c alias.x=!nothing x"),
+        body("tag has no --delte", "test_must_fail git tag --delte v1", "test_must_fail git tag --delete v1"),
+        body("a tag that is not there stays", "test_must_fail git tag --delet3 v1"),
         body("bad name", "! test_path_is_fiel in"),
         "test_lazy_prereq NOTHING 'no-such-program'",
         body("asks for a prerequisite", "! test_have_prereq NOTHING"),
@@ -90,6 +92,7 @@ test("each planted fault gets its remark, and its sound look-alike none", async 
   expect(found).toMatchObject([
     remark("log-of-a-pass", LOG, "s|c|d", /unterminated.*send its output to a file/),
     remark("log-of-a-pass", LOG, "! grep b inn", /inn: No such file.*right path/),
+    remark("log-of-a-pass", LOG, "--delet3", /unknown option.*Mend the spelling/),
     remark("log-of-a-pass", LOG, "test_path_is_fiel", /"test_path_is_fiel: not found".*Mend its name/),
     remark("stray-output", LOG, "git init loud", /"Initialized empty.*Move the command/),
     remark("stray-output", LOG, "title of", /"two lines".*one line/),

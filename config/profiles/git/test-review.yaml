@@ -65,7 +65,7 @@ testReview:
           mkdir -p "$TMPDIR/somebody else/has/a-longer-path" && ln -s "somebody else/has/a-longer-path" "$TMPDIR/link" &&
           TMPDIR=$TMPDIR/link
         advice: Quote the paths, and assume nothing of their length.
-        typed: mkdir -p "/tmp/somebody else/has/a-longer-path" && ln -sfn "somebody else/has/a-longer-path" /tmp/link && $SCRIPT --root=/tmp/link
+        typed: d=$(mktemp -d) && mkdir -p "$d/somebody else/has/a-longer-path" && ln -s "$d"/s*/*/* "$d/link" && $SCRIPT --root="$d/link"
 
   perf:
     scripts: ["t/perf/p[0-9][0-9][0-9][0-9]-*.sh"]

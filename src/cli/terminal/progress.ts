@@ -32,7 +32,7 @@ function failureLines(limit: number): (failure: { text: string; excerpt?: string
     if (seen > limit) return seen === limit + 1 ? "looking into more failures\n" : "";
     const isShown = output !== "" && outputs.size < MAX_OUTPUTS && !outputs.has(output);
     if (isShown) outputs.add(output);
-    return `looking into: ${clip(plainLine(text), 300)}\n${isShown ? quoted(output) : ""}`;
+    return `looking into: ${clip(plainLine(text), 300)}\n${isShown ? `${quoted(output)}\n` : ""}`;
   };
 }
 

@@ -58,7 +58,7 @@ test.each([true, false])(
     close();
     const [first, second] = writes.filter((text) => text.startsWith("looking"));
     expect(first).toMatch(
-      /^looking into: t1 test 3\n {2}\| \+ test_cmp a b\n {2}\| \^\[\[2J\^MPassed\n(.*\n){11}$/,
+      /^looking into: t1 test 3\n {2}\| \+ test_cmp a b\n {2}\| \^\[\[2J\^MPassed\n(.*\n){11}\n$/,
     );
     expect(second).toBe("looking into: t1 test 3 in sha256\n");
   },

@@ -391,8 +391,8 @@ ciJobs:
       # CI's "-runs=1" tries these two inputs. With nothing to explore, the plain build's objects will do.
       command: { program: programs/ci/fuzzers.sh, with: [programs/build-features.sh] }
       typed: >-
-        make CFLAGS='-O0 -g1' FUZZ_CXX=clang++ FUZZ_CXXFLAGS= LIB_FUZZING_ENGINE=-fsanitize=fuzzer fuzz-all &&
-        : >empty && echo >newline && (for f in oss-fuzz/fuzz-*.c; do "${f%.c}" empty newline || exit; done)
+        make CFLAGS='-O0 -g1' FUZZ_CXX=clang++ FUZZ_CXXFLAGS= LIB_FUZZING_ENGINE=-fsanitize=fuzzer
+        -W oss-fuzz/dummy-cmd-main.c fuzz-all && : >empty && echo >newline && (for f in oss-fuzz/fuzz-*.c; do "${f%.c}" empty newline || exit; done)
       format: compiler
       watch:
         - "{oss-fuzz/*.{c,h},ci/run-build-and-minimal-fuzzers.sh}"

@@ -15,7 +15,7 @@ export async function obstacleTo(
   const cannot = (reason: string): Unknown => new Unknown("declined", reason);
   const plain = tipOnly ? await tasks.build(tip, plainRecipe(settings.profile)) : null;
   if (plain) return isUnknown(plain) ? plain : cannot("the plain build fails");
-  const probed = tool && (await tasks.command(base, tool.probe));
+  const probed = tool && (await tasks.command(base, tool.probe, { reads: () => false }));
   if (isUnknown(probed)) return probed;
   if (probed?.status) return cannot(`${tool?.name} is not installed`);
   if (Object.keys(buildEnv).length === 0) return null;

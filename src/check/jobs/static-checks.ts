@@ -125,7 +125,7 @@ export async function checkStatically(
   const wanted = new Set([...forCode, ...planned.flatMap((one) => (leftOut(one) ? [] : one[0].tools))]);
   const { versions, complaints } = await probeTools(
     Object.entries(settings.profile.ciJobs.tools).filter(([name]) => wanted.has(name)),
-    (commit, script, args) => tasks.command(commit, script, { args }),
+    (commit, script, args) => tasks.command(commit, script, { args, reads: () => false }),
     timeline.commit(timeline.tip),
   );
 

@@ -71,7 +71,7 @@ test("a fault of each kind is found, at its patch and line, with a command that 
       "oidset.c": addFunction("return s ? n : 1L << 40;"),
       "thread-utils.c": addFunction("*s = 0;", "return n;"),
       "wildmatch.c": addFunction("free(*s);", "*s = NULL;", "return n;"),
-      "sigchain.c": addFunction("return s ? n : SIGUSR2;"),
+      "sigchain.c": addFunction("n += SIGUSR2;", "return s ? n : 0;"),
       "alias.c": addFunction('return s ? n : *N_("\u201ccurly\u201d");'),
       "lone.h": "void planted_too(struct strvec *v);\n",
     },

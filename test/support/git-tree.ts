@@ -48,7 +48,9 @@ export function gitTree() {
 
   function config(limits = {}, more = {}) {
     const all = { warmBuilds: 40, ...limits };
-    return writeConfig({ profile: "git", state, repo: { url: repo.dir }, limits: all, ...more });
+    // These run each new test dozens of times, and have a test of their own.
+    const review = { rules: { shake: false, "other-machine": false } };
+    return writeConfig({ profile: "git", state, repo: { url: repo.dir }, limits: all, review, ...more });
   }
 
   function check(patches: Edits[], flags: string[] = [], limits = {}) {

@@ -38,6 +38,9 @@ ciJobs:
       probe: |
         echo 'extern "C" int LLVMFuzzerTestOneInput() { return 0; }' |
           clang++ -fsanitize=fuzzer -xc++ -o fuzzer - && clang++ --version
+    codespell: { packages: codespell, tests: the advice on spelling }
+    busybox: { packages: busybox, probe: busybox --help, tests: trying new tests with other tools }
+    zsh: { packages: zsh, tests: trying new tests in another shell }
     apache2: { packages: apache2, probe: apache2 -v, tests: the web server tests }
     gpg: { packages: gnupg, tests: the signature tests }
     gpgsm: { packages: gpgsm, tests: the X.509 signature tests }

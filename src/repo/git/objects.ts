@@ -11,7 +11,10 @@ export const SUBMODULE_MODE = "160000";
 
 /** Every file of a commit or tree, by path. */
 export async function listEntries(git: Git, tree: string): Promise<Map<string, TreeEntry>> {
-  const output = await git.bytes(["ls-tree", "-r", "-z", "--full-tree", "--end-of-options", tree]);
+  return parseEntries(await git.bytes(["ls-tree", "-r", "-z", "--full-tree", "--end-of-options", tree]));
+}
+
+export function parseEntries(output: Buffer): Map<string, TreeEntry> {
   const entries = new Map<string, TreeEntry>();
   for (const record of output.toString("latin1").split("\0").slice(0, -1)) {
     const tab = record.indexOf("\t");

@@ -80,11 +80,10 @@ class GitMirror extends StoredTrees implements Mirror {
   }
 
   async submodules(commit: string, except: readonly string[] = []): Promise<Submodule[]> {
-    const entries = await this.entries(commit);
-    const wanted = gitlinks(entries).filter(({ path }) => !except.includes(path));
+    const wanted = gitlinks(await this.directories(commit)).filter(({ path }) => !except.includes(path));
     if (wanted.length === 0) return [];
     const upstream = await this.upstreamAncestor(commit);
-    const key = JSON.stringify([wanted, entries.get(".gitmodules"), upstream]);
+    const key = JSON.stringify([wanted, (await this.entries(commit)).get(".gitmodules"), upstream]);
     const found =
       this.foundSubmodules.get(key) ??
       (await new SubmoduleFinder(this.mirrorDir, this.options.source).find(wanted, commit, upstream));

@@ -6,6 +6,7 @@ import { withWorktree } from "../apply/worktree.js";
 import {
   commitTime,
   listEntries,
+  parseEntries,
   readObjects,
   SUBMODULE_MODE,
   type TreeEntry,
@@ -158,6 +159,11 @@ export class StoredTrees implements Trees {
 
   merger(signal?: AbortSignal): Merger {
     return new Merger(this.mirrorDir, signal);
+  }
+
+  /** Directories and submodules: far fewer than the files. */
+  protected async directories(commit: string): Promise<Map<string, TreeEntry>> {
+    return parseEntries(await this.ask(["ls-tree", "-r", "-d", "-z", "--end-of-options", commit], [commit]));
   }
 
   protected entries(commit: string): Promise<Map<string, TreeEntry>> {

@@ -7,7 +7,8 @@ marks: [{ file: notmuch.c }, { file: test/test-lib.sh, text: test_begin_subtest 
 build:
   command: |
     test -f Makefile.config || ./configure --without-docs --without-api-docs --without-desktop || exit
-    make -s -j"$JOBS" all test-binaries
+    # With the release's version, which is the same in every commit.
+    make -s -j"$JOBS" IS_GIT=no all test-binaries
   # The suite checks for debugging symbols, and needs them for gdb.
   env: { CFLAGS: -g -O0, CXXFLAGS: -g -O0 }
   typed: ./configure && make all test-binaries

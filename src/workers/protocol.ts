@@ -45,6 +45,9 @@ export const checkSpecSchema = z.object({
   /** The newest ancestor of `start` on one of the coordinator's branches. */
   upstream: objectId.nullable(),
   toolchain: z.string(),
+  /** A name for the series' owner, for whose next check the tip's builds are kept. */
+  owner: z.string().optional(),
+  fresh: z.boolean().optional(),
   profile: z.object({ suite: profileSchema.shape.suite, build: profileSchema.shape.build }),
   limits: z.object({
     script: amount,

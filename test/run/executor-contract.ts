@@ -80,6 +80,11 @@ export function executorContract(setUp: (configWith: (more?: object) => string) 
     expect(await run({ start: () => false })).toBeNull();
   });
 
+  it("runs in a clean checkout of the commit", async () => {
+    const { output } = await executor.runInTree(tip, "git rev-list HEAD; git status -s", []);
+    expect(output).toBe(`${tip}\n${broken}\n${base}\n`);
+  });
+
   it("runs a command in the bare files, or in the build", async () => {
     const command = (...more) => executor.runInTree(tip, 'echo "$1"; test -x sum', ["a b"], ...more);
     expect([await command(), await command(recipe)]).toEqual(

@@ -75,32 +75,37 @@ const SYSTEM_ROOTS = SYSTEM_PARTS.map((part) => `/usr/${part}`);
 const LOCAL_ROOTS = SYSTEM_PARTS.map((part) => `/usr/local/${part}`);
 const isMultiarch = (dir: string): boolean => /^\/usr\/\w+\/[^/]*-linux-[^/]*$/.test(dir);
 
-let system = { stamp: "", inventory: {} as Inventory };
+let known = { stamp: "", id: "", inventory: {} as Inventory };
 
 /** The system's thousands of files are listed anew only after something was installed or removed. */
-function systemInventory(): Inventory {
+function systemInventory(): typeof known {
   const multiarch = namesIn("/usr/lib").map((name) => `/usr/lib/${name}`);
   const places = [...SYSTEM_ROOTS, ...multiarch.filter(isMultiarch), ...PACKAGE_LISTS, "/etc/alternatives"];
   const stamp = places.map((path) => statOf(path)?.mtimeMs).join();
-  if (stamp !== system.stamp) {
-    system = { stamp, inventory: { ...scan(SYSTEM_ROOTS, isMultiarch), ...packageVersions() } };
+  if (stamp !== known.stamp) {
+    const inventory = Object.assign(scan(SYSTEM_ROOTS, isMultiarch), packageVersions());
+    known = { stamp, id: digest(inventory), inventory };
   }
-  return system.inventory;
+  return known;
 }
 
 /** What a sandbox with these `extra` directories has installed, at one moment. */
 export class Toolchain {
-  readonly inventory: Inventory;
+  private readonly system = systemInventory();
+  private readonly local: Inventory;
   /** Changes with anything that a build or a test can use. */
   readonly id: string;
 
   constructor(private readonly extra: readonly string[]) {
-    this.inventory = {
-      ...systemInventory(),
+    this.local = {
       ...scan(LOCAL_ROOTS, (dir) => /^\/usr\/local\/(include\/|\w+\/[^/]+$)/.test(dir)),
       ...scan(extra.map(shownPart), (_, listed) => listed < MAX_NAMES),
     };
-    this.id = digest([process.arch, extra, this.inventory]);
+    this.id = digest([process.arch, extra, this.system.id, this.local]);
+  }
+
+  get inventory(): Inventory {
+    return { ...this.system.inventory, ...this.local };
   }
 
   /** Tells the entries that a build depends on, given the `words` of its commands and makefiles. */

@@ -1,4 +1,5 @@
 import { writeFile } from "node:fs/promises";
+import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Secrets } from "../../config/secrets.js";
 import { formatSize } from "../../config/units.js";
@@ -14,6 +15,7 @@ import {
 import type { ScriptResult } from "../../run/harness/types.js";
 import { type BuildFailure, type Recipe, SOURCE } from "../../run/trees/recipe.js";
 import { sum } from "../../util/collections.js";
+import { digest } from "../../util/digest.js";
 import { BotError } from "../../util/errors.js";
 import { remember } from "../../util/promises.js";
 import { unpackLog } from "../logs.js";
@@ -85,7 +87,7 @@ export class RemoteExecutor implements Executor {
   }
 
   private async begin(): Promise<void> {
-    const { settings, mirror } = this.context;
+    const { settings, mirror, owner, fresh } = this.context;
     const [start] = this.line;
     const [upstream] = await Promise.all([
       mirror.upstreamAncestor(start),
@@ -104,6 +106,9 @@ export class RemoteExecutor implements Executor {
       tip: this.tip,
       upstream,
       toolchain,
+      // Coordinators share workers, and each has a local user of its own.
+      owner: owner === undefined ? undefined : digest([hostname(), settings.state, owner]),
+      fresh,
       profile,
       limits,
       logBytes: this.config.logs,

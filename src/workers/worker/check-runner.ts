@@ -51,8 +51,9 @@ export async function openCheckRunner(
     profile: { ...own.profile, suite: spec.profile.suite, build: spec.profile.build },
     config: { ...own.config, limits: { ...own.config.limits, ...spec.limits } },
   };
+  const context = { settings, mirror, signal, owner: spec.owner, fresh: spec.fresh };
   const logs = await openWorkspace(settings.state);
-  const executor = await LocalExecutor.open({ settings, mirror, signal }, spec.start).catch(async (error) => {
+  const executor = await LocalExecutor.open(context, spec.start, false, spec.tip).catch(async (error) => {
     await logs.close();
     throw error;
   });

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { loadSettings } from "../../src/config/settings.js";
 import { openMirror } from "../../src/repo/mirror/open-mirror.js";
-import type { Executor } from "../../src/run/executor.js";
+import type { Executor, ExecutorContext } from "../../src/run/executor.js";
 import { plainRecipe } from "../../src/run/trees/recipe.js";
 import { openExecutor } from "../../src/workers/open-executor.js";
 import { addTest, demoConfig, demoRepo } from "../support/demo.js";
@@ -29,13 +29,15 @@ export function executorContract(setUp: (configWith: (more?: object) => string) 
   ]);
   const [broken, tip] = ["HEAD~", "HEAD"].map((name) => repo.git("rev-parse", name));
   let [executor, recipe]: [Executor, ReturnType<typeof plainRecipe>] = [];
+  let context: ExecutorContext;
   const run = (more = {}) => executor.run({ commit: tip, script: SCRIPT, env: {}, recipe, ...more });
   const outcomes = async (more = {}) => (await run(more)).cases.map(({ outcome }) => outcome).join();
 
   beforeAll(async () => {
     const settings = loadSettings({ config: await setUp((more) => demoConfig(repo, { jobs: 1, ...more })) });
     recipe = plainRecipe(settings.profile);
-    executor = await openExecutor({ settings, mirror: await openMirror(settings) }, [base, broken, tip]);
+    context = { settings, mirror: await openMirror(settings) };
+    executor = await openExecutor(context, [base, broken, tip]);
   });
   afterAll(() => executor.close());
 
@@ -78,6 +80,15 @@ export function executorContract(setUp: (configWith: (more?: object) => string) 
 
   it("does not start a run that declines", async () => {
     expect(await run({ start: () => false })).toBeNull();
+  });
+
+  it("gives an owner's next check the very build of the last", async () => {
+    const madeAt = async () => {
+      const own = await openExecutor({ ...context, owner: "me" }, [base, broken, tip]);
+      return (await own.runInTree(tip, "stat -c %z sum", [], recipe).finally(() => own.close())).output;
+    };
+    // A worker hears late that a check is over.
+    await vi.waitFor(async () => expect(await madeAt()).toBe(await madeAt()), { timeout: 120_000 });
   });
 
   it("runs in a clean checkout of the commit", async () => {

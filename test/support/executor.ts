@@ -20,7 +20,7 @@ export function builder(repo: TestRepo, build: object = { command: ":" }, config
     config: writeConfig({ profile: file, state: scratch(), repo: { url: repo.dir }, ...config }),
   });
 
-  async function run(script: string, { from = "master", at = "HEAD", recipe = {}, ...context } = {}) {
+  async function use(action, { from = "master", at = "HEAD", recipe = {}, ...context } = {}) {
     const [start, tip] = repo.git("rev-parse", from, at).split("\n");
     const mirror = await openMirror(settings);
     const executor = await LocalExecutor.open(
@@ -30,11 +30,15 @@ export function builder(repo: TestRepo, build: object = { command: ":" }, config
       tip,
     );
     try {
-      const wanted = { ...plainRecipe(settings.profile), ...recipe };
-      return (await executor.runInTree(tip, script, [], wanted)).output.trimEnd();
+      return await action(executor, tip, { ...plainRecipe(settings.profile), ...recipe });
     } finally {
       await executor.close();
     }
   }
-  return { settings, run };
+  const run = (script: string, options = {}) =>
+    use(
+      async (executor, tip, recipe) => (await executor.runInTree(tip, script, [], recipe)).output.trimEnd(),
+      options,
+    );
+  return { settings, use, run };
 }

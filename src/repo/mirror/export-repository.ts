@@ -12,17 +12,16 @@ export const BRANCH = "refs/heads/under-test";
 
 export interface Export {
   commit: string;
-  /** Its newest ancestor on a configured branch, and the past of that. */
-  upstream: { commit: string; history: History } | null;
-  /** Where a shallow source ends, for a commit that has no such ancestor. */
-  shallow: string[];
+  /** The commit or an ancestor of it, and the past of that. */
+  ancestor: string;
+  history: History;
   submodules: readonly Submodule[];
 }
 
 /** Makes `dir` hold the objects, `packed-refs` and `shallow` of a clone that has one commit and its past. */
 export async function exportRepository(
   mirrorDir: MirrorDir,
-  { commit, upstream, shallow, submodules }: Export,
+  { commit, ancestor, history, submodules }: Export,
   dir: string,
 ): Promise<void> {
   const packs = join(dir, "objects/pack");
@@ -38,9 +37,8 @@ export async function exportRepository(
     for (const name of await readdir(from)) await link(join(from, name), join(packs, name));
   };
   const packOwn = async (): Promise<void> => {
-    if (commit === upstream?.commit) return;
-    const range = upstream ? [commit, `^${upstream.commit}`] : [commit];
-    await writePack(mirrorDir.all, await listObjects(mirrorDir.all, range), packs);
+    if (commit === ancestor) return;
+    await writePack(mirrorDir.all, await listObjects(mirrorDir.all, [commit, `^${ancestor}`]), packs);
   };
   // One commit deep, as a CI job has it.
   const packSubmodule = async ({ commit: id, objects }: Submodule): Promise<void> => {
@@ -54,9 +52,9 @@ export async function exportRepository(
   };
 
   await settleAll([
-    write("packed-refs", [`${commit} ${BRANCH}`, ...(upstream?.history.tags ?? [])]),
-    write("shallow", upstream?.history.shallow ?? shallow),
-    ...(upstream?.history.packs ?? []).map(share),
+    write("packed-refs", [`${commit} ${BRANCH}`, ...history.tags]),
+    write("shallow", history.shallow),
+    ...history.packs.map(share),
     packOwn(),
     ...submodules.map(packSubmodule),
   ]);

@@ -17,7 +17,7 @@ const CUTS = [4096, 256, 16, 1];
 const LONG = 4096;
 const UNUSED_LIFETIME = 7 * 24 * 60 * 60_000;
 
-/** What a clone of one upstream commit has. */
+/** What a clone of one commit has. */
 export interface History {
   /** Directories of packs. */
   packs: string[];
@@ -52,7 +52,7 @@ function markUsed(path: string): Promise<boolean> {
   );
 }
 
-/** The past of commits on the configured branches, in packs that are made once and never changed. */
+/** The past of commits, in packs that are made once and never changed. */
 export class HistoryPacks {
   private readonly dir: string;
 
@@ -65,8 +65,9 @@ export class HistoryPacks {
     this.dir = join(mirrorDir.dir, "history");
   }
 
-  async of(commit: string): Promise<History> {
-    const [allTags, ends] = await Promise.all([this.tags([]), this.shallowEnds()]);
+  /** Only a commit that the source has can be had `withTags`. */
+  async of(commit: string, { withTags }: { withTags: boolean }): Promise<History> {
+    const [allTags, ends] = await Promise.all([withTags ? this.tags([]) : [], this.shallowEnds()]);
     const file = join(this.dir, `${digest([commit, allTags, ends])}.json`);
     const { ranges, tags, shallow }: Outline = (await markUsed(file))
       ? JSON.parse(await readFile(file, "utf8"))
@@ -86,7 +87,7 @@ export class HistoryPacks {
     return this.refs.lines(["for-each-ref", ...filter, "--format=%(objectname) %(refname)", "refs/tags"]);
   }
 
-  async shallowEnds(): Promise<string[]> {
+  private async shallowEnds(): Promise<string[]> {
     return (await readFile(join(this.mirrorDir.dir, "shallow"), "utf8").catch(() => "")).match(/\w+/g) ?? [];
   }
 
@@ -95,7 +96,7 @@ export class HistoryPacks {
     file: string,
     { hasTags, ends }: { hasTags: boolean; ends: string[] },
   ): Promise<Outline> {
-    const git = this.mirrorDir.upstream;
+    const git = this.mirrorDir.all;
     const [line, tags, roots] = await Promise.all([
       git.lines(["rev-list", "--first-parent", "--reverse", commit, "--"]),
       hasTags ? this.tags([`--merged=${commit}`]) : [],
@@ -114,12 +115,12 @@ export class HistoryPacks {
   private async pack(range: string[], shallow: string[]): Promise<string> {
     const dir = join(this.dir, digest([range, shallow]));
     if (await markUsed(dir)) return dir;
-    const { upstream, signal } = this.mirrorDir;
+    const { all, signal } = this.mirrorDir;
     const make = async (): Promise<string> => {
       if (await markUsed(dir)) return dir;
       await rm(`${dir}.new`, { recursive: true, force: true });
       await mkdir(`${dir}.new`);
-      await writePack(upstream, await listObjects(upstream, range), `${dir}.new`);
+      await writePack(all, await listObjects(all, range), `${dir}.new`);
       await rename(`${dir}.new`, dir);
       return dir;
     };

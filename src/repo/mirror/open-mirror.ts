@@ -92,12 +92,10 @@ class GitMirror extends StoredTrees implements Mirror {
   }
 
   async exportRepository(commit: string, submodules: readonly Submodule[], dir: string): Promise<void> {
-    const [ancestor, shallow] = await Promise.all([this.upstreamAncestor(commit), this.packs.shallowEnds()]);
-    const upstream =
-      ancestor === null
-        ? null
-        : { commit: ancestor, history: await this.packs.of(ancestor).catch(asBotError) };
-    await exportRepository(this.mirrorDir, { commit, upstream, shallow, submodules }, dir).catch(asBotError);
+    const upstream = await this.upstreamAncestor(commit);
+    const ancestor = upstream ?? commit;
+    const history = await this.packs.of(ancestor, { withTags: upstream !== null }).catch(asBotError);
+    await exportRepository(this.mirrorDir, { commit, ancestor, history, submodules }, dir).catch(asBotError);
   }
 
   pack(commit: string, known: readonly string[]): Promise<CommitPack> {

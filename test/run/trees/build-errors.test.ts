@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { explainBuildFailure, wasKilled } from "../../../src/run/trees/build-errors.js";
+import { explainBuildFailure, wasKilled, withPlainQuotes } from "../../../src/run/trees/build-errors.js";
 
 const failure = (...lines: string[]) => ({ output: lines.join("\n"), stopped: null });
 
@@ -15,6 +15,8 @@ it.each([
   "a.c:(.text+0x5): undefined reference to `g'",
   "make: *** No rule to make target 'gone.o'.  Stop.",
   "Makefile:3: *** missing separator.  Stop.",
+  "/bin/sh: 1: makemanual: not found",
+  "make: makemanual: No such file or directory",
 ])("finds %j", (line) => {
   expect(explainBuildFailure(failure("CC a.o", line, "make: *** [all] Error 1")).summary).toBe(line);
 });
@@ -26,6 +28,12 @@ it.each([
 ])("finds the place of the linker's %j", (line) => {
   const found = explainBuildFailure(failure(line, "collect2: error: ld returned 1 exit status"));
   expect(found).toMatchObject({ file: "sub/a.c", line: 4, summary: "undefined reference to `g'" });
+});
+
+it("straightens a compiler's quotes, and not those of the source", () => {
+  expect(withPlainQuotes('a.c:3:9: error: ‘x’ undeclared\n    3 |  puts("‘x’");')).toBe(
+    "a.c:3:9: error: 'x' undeclared\n    3 |  puts(\"‘x’\");",
+  );
 });
 
 it("tells a killed compiler from a compile error", () => {

@@ -79,6 +79,13 @@ describe("the repository in the sandbox", () => {
   });
 });
 
+it("has the history of a commit that is on no configured branch", async () => {
+  const repo = TestRepo.create();
+  repo.git("branch", "-m", "trunk");
+  repo.commit("second", { more: "more\n" });
+  expect(await builder(repo).run("git log --format=%s", { from: "HEAD~" })).toBe("second\ninitial");
+});
+
 it("applies attributes as a checkout does, also to files that a patch leaves alone", async () => {
   const repo = TestRepo.create({ dos: "a\n", hidden: "$Format:%H$\n" });
   repo.series([{ ".gitattributes": "dos text eol=crlf\nhidden export-ignore export-subst\n" }]);

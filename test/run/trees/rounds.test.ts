@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync } from "node:fs";
+import { chmodSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { listWarm } from "../../../src/run/trees/warm-builds.js";
@@ -73,6 +73,17 @@ describe("the next round", () => {
     await run(":");
     await vi.waitUntil(() => readdirSync(join(settings.state, "trash")).length === 0, { timeout: 60_000 });
   });
+});
+
+it("takes a kept build for a warm one, and then needs none of the base", async () => {
+  const { repo, use, run, settings } = project();
+  const isWarm = (context) => use((executor, _, recipe) => executor.isWarm(recipe), context);
+  await run(":", { owner: "me" });
+  rmSync(join(settings.state, "builds"), { recursive: true });
+  expect([await isWarm({ owner: "me" }), await isWarm({ owner: "you" })]).toEqual([true, false]);
+  repo.commit("more", { "b.c": "b, patched\n" });
+  expect(await run("tail -1 log", { owner: "me" })).toBe("b.o (plain)");
+  expect(await listWarm(settings.state)).toEqual([]);
 });
 
 it("keeps a base's build through a font, and says what made it stale", async () => {

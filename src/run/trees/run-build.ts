@@ -5,10 +5,12 @@ import { promisify } from "node:util";
 import type { Limits } from "../../config/schema.js";
 import { BotError } from "../../util/errors.js";
 import { escapeRegExp } from "../../util/escape-regexp.js";
+import { settleAll } from "../../util/promises.js";
 import { shellQuote } from "../../util/shell.js";
 import { PLACES, sandboxUserId } from "../sandbox/bubblewrap.js";
 import type { Outcome, Sandbox, SandboxCommand } from "../sandbox/types.js";
 import { hasCompileError, wasKilled, withPlainQuotes } from "./build-errors.js";
+import { LINK_UNCHANGED, NOTE_FILES, PACK_CHANGES } from "./changed-files.js";
 import { checkOut, type Repositories, update, updateLists } from "./checkout.js";
 import type { Seed } from "./incremental-or-clean.js";
 import { listMovedFiles, OPEN_OBJECT_CACHE, offerObjects, saveObjectCache } from "./object-cache.js";
@@ -76,8 +78,8 @@ async function prepareLayout(commit: string, seed: Seed | null, tools: BuildTool
   return { script, inputs, repository };
 }
 
-async function emptyTree({ workspace, sandbox }: BuildTools): Promise<string> {
-  const dir = await makeReadable(workspace.newPath());
+async function emptyTree({ workspace, sandbox }: BuildTools, path = workspace.newPath()): Promise<string> {
+  const dir = await makeReadable(path);
   const sandboxUser = sandbox.confined ? sandboxUserId() : null;
   if (sandboxUser !== null) await chown(dir, sandboxUser, sandboxUser);
   return dir;
@@ -162,18 +164,34 @@ async function buildConfined(
   }
   const file = join(layout.inputs, "built.tar");
   const outcome = await tools.sandbox.run({
-    ...buildJob(recipe, seed, layout, tools),
+    ...buildJob(
+      recipe,
+      seed,
+      seed ? { ...layout, script: `${NOTE_FILES} && ${layout.script}` } : layout,
+      tools,
+    ),
     tree: seed ? { dir: seed.dir, access: "copy" } : undefined,
-    attachment: { script: 'test "$status" = 0 && tar -c .', file, limit: "disk" },
+    attachment: { script: `test "$status" = 0 && ${seed ? PACK_CHANGES : "tar -c ."}`, file, limit: "disk" },
   });
   const failure = failureOf(outcome, PLACES.tree);
   if (failure) return failure;
   await chmod(file, 0o644);
-  const unpack = 'tar -xf "$IN/built.tar" --no-same-owner --no-same-permissions && chmod -R u+rwX .';
-  return {
-    ...(await runOnTree(await emptyTree(tools), { ...layout, script: unpack }, tools)),
-    output: outcome.output,
-  };
+  return { dir: await unpack(seed, layout, tools), output: outcome.output };
+}
+
+/** The stranger's tar file is unpacked where no other tree's files are. */
+async function unpack(seed: Seed | null, layout: Layout, tools: BuildTools): Promise<string> {
+  const script = 'tar -xf "$IN/built.tar" --no-same-owner --no-same-permissions && chmod -R u+rwX .';
+  const both = await makeReadable(tools.workspace.newPath());
+  const [dir, old] = [await emptyTree(tools, join(both, "new")), join(both, "old")];
+  await settleAll<unknown>([
+    runOnTree(dir, { ...layout, script }, tools),
+    ...(seed ? [run("cp", ["-alT", seed.dir, old])] : []),
+  ]);
+  if (!seed) return dir;
+  await runOnTree(both, { ...layout, script: LINK_UNCHANGED }, tools);
+  await tools.workspace.discard(old);
+  return dir;
 }
 
 /** With no sandbox each tree has its own path, so a copy's scripts must be pointed at the copy. */

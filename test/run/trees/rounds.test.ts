@@ -75,6 +75,31 @@ describe("the next round", () => {
   });
 });
 
+it("gives a build on a copy exactly what it left, and the original nothing of that", async () => {
+  const repo = TestRepo.create({
+    "step.sh":
+      "mkdir -p dir gone/deep; for f in same edited moded dir/a gone/deep/b 'x y'; do echo old >\"$f\"; done",
+  });
+  const steps =
+    "echo new >edited; chmod +x moded; rm -r gone dir; ln -s same dir; mkdir empty; ln same linked";
+  repo.series([{ "step.sh": steps }]);
+  const { run } = builder(repo, { command: "sh step.sh", incremental: ["step.sh"] });
+  const show =
+    "git ls-files -oz --exclude-standard | xargs -0 grep . ; find empty gone moded -maxdepth 0 -executable 2>&-";
+  const before = await run(show, { at: "master" });
+  expect((await run(show)).split("\n")).toEqual([
+    "dir:old",
+    "edited:new",
+    "linked:old",
+    "moded:old",
+    "same:old",
+    "x y:old",
+    "empty",
+    "moded",
+  ]);
+  expect(await run(show, { at: "master" })).toBe(before);
+});
+
 it("takes a kept build for a warm one, and then needs none of the base", async () => {
   const { repo, use, run, settings } = project();
   const isWarm = (context) => use((executor, _, recipe) => executor.isWarm(recipe), context);

@@ -74,7 +74,8 @@ it("makes the leak build from the plain one, and compiles only the users of macr
 
 it("hides the repository from the version stamp alone", async () => {
   const stamps = `stamps: git
-\tsh GIT-VERSION-GEN >$@; GIT_CEILING_DIRECTORIES=/ git rev-parse HEAD >>$@; git log -1 --format=%s >>$@
+\tsh GIT-VERSION-GEN >$@
+\tGIT_CEILING_DIRECTORIES=/ git rev-parse HEAD >>$@; git log -1 --format=%s >>$@
 \techo $(if $(NO_RUST),no,with) Rust, $(if $(SKIP_DASHED_BUILT_INS),no,with) dashes >>$@
 `;
   const { run, plain } = await open({

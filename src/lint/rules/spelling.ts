@@ -28,7 +28,14 @@ export function wordsToSpell({ subject, title, prose }: CommitMessage): WordInMe
 /** What the speller printed: for each wrong word, those that may be meant. */
 export function readCorrections(output: string): Map<string, string[]> {
   const found = output.matchAll(/(\S+) ==> ([^|\n]+)/g);
-  return new Map(Array.from(found, ([, word = "", right = ""]) => [word, right.trim().split(/, */)]));
+  const corrections = Array.from(
+    found,
+    ([, word = "", right = ""]) => [word, right.trim().split(/, */)] as const,
+  );
+  // A hyphen more or less is a matter of taste.
+  return new Map(
+    corrections.filter(([word, meant]) => !meant.some((one) => one.replaceAll("-", "") === word)),
+  );
 }
 
 export function misspelt({ word, line, column }: WordInMessage, meant: readonly string[]): MessageMatch {

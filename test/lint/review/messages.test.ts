@@ -6,7 +6,7 @@ import { fakeTasks } from "../../support/fake-executor.js";
 
 const SCRIPT = "t/t1000-a.sh";
 const usual = loadSettings({ config: writeConfig() });
-const WRONG = "words:1: teh ==> the\nwords:2: Teh ==> The\nwords:3: fo ==> of, for\n";
+const WRONG = "words:1: teh ==> the\nwords:2: Teh ==> The\nwords:3: reencode ==> re-encode\n";
 
 /** What is said of one patch: each rule with its rewrite. `before` is the text of the files that it changes. */
 async function said(
@@ -44,6 +44,7 @@ test.each([
   "t1000: Windows needs more...",
   "t1000: HEAD, FETCH_HEAD, etc.",
   "t1000: add .",
+  "t1000: reencode a name",
   `Revert "t1001: ${LONG}"`,
   "t: share a helper with t1001",
   `t1000: fix\n\nIt prints:\n\n    ${LONG}teh\n\n> ${LONG}\n\n[1] ${LONG}\n\n\`\`\`\n\n${LONG}\n\`\`\``,

@@ -11,6 +11,7 @@ import { MESSAGE_RULES } from "../rules/index.js";
 import { misspelt, readCorrections, wordsToSpell } from "../rules/spelling.js";
 import { parseMessage } from "./commit-message.js";
 import { MAX_FILES } from "./limits.js";
+import { listSuite } from "./project.js";
 import { switchedOn } from "./switches.js";
 import type { MessageContext, MessageMatch } from "./types.js";
 
@@ -35,10 +36,26 @@ function advice({ number }: Patch, rule: RuleName, match: MessageMatch): Finding
   return finding({ kind: "advice", rule, patch: number, ...match });
 }
 
-async function readPatches(
+async function readNamedScripts(
   { settings: { profile }, mirror }: Means,
-  { start, patches }: Applied,
-): Promise<Patch[]> {
+  commit: string,
+  area: string | null,
+  paths: readonly string[],
+): Promise<string> {
+  const { scriptNumber } = profile.review.message;
+  const named = (scriptNumber && area?.match(new RegExp(scriptNumber, "g"))) || [];
+  const unchanged = named.filter((number) => !paths.some((path) => path.includes(number)));
+  if (unchanged.length === 0) return "";
+  const scripts = (await listSuite(profile, mirror, commit)).filter(matcher(profile.suite.scripts));
+  const wanted = scripts.filter((path) => unchanged.some((number) => path.includes(number)));
+  return [...(await mirror.readFiles(commit, wanted)).values()].join("\n");
+}
+
+async function readPatches(means: Means, { start, patches }: Applied): Promise<Patch[]> {
+  const {
+    settings: { profile },
+    mirror,
+  } = means;
   const isScript = matcher(profile.suite.scripts);
   const read: Patch[] = [];
   for (const [index, { number, commit, message }] of patches.entries()) {
@@ -47,14 +64,17 @@ async function readPatches(
     const changed = await mirror.changedFiles(parent, commit);
     const paths = distinct(changed.flatMap(({ path, oldPath }) => [path, oldPath]));
     const style = profile.review.message;
+    const parsed = parseMessage(message);
+    const namedScripts = await readNamedScripts(means, commit, parsed.area, paths);
     read.push({
-      ...parseMessage(message),
+      ...parsed,
       number,
       parent,
       commit,
       style,
       paths,
       scripts: paths.filter(isScript),
+      namedScripts,
     });
   }
   return read;

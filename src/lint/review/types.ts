@@ -71,6 +71,8 @@ export interface MessageContext extends CommitMessage {
   paths: readonly string[];
   /** Those of them that are test scripts. */
   scripts: readonly string[];
+  /** The text of the other scripts that the subject's area names. */
+  namedScripts: string;
 }
 
 export interface MessageMatch {

@@ -3,7 +3,7 @@ import type { CommitMessage } from "../review/commit-message.js";
 import type { MessageMatch } from "../review/types.js";
 
 /** What is quoted is someone else's, or a name in the code. A quotation may run over lines. */
-const QUOTED = /`[^`]*`|"[^"]*"|“[^”]*”|(?<!\w)'[^']*'(?!\w)|\b[\da-f]{7,40}\s+\([^)]*\)/g;
+const QUOTED = /`[^`]*`|"[^"]*"|“[^”]*”|(?<!\w)'[^']*'(?!\w)|\b[\da-f]{7,40}\s+\([^)]{0,200}\)?/g;
 /** A word that stands alone. With a capital it is a name, unless it starts a sentence. */
 const WORD = /(?<=^|[\s(])[a-z]+(?:'[a-z]+)?(?=[),.;:?!]*(?:\s|$))|(?<=^|[.?!]\s+)[A-Z][a-z]+(?=,?\s)/g;
 

@@ -15,6 +15,7 @@ async function said(
 ) {
   const mirror = {
     changedFiles: async () => paths.map((path) => ({ path, oldPath: path })),
+    listFiles: async () => paths,
     readFiles: async () => new Map(paths.map((path) => [path, Buffer.from(before)])),
   };
   const tasks = fakeTasks({ runInTree: async () => ({ status: 0, output, stopped: null }) });
@@ -44,6 +45,7 @@ test.each([
   "t1000: Windows needs more...",
   "t1000: HEAD, FETCH_HEAD, etc.",
   "t1000: add .",
+  "t1000: fix\n\nSee 1234567 (fix teh\n  test, 2020-01-01).",
   "t1000: reencode a name",
   `Revert "t1001: ${LONG}"`,
   "t: share a helper with t1001",
@@ -56,6 +58,7 @@ test.each([
 
 test("what the patch changes can excuse its message", async () => {
   expect(await said("t1001: fix a helper", { paths: [SCRIPT, "t/lib-a.sh"] })).toEqual([]);
+  expect(await said("t1001: fix it", { before: ". ./t1000-a.sh\n" })).toEqual([]);
   expect(await said("Rename a function", { paths: ["a.c", "b.c"] })).toEqual([]);
   expect(await said("t1000: mend teh", { before: "# teh end\n" })).toEqual([]);
 });

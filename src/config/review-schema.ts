@@ -31,7 +31,7 @@ export const RULE_SETS = {
   "script-skeleton": "general",
   "self-comparison": "general",
   "unread-expectation": "general",
-  "undefined-prerequisite": "general",
+  "undefined-prerequisite": "git",
   "missing-prerequisite": "git",
   "unportable-option": "git",
   "unportable-name": "git",

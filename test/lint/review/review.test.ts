@@ -120,6 +120,22 @@ test("only scripts, their libraries and their pieces are reviewed", async () => 
   expect(await places(await series({}, files))).toEqual(["1 t/t1000/piece.sh:2 negated-git"]);
 });
 
+test("what a script sources is followed, and one that cannot be found may define anything", async () => {
+  const needing = (library: string) =>
+    `. "$TEST_DIRECTORY"/${library}\n${body("true", "DEEP,NONE 'a'")}test_done\n`;
+  const base = {
+    "t/lib-a.sh": ". ./a/b.sh\n",
+    "t/a/b.sh": ". ./lib-a.sh\ntest_set_prereq DEEP\n",
+    [A]: "",
+    [B]: "",
+  };
+  const found = await review(
+    await series(base, { [A]: needing("lib-a.sh"), [B]: needing("built.sh") }),
+    PLAIN,
+  );
+  expect(found).toMatchObject([{ file: A, message: expect.stringContaining("`NONE`") }]);
+});
+
 test("the configuration outranks the profile's rules, and those its sets", async () => {
   const input = await series({}, { [A]: script("! git a &&\ntrue &&\nreadlink c") });
   const withReview = (changes: object) => ({

@@ -2,7 +2,15 @@ import type { Profile } from "../../config/profile-schema.js";
 import type { MessageStyle, RuleName } from "../../config/review-schema.js";
 import type { Script, Site } from "../../shell/types.js";
 import type { CommitMessage } from "./commit-message.js";
-import type { Vocabulary } from "./vocabulary.js";
+
+/** What shell text defines. */
+export interface Vocabulary {
+  /** Each function's text, without comments. */
+  functions: ReadonlyMap<string, string>;
+  prerequisites: ReadonlySet<string>;
+  /** It also defines prerequisites whose names it computes. */
+  computesPrerequisites: boolean;
+}
 
 /** What the rules know of the tree under test. */
 export interface ProjectTraits

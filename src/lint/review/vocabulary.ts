@@ -1,15 +1,6 @@
 import { withoutComment } from "../../shell/comments.js";
 import type { Script } from "../../shell/types.js";
-import type { RuleContext } from "./types.js";
-
-/** What shell text defines. It is read by its lines: to parse the harness for each check would take too long. */
-export interface Vocabulary {
-  /** Each function's text, without comments. */
-  functions: ReadonlyMap<string, string>;
-  prerequisites: ReadonlySet<string>;
-  /** It also defines prerequisites whose names it computes. */
-  computesPrerequisites: boolean;
-}
+import type { RuleContext, Vocabulary } from "./types.js";
 
 function functionsOf(lines: readonly string[]): Map<string, string> {
   const functions = new Map<string, string>();
@@ -26,6 +17,7 @@ function functionsOf(lines: readonly string[]): Map<string, string> {
   return functions;
 }
 
+/** It goes by lines: to parse the harness for each check would take too long. */
 export function vocabularyOf(text: string, definers: readonly string[]): Vocabulary {
   const lines = text.split("\n").map(withoutComment);
   const words = lines.join("\n").split(/(?:[\s;&|(){}]|\\\n)+/);

@@ -3,13 +3,15 @@ import { isUnknown, type Outcome } from "../../engine/outcome.js";
 import type { FileChange } from "../../repo/types.js";
 import type { Task } from "../../run/executor.js";
 import type { ScriptResult, TestCase } from "../../run/harness/types.js";
+import { sum } from "../../util/collections.js";
 import type { JobContext } from "../jobs/context.js";
 import { type Observation, taskAt } from "../testing/observation.js";
 import { locateRun, matchTests, scriptAt } from "../verdict/match-tests.js";
 import type { KeyedCase } from "../verdict/symptoms.js";
 import { TouchedTests } from "../verdict/touched-tests.js";
+import { usersOfChangedHelpers } from "./helper-users.js";
 
-/** A test that the series adds or changes. */
+/** A test that the series adds or changes, if only through a helper. */
 export interface OwnTest extends KeyedCase {
   line: number;
   isAdded: boolean;
@@ -18,6 +20,8 @@ export interface OwnTest extends KeyedCase {
 /** A script that the series adds or changes, and a whole run of it at the tip. */
 export interface ChangedScript extends Observation {
   addedLines: number[];
+  /** About what a run takes on an idle machine. */
+  seconds: number;
   /** Those that passed, in their order. */
   tests: OwnTest[];
   /** Some others of the series' tests did not run. */
@@ -30,21 +34,31 @@ export function addedLinesOf({ hunks }: FileChange): number[] {
   );
 }
 
-export async function changedScript(
-  { timeline }: JobContext,
-  seen: Observation,
-): Promise<ChangedScript | null> {
+function idleSeconds({ byProducts, seconds }: ScriptResult): number {
+  if (!byProducts?.processorSeconds) return seconds;
+  return Math.max(
+    byProducts.processorSeconds,
+    sum(byProducts.costs, (cost) => cost.seconds),
+  );
+}
+
+export async function changedScript(context: JobContext, seen: Observation): Promise<ChangedScript | null> {
+  const { timeline } = context;
   const change = (await timeline.changes(0, timeline.tip)).find(({ path }) => path === seen.script);
   if (!change) return null;
   const touched = await TouchedTests.of(timeline, change, 0, timeline.tip);
+  const users = await usersOfChangedHelpers(context, change);
   const { cases, lineOf } = await locateRun(timeline, seen);
   const own = cases.flatMap((test) => {
     const line = lineOf(test);
-    return line !== null && touched.touchesAt(line) ? { ...test, line, isAdded: touched.adds(test) } : [];
+    return line !== null && (touched.touchesAt(line) || users.has(line))
+      ? { ...test, line, isAdded: touched.adds(test) }
+      : [];
   });
   return {
     ...seen,
     addedLines: addedLinesOf(change),
+    seconds: idleSeconds(seen.result),
     tests: own.filter(({ outcome }) => outcome === "pass"),
     hasSkipped: seen.result.skippedRest !== null || own.some(({ outcome }) => outcome === "skip"),
   };

@@ -37,9 +37,11 @@ async function brokenWith(
   const run = await rerun(context, changed, { step: changed.step, attempt }, elsewhere(changed, some));
   if (!run || isUnknown(run)) return [];
   const failing = newlyFailing(changed, run.result);
-  const { test, excerpt, text } = run.result.problem ?? {};
-  if (!test || changed.result.cases[test.number - 1]?.outcome !== "pass") return failing;
-  return [...failing, { number: test.number, excerpt: `${excerpt}\n[the script ${text}]` }];
+  const { cases, problem } = run.result;
+  const next = changed.result.cases[cases.length];
+  // A prerequisite may hang before its test has begun, but a script that cannot start is no test's fault.
+  if (!problem || next?.outcome !== "pass" || !(problem.test || cases.length > 0)) return failing;
+  return [...failing, { number: next.number, excerpt: `${problem.excerpt}\n[the script ${problem.text}]` }];
 }
 
 function fewestFor(

@@ -39,8 +39,8 @@ async function all(parts: readonly Promise<Finding[]>[]): Promise<Finding[]> {
 function bestFirst(scripts: readonly ChangedScript[], longest: number): ChangedScript[] {
   const addsTests = ({ tests }: ChangedScript): number => Number(tests.some(({ isAdded }) => isAdded));
   return scripts
-    .filter(({ tests, result }) => tests.length > 0 && 1000 * result.seconds <= longest)
-    .sort((a, b) => addsTests(b) - addsTests(a) || a.result.seconds - b.result.seconds);
+    .filter(({ tests, seconds }) => tests.length > 0 && 1000 * seconds <= longest)
+    .sort((a, b) => addsTests(b) - addsTests(a) || a.seconds - b.seconds);
 }
 
 /**
@@ -180,7 +180,7 @@ export class TestReview {
         !isPerf(path) &&
         !scripts.some(({ script }) => script === path),
     );
-    const isLong = 1000 * sum(scripts, ({ result }) => result.seconds) > untested.longest;
+    const isLong = 1000 * sum(scripts, ({ seconds }) => seconds) > untested.longest;
     if (hasOtherTests || isLong || scripts.some(({ hasSkipped }) => hasSkipped)) return [];
     const isUnsure = matcher(coverage?.unsure ?? []);
     const branches = (await optionBranches(timeline, untested)).filter(({ file }) => !isUnsure(file));

@@ -25,6 +25,8 @@ export const byProductsSchema = z.object({
   strays: z.array(straySchema),
   /** Tests that are over in a moment have no entry. */
   costs: z.array(costSchema),
+  /** The processor time of the whole run; 0 where that cannot be measured. */
+  processorSeconds: z.number(),
 });
 
 export type ByProducts = z.output<typeof byProductsSchema>;

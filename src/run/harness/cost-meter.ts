@@ -38,6 +38,10 @@ export class CostMeter {
     });
   }
 
+  get processorSeconds(): number {
+    return this.last.processorMilliseconds / 1000;
+  }
+
   /** On a busy machine waiting looks like sleep, so a test is charged for no more sleep than it asked for. */
   costs(sleepOf: (test: number) => number): TestCost[] {
     return [...this.tests].flatMap(([test, { worked, lasted, bytes }]) => {

@@ -157,7 +157,8 @@ function byProductsOf(transcript: Transcript, meter: CostMeter): ByProducts {
     if (outcome === "pass" && complaints.length < MAX_COMPLAINTS)
       complaints.push(...log.complaints(number, strayLines));
   }
-  return { complaints, strays, costs: meter.costs((test) => log.sleep(test)) };
+  const costs = meter.costs((test) => log.sleep(test));
+  return { complaints, strays, costs, processorSeconds: meter.processorSeconds };
 }
 
 /** Runs one test script in the sandbox, and reads its results. */

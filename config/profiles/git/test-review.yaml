@@ -79,4 +79,4 @@ testReview:
       - \bOPT_\w+\([^",]*, *"([\w-]+)"
       - \b(?:strcmp|skip_prefix|starts_with)\([^",]*, *"(--[\w-]+|[a-z]+\.[a-z.]+)=?"
       - \bconfig_get_\w+\([^"]*"([\w.]+)"
-    minor: ^\s*([{}]|break;|goto |return( -?1| NULL)?;|(return |\w+ = )?(die\w*|error\w*|warning\w*|usage\w*|BUG|advise\w*|exit|free|FREE_AND_NULL|\w+_(release|clear))\(|N?_\(|")
+    minor: ^\s*($|/?\*[ /]|[{}]|break;|goto |return( -?1| NULL)?;|(return |\w+ = )?(die\w*|error\w*|warning\w*|usage\w*|BUG|advise\w*|exit|free|FREE_AND_NULL|\w+_(release|clear))\()

@@ -47,6 +47,16 @@ function bodyOf(lines: readonly string[], head: string, first: number): number[]
   return Array.from({ length: Math.max(0, end) }, (_, index) => first + index);
 }
 
+/** The first lines of the statements that are not minor. */
+function majorLines(lines: readonly string[], body: readonly number[], isMinor: RegExp): number[] {
+  let next = 0;
+  return body.filter((line) => {
+    if (line < next) return false;
+    next = statementAt(lines, line).next;
+    return !isMinor.test(lines[line - 1] ?? "");
+  });
+}
+
 /** Whether a condition holds only when the name is set, or equal to something. */
 function asksFor(condition: string, name: string): boolean {
   if (!namesIn(condition).includes(name)) return false;
@@ -105,7 +115,7 @@ export async function optionBranches(timeline: Timeline, { options, minor }: Spe
       const { text, next } = statementAt(lines, line);
       const option = optionBehind(head, text);
       const body = option ? bodyOf(lines, head, next) : [];
-      const major = body.filter((one) => !isMinor.test(lines[one - 1] ?? ""));
+      const major = majorLines(lines, body, isMinor);
       return option && major.length > 0 ? [{ file, line, option, body, major }] : [];
     }),
   );

@@ -31,7 +31,7 @@ test.each([
 });
 
 test.each([
-  ["only reports an error", '\tif (opts.dry_run)\n\t\tdie(_("no"));'],
+  ["only reports an error", '\tif (opts.dry_run)\n\t\tdie(_("no %s"),\n\t\t    name_of(it));\n'],
   ["runs without the option", "\tif (!opts.dry_run)\n\t\twork();"],
   ["old tests may take too", "\tif (verbose || opts.dry_run)\n\t\twork();"],
   [

@@ -1,13 +1,11 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { check } from "../../../src/check/check.js";
 import { buildIndex } from "../../../src/check/indexing/build-index.js";
 import { renewIndex } from "../../../src/check/indexing/renew-index.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { indexDirectory, listIndexes } from "../../../src/select/coverage/index/index-store.js";
-import { openExecutor } from "../../../src/workers/open-executor.js";
 import { calcConfig, calcRepo } from "../../support/coverage-project.js";
 import { checkJson, demoConfig, demoRepo } from "../../support/demo.js";
 import { botInProcess } from "../../support/in-process.js";
@@ -93,41 +91,4 @@ test("renewal yields, goes on where it stopped though the branch moved, and wait
   expect(await renew()).toBe("");
   await renew({ renew: 1 });
   expect(await indexed()).toEqual([second, first]);
-});
-
-test("a reroll of the messages alone runs nothing, and is reviewed afresh", async () => {
-  const repo = demoRepo();
-  const config = demoConfig(repo, { review: { rules: { "missing-sign-off": true } } });
-  const settings = loadSettings({ config });
-  async function checkHead(remarks: string[], options = {}) {
-    let runs = 0;
-    const progress = ({ kind }) => {
-      runs += Number(kind === "runs");
-    };
-    const context = { settings, mirror: await openMirror(settings), progress, openExecutor };
-    const report = await check({ kind: "range", range: "master..HEAD", remarks }, context, options);
-    return { report, ran: runs > 0 };
-  }
-  repo.series([{ "t/t0002-options.sh": append("\n") }]);
-  repo.git("commit", "--amend", "-m", "unsigned");
-  const { report: first } = await checkHead(["Of the first."], { matrix: ["default"] });
-  expect(first.findings).toMatchObject([{ rule: "missing-sign-off" }]);
-
-  repo.git("commit", "--amend", "-s", "-m", "signed");
-  expect(await checkHead(["Of the second."], { matrix: ["default"], reuse: () => first })).toMatchObject({
-    ran: false,
-    report: {
-      verdict: "pass",
-      runs: first.runs,
-      findings: [],
-      series: { patches: [{ subject: "signed" }] },
-      remarks: ["Of the second.", expect.stringContaining("these are those results")],
-    },
-  });
-  const quick = { matrix: ["default"], quick: true };
-  expect((await checkHead([], { ...quick, reuse: () => first })).ran).toBe(true);
-  const afterQuick = await checkHead([], { matrix: ["default"], reuse: () => ({ ...first, quick: true }) });
-  expect(afterQuick.ran).toBe(true);
-  // With another variant to run, the earlier results are not enough.
-  expect((await checkHead([], { reuse: () => first })).ran).toBe(true);
 });

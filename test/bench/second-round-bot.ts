@@ -26,6 +26,7 @@ function observer(file: string) {
 export interface Checked {
   seconds: number;
   report: Report;
+  wasCold: boolean;
   /** Those made at the tip. A run has the same key with a trace and without. */
   runs: { script: string; key: string }[];
 }
@@ -100,7 +101,7 @@ export class Checker {
             .sort(),
         ),
       }));
-    return { seconds, report, runs };
+    return { seconds, report, runs, wasCold: output.stderr.includes("later checks will reuse it") };
   }
 
   /** How long a quick check takes to show a test that fails, and the line that does. */

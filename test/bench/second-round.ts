@@ -144,7 +144,8 @@ async function measureTopic(bench: Bench, tree: HandTree, topic: Topic, rounds: 
     },
   };
   for (const round of rounds) {
-    const result = { ...(await measures[round]()), first: opening.seconds };
+    const result: Result = { ...(await measures[round]()), first: opening.seconds };
+    if (opening.wasCold) result.trouble ??= "the first check had to build the base";
     await bench.forget(`${topic.name}: ${round}`);
     show(topic.name, round, await bench.step(`${topic.name}: ${round}`, () => result));
   }
@@ -185,20 +186,24 @@ await withBench(clone, flags, async (bench) => {
   const topics = topicsOf(bench, tree, table, new RegExp(flags.only), Number(flags.count));
   if (topics.length === 0) throw new Error("no topic changes C and a script, and applies to master");
   await bench.step("index", () => indexMaster(bench, THIS, flags.index));
-  // Mail has no owner, so this leaves the base's builds that a quick check uses, and nothing else.
-  await bench.step("warm up by mail", () => {
-    const [{ head, script }] = topics;
-    THIS.run([
+  const byMail = (command: string, { head }: Topic, ...more: string[]) => {
+    const where = ["--base", bench.master, "--config", bench.configFor(THIS.state)];
+    return JSON.parse(
+      THIS.run([command, bench.mail(head), "--quick", "--format", "json", ...where, ...more]).stdout,
+    );
+  };
+  // Mail has no owner, so this leaves the base's builds that the quick checks use, and nothing else.
+  await bench.step(`warm up for ${topics.map(({ name }) => name)}`, () => {
+    const variants = new Set(topics.flatMap((topic) => byMail("plan", topic).variants));
+    const { verdict, reason } = byMail(
       "check",
-      bench.mail(head),
-      "--quick",
+      topics[0],
       "--only",
-      script,
-      "--base",
-      bench.master,
-      "--config",
-      bench.configFor(THIS.state),
-    ]);
+      topics[0].script,
+      "--matrix",
+      [...variants].join(),
+    );
+    if (verdict === "error") throw new Error(`the warm-up failed: ${reason}`);
   });
   if (flags["warm-only"]) return void tree.make({ isTimed: false });
 

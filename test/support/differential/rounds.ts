@@ -1,7 +1,7 @@
 /** What an author does to a series between two checks, and how the reports on the result may differ. */
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Report } from "../../../src/report/types.js";
+import type { Finding, Report } from "../../../src/report/types.js";
 import { writeFiles } from "../scratch.js";
 import { clashesOf, faultsOf, kindOf } from "./compare.js";
 import { BREAKS, BREAKS_FOR, type Dice, EDITS } from "./edits.js";
@@ -81,8 +81,11 @@ function factsOf(report: Report) {
     ({ script, variant, passed, failed, problem }) =>
       `${script} (${variant}): ${passed} ok, ${failed} not, ${problem}`,
   );
+  // A leak is shown in whichever script was quickest.
+  const placeOf = (one: Finding) =>
+    one.rule === "leak" ? `${one.file}:${one.line}` : `${one.script ?? one.rule} ${one.test}`;
   const faults = faultsOf(report).map(
-    (one) => `${kindOf(one)} ${one.script ?? one.rule} ${one.test} in patch ${one.patch ?? one.suspects}`,
+    (one) => `${kindOf(one)} ${placeOf(one)} in patch ${one.patch ?? one.suspects}`,
   );
   const clashes = clashesOf(report).map(({ kind, topic }) => `${kind} clash with ${topic}`);
   const jobs = report.ciJobs?.flatMap(({ name, status }) =>

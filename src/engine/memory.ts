@@ -2,7 +2,6 @@ import type { CommandResult, Task } from "../run/executor.js";
 import type { ScriptResult } from "../run/harness/types.js";
 import type { BuildFailure, Recipe } from "../run/trees/recipe.js";
 import type { Outcome } from "./outcome.js";
-import type { Tasks } from "./tasks.js";
 
 /** Shell text to run in a tree. */
 export interface Command {
@@ -20,6 +19,9 @@ export interface Command {
 /** A script's result, and the file that has its log. */
 export type ScriptRun = ScriptResult & Pick<Task, "logFile"> & { isRecalled?: true };
 
+/** Runs shell text in the tree of the task at hand, once that is built. */
+export type Look = (script: string, args: string[]) => Promise<Outcome<CommandResult>>;
+
 type Work<Result> = () => Promise<Outcome<Result>>;
 
 /**
@@ -33,6 +35,5 @@ export interface Memory {
     work: Work<BuildFailure | null>,
   ): Promise<Outcome<BuildFailure | null>>;
   command(command: Command, work: Work<CommandResult>): Promise<Outcome<CommandResult>>;
-  /** `tasks` are for looking at the built tree. */
-  script(task: Task, attempt: number, tasks: Tasks, work: Work<ScriptRun>): Promise<Outcome<ScriptRun>>;
+  script(task: Task, attempt: number, look: Look, work: Work<ScriptRun>): Promise<Outcome<ScriptRun>>;
 }

@@ -3,7 +3,7 @@ import { type BuildFailure, type Recipe, SOURCE } from "../run/trees/recipe.js";
 import { sum } from "../util/collections.js";
 import { BotError, TransientError } from "../util/errors.js";
 import type { Budget } from "./budget.js";
-import type { Command, Memory, ScriptRun } from "./memory.js";
+import type { Command, Look, Memory, ScriptRun } from "./memory.js";
 import { isUnknown, type Outcome, Unknown } from "./outcome.js";
 import { type Priority, type Request, Scheduler } from "./scheduler.js";
 
@@ -103,8 +103,12 @@ export class Tasks {
   /** Each `attempt` is a run of its own. */
   script(task: Task, attempt = 0): Promise<Outcome<ScriptRun>> {
     const work = (): Promise<Outcome<ScriptRun>> => this.scriptNow(task, attempt);
-    const looking = this.with({ onStart: undefined, isFresh: true });
-    return this.fromMemory((memory) => memory.script(task, attempt, looking, work), work);
+    const look: Look = (script, args) =>
+      this.with({ onStart: undefined, isFresh: true }).command(task.commit, script, {
+        args,
+        recipe: task.recipe,
+      });
+    return this.fromMemory((memory) => memory.script(task, attempt, look, work), work);
   }
 
   /**

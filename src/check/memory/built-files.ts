@@ -1,7 +1,6 @@
+import type { Look } from "../../engine/memory.js";
 import { isUnknown, type Outcome } from "../../engine/outcome.js";
-import type { Tasks } from "../../engine/tasks.js";
 import { CACHE_FILE } from "../../run/trees/object-cache.js";
-import type { Recipe } from "../../run/trees/recipe.js";
 import { digest } from "../../util/digest.js";
 
 /** Four fields for each entry. */
@@ -19,12 +18,11 @@ export interface BuiltFiles {
 
 /** Looks in the sandbox, where the tree may be on a worker. Null when it cannot be read whole. */
 export async function readBuiltFiles(
-  tasks: Tasks,
-  { commit, recipe }: { commit: string; recipe: Recipe },
+  look: Look,
   isUnread: (path: string) => boolean,
 ): Promise<Outcome<BuiltFiles | null>> {
   const fieldsOf = async (script: string, args: string[] = []): Promise<Outcome<string[] | null>> => {
-    const ran = await tasks.command(commit, script, { args, recipe });
+    const ran = await look(script, args);
     if (isUnknown(ran)) return ran.cause === "trouble" ? null : ran;
     return ran.status === 0 && !ran.stopped ? ran.output.split("\0").slice(0, -1) : null;
   };

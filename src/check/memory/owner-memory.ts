@@ -1,7 +1,6 @@
 import type { Settings } from "../../config/settings.js";
-import type { Command, Memory, ScriptRun } from "../../engine/memory.js";
+import type { Command, Look, Memory, ScriptRun } from "../../engine/memory.js";
 import { isUnknown, type Outcome } from "../../engine/outcome.js";
-import type { Tasks } from "../../engine/tasks.js";
 import { listEntries, type TreeEntry } from "../../repo/git/objects.js";
 import type { Mirror } from "../../repo/types.js";
 import type { Report } from "../../report/types.js";
@@ -76,10 +75,10 @@ export class OwnerMemory implements Memory {
   async script(
     task: Task,
     attempt: number,
-    tasks: Tasks,
+    look: Look,
     work: () => Promise<Outcome<ScriptRun>>,
   ): Promise<Outcome<ScriptRun>> {
-    const inputs = await this.inputsOf(task, tasks);
+    const inputs = await this.inputsOf(task, look);
     if (isUnknown(inputs)) return work();
     const { commit: _, affinity: __, logFile, env, ...how } = task;
     const fields = Object.entries(how).filter(([, value]) => value);
@@ -121,7 +120,7 @@ export class OwnerMemory implements Memory {
   }
 
   /** Names all that a script can read. For a tree that was seen before, that takes no build. */
-  private async inputsOf({ commit, recipe, script }: Task, tasks: Tasks): Promise<Outcome<string>> {
+  private async inputsOf({ commit, recipe, script }: Task, look: Look): Promise<Outcome<string>> {
     const { mirror, settings } = this.context;
     const key = ["inputs", await this.digestOf(commit), recipe, script];
     const known = await this.recall<string | null>(key);
@@ -129,7 +128,7 @@ export class OwnerMemory implements Memory {
 
     const name = digest([commit, recipe]);
     if (!this.trees.has(name)) {
-      const files = await readBuiltFiles(tasks, { commit, recipe }, unreadFiles(settings.profile));
+      const files = await readBuiltFiles(look, unreadFiles(settings.profile));
       if (isUnknown(files)) return files;
       const textOf = async (path: string): Promise<string> =>
         (await mirror.readFiles(commit, [path])).get(path)?.toString("latin1") ?? "";

@@ -122,12 +122,11 @@ export async function planTests(
   const all = testsAmong(profile, await mirror.listFiles(input.to));
   const asked = options.only ? onlyNamed(plan, all, options.only) : plan;
   const complete = options.matrix ? asked : await withConditionalVariants(asked, timeline, context);
-  if (options.only)
-    return { ...complete, scripts: complete.scripts.filter(({ script }) => asked.only?.includes(script)) };
+  if (asked.only) complete.scripts = complete.scripts.filter(({ script }) => asked.only?.includes(script));
   const changes = await timeline.changes(0, timeline.tip);
   const everywhere = Boolean(options.matrix);
   const cut = options.quick
     ? quickPlan(complete, { profile, changes, coverage, everywhere, jobs: settings.jobs })
     : complete;
-  return withFailuresFirst(cut, complete, all, failures);
+  return withFailuresFirst(cut, complete, all, options.only ? [] : failures);
 }

@@ -54,7 +54,7 @@ function scriptsOfExtra({ name, tipOnly }: Variant, plan: Plan, profile: Profile
   let spent = 0;
   return plan.scripts.flatMap((one) => {
     if (one.variants && !one.variants.includes(name)) return [];
-    if (one.own && !tipOnly) return one.script;
+    if (plan.only || (one.own && !tipOnly)) return one.script;
     const after = spent + secondsOf(one, profile);
     if (after > CONDITIONAL_SECONDS[one.own ? "own" : "others"]) return [];
     spent = after;
@@ -69,7 +69,8 @@ function candidatesOf(
 ): Candidate[] {
   const wanted = new Map(coverage?.scripts.map(({ script, variants }) => [script, variants]));
   return plan.scripts.flatMap((one): Candidate[] => {
-    const { script, own } = one;
+    const { script } = one;
+    const own = one.own || plan.only !== undefined;
     const all = usual.filter((name) => one.variants?.includes(name) ?? true);
     // Variables do not reach a compiled test.
     const isCompiled = isProgram(profile.suite, script) && !everywhere;
@@ -124,7 +125,7 @@ export function quickPlan(plan: Plan, input: QuickInput): Plan {
     budget: 1000 * Math.max(OVERRUN.leastSeconds, (OVERRUN.factor * seconds) / jobs),
     evenIfCold: everywhere ? usual : [],
   };
-  return { ...plan, variants, scripts, unrun, quick };
+  return { ...plan, variants, scripts, unrun: [...(plan.unrun ?? []), ...unrun], quick };
 }
 
 /** Drops from a quick plan the variants whose base would have to be built first. */

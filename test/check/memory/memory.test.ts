@@ -128,6 +128,10 @@ test("--only runs the scripts that it names, and says what it leaves out", async
     ran: ["t0002 default", "t0002 wide"],
     unrun: [{ script: CHECKSUM }],
   });
+  expect((await round([BREAKS_WIDE], "--only", "t0001-checksum", "--quick")).runs).toMatchObject([
+    { script: CHECKSUM, failed: 0 },
+    { script: CHECKSUM, failed: 1 },
+  ]);
   const repo = demoRepo();
   const mistyped = await bot([
     "check",

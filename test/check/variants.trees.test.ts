@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { loadProfile } from "../../src/config/profiles.js";
@@ -99,7 +99,12 @@ async function startFromBuild(flag = "", more = "USE_LIBPCRE2 = YesPlease\n") {
     (dir) => dir.endsWith(tree) && existsSync(join(dir, "GIT-CFLAGS")) && flagOf(dir) === flag,
   );
   repo.git("clean", "-fdxq");
-  if (built) execFileSync("cp", ["-RT", "--preserve=mode,timestamps,links", built, repo.dir]);
+  if (built) {
+    const entries = readdirSync(built).filter((name) => name !== ".git");
+    execFileSync("cp", ["-R", "--preserve=mode,timestamps,links", "-t", repo.dir, ...entries], {
+      cwd: built,
+    });
+  }
   // Only what the series changes gets a new time. The wrappers name the place of the build.
   repo.git("status", "--short");
   repo.git("checkout", "--", ".");
@@ -127,10 +132,7 @@ describe("a series with a fault for each variant", () => {
         "t/t0096-a.sh": newScript("input: overrun", "echo overrun | git stripspace"),
         "t/t0097-b.sh": newScript("input: claim", "echo claim | git stripspace"),
         "t/t0098-c.sh": newScript("an old leak", "LEAK=1 git for-each-ref"),
-        "t/t0099-d.sh": newScript(
-          "quilt",
-          "test_commit one && mkdir patches && >patches/series && git quiltimport",
-        ),
+        "t/t0099-d.sh": newScript("quilt", "test_expect_code 1 git quiltimport"),
       },
       {
         [CODE]: (old) => leak(old).replace(/"not (breaking|unsafe|overrun|claim)"/g, '"$1"'),

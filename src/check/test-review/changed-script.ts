@@ -91,6 +91,12 @@ export async function rerun(
   return { result, same: (one) => match(one).same };
 }
 
+/** The `until` of a run that need not go beyond a test, where its title tells it from the others. */
+export function titleToStopAt({ result: { cases } }: ChangedScript, test = 0): string | undefined {
+  const wanted = cases[test - 1]?.title;
+  return cases.filter(({ title }) => title === wanted).length === 1 ? wanted : undefined;
+}
+
 /** The tests that passed in the first run, and fail in another run of the same tree. */
 export function newlyFailing(
   { result: first }: Pick<ChangedScript, "result">,

@@ -8,7 +8,14 @@ import type { TestCase } from "../../run/harness/types.js";
 import { reproduceScript } from "../findings/reproduce-command.js";
 import type { JobContext } from "../jobs/context.js";
 import { timeToShowHang } from "../verdict/failure-state.js";
-import { adviceJob, type ChangedScript, newlyFailing, type OwnTest, rerun } from "./changed-script.js";
+import {
+  adviceJob,
+  type ChangedScript,
+  newlyFailing,
+  type OwnTest,
+  rerun,
+  titleToStopAt,
+} from "./changed-script.js";
 
 /** A test that needs more differences at once in order to fail has probably failed by chance. */
 const MOST_NEEDED = 2;
@@ -32,9 +39,10 @@ async function brokenWith(
   context: JobContext,
   changed: ChangedScript,
   some: readonly Difference[],
-  attempt = 0,
+  { attempt = 0, upTo }: { attempt?: number; upTo?: number } = {},
 ): Promise<Broken[]> {
-  const run = await rerun(context, changed, { step: changed.step, attempt }, elsewhere(changed, some));
+  const how = { ...elsewhere(changed, some), until: titleToStopAt(changed, upTo) };
+  const run = await rerun(context, changed, { step: changed.step, attempt }, how);
   if (!run || isUnknown(run)) return [];
   const failing = newlyFailing(changed, run.result);
   const { cases, problem } = run.result;
@@ -51,7 +59,7 @@ function fewestFor(
   all: readonly Difference[],
 ): Promise<Difference[]> {
   return minimise(all, async (some) =>
-    (await brokenWith(context, changed, some)).some(({ number }) => number === test),
+    (await brokenWith(context, changed, some, { upTo: test })).some(({ number }) => number === test),
   );
 }
 
@@ -93,7 +101,7 @@ export function otherMachineJob(changed: ChangedScript, all: readonly Difference
     async advise(context, { test, differences }) {
       const needed = await fewestFor(context, changed, test.number, differences);
       if (needed.length === 0 || needed.length > MOST_NEEDED) return null;
-      const again = (await brokenWith(context, changed, needed, 1)).find(
+      const again = (await brokenWith(context, changed, needed, { attempt: 1, upTo: test.number })).find(
         ({ number }) => number === test.number,
       );
       if (!again) return null;

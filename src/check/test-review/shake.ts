@@ -11,7 +11,14 @@ import type { JobContext } from "../jobs/context.js";
 import { runJob } from "../jobs/run-job.js";
 import { taskAt } from "../testing/observation.js";
 import { timeToShowHang } from "../verdict/failure-state.js";
-import { type ChangedScript, newlyFailing, type OwnTest, rerun, stepsChanging } from "./changed-script.js";
+import {
+  type ChangedScript,
+  newlyFailing,
+  type OwnTest,
+  rerun,
+  stepsChanging,
+  titleToStopAt,
+} from "./changed-script.js";
 
 /** How hard one script is shaken. */
 export interface Shaking {
@@ -33,10 +40,9 @@ interface Race {
 type Repeats = Map<number, ScriptResult>;
 
 /** A repeat goes no further than the last of the series' tests. */
-function repeatOf({ tests, result }: ChangedScript): Partial<Task> {
-  const last = tests.at(-1)?.title;
-  const isUnique = result.cases.filter(({ title }) => title === last).length === 1;
-  return { until: isUnique ? last : undefined, timeout: timeToShowHang(result.seconds) };
+function repeatOf(changed: ChangedScript): Partial<Task> {
+  const until = titleToStopAt(changed, changed.tests.at(-1)?.number);
+  return { until, timeout: timeToShowHang(changed.result.seconds) };
 }
 
 async function firstRace(

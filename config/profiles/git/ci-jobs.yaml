@@ -294,7 +294,7 @@ ciJobs:
         { program: programs/ci/doc-build.sh, with: [programs/ci/choose-pages.pl, programs/ci/doc-errors.pl] }
       typed: >-
         page="$@" && make -k -C Documentation -W "$page" MAN_FILTER="$page" HTML_FILTER="${page%.*}.html" 2>&1 |
-        (! grep -E 'asciidoc:|error :')
+        (! grep -E 'asciidoc:|error :|No rule|\] Error')
       format: compiler
       files: &pages ["Documentation/{,config/,includes/,howto/,technical/}*.{adoc,txt}"]
       users: { of: *pages, max: 10 }

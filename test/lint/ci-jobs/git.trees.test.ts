@@ -81,7 +81,7 @@ test("a fault of each kind is found, at its patch and line, with a command that 
     ["doc-lists", 1, "fsck.h", "BAD_DAY", "badDay not explained"],
     ["O2", 1, "levenshtein.c", "two[n]", "array-bounds"],
     ["clang", 1, "varint.c", "((n == 1))", "parentheses-equality"],
-    ["doc-build", 1, "Documentation/git-stripspace.txt", "nonesuch", "include file not found"],
+    ["doc-build", 1, "Documentation/git-stripspace.txt", "nonesuch", "nonesuch.txt"],
     ["directional-formatting", 1, "INSTALL", "Backwards", "INSTALL"],
     ["windows", 2, "sigchain.c", "SIGUSR2", /SIGUSR2. undeclared/],
     ["check-pot", 2, "alias.c", "curly", "Non-ASCII string"],

@@ -297,7 +297,7 @@ test("a topic that only next has is found there, and one that next has reverted 
   expect(otherSides(await run(repo, mbox, UNBUILT))).toEqual(["conflict cc/stays next"]);
 });
 
-test("a quick check builds only on a warm branch, and a reused report gets a fresh trial", async () => {
+test("a quick check builds only on a warm branch, and a remembered pass gets a fresh trial", async () => {
   const repo = project();
   topic(repo, "bb/rename", [RENAME]);
   integrate(repo, "seen", ["bb/rename"]);
@@ -309,11 +309,12 @@ test("a quick check builds only on a warm branch, and a reused report gets a fre
   const warm = await checkIn(context, mbox, { quick: true });
   expect(otherSides(warm)).toEqual(["build bb/rename seen"]);
 
-  const complete = await checkIn(context, mbox);
+  const owned = { ...context, owner: "author" };
+  await checkIn(owned, mbox);
   integrate(repo, "seen", ["zz/calm"]);
   await context.mirror.fetch();
-  const reused = await checkIn(context, mbox, { reuse: () => complete });
-  expect(reused.remarkKinds).toContain("reused");
+  const reused = await checkIn(owned, mbox);
+  expect(reused.reused.builds).toBe(1);
   expect([otherSides(reused), results(reused)]).toEqual([[], ["seen clean"]]);
 });
 

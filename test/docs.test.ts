@@ -73,9 +73,7 @@ describe("YAML", () => {
 
   /** An example is a configuration, unless its first line says that it is something else. */
   function checkExample(text: string) {
-    if (text.startsWith("# GitHub workflow\n")) expect(parse(text)).toHaveProperty("jobs");
-    else if (text.startsWith("# A profile\n"))
-      loadProfile("a.yaml", writeFiles(scratch(), { "a.yaml": text }));
+    if (text.startsWith("# A profile\n")) loadProfile("a.yaml", writeFiles(scratch(), { "a.yaml": text }));
     else checkConfiguration(text);
   }
 

@@ -7,7 +7,7 @@ import type { Task } from "../../run/executor.js";
 import type { TestCase } from "../../run/harness/types.js";
 import { reproduceScript } from "../findings/reproduce-command.js";
 import type { JobContext } from "../jobs/context.js";
-import { timeToShowHang } from "../verdict/failure-state.js";
+import { timeToShowHang } from "../verdict/hang-time.js";
 import {
   adviceJob,
   type ChangedScript,

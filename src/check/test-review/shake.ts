@@ -10,7 +10,7 @@ import { reproduceScript } from "../findings/reproduce-command.js";
 import type { JobContext } from "../jobs/context.js";
 import { runJob } from "../jobs/run-job.js";
 import { taskAt } from "../testing/observation.js";
-import { timeToShowHang } from "../verdict/failure-state.js";
+import { timeToShowHang } from "../verdict/hang-time.js";
 import {
   type ChangedScript,
   newlyFailing,

@@ -8,7 +8,7 @@ import { digest } from "../../util/digest.js";
 import { matcher } from "../../util/globs.js";
 import type { JobContext } from "../jobs/context.js";
 import type { Variant } from "../variants.js";
-import { timeToShowHang } from "../verdict/failure-state.js";
+import { timeToShowHang } from "../verdict/hang-time.js";
 import { isRed } from "../verdict/symptoms.js";
 import { type Observation, type Position, taskAt } from "./observation.js";
 import { RunProgress } from "./run-progress.js";

@@ -7,17 +7,11 @@ import { matcher } from "../../util/globs.js";
 import type { JobContext } from "../jobs/context.js";
 import type { FirstRuns } from "../testing/first-runs.js";
 import { taskAt } from "../testing/observation.js";
+import { timeToShowHang } from "./hang-time.js";
 import { locateRun, matchTests, type RunAt, scriptAt } from "./match-tests.js";
 import { failedSetUp } from "./set-up-tests.js";
 import { stateIn } from "./symptom-state.js";
 import { type Failure, mayBeChance, recurs } from "./symptoms.js";
-
-/** A hang that was waited out once shows again in this many times what the script takes without it. */
-const HANG = { factor: 10, leastMilliseconds: 30_000 };
-
-export function timeToShowHang(seconds: number): number {
-  return Math.ceil(Math.max(HANG.leastMilliseconds, 1000 * HANG.factor * seconds));
-}
 
 export function isTestFile({ settings }: JobContext, path: string): boolean {
   const { scripts, directory } = settings.profile.suite;

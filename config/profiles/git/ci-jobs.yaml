@@ -263,6 +263,7 @@ ciJobs:
       format: compiler
       watch: &crate ["src/**/*.rs", build.rs, Cargo.toml]
       messages: [{ match: (.+), say: "Clippy says: $1" }]
+      cheap: false
 
     rust-fmt:
       needs: *rust
@@ -277,7 +278,11 @@ ciJobs:
       after: [rust-clippy]
       # The tests are linked with libgit.a.
       built: true
-      command: { program: programs/ci/rust-tests.sh, with: [programs/ci/rust-failures.awk] }
+      command:
+        {
+          program: programs/ci/rust-tests.sh,
+          with: [programs/build-features.sh, programs/ci/rust-failures.awk],
+        }
       typed: make && cargo test
       format: compiler
       watch: ["src/**/*.rs", build.rs, Cargo.toml, "{,lib/}{hash,csum-file}.[ch]"]

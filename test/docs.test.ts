@@ -97,6 +97,7 @@ describe("YAML", () => {
     for (const { content } of embedded) checkConfiguration(content);
     for (const file of filesIn("config", /\.example\.yaml$/))
       if (file !== compose) checkConfiguration(read(file));
+    expect(parse(read("config/github-workflow.yaml"))).toHaveProperty("jobs");
     for (const profile of [...bundledProfiles(), "config/demo/sum.yaml"]) loadProfile(profile, ROOT);
   });
 });

@@ -84,7 +84,7 @@ export class OwnerMemory implements Memory {
     const fields = Object.entries(how).filter(([, value]) => value);
     const key = ["script", inputs, fields.sort(), Object.entries(env).sort(), attempt];
     // What has failed once may have passed by chance, in any variant.
-    const failed = ["failed", inputs, task.script];
+    const failed = ["failed", inputs, task.script, task.setUp];
     const known = (await this.recall(failed)) ? undefined : await this.recall<ScriptRun>(key);
     if (known && (!logFile || (await this.store.copyLog(key, logFile))))
       return this.count("runs", key, { ...known, logFile, isRecalled: true });

@@ -6,8 +6,8 @@ import type { Report } from "../report/types.js";
 import { listIndexes } from "../select/coverage/index/index-store.js";
 import { errorCode, InputError, messageOf, TransientError } from "../util/errors.js";
 import { failuresOf, LastFailures, withFailedChecks } from "./memory/last-failures.js";
+import { recallPlan } from "./memory/recall-plan.js";
 import { pruneResultsIfDue } from "./memory/result-store.js";
-import { planTests } from "./plan-tests.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
 import { excuseEmptySubmodules } from "./project/empty-submodules.js";
 import { withTypedVariables } from "./project/typed-variables.js";
@@ -62,7 +62,7 @@ async function runStages(
   if (options.command !== "lint") given.progress?.({ kind: "step", text: "Choosing the test scripts" });
   const lastFailures = await LastFailures.of(context, timeline, options);
   const failures = onTip ? failuresOf(onTip, "it fails on a newer base") : lastFailures.failures;
-  const plan = options.command === "lint" ? null : await planTests(timeline, context, options, failures);
+  const plan = options.command === "lint" ? null : await recallPlan(timeline, context, options, failures);
   report.add({
     variants: plan?.variants.map(({ name }) => name) ?? [],
     selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],

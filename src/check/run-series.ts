@@ -8,6 +8,7 @@ import { packageVersion } from "../util/package.js";
 import { type Clashes, findClashes } from "./clashes/find-clashes.js";
 import { COMPLETE, QUICK } from "./effort.js";
 import { type JobContext, openTasks } from "./jobs/context.js";
+import { recallTrial } from "./memory/recall-trial.js";
 import type { PlannedSeries } from "./plan.js";
 import type { ReportDraft } from "./report-draft.js";
 import { runChecks } from "./run-checks.js";
@@ -55,7 +56,8 @@ export async function runSeries(
   };
   let trial: Promise<Clashes> | undefined;
   const tryMerges = (): Promise<Clashes> => {
-    trial ??= findClashes(series, { ...outer, effort, budget: ofTrial, after: tasks }, options);
+    const onTrial = { ...outer, effort, budget: ofTrial, after: tasks };
+    trial ??= recallTrial(series, onTrial, options, () => findClashes(series, onTrial, options));
     return trial;
   };
 

@@ -89,9 +89,9 @@ export class Tasks {
     return scheduler.reserve([stage, ...this.terms.priority], (cores * executor.capacity) / executor.jobs);
   }
 
-  /** Returns when a core would stand idle. */
+  /** Returns when a core would stand idle, or go to spare work. */
   async idleCore(): Promise<void> {
-    await this.with({ priority: [Infinity] }).ask("idle", {}, async () => true);
+    await this.with({ priority: [URGENCY.spare, -Infinity] }).ask("idle", {}, async () => true);
   }
 
   /** Null when the commit builds. */

@@ -41,7 +41,7 @@ export async function copyState(bench: Bench, bot: Bot) {
   const [state, copy] = [join(bench.dir, bot.state), join(bench.dir, "copy")];
   await removeTree(copy);
   mkdirSync(copy);
-  for (const name of readdirSync(state)) {
+  for (const name of readdirSync(state).filter((one) => one !== "trash")) {
     // Warm builds are large, and never written to.
     timed(state, ["cp", name === "builds" ? "-al" : "-a", name, copy]);
   }

@@ -14,6 +14,8 @@ import { type BranchTip, integrationTips } from "./integration-tips.js";
 import { BranchTrial, type Extent } from "./try-branch.js";
 import type { ClashContext, PlacedClash } from "./types.js";
 
+export const OUT_OF_TIME = new Unknown("time", "the time ran out");
+
 export interface Clashes {
   findings: Finding[];
   trialMerges: TrialMerge[];
@@ -105,9 +107,7 @@ export async function findClashes(
 ): Promise<Clashes> {
   const tips = integrationTips(context).filter(({ tip }) => tip !== series.applied.base.commit);
   const nothing = { findings: [], trialMerges: [], remarks: [] };
-  const budget = context.budget
-    .child()
-    .cap(context.settings.config.clashes.limit, new Unknown("time", "the time ran out"));
+  const budget = context.budget.child().cap(context.settings.config.clashes.limit, OUT_OF_TIME);
   try {
     return tips.length > 0 ? await tryBranches(series, { ...context, budget }, options) : nothing;
   } catch (error) {

@@ -97,6 +97,30 @@ ciJobs: { jobs: { slow: { files: [sum.c], format: status, cheap: false, command:
   });
 });
 
+test("a trial merge is made again only when the series or the branch has changed", async () => {
+  const profile = `extends: ${DEMO_PROFILE}\nbranches: [master, seen]\nclashes: { branches: [master, seen] }`;
+  const repo = demoRepo();
+  const config = demoConfig(repo, { profile: join(writeFiles(scratch(), { "p.yaml": profile }), "p.yaml") });
+  const trialOn = async (edits: Edits | null) => {
+    if (edits) {
+      repo.git("checkout", "-q", "-B", "seen", "master");
+      repo.commit("another topic", edits);
+    }
+    repo.git("checkout", "-q", "-B", "topic", "master");
+    repo.commit(`t0002: test more\n\n${Math.random()}`, { [OPTIONS]: addTest("more", "sum </dev/null") });
+    const { trialMerges, reused } = await checkJson(config, "master..topic");
+    return { ...trialMerges[0], runs: reused?.runs };
+  };
+  const first = await trialOn(COMMENT);
+  // The merge's own runs are not even asked for.
+  expect(await trialOn(null)).toEqual({ ...first, result: "clean", runs: 2 });
+  const fails = {
+    "sum.c": (old: string) =>
+      old.replace("\tputs(hex);", '\tif (!strcmp(hex, "811c9dc5"))\n\t\treturn 1;\n\tputs(hex);'),
+  };
+  expect(await trialOn(fails)).toMatchObject({ result: "clash" });
+});
+
 test("a series that forges its results changes no other owner's verdict", async () => {
   const repo = demoRepo({ Makefile: (old) => `${old}-include local.mk\n` });
   const settings = loadSettings({ config: demoConfig(repo) });

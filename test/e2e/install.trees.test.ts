@@ -7,7 +7,6 @@ import { expect, it } from "vitest";
 import { scratch } from "../support/scratch.js";
 
 const ROOT = join(import.meta.dirname, "../..");
-const RELEASED = join(ROOT, "test/fixtures/state-81d8f65");
 
 /** zsh completes only on a terminal. Once Tab has done so, the line is turned into an echo. */
 const TAB_IN_ZSH = `zmodload zsh/zpty && zpty shell zsh -f
@@ -63,8 +62,11 @@ it.each([
   );
   expect(await inShell("zsh", TAB_IN_ZSH)).toContain("typed: bot check --dirty");
 
-  cpSync(join(RELEASED, "state"), join(prefix, "state"), { recursive: true });
-  const status = await run("patchtap", "status", "--state", "state", "--format", "json");
-  const { counts } = JSON.parse(readFileSync(join(RELEASED, "status.json"), "utf8"));
-  expect([JSON.parse(status.stdout), status.stderr]).toMatchObject([{ counts }, ""]);
+  for (const name of ["state-81d8f65", "state-a737510"]) {
+    const released = join(ROOT, "test/fixtures", name);
+    cpSync(join(released, "state"), join(prefix, name), { recursive: true });
+    const status = await run("patchtap", "status", "--state", name, "--format", "json");
+    const { counts } = JSON.parse(readFileSync(join(released, "status.json"), "utf8"));
+    expect([JSON.parse(status.stdout), status.stderr]).toMatchObject([{ counts }, ""]);
+  }
 });

@@ -58,6 +58,8 @@ export async function runSeries(
   const tryMerges = (): Promise<Clashes> => {
     const onTrial = { ...outer, effort, budget: ofTrial, after: tasks };
     trial ??= recallTrial(series, onTrial, options, () => findClashes(series, onTrial, options));
+    // It is awaited at the end.
+    trial.catch(() => {});
     return trial;
   };
 
@@ -87,7 +89,10 @@ export async function runSeries(
     if (merges && report.known.verdict === "pass") void tryMerges();
   } finally {
     if (report.known.verdict !== "pass") ofTrial.end();
-    await Promise.all([tasks.close().finally(() => trial), logDir && context.lintLog?.save(logDir)]);
+    await Promise.all([
+      tasks.close().finally(() => trial?.catch(() => {})),
+      logDir && context.lintLog?.save(logDir),
+    ]);
   }
   // Nothing that happens on a trial merge changes the verdict.
   if (trial && report.known.verdict === "pass") report.addClashes(await trial);

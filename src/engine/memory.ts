@@ -36,4 +36,6 @@ export interface Memory {
   ): Promise<Outcome<BuildFailure | null>>;
   command(command: Command, work: Work<CommandResult>): Promise<Outcome<CommandResult>>;
   script(task: Task, attempt: number, look: Look, work: Work<ScriptRun>): Promise<Outcome<ScriptRun>>;
+  /** For a run that was made without it. Gives whether the script failed, and is so not to be recalled. */
+  noteFailure(task: Task, result: ScriptRun): Promise<boolean>;
 }

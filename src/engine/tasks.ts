@@ -102,7 +102,12 @@ export class Tasks {
 
   /** Each `attempt` is a run of its own. */
   script(task: Task, attempt = 0): Promise<Outcome<ScriptRun>> {
-    const work = (): Promise<Outcome<ScriptRun>> => this.scriptNow(task, attempt);
+    const work = async (): Promise<Outcome<ScriptRun>> => {
+      const run = await this.scriptNow(task, attempt);
+      if (this.terms.isFresh && !isUnknown(run))
+        await this.shared.memory?.noteFailure(task, run).catch(() => {});
+      return run;
+    };
     const look: Look = (script, args) =>
       this.with({ onStart: undefined, isFresh: true }).command(task.commit, script, {
         args,

@@ -54,7 +54,7 @@ export class OwnerMemory implements Memory {
     const key = ["build", await this.digestOf(commit), recipe];
     if (await this.recall(key)) return this.count("builds", key, null);
     const failure = await work();
-    if (failure === null) await this.store.set(key, true);
+    if (!isUnknown(failure)) await this.store.set(key, failure === null);
     return failure;
   }
 
@@ -68,7 +68,8 @@ export class OwnerMemory implements Memory {
     const known = await this.recall<CommandResult>(key);
     if (known) return this.count("checks", key, known);
     const result = await work();
-    if (!isUnknown(result) && result.status === 0 && !result.stopped) await this.store.set(key, result);
+    if (!isUnknown(result))
+      await this.store.set(key, result.status === 0 && !result.stopped ? result : undefined);
     return result;
   }
 
@@ -85,14 +86,26 @@ export class OwnerMemory implements Memory {
     const key = ["script", inputs, fields.sort(), Object.entries(env).sort(), attempt];
     // What has failed once may have passed by chance, in any variant.
     const failed = ["failed", inputs, task.script, task.setUp];
-    const known = (await this.recall(failed)) ? undefined : await this.recall<ScriptRun>(key);
+    const hasFailed = (await this.recall(failed)) || (await this.recall(await this.failureKey(task)));
+    const known = hasFailed ? undefined : await this.recall<ScriptRun>(key);
     if (known && (!logFile || (await this.store.copyLog(key, logFile))))
       return this.count("runs", key, { ...known, logFile, isRecalled: true });
     const result = await work();
     if (isUnknown(result)) return result;
-    if (isRed(result) || result.leaks) await this.store.set(failed, true);
+    if (await this.noteFailure(task, result)) await this.store.set(failed, true);
     else await this.store.set(key, { ...result, logFile: undefined }, result.logFile);
     return result;
+  }
+
+  async noteFailure(task: Task, result: ScriptRun): Promise<boolean> {
+    const hasFailed = isRed(result) || result.leaks !== undefined;
+    if (hasFailed) await this.store.set(await this.failureKey(task), true);
+    return hasFailed;
+  }
+
+  /** For all builds of the tree. */
+  private async failureKey({ commit, script, setUp }: Task): Promise<unknown> {
+    return ["failed", await this.digestOf(commit), script, setUp];
   }
 
   private async recall<Value>(key: unknown): Promise<Value | undefined> {
@@ -143,7 +156,10 @@ export class OwnerMemory implements Memory {
     // Null stands for the commit itself.
     let inputs: string | null = null;
     if (tree && reads && !reads.hasHistory) {
-      const isRead = reads.isAnything ? undefined : (path: string): boolean => reads.paths.includes(path);
+      // An object or a generated header is known only by all that it may be made from.
+      const files = new Set(await mirror.listFiles(commit));
+      const isAnything = reads.isAnything || reads.paths.some((path) => !files.has(path));
+      const isRead = isAnything ? undefined : (path: string): boolean => reads.paths.includes(path);
       inputs = digest([tree.files.digest, await this.digestOf(commit, isRead)]);
     }
     await this.store.set(key, inputs);

@@ -10,6 +10,9 @@ export interface PathWord {
   isBareGlob: boolean;
 }
 
+const MAX_PATH = 4096;
+/** A bare word such as "run" is seldom the file of that name. */
+const LIKE_A_PATH = /[./*$]/;
 const COMMENT_LINE = /^[ \t]*#(?![ \t]*include).*/gm;
 const SEPARATORS = /[^\w$.{}*?[\]/@+-]+/;
 const WILDCARDS = /\$\{?\w*\}?|\[[^[\]]*\]|[*?]/;
@@ -17,11 +20,11 @@ const ROOT = /^(?:\$\{?\w{0,40}(?:TEST_?DIR|BUILD_?DIR|SOURCE_?DIR|SRC_?DIR|TOP_
 /** Commands that read a whole directory. Most other uses of a bare `..` stay within a test's own files. */
 const WALKS = /\b(?:find|ls|tar|make|(?:grep|cp|diff) -\w{0,9}[rRa])/;
 
-function withinTree(word: string, line: string): string | null {
+function withinTree(word: string, walks: boolean): string | null {
   const rest = word.replace(ROOT, "");
   if (rest === word) return null;
   const [way = ""] = rest.replace(/^(?:\/\.{0,2}(?=\/|$))*\/?/, "").split(WILDCARDS);
-  return way || word.startsWith("$") || rest.includes("*") || WALKS.test(line) ? way : null;
+  return way || word.startsWith("$") || rest.includes("*") || walks ? way : null;
 }
 
 export function pathWordsIn(text: string): PathWord[] {
@@ -30,10 +33,12 @@ export function pathWordsIn(text: string): PathWord[] {
     .replace(COMMENT_LINE, "")
     .replace(/["'\\]/g, "")
     .split("\n")) {
+    const walks = WALKS.test(line);
     for (const word of line.split(SEPARATORS)) {
-      if (word === "" || (words.has(word) && !word.startsWith(".."))) continue;
+      if (!LIKE_A_PATH.test(word) || word.length > MAX_PATH || (words.has(word) && !word.startsWith("..")))
+        continue;
       const [start = "", ...rest] = word.slice(word.lastIndexOf("/") + 1).split(WILDCARDS);
-      const within = words.get(word)?.within ?? withinTree(word, line);
+      const within = words.get(word)?.within ?? withinTree(word, walks);
       words.set(word, { start, end: rest.at(-1) ?? null, within, isBareGlob: /^\w[^/$]*\*$/.test(word) });
     }
   }

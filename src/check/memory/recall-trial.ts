@@ -44,8 +44,8 @@ export async function recallTrial(
     if (known) return known;
   }
   const clashes = await work();
-  // What the last trial found must not be answered by an older one.
-  const kept = holdsAgain(clashes) && !budget.over ? clashes : undefined;
-  if (!budget.over) await store.set(["trial", effort.costlyWork], kept);
+  if (budget.over) return clashes;
+  if (holdsAgain(clashes)) await store.set(["trial", effort.costlyWork], clashes);
+  else for (const isComplete of [true, false]) await store.set(["trial", isComplete], undefined);
   return clashes;
 }

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import type { Profile } from "../../config/profile-schema.js";
 import { C_FILE } from "../../select/c/sources.js";
 import { isInside } from "../../select/rules/suite.js";
-import { groupBy } from "../../util/collections.js";
+import { distinct, groupBy } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
 import { remember } from "../../util/promises.js";
 import type { BuiltFiles } from "./built-files.js";
@@ -10,6 +10,8 @@ import { type PathWord, pathWordsIn } from "./path-words.js";
 
 /** Files that can lead a script to others. */
 const CODE = /\.(?:sh|bash|pl|perl|py|t|c|h)$/;
+/** Each goes through all of a tree's files. Git's whole suite takes a seventh as many. */
+const MAX_SEARCHES = 20_000;
 const INCLUDES = /^[ \t]*#[ \t]*include.*/gm;
 /** Text that may ask for the commits, and not only for the files. */
 export const READS_HISTORY = /\bgit\b.{0,80}\b(?:log|show|describe|rev-list|rev-parse|cat-file|shortlog)\b/;
@@ -32,6 +34,7 @@ export class ScriptReads {
   private readonly byName: Map<string, string[]>;
   private readonly unread: Set<string>;
   private readonly named = new Map<string, Promise<Reads>>();
+  private searchesLeft = MAX_SEARCHES;
   private readonly isScript: (path: string) => boolean;
   private readonly isHarness: (path: string) => boolean;
 
@@ -76,20 +79,36 @@ export class ScriptReads {
         hasHistory: false,
       };
     }
-    const text = CODE.test(path) || this.isScript(path) ? await this.textOf(path) : "";
+    const text = await this.codeIn(path);
     const words = pathWordsIn(C_FILE.test(path) ? (text.match(INCLUDES) ?? []).join("\n") : text);
+    const hasHistory = !this.profile.memory.ownRepositories && READS_HISTORY.test(text);
+    const searches = words.filter(
+      ({ end, within, isBareGlob }) => end?.includes(".") || within !== null || isBareGlob,
+    );
+    this.searchesLeft -= searches.length;
     // The harness knows all the tree's places, and reads none for a test's sake.
     const isSure = this.isHarness(path);
-    return {
-      paths: words.flatMap((word) => this.filesOf(word, isSure)),
-      isAnything: !isSure && words.some((word) => this.isOpenEnded(word)),
-      hasHistory: !this.profile.memory.ownRepositories && READS_HISTORY.test(text),
-    };
+    if (!isSure && (this.searchesLeft < 0 || searches.some((word) => this.isOpenEnded(word))))
+      return { paths: [], isAnything: true, hasHistory };
+    const names = distinct(words.flatMap((word) => (word.end === null ? word.start : [])));
+    const paths = new Set(names.flatMap((name) => this.byName.get(name) ?? []));
+    for (const word of isSure ? [] : searches) for (const other of this.filesLike(word)) paths.add(other);
+    return { paths: [...paths], isAnything: false, hasHistory };
   }
 
-  private filesOf({ start, end }: PathWord, isSure: boolean): string[] {
-    if (end === null) return this.byName.get(start) ?? [];
-    if (isSure || !end.includes(".")) return [];
+  /** Empty for a file that is only data. */
+  private async codeIn(path: string): Promise<string> {
+    if (CODE.test(path) || this.isScript(path)) return this.textOf(path);
+    const { directory } = this.profile.suite;
+    if (!isInside(directory, path) || posix.extname(path) !== "") return "";
+    const text = await this.textOf(path);
+    const isFixturesMakefile =
+      path.endsWith("/Makefile") && posix.dirname(path) !== posix.normalize(directory);
+    return text.startsWith("#!") || isFixturesMakefile ? text : "";
+  }
+
+  private filesLike({ start, end }: PathWord): string[] {
+    if (!end?.includes(".")) return [];
     return [...this.byName].flatMap(([name, paths]) =>
       name.startsWith(start) && name.endsWith(end) ? paths : [],
     );
@@ -99,7 +118,7 @@ export class ScriptReads {
     const { within, end, isBareGlob } = word;
     const inSuite = posix.join("/", this.profile.suite.directory, "/").slice(1);
     if (isBareGlob && this.hasUnreadBelow(inSuite + word.start)) return true;
-    if (end !== null && this.filesOf(word, false).some((path) => this.unread.has(path))) return true;
+    if (this.filesLike(word).some((path) => this.unread.has(path))) return true;
     if (within === null) return false;
     const start = end === null ? within.replace(/(?<=[^/])$/, "/") : within;
     return this.hasUnreadBelow(start) || this.hasUnreadBelow(inSuite + start);

@@ -24,12 +24,9 @@ export function reportUrl({ config }: Settings, jobId: number): string | null {
   return publicUrl === undefined ? null : `${publicUrl.replace(/\/+$/, "")}/reports/${jobId}`;
 }
 
-/** One proven sender's versions of one series, or one pull request and the mail that GitGitGadget makes of it. */
-export function ownerOf({ proven, origin, topic }: Job): string | undefined {
-  if (!proven) return undefined;
-  const [, owner = "gitgitgadget", pull] =
-    (origin === "mail" && /\/(?:([\w-]+)\.)?([\w.-]+#\d+)$/.exec(topic)) || [];
-  return `topic ${pull === undefined ? topic : `${owner}/${pull}`}`;
+/** A topic is one sender's versions of one series, or one pull request. Anybody can write an unproven sender's. */
+export function ownerOf({ proven, topic }: Job): string | undefined {
+  return proven ? `topic ${topic}` : undefined;
 }
 
 /** An archive in trouble also answers with a 502, or with a page that is no mbox. */

@@ -20,10 +20,11 @@ export async function runBatch(
   run: RunCommand,
   commit: string,
   invocations: readonly Invocation[],
+  attempt = 0,
 ): Promise<Outcome<CommandResult>[]> {
   if (invocations.length === 0) return [];
-  // The same each time, so that the memory knows the command. A tool that forges it could as well exit with 0.
-  const marker = digest(invocations);
+  // The same for each attempt, so that the memory knows the command. A tool that forges it could as well exit with 0.
+  const marker = digest([invocations, attempt]);
   // File names go as arguments, once each: the script has to fit in one argument itself.
   const args = [...new Set(invocations.flatMap((invocation) => invocation.args))];
   const position = new Map(args.map((arg, index) => [arg, `"\${${index + 1}}"`]));
@@ -45,6 +46,6 @@ export async function runBatch(
   if (invocations.length === 1) return [{ ...whole, status: whole.status || 1 }];
   // The limits were shared and output may be lost, so none is judged until it has had a run to itself.
   const alone: Outcome<CommandResult>[] = [];
-  for (const invocation of invocations) alone.push(...(await runBatch(run, commit, [invocation])));
+  for (const invocation of invocations) alone.push(...(await runBatch(run, commit, [invocation], attempt)));
   return alone;
 }

@@ -43,7 +43,7 @@ export async function execute(
 ): Promise<Outcome<LinterResult>[]> {
   const commands = jobs.filter(({ linter }) => linter.command !== undefined);
   const invocations = commands.map((job) => invocationOf(target, job));
-  const outputs = await runBatch(target.run, target.commit, invocations);
+  const outputs = await runBatch(target.run, target.commit, invocations, target.triesAgain ? 0 : 1);
   const results: Outcome<LinterResult>[] = jobs.filter((job) => !commands.includes(job)).map(checkNames);
   for (const [index, job] of commands.entries()) {
     const ran = outputs[index] as Outcome<CommandResult>;

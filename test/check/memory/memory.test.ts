@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { stringify } from "yaml";
 import { check } from "../../../src/check/check.js";
 import { pruneResults, ResultStore, resultsDirectory } from "../../../src/check/memory/result-store.js";
 import { loadSettings } from "../../../src/config/settings.js";
@@ -8,6 +9,7 @@ import { openMirror } from "../../../src/repo/mirror/open-mirror.js";
 import { openExecutor } from "../../../src/workers/open-executor.js";
 import { bot } from "../../support/bot.js";
 import { addTest, checkJson, DEMO_PROFILE, demoConfig, demoRepo } from "../../support/demo.js";
+import { dealFates } from "../../support/fates.js";
 import type { Edits } from "../../support/repo.js";
 import { scratch, writeFiles } from "../../support/scratch.js";
 
@@ -63,6 +65,14 @@ describe("a second round", () => {
       verdict: "fail",
       ran: ["t0001 default", "t0001 wide"],
     });
+  });
+
+  test("runs a script that names an object again, though no program has changed", async () => {
+    const Makefile = (old: string) => `all: sum part.o\n${old}`;
+    const reads = addTest("reads", 'test -f "$OLDPWD/../part.o"');
+    const round = author({ Makefile, "part.c": "int part;\n", [OPTIONS]: reads });
+    await round([{ "part.c": "int part = 1;\n" }]);
+    expect((await round([{ "part.c": "int part = 2;\n" }])).ran).toEqual(["t0002 default", "t0002 wide"]);
   });
 
   test("runs a script that reads the commit's message again", async () => {
@@ -186,4 +196,18 @@ test("the store keeps the newest entries that fit, and none for more than a week
   expect(await kept()).toEqual([false, true, true]);
   await pruneResults(state, 150_000);
   expect(await kept()).toEqual([false, false, true]);
+});
+
+test("a linter's second try is a run of its own", async () => {
+  const { draw, config } = dealFates("k", "p");
+  const linter = { files: ["t/t[0-9]*.sh"], command: `test "$(${draw})" = p || kill -9 $$` };
+  const profile = stringify({ extends: DEMO_PROFILE, linters: { executable: linter } });
+  const round = author(
+    {},
+    { ...config, profile: join(writeFiles(scratch(), { "p.yaml": profile }), "p.yaml") },
+  );
+  expect(await round([{ [OPTIONS]: addTest("more", "true") }])).toMatchObject({
+    verdict: "pass",
+    findings: [],
+  });
 });

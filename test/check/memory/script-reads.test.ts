@@ -10,6 +10,8 @@ const FILES = {
   "t/lib-reads.sh": "grep x ../main.c",
   "t/test-lib.sh": 'cd "$TEST_DIRECTORY" && ls t*.sh',
   "main.c": '#include "main.h"\n/* See util.c. */',
+  "t/helper": "#!/bin/sh\ncc ../util.c",
+  "t/data/notes": "See util.c.",
   "main.h": "",
   "util.c": "",
   "lib/deep.c": "",
@@ -37,6 +39,8 @@ test.each([
   ['cat "$TEST_DIRECTORY"/../lib/deep.c', ["lib/deep.c"]],
   [". ./lib-reads.sh", ["main.c", "main.h"]],
   ["sh ./t0002-other.sh", ["t/t0002-other.sh", "util.c"]],
+  ["./helper", ["util.c"]],
+  ["cat data/notes", []],
   ["for f in t[0-9]*.sh; do :; done", "anything"],
   ["ls t0*", "anything"],
   ['cat "$dir/$name.c"', "anything"],
@@ -47,6 +51,11 @@ test.each([
   ["git describe", "history"],
 ])("a script that says %s reads %j", async (text, reads) => {
   expect(await readsOf(text)).toEqual(reads);
+});
+
+test("a script with more patterns than can be looked up is taken to read anything", async () => {
+  const words = Array.from({ length: 100_000 }, (_, at) => `.. ${at}/*.x`);
+  expect(await readsOf(words.join(" "))).toBe("anything");
 });
 
 test("a link in the test directory is followed, named or not", async () => {

@@ -190,10 +190,8 @@ describe("who is answered", () => {
     expect(rig.jobs()[0].state).toBe("cancelled");
     expect(new Set(recipients(rig))).toEqual(new Set(["alice@alice.test"]));
     await rig.feed(await byList(patch("unsigned")));
-    const [one, two] = [1, 2].map((number) =>
-      ownerOf({ proven: true, origin: "github", topic: `gitgitgadget/git#${number}` }),
-    );
-    expect(rig.jobs().map(ownerOf)).toEqual([one, two, one, undefined]);
+    const owners = rig.jobs().map(ownerOf);
+    expect(owners.map((owner) => owner && owners.indexOf(owner))).toEqual([0, 1, 0, undefined]);
   });
 
   test("nobody, for an address that would route the mail on", async () => {

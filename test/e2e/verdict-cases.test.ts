@@ -5,12 +5,12 @@ import { describe, expect, it } from "vitest";
 import { isFault } from "../../src/report/finding.js";
 import { render } from "../../src/report/render.js";
 
-const folder = process.env.PATCHTAP_SHARED && join(process.env.PATCHTAP_SHARED, "cases");
+const folder = process.env.PATCHTAP_CASES;
 const casesIn = (kind: string) =>
   Object.entries(JSON.parse(readFileSync(join(folder, kind, "expected.json"), "utf8"))).map(
     ([name, expected]) => [`${kind}/${name}`, expected],
   );
-const cases = Object.fromEntries(folder ? ["verdict", "judging"].flatMap(casesIn) : []);
+const cases = Object.fromEntries(folder ? ["verdict", "judging", "checkout"].flatMap(casesIn) : []);
 
 function runCase(name: string) {
   const env = { ...process.env, BOT: `${process.execPath} ${process.env.PATCHTAP_TEST_MAIN}` };
@@ -22,7 +22,7 @@ function runCase(name: string) {
 
 describe("the shared cases", () => {
   it("are there", (context) => {
-    context.skip(!folder, "PATCHTAP_SHARED is not set");
+    context.skip(!folder, "PATCHTAP_CASES is not set");
     expect(Object.keys(cases)).not.toEqual([]);
   });
 

@@ -30,6 +30,7 @@ export class OwnerMemory implements Memory {
   private readonly store: ResultStore;
   /** A check's own results are never among those that it finds, however its work happens to be ordered. */
   private readonly known = new Map<string, Promise<unknown>>();
+  private readonly lookUps = new Map<string, Set<Promise<unknown>>>();
   private readonly counted = new Set<string>();
   private readonly checkouts = new Map<string, Promise<{ tree: string; filled: boolean[] }>>();
   private readonly entries = new Map<string, Promise<Map<string, TreeEntry>>>();
@@ -79,8 +80,28 @@ export class OwnerMemory implements Memory {
     look: Look,
     work: () => Promise<Outcome<ScriptRun>>,
   ): Promise<Outcome<ScriptRun>> {
+    const lookUps = remember(this.lookUps, digest([task.commit, task.recipe]), () => new Set());
+    const lookUp = this.lookUp(task, attempt, look);
+    lookUps.add(lookUp);
+    const entry = await lookUp.finally(() => lookUps.delete(lookUp));
+    if (entry?.known) return entry.known;
+    // Runs that were asked for together must reach the scheduler together, or the quickest look-up would go first.
+    await Promise.allSettled(lookUps);
+    const result = await work();
+    if (!entry || isUnknown(result)) return result;
+    if (await this.noteFailure(task, result)) await this.store.set(entry.failed, true);
+    else await this.store.set(entry.key, { ...result, logFile: undefined }, result.logFile);
+    return result;
+  }
+
+  /** The keys for a run's result and for its failure, and what is known. Null when its tree cannot be had. */
+  private async lookUp(
+    task: Task,
+    attempt: number,
+    look: Look,
+  ): Promise<{ key: unknown; failed: unknown; known?: ScriptRun } | null> {
     const inputs = await this.inputsOf(task, look);
-    if (isUnknown(inputs)) return work();
+    if (isUnknown(inputs)) return null;
     const { commit: _, affinity: __, logFile, env, ...how } = task;
     const fields = Object.entries(how).filter(([, value]) => value);
     const key = ["script", inputs, fields.sort(), Object.entries(env).sort(), attempt];
@@ -88,13 +109,8 @@ export class OwnerMemory implements Memory {
     const failed = ["failed", inputs, task.script, task.setUp];
     const hasFailed = (await this.recall(failed)) || (await this.recall(await this.failureKey(task)));
     const known = hasFailed ? undefined : await this.recall<ScriptRun>(key);
-    if (known && (!logFile || (await this.store.copyLog(key, logFile))))
-      return this.count("runs", key, { ...known, logFile, isRecalled: true });
-    const result = await work();
-    if (isUnknown(result)) return result;
-    if (await this.noteFailure(task, result)) await this.store.set(failed, true);
-    else await this.store.set(key, { ...result, logFile: undefined }, result.logFile);
-    return result;
+    if (!known || (logFile && !(await this.store.copyLog(key, logFile)))) return { key, failed };
+    return { key, failed, known: this.count("runs", key, { ...known, logFile, isRecalled: true }) };
   }
 
   async noteFailure(task: Task, result: ScriptRun): Promise<boolean> {

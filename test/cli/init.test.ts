@@ -59,6 +59,11 @@ describe("with no profile, a plain copy of Git's harness", () => {
 });
 
 describe("bot init", () => {
+  it("takes no tool that borrows the harness for a test, where tests are numbered", async () => {
+    const { run } = project({ "t/t0002-more.sh": script("true"), "t/interactive.sh": script("false") });
+    expect((await run("init")).stdout).toContain("Ran 2 tests in 2 scripts: 2 passed.");
+  });
+
   it("runs each script in the shell of its first line, counts, and leaves the work tree alone", async () => {
     const isBash = "[[ -n $BASH ]]";
     const { repo, run } = project({

@@ -16,7 +16,8 @@ function globsFor(directory: string, scripts: string[], files: string[]): string
   const inDirectory = (glob: string): string => posix.join(escaped(directory), glob);
   return [...groupBy(scripts, (path) => posix.extname(path))].map(([extension, group]) => {
     const numbered = inDirectory(`t[0-9]*${extension}`);
-    if (group.every(matcher([numbered]))) return numbered;
+    // Where tests are numbered, the rest are tools that borrow the harness.
+    if (2 * group.filter(matcher([numbered])).length > group.length) return numbered;
     const others = files
       .filter(matcher([inDirectory(`*${extension}`)]))
       .filter((path) => !group.includes(path))

@@ -99,6 +99,8 @@ function readDraft(file: string, askedBy: readonly string[] = []): Draft {
 export function loadProfile(nameOrPath: string, directory = "."): Profile {
   const file = fileOf(nameOrPath, directory);
   const { keys, editions } = readDraft(file);
+  if (Object.values(keys).every((value) => isMapping(value) && Object.keys(value).length === 0))
+    throw new InputError(`${file} is empty; "bot init --force" writes a profile`);
   const whole = (data: Layer, where: string): Profile => ({
     ...validate(profileSchema, data, where),
     name: basename(file, extname(file)),

@@ -51,6 +51,7 @@ it("borrows linters beside its own", () => {
 
 it.each([
   ["extends: other.yaml", /own\.yaml builds on itself/],
+  ["# only a comment", /own\.yaml is empty/],
   ["extends: nothing", /no profile "nothing"/],
   [`${SUITE}lintersFrom: { git: [spelling] }`, /lintersFrom\.git names "spelling"/],
   [`${SUITE}editions: [{ suite: {} }]`, /editions\.0\.marks is missing/],

@@ -59,8 +59,12 @@ describe("with no profile, a plain copy of Git's harness", () => {
 });
 
 describe("bot init", () => {
-  it("takes no tool that borrows the harness for a test, where tests are numbered", async () => {
-    const { run } = project({ "t/t0002-more.sh": script("true"), "t/interactive.sh": script("false") });
+  it("takes no tool or library for a test, where tests are numbered", async () => {
+    const { run } = project({
+      "t/t0002-more.sh": script("true"),
+      "t/interactive.sh": script("false"),
+      "t/t0002lib.sh": "",
+    });
     expect((await run("init")).stdout).toContain("Ran 2 tests in 2 scripts: 2 passed.");
   });
 

@@ -17,7 +17,9 @@ function globsFor(directory: string, scripts: string[], files: string[]): string
   return [...groupBy(scripts, (path) => posix.extname(path))].map(([extension, group]) => {
     const numbered = inDirectory(`t[0-9]*${extension}`);
     // Where tests are numbered, the rest are tools that borrow the harness.
-    if (2 * group.filter(matcher([numbered])).length > group.length) return numbered;
+    const tests = group.filter(matcher([numbered]));
+    const named = inDirectory(`t[0-9]*-*${extension}`);
+    if (2 * tests.length > group.length) return tests.every(matcher([named])) ? named : numbered;
     const others = files
       .filter(matcher([inDirectory(`*${extension}`)]))
       .filter((path) => !group.includes(path))

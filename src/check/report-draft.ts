@@ -72,8 +72,12 @@ export class ReportDraft {
   }
 
   finish(): Report {
+    const { variants, findings } = this.known;
+    // Not in the order in which their runs happened to end.
+    const asPlanned = (a: string, b: string): number => variants.indexOf(a) - variants.indexOf(b);
     return {
       ...this.known,
+      findings: findings.map((one) => ({ ...one, variants: one.variants.toSorted(asPlanned) })),
       remarks: [...this.remarks.keys()],
       remarkKinds: [...this.remarks.values()],
       seconds: Math.round((performance.now() - this.began) / 100) / 10,

@@ -81,6 +81,15 @@ it("reports a leak once, at the patch and the function that bring it", async () 
   expect(stdout.match(/\.sh +\d+\/\d+ +\d+\/\d+ +FAILED$/gm)).toHaveLength(2);
 });
 
+it("names a leak's variants in the plan's order, and reproduces it in the first, though another is quicker", async () => {
+  const matrix = { leaks: LEAKS, "quick-leaks": { ...LEAKS, env: { QUICK: "1" } } };
+  const base = { "t/test-lib.sh": replace("PATH=", 'test -n "$QUICK" || sleep 1\nPATH=') };
+  const { report } = await check([DROPS_FREE], { base, config: { matrix } });
+  expect(faults(report)).toMatchObject([
+    { variants: ["leaks", "quick-leaks"], reproduce: expect.not.stringContaining("QUICK") },
+  ]);
+});
+
 it("does not blame the base's leak, though its line moves and its function is renamed", async () => {
   const moves = { "sum.c": (old: string) => `\n\n${old.replaceAll("old(", "ancient(")}` };
   const { report } = await check([moves], { base: { [FIRST]: REACHES_OLD } });

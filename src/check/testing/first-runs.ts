@@ -55,7 +55,7 @@ export class FirstRuns {
   /** When each script first failed. */
   readonly redSince = new Map<string, number>();
   private readonly byPosition = new Map<string, Observation[]>();
-  /** Waiting out a hang each time would take hours: a step's other variants are left out, and other steps wait less. */
+  /** Waiting out a hang each time would take hours: later runs wait less, and an earlier patch gets only one. */
   private readonly hangs = new Map<string, { steps: Set<number>; test?: string }>();
   private readonly progress: RunProgress;
 
@@ -127,15 +127,18 @@ export class FirstRuns {
   private async observe(run: WantedRun, given: Tasks): Promise<Outcome<Observation[]>> {
     const { step, script, variant } = run;
     const { whyNot, onStart } = given.terms;
+    const hang = this.hangs.get(script);
+    // A run that was queued with the full wait is asked for again. The base may share the hang, so the tip gets them all.
+    const isHeldBack = (): boolean =>
+      hang ? step < this.context.timeline.tip && hang.steps.has(step) : this.hangs.has(script);
     const tasks = given.with({
-      whyNot: () => (this.hangs.get(script)?.steps.has(step) ? HUNG : whyNot?.()),
+      whyNot: () => (isHeldBack() ? HUNG : whyNot?.()),
       onStart: () => {
         onStart?.();
         this.progress.started(run, this.labelOf(run));
       },
     });
     const [task, untraced] = [taskAt(this.context, run), this.mayRunUntraced(script)];
-    const hang = this.hangs.get(script);
     const timeout = hang && timeToShowHang(run.seconds ?? 0);
     const result = await tasks.script({ ...task, untraced, timeout, logFile: this.logFileOf(run, "") });
     if (isUnknown(result)) return result;

@@ -49,7 +49,7 @@ export function scriptJob(runs: WantedRun[], firstRuns: FirstRuns): Job<Failure,
         let red: Observation[] = [];
         for (const run of group) {
           await queued[runs.indexOf(run)];
-          // Once more, in case it was held back by a hang that proved to be chance.
+          // Once more, in case it was held back by a hang.
           red = await asPlanned(run);
           if (red.some(({ result }) => isRed(result))) break;
         }

@@ -15,6 +15,7 @@ const [BOTH_PASS, OLD_FAILS, ADDED_FAILS] = [
   ran({ [OLD]: "pass", added: "fail" }),
 ];
 const [TIMED_OUT, DIES] = [stopped("timeout", {}, 300), stopped("incomplete")];
+const HANGS = { ...TIMED_OUT, problem: { ...TIMED_OUT.problem, test: { number: 1, title: OLD } } };
 
 /** A real series whose runs are scripted, since a sandbox lets no run differ from the last on cue. The last repeats. */
 async function scripted(config = {}) {
@@ -30,7 +31,8 @@ async function scripted(config = {}) {
         const onBase = task.commit === start;
         tasks.push({ ...task, onBase });
         const results = onBase ? base : tip;
-        return results.length > 1 ? results.shift() : results[0];
+        const result = results.length > 1 ? results.shift() : results[0];
+        return typeof result === "function" ? result(task) : result;
       },
       runInTree: async (_commit, script) => ({
         status: 0,
@@ -106,16 +108,17 @@ describe("a run that ends badly", () => {
   });
 
   it("is not waited out in full again and again", async () => {
-    const hangs = { ...TIMED_OUT, problem: { ...TIMED_OUT.problem, test: { number: 1, title: OLD } } };
-    const { findings, tasks, unrun } = await (await scripted()).check([hangs]);
-    expect([findings, unrun]).toMatchObject([[{ status: "new" }], [{ variants: ["wide"] }]]);
-    expect(tasks.filter(({ onBase }) => !onBase).map(({ timeout }) => timeout)).toEqual([
-      undefined,
-      undefined,
-      30_000,
-      30_000,
-      30_000,
-    ]);
+    const { findings, tasks, unrun } = await (await scripted()).check([HANGS]);
+    expect([findings, unrun]).toMatchObject([[{ status: "new", variants: ["default", "wide"] }], []]);
+    const timeouts = tasks.filter(({ onBase }) => !onBase).map(({ timeout }) => timeout);
+    expect(timeouts.slice(0, 2)).toEqual([undefined, undefined]);
+    expect(new Set(timeouts.slice(2))).toEqual(new Set([30_000]));
+  });
+
+  it("in one variant, as on the base, hides no break in another", async () => {
+    const inWide = (result) => [({ env }) => (env.SUM_TEST_WIDTH ? result : HANGS)];
+    const { verdict, findings } = await (await scripted()).check(inWide(OLD_FAILS), inWide(GREEN));
+    expect([verdict, findings[0]]).toMatchObject(["fail", { status: "new", title: OLD, variants: ["wide"] }]);
   });
 
   const vanished = (second) => stopped("vanished", { [OLD]: "fixed", b: second });

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { stringify } from "yaml";
+import { parse, stringify } from "yaml";
 import { check } from "../../../src/check/check.js";
 import { pruneResults, ResultStore, resultsDirectory } from "../../../src/check/memory/result-store.js";
 import { loadSettings } from "../../../src/config/settings.js";
@@ -73,6 +73,14 @@ describe("a second round", () => {
     const round = author({ Makefile, "part.c": "int part;\n", [OPTIONS]: reads });
     await round([{ "part.c": "int part = 1;\n" }]);
     expect((await round([{ "part.c": "int part = 2;\n" }])).ran).toEqual(["t0002 default", "t0002 wide"]);
+  });
+
+  test("takes the program to read its sources, unless the profile says otherwise", async () => {
+    const { memory, ...rest } = parse(readFileSync(DEMO_PROFILE, "utf8"));
+    const profile = join(writeFiles(scratch(), { "p.yaml": stringify(rest) }), "p.yaml");
+    const round = author({}, { profile });
+    await round([REWORDS]);
+    expect((await round([REWORDS, COMMENT], "--quick")).ran).toEqual(ALL);
   });
 
   test("runs a script that reads the commit's message again", async () => {

@@ -87,6 +87,7 @@ export function profileOf(setup: Setup, hasTopics: boolean) {
     },
     suite: { directory: "t", scripts: SCRIPTS },
     matrix: Object.fromEntries(matrix),
+    memory: { unread: ["**/*.{c,h,o,d}"] },
     select: {
       harness: ["t/test-lib.sh"],
       everything: ["*.{c,h}", "Makefile", "config.mak.*", "list.txt", "doc/*", "t/data/*"],

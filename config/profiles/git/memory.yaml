@@ -1,3 +1,3 @@
 memory:
-  unread: ["**/*.{c,h,o,d,a,rs}", "target/**"]
+  unread: ["**/*.{c,h,o,d,a,rs}"]
   ownRepositories: true

@@ -58,6 +58,13 @@ test("a script with more patterns than can be looked up is taken to read anythin
   expect(await readsOf(words.join(" "))).toBe("anything");
 });
 
+test("in Git, a test's own file is not taken for one that cargo leaves", async () => {
+  const paths = [SCRIPT, "target/release/build/core/output"];
+  const textOf = async () => 'git log >"$trash/output"';
+  const reads = new ScriptReads(loadProfile("git"), { paths, links: new Map() }, textOf);
+  expect(await reads.of(SCRIPT)).toMatchObject({ paths: [SCRIPT], isAnything: false });
+});
+
 test("a link in the test directory is followed, named or not", async () => {
   expect(await readsOf("", new Map([["t/data/in", "../../util.c"]]))).toEqual(["util.c"]);
   expect(await readsOf("", new Map([["t/sources", "../lib"]]))).toBe("anything");

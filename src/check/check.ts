@@ -8,6 +8,7 @@ import { errorCode, InputError, messageOf, TransientError } from "../util/errors
 import { failuresOf, LastFailures, withFailedChecks } from "./memory/last-failures.js";
 import { recallPlan } from "./memory/recall-plan.js";
 import { pruneResultsIfDue } from "./memory/result-store.js";
+import type { Plan } from "./plan.js";
 import { needsBaseForProfile, settingsFor } from "./project/choose-profile.js";
 import { excuseEmptySubmodules } from "./project/empty-submodules.js";
 import { withTypedVariables } from "./project/typed-variables.js";
@@ -58,24 +59,20 @@ async function runStages(
   for (const { commit } of applied.patches) patchTrees.push(await mirror.treeId(commit));
   report.add({ tree: patchTrees.at(-1) ?? "", patchTrees });
 
-  // Select the scripts and their variants.
-  if (options.command !== "lint") given.progress?.({ kind: "step", text: "Choosing the test scripts" });
   const lastFailures = await LastFailures.of(context, timeline, options);
   const failures = onTip ? failuresOf(onTip, "it fails on a newer base") : lastFailures.failures;
-  const plan = options.command === "lint" ? null : await recallPlan(timeline, context, options, failures);
-  report.add({
-    variants: plan?.variants.map(({ name }) => name) ?? [],
-    selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
-  });
-  if (options.quick) report.add({ quick: true });
-  report.remarkOn("plan", plan?.remarks ?? []);
-  report.remarkOn("detail", plan?.details ?? []);
-  if (options.command === "plan") return report.add({ verdict: "pass", unrun: plan?.unrun ?? [] });
+  const selectScripts = async (): Promise<Plan | null> => {
+    if (options.command !== "lint") given.progress?.({ kind: "step", text: "Choosing the test scripts" });
+    const plan = options.command === "lint" ? null : await recallPlan(timeline, context, options, failures);
+    report.addPlan(plan, options.quick);
+    return plan;
+  };
+  if (options.command === "plan")
+    return report.add({ unrun: (await selectScripts())?.unrun ?? [], verdict: "pass" });
 
-  // Build, lint and test, judge what fails, and try the merges.
+  // Select the scripts; build, lint and test; judge what fails, and try the merges.
   const { runSeries } = await import("./run-series.js");
-  const series = { submission, applied, timeline, plan };
-  options.onPlanned?.(series);
+  const series = { submission, applied, timeline, planning: selectScripts() };
   await runSeries(series, withFailedChecks(context, failures), options, { report, budget });
   await excuseEmptySubmodules(report, timeline, mirror, settings.profile);
   report.add({ findings: report.known.findings.map((one) => withTypedVariables(one, settings.profile)) });

@@ -3,6 +3,7 @@ import { summarize } from "../mail/series/summary.js";
 import type { Submission } from "../repo/types.js";
 import type { Remark, RemarkKind, Report, SeriesSummary } from "../report/types.js";
 import type { Clashes } from "./clashes/find-clashes.js";
+import type { Plan } from "./plan.js";
 
 /** What can be said of a submission before it is applied. */
 function firstSummary(submission: Submission): SeriesSummary {
@@ -52,6 +53,16 @@ export class ReportDraft {
   add(fields: Partial<Report>): void {
     this.signal?.throwIfAborted();
     Object.assign(this.known, fields);
+  }
+
+  addPlan(plan: Plan | null, quick = false): void {
+    this.add({
+      variants: plan?.variants.map(({ name }) => name) ?? [],
+      selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
+      ...(quick && { quick }),
+    });
+    this.remarkOn("plan", plan?.remarks ?? []);
+    this.remarkOn("detail", plan?.details ?? []);
   }
 
   addClashes({ findings, trialMerges, remarks }: Clashes): void {

@@ -1,5 +1,6 @@
 import { mkdir } from "node:fs/promises";
 import type { Budget } from "../engine/budget.js";
+import { type Tasks, URGENCY } from "../engine/tasks.js";
 import { LintLog } from "../lint/lint-log.js";
 import { isFault } from "../report/finding.js";
 import { BuildLog } from "../run/trees/build-log.js";
@@ -9,10 +10,11 @@ import { type Clashes, findClashes } from "./clashes/find-clashes.js";
 import { COMPLETE, QUICK } from "./effort.js";
 import { type JobContext, openTasks } from "./jobs/context.js";
 import { recallTrial } from "./memory/recall-trial.js";
-import type { PlannedSeries } from "./plan.js";
+import type { Plan, PlannedSeries } from "./plan.js";
 import type { ReportDraft } from "./report-draft.js";
 import { runChecks } from "./run-checks.js";
 import type { CheckContext, CheckOptions } from "./types.js";
+import { chooseVariants, resolveVariants } from "./variants.js";
 
 /** Names all that a check's results depend on, besides the trees. */
 function inputsOf(
@@ -26,21 +28,52 @@ function inputsOf(
   return digest([packageVersion(), tasks.executor.toolchain, given, numbers, plan]);
 }
 
-/** Checks a series that is applied and planned, and tries its merges on the cores that this leaves idle. */
+type SeriesBeingPlanned = Omit<PlannedSeries, "plan"> & { planning: Promise<Plan | null> };
+
+/** Every script waits for the first variant's build, so that starts while they are chosen, and has all the cores. */
+async function openAndPlan(
+  { planning, ...series }: SeriesBeingPlanned,
+  context: CheckContext,
+  { command, matrix, logDir, noSandbox }: CheckOptions,
+  budget: Budget,
+): Promise<{ tasks: Tasks; series: PlannedSeries }> {
+  const { settings, mirror } = context;
+  const { applied, timeline } = series;
+  const tip = timeline.commit(timeline.tip);
+  const open = async (): Promise<Tasks> => {
+    if (logDir) await mkdir(logDir, { recursive: true });
+    const buildLog = logDir ? new BuildLog(logDir, tip) : undefined;
+    const chosen = command === "lint" ? [] : chooseVariants(settings, matrix);
+    const [first] = (await resolveVariants(chosen, settings, mirror, applied.start)).variants;
+    const commits = applied.patches.map(({ commit }) => commit);
+    const tasks = await openTasks({ ...context, buildLog }, [applied.start, ...commits], budget, {
+      noSandbox,
+    });
+    const terms = { priority: [URGENCY.ownScripts], cores: tasks.executor.jobs };
+    if (first) void tasks.with(terms).build(tip, first.recipe);
+    return tasks;
+  };
+  const [planned, opened] = await Promise.allSettled([planning, open()]);
+  if (planned.status === "rejected") {
+    if (opened.status === "fulfilled") await opened.value.close().catch(() => {});
+    throw planned.reason;
+  }
+  if (opened.status === "rejected") throw opened.reason;
+  return { tasks: opened.value, series: { ...series, plan: planned.value } };
+}
+
+/** Checks a series that is applied, and tries its merges on the cores that this leaves idle. */
 export async function runSeries(
-  series: PlannedSeries,
+  unplanned: SeriesBeingPlanned,
   given: CheckContext,
   options: CheckOptions,
   { budget, report }: { budget: Budget; report: ReportDraft },
 ): Promise<void> {
-  const { applied, timeline, plan } = series;
-  const { logDir, noSandbox } = options;
   const outer = { ...given, reused: { builds: 0, checks: 0, runs: 0 } };
+  const { tasks, series } = await openAndPlan(unplanned, outer, options, budget);
+  const { timeline, plan } = series;
+  const { logDir } = options;
   const merges = plan !== null && !options.only;
-  if (logDir) await mkdir(logDir, { recursive: true });
-  const buildLog = logDir ? new BuildLog(logDir, timeline.commit(timeline.tip)) : undefined;
-  const commits = applied.patches.map(({ commit }) => commit);
-  const tasks = await openTasks({ ...outer, buildLog }, [applied.start, ...commits], budget, { noSandbox });
   const ofTrial = budget.child();
   const { settings, mirror, progress = (): void => {} } = outer;
   const effort = options.quick ? { ...QUICK, eachPatch: plan?.eachPatch ?? false } : COMPLETE;
@@ -64,6 +97,7 @@ export async function runSeries(
   };
 
   try {
+    options.onPlanned?.(series);
     report.add({ inputs: inputsOf(series, context, options) });
     const onQueued = async (): Promise<void> => {
       await tasks.idleCore();

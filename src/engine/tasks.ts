@@ -30,7 +30,7 @@ export interface Terms {
   whyNot?: () => string | undefined;
   /** Told when a script or command starts. */
   onStart?: () => void;
-  /** What a script takes of a core. Less than one crowds the machine. */
+  /** The cores that a script or build takes. Less than one crowds the machine. */
   cores?: number;
   /** It is to be evidence, so no earlier check can answer it. */
   isFresh?: boolean;
@@ -155,7 +155,10 @@ export class Tasks {
   private buildNow(commit: string, recipe: Recipe): Promise<Outcome<BuildFailure | null>> {
     const { executor } = this.shared;
     // Builds of one kind go in turn, so that each can start from the last.
-    const request = { cores: this.halfOfCores(), lane: JSON.stringify([this.shared.stage, recipe]) };
+    const request = {
+      cores: this.terms.cores ?? this.halfOfCores(),
+      lane: JSON.stringify([this.shared.stage, recipe]),
+    };
     return this.ask(["build", commit, recipe], request, () => executor.build(commit, recipe));
   }
 

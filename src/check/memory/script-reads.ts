@@ -24,7 +24,9 @@ export function unreadFiles({ suite, memory }: Profile): (path: string) => boole
 
 export interface Reads {
   paths: string[];
-  /** In doubt: there is a pattern, or a directory, with unread files in it. */
+  /** In doubt: there is a pattern, or a directory, with unread sources in it. */
+  isAnySource: boolean;
+  /** The same with scripts, which can lead to any other file. */
   isAnything: boolean;
   hasHistory: boolean;
 }
@@ -64,6 +66,7 @@ export class ScriptReads {
     }
     return {
       paths: [...reached].filter((path) => this.unread.has(path)),
+      isAnySource: all.some(({ isAnySource }) => isAnySource),
       isAnything: all.some(({ isAnything }) => isAnything),
       hasHistory: all.some(({ hasHistory }) => hasHistory),
     };
@@ -73,11 +76,8 @@ export class ScriptReads {
     const target = this.files.links.get(path);
     if (target !== undefined) {
       const resolved = posix.join("/", posix.dirname(path), target).slice(1);
-      return {
-        paths: [resolved],
-        isAnything: this.hasUnreadBelow(resolved && `${resolved}/`),
-        hasHistory: false,
-      };
+      const below = this.unreadBelow(resolved && `${resolved}/`);
+      return { paths: [resolved], ...this.doubtsOf(below), hasHistory: false };
     }
     const text = await this.codeIn(path);
     const words = pathWordsIn(C_FILE.test(path) ? (text.match(INCLUDES) ?? []).join("\n") : text);
@@ -88,12 +88,13 @@ export class ScriptReads {
     this.searchesLeft -= searches.length;
     // The harness knows all the tree's places, and reads none for a test's sake.
     const isSure = this.isHarness(path);
-    if (!isSure && (this.searchesLeft < 0 || searches.some((word) => this.isOpenEnded(word))))
-      return { paths: [], isAnything: true, hasHistory };
+    const doubts = this.doubtsOf(isSure ? [] : this.unreadReachedBy(searches));
+    if (doubts.isAnything) return { paths: [], ...doubts, hasHistory };
     const names = distinct(words.flatMap((word) => (word.end === null ? word.start : [])));
     const paths = new Set(names.flatMap((name) => this.byName.get(name) ?? []));
-    for (const word of isSure ? [] : searches) for (const other of this.filesLike(word)) paths.add(other);
-    return { paths: [...paths], isAnything: false, hasHistory };
+    for (const other of isSure ? [] : searches.flatMap((word) => this.filesLike(word)))
+      if (!this.unread.has(other)) paths.add(other);
+    return { paths: [...paths], ...doubts, hasHistory };
   }
 
   /** Empty for a file that is only data. */
@@ -114,18 +115,32 @@ export class ScriptReads {
     );
   }
 
-  private isOpenEnded(word: PathWord): boolean {
-    const { within, end, isBareGlob } = word;
+  private *unreadReachedBy(words: PathWord[]): Generator<string> {
+    if (this.searchesLeft < 0) return yield* this.unread;
     const inSuite = posix.join("/", this.profile.suite.directory, "/").slice(1);
-    if (isBareGlob && this.hasUnreadBelow(inSuite + word.start)) return true;
-    if (this.filesLike(word).some((path) => this.unread.has(path))) return true;
-    if (within === null) return false;
-    const start = end === null ? within.replace(/(?<=[^/])$/, "/") : within;
-    return this.hasUnreadBelow(start) || this.hasUnreadBelow(inSuite + start);
+    for (const word of words) {
+      const { within, end, isBareGlob } = word;
+      if (isBareGlob) yield* this.unreadBelow(inSuite + word.start);
+      yield* this.filesLike(word).filter((path) => this.unread.has(path));
+      if (within === null) continue;
+      const start = end === null ? within.replace(/(?<=[^/])$/, "/") : within;
+      yield* this.unreadBelow(start);
+      yield* this.unreadBelow(inSuite + start);
+    }
   }
 
-  private hasUnreadBelow(start: string): boolean {
-    for (const path of this.unread) if (path.startsWith(start)) return true;
-    return false;
+  private *unreadBelow(start: string): Generator<string> {
+    for (const path of this.unread) if (path.startsWith(start)) yield path;
+  }
+
+  private doubtsOf(reached: Iterable<string>): Pick<Reads, "isAnySource" | "isAnything"> {
+    let isAnySource = false;
+    for (const path of reached) {
+      // Only C is sure to lead to nothing but other sources.
+      if (this.isScript(path) || (CODE.test(path) && !C_FILE.test(path)))
+        return { isAnySource, isAnything: true };
+      isAnySource = true;
+    }
+    return { isAnySource, isAnything: false };
   }
 }

@@ -75,6 +75,14 @@ describe("a second round", () => {
     expect((await round([{ "part.c": "int part = 2;\n" }])).ran).toEqual(["t0002 default", "t0002 wide"]);
   });
 
+  test("runs a script that may read any source again when one changes, and not when another script does", async () => {
+    const round = author({ [OPTIONS]: addTest("reads", 'cat "$OLDPWD"/../*.c') });
+    await round([REWORDS]);
+    expect((await round([REWORDS, COMMENT], "--quick")).ran).toEqual(["t0002 default", "t0002 wide"]);
+    const added = { [CHECKSUM]: addTest("more", "true") };
+    expect((await round([REWORDS, added], "--quick")).ran).toEqual(["t0001 default", "t0001 wide"]);
+  });
+
   test("takes the program to read its sources, unless the profile says otherwise", async () => {
     const { memory, ...rest } = parse(readFileSync(DEMO_PROFILE, "utf8"));
     const profile = join(writeFiles(scratch(), { "p.yaml": stringify(rest) }), "p.yaml");

@@ -26,11 +26,9 @@ async function readsOf(text: string, links = new Map()) {
     { paths, links },
     async (path) => files[path],
   ).of(SCRIPT);
-  return reads.hasHistory
-    ? "history"
-    : reads.isAnything
-      ? "anything"
-      : reads.paths.filter((path) => path !== SCRIPT);
+  if (reads.hasHistory) return "history";
+  if (reads.isAnything) return "anything";
+  return reads.isAnySource ? "sources" : reads.paths.filter((path) => path !== SCRIPT);
 }
 
 test.each([
@@ -43,10 +41,10 @@ test.each([
   ["cat data/notes", []],
   ["for f in t[0-9]*.sh; do :; done", "anything"],
   ["ls t0*", "anything"],
-  ['cat "$dir/$name.c"', "anything"],
+  ['cat "$dir/$name.c"', "sources"],
   ["grep -r TODO ..", "anything"],
   ["cat ../*", "anything"],
-  ["cp -R ../lib .", "anything"],
+  ["cp -R ../lib .", "sources"],
   ['lint "$SHARNESS_BUILD_DIRECTORY"', "anything"],
   ["git describe", "history"],
 ])("a script that says %s reads %j", async (text, reads) => {
@@ -62,12 +60,12 @@ test("in Git, a test's own file is not taken for one that cargo leaves", async (
   const paths = [SCRIPT, "target/release/build/core/output"];
   const textOf = async () => 'git log >"$trash/output"';
   const reads = new ScriptReads(loadProfile("git"), { paths, links: new Map() }, textOf);
-  expect(await reads.of(SCRIPT)).toMatchObject({ paths: [SCRIPT], isAnything: false });
+  expect(await reads.of(SCRIPT)).toMatchObject({ paths: [SCRIPT], isAnySource: false });
 });
 
 test("a link in the test directory is followed, named or not", async () => {
   expect(await readsOf("", new Map([["t/data/in", "../../util.c"]]))).toEqual(["util.c"]);
-  expect(await readsOf("", new Map([["t/sources", "../lib"]]))).toBe("anything");
+  expect(await readsOf("", new Map([["t/sources", "../lib"]]))).toBe("sources");
 });
 
 test("a file's name is found among any other words, however it is quoted", () => {

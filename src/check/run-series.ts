@@ -35,11 +35,13 @@ async function openAndPlan(
   { planning, ...series }: SeriesBeingPlanned,
   context: CheckContext,
   { command, matrix, logDir, noSandbox }: CheckOptions,
-  budget: Budget,
+  parent: Budget,
 ): Promise<{ tasks: Tasks; series: PlannedSeries }> {
   const { settings, mirror } = context;
   const { applied, timeline } = series;
   const tip = timeline.commit(timeline.tip);
+  const budget = parent.child();
+  planning.catch(() => budget.end());
   const open = async (): Promise<Tasks> => {
     if (logDir) await mkdir(logDir, { recursive: true });
     const buildLog = logDir ? new BuildLog(logDir, tip) : undefined;

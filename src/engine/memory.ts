@@ -19,8 +19,11 @@ export interface Command {
 /** A script's result, and the file that has its log. */
 export type ScriptRun = ScriptResult & Pick<Task, "logFile"> & { isRecalled?: true };
 
-/** Runs shell text in the tree of the task at hand, once that is built. */
+/** Runs shell text in a built tree. */
 export type Look = (script: string, args: string[]) => Promise<Outcome<CommandResult>>;
+
+/** Has the tree of the task at hand built, in that task's turn. */
+export type OpenTree = () => Promise<Outcome<Look>>;
 
 type Work<Result> = () => Promise<Outcome<Result>>;
 
@@ -35,7 +38,7 @@ export interface Memory {
     work: Work<BuildFailure | null>,
   ): Promise<Outcome<BuildFailure | null>>;
   command(command: Command, work: Work<CommandResult>): Promise<Outcome<CommandResult>>;
-  script(task: Task, attempt: number, look: Look, work: Work<ScriptRun>): Promise<Outcome<ScriptRun>>;
+  script(task: Task, attempt: number, openTree: OpenTree, work: Work<ScriptRun>): Promise<Outcome<ScriptRun>>;
   /** For a run that was made without it. Gives whether the script failed, and is so not to be recalled. */
   noteFailure(task: Task, result: ScriptRun): Promise<boolean>;
 }

@@ -3,7 +3,7 @@ import { type BuildFailure, type Recipe, SOURCE } from "../run/trees/recipe.js";
 import { sum } from "../util/collections.js";
 import { BotError, TransientError } from "../util/errors.js";
 import type { Budget } from "./budget.js";
-import type { Command, Look, Memory, ScriptRun } from "./memory.js";
+import type { Command, Look, Memory, OpenTree, ScriptRun } from "./memory.js";
 import { isUnknown, type Outcome, Unknown } from "./outcome.js";
 import { type Priority, type Request, Scheduler } from "./scheduler.js";
 
@@ -30,7 +30,7 @@ export interface Terms {
   whyNot?: () => string | undefined;
   /** Told when a script or command starts. */
   onStart?: () => void;
-  /** The cores that a script or build takes. Less than one crowds the machine. */
+  /** The cores that a script takes, where less than one crowds the machine; or a build, if that is more than usual. */
   cores?: number;
   /** It is to be evidence, so no earlier check can answer it. */
   isFresh?: boolean;
@@ -108,12 +108,16 @@ export class Tasks {
         await this.shared.memory?.noteFailure(task, run).catch(() => {});
       return run;
     };
-    const look: Look = (script, args) =>
-      this.with({ onStart: undefined, isFresh: true }).command(task.commit, script, {
-        args,
-        recipe: task.recipe,
-      });
-    return this.fromMemory((memory) => memory.script(task, attempt, look, work), work);
+    const { commit, recipe } = task;
+    // All the tree's runs share a look, so it is on no single run's terms.
+    const forAll = new Tasks(this.shared, {
+      priority: [URGENCY.linters],
+      budget: this.shared.budget,
+      isFresh: true,
+    });
+    const look: Look = (script, args) => forAll.command(commit, script, { args, recipe });
+    const openTree: OpenTree = async () => (await this.unbuilt(commit, recipe)) ?? look;
+    return this.fromMemory((memory) => memory.script(task, attempt, openTree, work), work);
   }
 
   /**
@@ -156,7 +160,7 @@ export class Tasks {
     const { executor } = this.shared;
     // Builds of one kind go in turn, so that each can start from the last.
     const request = {
-      cores: this.terms.cores ?? this.halfOfCores(),
+      cores: Math.max(this.terms.cores ?? 0, this.halfOfCores()),
       lane: JSON.stringify([this.shared.stage, recipe]),
     };
     return this.ask(["build", commit, recipe], request, () => executor.build(commit, recipe));

@@ -1,5 +1,5 @@
 import type { Settings } from "../../config/settings.js";
-import type { Command, Look, Memory, ScriptRun } from "../../engine/memory.js";
+import type { Command, Memory, OpenTree, ScriptRun } from "../../engine/memory.js";
 import { isUnknown, type Outcome } from "../../engine/outcome.js";
 import type { Mirror } from "../../repo/types.js";
 import type { Report } from "../../report/types.js";
@@ -75,7 +75,7 @@ export class OwnerMemory implements Memory {
   async script(
     task: Task,
     attempt: number,
-    look: Look,
+    openTree: OpenTree,
     work: () => Promise<Outcome<ScriptRun>>,
   ): Promise<Outcome<ScriptRun>> {
     const { commit, recipe } = task;
@@ -85,14 +85,14 @@ export class OwnerMemory implements Memory {
       commit,
       textKey.then((key) => this.recall<boolean>(key)),
     );
-    const known = hasRun && (await this.together([commit, recipe], this.lookUp(task, attempt, look)));
+    const known = hasRun && (await this.together([commit, recipe], this.lookUp(task, attempt, openTree)));
     if (known) return known;
     // Now, or the result would have to wait for a core.
-    this.inputs.builtTree(task, look).catch(() => {});
+    this.inputs.builtTree(task, openTree).catch(() => {});
     const result = await work();
     if (isUnknown(result)) return result;
     const hasFailed = await this.noteFailure(task, result);
-    const keys = await this.keysOf(task, attempt, look);
+    const keys = await this.keysOf(task, attempt, openTree);
     if (keys && hasFailed) await this.store.set(keys.failed, true);
     else if (keys) await this.store.set(keys.passed, { ...result, logFile: undefined }, result.logFile);
     await this.store.set(await textKey, true);
@@ -108,13 +108,13 @@ export class OwnerMemory implements Memory {
     return value;
   }
 
-  private async lookUp(task: Task, attempt: number, look: Look): Promise<ScriptRun | undefined> {
+  private async lookUp(task: Task, attempt: number, openTree: OpenTree): Promise<ScriptRun | undefined> {
     if ((await this.recall(await this.inputsKey(task))) === undefined) {
       // Nothing is known of programs that have never run.
-      const tree = await this.inputs.builtTree(task, look);
+      const tree = await this.inputs.builtTree(task, openTree);
       if (!tree || isUnknown(tree) || !(await this.recall(["built", tree.digest]))) return undefined;
     }
-    const keys = await this.keysOf(task, attempt, look);
+    const keys = await this.keysOf(task, attempt, openTree);
     if (!keys || (await this.recall(keys.failed)) || (await this.recall(await this.failureKey(task))))
       return undefined;
     const { logFile } = task;
@@ -127,9 +127,9 @@ export class OwnerMemory implements Memory {
   private async keysOf(
     task: Task,
     attempt: number,
-    look: Look,
+    openTree: OpenTree,
   ): Promise<{ passed: unknown; failed: unknown } | null> {
-    const inputs = await this.inputsOf(task, look);
+    const inputs = await this.inputsOf(task, openTree);
     if (isUnknown(inputs)) return null;
     const { commit: _, affinity: __, logFile: ___, env, ...how } = task;
     const fields = Object.entries(how).filter(([, value]) => value);
@@ -168,12 +168,12 @@ export class OwnerMemory implements Memory {
   }
 
   /** Names all that a script can read. For a tree that was seen before, that takes no build. */
-  private async inputsOf(task: Task, look: Look): Promise<Outcome<string>> {
+  private async inputsOf(task: Task, openTree: OpenTree): Promise<Outcome<string>> {
     const key = await this.inputsKey(task);
     // Null stands for the commit itself.
     const known = await this.recall<string | null>(key);
     if (known !== undefined) return known ?? task.commit;
-    const tree = await this.inputs.builtTree(task, look);
+    const tree = await this.inputs.builtTree(task, openTree);
     if (isUnknown(tree)) return tree;
     const inputs = tree && (await this.inputs.ofScript(task, tree));
     await Promise.all([this.store.set(key, inputs), tree && this.store.set(["built", tree.digest], true)]);

@@ -1,5 +1,5 @@
 import type { Profile } from "../../config/profile-schema.js";
-import type { Look } from "../../engine/memory.js";
+import type { Look, OpenTree } from "../../engine/memory.js";
 import { isUnknown, type Outcome } from "../../engine/outcome.js";
 import { listEntries, type TreeEntry } from "../../repo/git/objects.js";
 import type { Mirror } from "../../repo/types.js";
@@ -44,14 +44,11 @@ export class RunInputs {
   }
 
   /** Null when the tree cannot be read whole. */
-  async builtTree({ commit, recipe }: Task, look: Look): Promise<Outcome<BuiltTree | null>> {
-    const name = digest([commit, recipe]);
-    const shared = this.trees.get(name);
-    const known = await shared;
-    // Another run's look may have been cut short on terms of its own.
-    if (shared && !isUnknown(known)) return shared;
-    if (this.trees.get(name) === shared) this.trees.set(name, this.readTree(commit, look));
-    return this.trees.get(name) ?? null;
+  async builtTree({ commit, recipe }: Task, openTree: OpenTree): Promise<Outcome<BuiltTree | null>> {
+    const look = await openTree();
+    return isUnknown(look)
+      ? look
+      : remember(this.trees, digest([commit, recipe]), () => this.readTree(commit, look));
   }
 
   /** Names all that the script can read. Null when that takes the commit itself. */

@@ -94,9 +94,13 @@ export class FirstRuns {
 
   /** It may be asked for again, on other terms. */
   async make(run: WantedRun, tasks: Tasks): Promise<Observation[]> {
-    const outcome = (await this.obstacleTo(run.variant)) ?? (await this.observe(run, tasks));
-    const known = this.outcomes.get(run) ?? [];
-    if (!isUnknown(known) && known.length > 0) return known;
+    const made = (): Observation[] | null => {
+      const known = this.outcomes.get(run) ?? [];
+      return !isUnknown(known) && known.length > 0 ? known : null;
+    };
+    const outcome = made() ?? (await this.obstacleTo(run.variant)) ?? (await this.observe(run, tasks));
+    const known = made();
+    if (known) return known;
     this.outcomes.set(run, outcome);
     this.progress.ended(run, isUnknown(outcome) ? undefined : outcome.at(-1)?.result.seconds);
     if (isUnknown(outcome)) return [];
@@ -144,9 +148,10 @@ export class FirstRuns {
     if (isUnknown(result)) return result;
     if (hang && result.problem?.kind === "timeout") {
       hang.steps.add(step);
-      // In another test, the wait may only have been too short.
-      const isSame = result.problem.test?.title === hang.test;
-      return isSame ? [{ step, script, variant, result, untraced }] : new Unknown("declined", HUNG);
+      if (result.problem.test?.title === hang.test)
+        return [{ step, script, variant, result, untraced, timeout }];
+      // In another test, the wait may only have been too short. The tip is worth the full one.
+      if (step < this.context.timeline.tip) return new Unknown("declined", HUNG);
     }
     const first = { step, script, variant, result, untraced };
     const [alone, stacks] = [result.problem?.kind === "timeout", variant.recipe.sanitizer];
@@ -157,7 +162,7 @@ export class FirstRuns {
     if (!alone && !((untraced || stacks) && (isRed(result) || result.leaks))) return [first];
 
     const urgent = this.context.tasks.with({ priority: given.terms.priority }).urgent();
-    if (alone) this.hangs.set(script, { steps: new Set([step]), test: result.problem?.test?.title });
+    if (alone && !hang) this.hangs.set(script, { steps: new Set([step]), test: result.problem?.test?.title });
     const again = await urgent.script({
       ...task,
       stacks,
@@ -168,7 +173,7 @@ export class FirstRuns {
     if (isFirstRed && !alone && untraced)
       this.announce(run, isUnknown(again) || !isRed(again) ? result : again);
     if (isUnknown(again)) return [first];
-    if (alone && again.problem?.kind !== "timeout") this.hangs.delete(script);
+    if (alone && !hang && again.problem?.kind !== "timeout") this.hangs.delete(script);
     return [{ ...first, result: again, untraced: false }, first];
   }
 

@@ -13,6 +13,8 @@ export interface Position {
 export interface Observation extends Position {
   result: ScriptRun;
   untraced: boolean;
+  /** The short wait that it had, for a hang that was known. */
+  timeout?: number;
 }
 
 export function taskAt({ timeline }: { timeline: Timeline }, { step, script, variant }: Position): Task {

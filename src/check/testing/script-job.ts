@@ -56,10 +56,10 @@ export function scriptJob(runs: WantedRun[], firstRuns: FirstRuns): Job<Failure,
         if (!red.some(({ result }) => isRed(result))) continue;
         progress({ kind: "step", text: `Finding out why ${group[0].script} fails` });
         // The other variants tell what the failure depends on.
-        const seen = await Promise.all(
-          group.map((run) => firstRuns.make(owed.get(run) ?? run, tasks.urgent())),
-        );
-        yield seen.flatMap(sightingsIn);
+        const makeAll = (): Promise<Observation[][]> =>
+          Promise.all(group.map((run) => firstRuns.make(owed.get(run) ?? run, tasks.urgent())));
+        // One of them may hang, and hold back the rest.
+        yield (await makeAll().then(makeAll)).flatMap(sightingsIn);
       }
     },
     async keyOf({ timeline }, { problem: { symptom, seen } }) {

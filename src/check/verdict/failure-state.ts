@@ -55,10 +55,11 @@ export async function runAgain(
 
   const onBase = await context.timeline.follow(seen.script, seen.step, 0);
   const hangsIn = symptom.problem.test?.title;
-  if (onBase === null || (step === 0 && attempt === 0)) return run({ alone: true });
-  const usual = await runAgain(context, failure, { step: 0, script: onBase });
+  const isFirst = onBase === null || (step === 0 && attempt === 0);
+  const usual = isFirst ? null : await runAgain(context, failure, { step: 0, script: onBase });
   if (isUnknown(usual)) return usual;
-  const timeout = timeToShowHang(usual.problem ? 0 : usual.seconds);
+  const timeout = usual ? timeToShowHang(usual.problem ? 0 : usual.seconds) : seen.timeout;
+  if (timeout === undefined) return run({ alone: true });
   const result = await run({ alone: true, timeout });
   // A short wait that ends in another test than the hang's may only have been too short.
   const isShort =

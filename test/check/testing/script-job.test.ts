@@ -115,6 +115,23 @@ describe("a run that ends badly", () => {
     expect(new Set(timeouts.slice(2))).toEqual(new Set([30_000]));
   });
 
+  it("is waited out in full on the base in one variant only", async () => {
+    const { tasks } = await (await scripted()).check([HANGS], [HANGS]);
+    const onBase = tasks.filter(({ onBase }) => onBase);
+    expect(onBase.filter(({ timeout }) => !timeout).map(({ env }) => env.SUM_TEST_WIDTH)).toEqual([
+      undefined,
+    ]);
+    expect(onBase.some(({ env }) => env.SUM_TEST_WIDTH)).toBe(true);
+  });
+
+  it("gets the full wait in a variant that is only slow, where it hides no break", async () => {
+    const inWide = (result) => [
+      ({ env, timeout }) => (!env.SUM_TEST_WIDTH ? HANGS : timeout ? stopped("timeout", {}, 30) : result),
+    ];
+    const { findings } = await (await scripted()).check(inWide({ ...OLD_FAILS, seconds: 40 }), inWide(GREEN));
+    expect(findings[0]).toMatchObject({ status: "new", title: OLD, variants: ["wide"] });
+  });
+
   it("in one variant, as on the base, hides no break in another", async () => {
     const inWide = (result) => [({ env }) => (env.SUM_TEST_WIDTH ? result : HANGS)];
     const { verdict, findings } = await (await scripted()).check(inWide(OLD_FAILS), inWide(GREEN));

@@ -51,7 +51,7 @@ async function openAndPlan(
     const tasks = await openTasks({ ...context, buildLog }, [applied.start, ...commits], budget, {
       noSandbox,
     });
-    const terms = { priority: [URGENCY.ownScripts], cores: tasks.executor.jobs };
+    const terms = { priority: [URGENCY.linters], cores: tasks.executor.jobs };
     if (first) void tasks.with(terms).build(tip, first.recipe);
     return tasks;
   };

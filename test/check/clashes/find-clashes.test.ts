@@ -337,6 +337,9 @@ test("a branch's leak build is made ahead of need, and is the one that a trial u
   expect(await ofSeen()).toEqual(prebuilt);
 });
 
+/** Two scripts in two variants hold four. */
+const A_CORE_TO_SPARE = { jobs: 5 };
+
 /** The same context, in which the series' runs that `isHeld` picks end only once a trial has an executor. */
 function holdRuns(context, seen: string, isHeld = (_commit, _line) => true) {
   const trials = { opened: 0, closed: 0 };
@@ -375,7 +378,7 @@ test.each([
     topic(repo, "bb/rename", [RENAME]);
     integrate(repo, "seen", ["bb/rename"]);
     const mbox = repo.series([{ ...HARMLESS, ...patch }]);
-    const opened = await open(repo);
+    const opened = await open(repo, A_CORE_TO_SPARE);
     await prebuildIntegrationBranches(opened);
     const context = holdRuns(opened, repo.git("rev-parse", "seen"));
     const { submission } = await loadTargets([mbox], context);
@@ -397,7 +400,7 @@ test.each([
   topic(repo, "bb/rename", [RENAME]);
   integrate(repo, "seen", ["bb/rename"]);
   const mbox = repo.series([...earlier, { ...HARMLESS, ...CALLER }]);
-  const opened = await open(repo);
+  const opened = await open(repo, A_CORE_TO_SPARE);
   const { submission } = await loadTargets([mbox], opened);
   const context = holdRuns(opened, repo.git("rev-parse", "seen"), isHeld);
   const report = await check(submission, context);

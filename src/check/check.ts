@@ -54,7 +54,8 @@ async function runStages(
   if (applied.kind === "skipped") return report.add({ verdict: "skipped", reason: applied.reason });
   if (applied.kind === "rejected") return report.add({ verdict: "fail", findings: [applied.finding] });
 
-  const timeline = new Timeline(applied, mirror, settings.profile.suite);
+  const endsUncommitted = submission.kind === "range" && submission.uncommitted !== undefined;
+  const timeline = new Timeline({ ...applied, endsUncommitted }, mirror, settings.profile.suite);
   const patchTrees: string[] = [];
   for (const { commit } of applied.patches) patchTrees.push(await mirror.treeId(commit));
   report.add({ tree: patchTrees.at(-1) ?? "", patchTrees });

@@ -28,7 +28,7 @@ export class Timeline {
   private readonly places = new Map<string, Promise<TestPlaces>>();
 
   constructor(
-    private readonly applied: Pick<Applied, "start" | "patches">,
+    private readonly applied: Pick<Applied, "start" | "patches"> & { endsUncommitted?: boolean },
     private readonly trees: Pick<Trees, "changes" | "readFiles">,
     private readonly suite: Profile["suite"],
   ) {
@@ -47,6 +47,11 @@ export class Timeline {
   /** The number that the patch has in its subject. */
   patch(step: number): number {
     return this.applied.patches[step - 1]?.number ?? step;
+  }
+
+  /** What lies between a step and the author's working tree. */
+  after(step: number): { patchesAfter: number; endsUncommitted?: boolean } {
+    return { patchesAfter: this.tip - step, endsUncommitted: this.applied.endsUncommitted };
   }
 
   /** The steps after `after`, up to `last`. */

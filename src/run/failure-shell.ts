@@ -23,7 +23,7 @@ patchtap_exit () {
 		if test "\${patchtap_pid%%[!0-9]*}" = $$
 		then
 			set +x
-			{ export -p; echo 'cd "$PATCHTAP_LEFT_IN"'; } >${out}/left
+			{ export -p; echo 'cd "$PATCHTAP_LEFT_IN" || cd "$(pwd -P)"'; } >${out}/left
 			pwd >${out}/left-in
 			test "$1" = 0 || trap - EXIT
 		fi

@@ -101,7 +101,9 @@ test("a stranger's failure is as it was left, in a shell with job control and no
   expect(raw()).not.toMatch(/\x1b(\[6n|\]|P)/);
 
   await ask("sed -i 's/test -z/test -n/' /src/t/t8-wide.sh");
-  expect(await ask("again")).toContain("This time the script passed");
+  const passed = await ask("again");
+  expect(passed).toContain("This time the script passed");
+  expect(await ask("pwd")).toContain(/You are in (\S+)\. /.exec(passed)[1]);
   type("exit\r");
   await sees(/status 0\nsame modes/);
   type("mine\r");

@@ -6,6 +6,8 @@ export interface Circumstances {
   profile: Profile;
   /** How many patches come after the one at which it fails. */
   patchesAfter: number;
+  /** The last patch is no commit, but the changes in the working tree. */
+  endsUncommitted?: boolean;
   buildEnv: Record<string, string>;
 }
 
@@ -18,7 +20,7 @@ export function assignments(env: Record<string, string>): string[] {
  * that it can be pasted again, and it has the status of the command that failed.
  */
 function pasteable(
-  { patchesAfter, buildEnv }: Circumstances,
+  { patchesAfter, endsUncommitted, buildEnv }: Circumstances,
   build: string | undefined,
   prepare: string[] = [],
   inside: string[] = [],
@@ -26,6 +28,9 @@ function pasteable(
   const before = [...(build ? [[...assignments(buildEnv), build].join(" ")] : []), ...prepare];
   if (patchesAfter > 0) {
     const steps = [...before, ...inside].join(" && ");
+    // In a work tree of its own, which leaves those changes alone.
+    const aside = `d=$(mktemp -d) && git worktree add -q --detach "$d" HEAD~${patchesAfter - 1} && trap 'git worktree remove -f "$d"' EXIT && cd "$d"`;
+    if (endsUncommitted) return `(${aside} && ${steps})`;
     return `git checkout -q HEAD~${patchesAfter} && (trap 'git checkout -q -' EXIT; ${steps})`;
   }
   return [...before, ...(inside.length > 1 ? [`(${inside.join(" && ")})`] : inside)].join(" && ");

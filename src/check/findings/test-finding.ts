@@ -183,7 +183,7 @@ export async function describeFailure(
     reproduce: reproduceScript(
       {
         profile: { ...profile, suite },
-        patchesAfter: timeline.tip - seen.step,
+        ...timeline.after(seen.step),
         buildEnv: seen.variant.buildEnv,
       },
       { script: seen.script, env, isFirst, needsProve: symptom.problem?.visible === false },

@@ -34,8 +34,7 @@ export function buildJob(variants: [Variant, ...Variant[]], steps?: number[]): J
         variants: variants.map(({ name }) => name),
         message: `The build fails: ${summary.replace(/(?<![.?!])$/, ".")}`,
         excerpt: excerpt || null,
-        reproduce:
-          reproduceBuild({ profile: settings.profile, patchesAfter: timeline.tip - step, buildEnv }) || null,
+        reproduce: reproduceBuild({ profile: settings.profile, ...timeline.after(step), buildEnv }) || null,
       };
     },
   });

@@ -139,7 +139,7 @@ export async function describeLeak(
     excerpt: stackExcerpt(site, frame, matcher(profile.suite.leakStacks.entryPoints)),
     // An older failure or leak must not stop the script before this one.
     reproduce: reproduceScript(
-      { profile, patchesAfter: timeline.tip - step, buildEnv: variant.buildEnv },
+      { profile, ...timeline.after(step), buildEnv: variant.buildEnv },
       { script, env: variant.env, isFirst: false, needsProve: false },
     ),
     ...(result.logFile && { log: basename(result.logFile) }),

@@ -16,7 +16,7 @@ export function define(command: Command): void {
       if (!check)
         throw new InputError(`no check is on record in ${state}; run "bot check", or give its --state`);
       const run = chooseFailure(check, script, flags.variant);
-      if (!process.stdin.isTTY || !process.stdout.isTTY) throw new InputError("bot shell needs a terminal");
+      if (!process.stdin.isTTY || !process.stdout.isTTY) throw new InputError("the shell needs a terminal");
       const { openShell } = await import("../shell/open-shell.js");
       await openShell(state, check, run);
     });

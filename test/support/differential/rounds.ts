@@ -100,10 +100,13 @@ export function differences(remembering: Report, fresh: Report) {
   const mayFindMore = remembering.quick && remembering.inputs !== fresh.inputs;
   const lacking = (some: string[], others: string[]) => some.filter((fact) => !others.includes(fact));
   const isStricter = mayFindMore && remembering.verdict === "fail" && fresh.verdict === "pass";
+  const failedByMore = (mayFindMore ? (remembering.ciJobs ?? []) : []).flatMap(({ name, status }) =>
+    status === "failed" ? `${name} passed` : [],
+  );
   return [
     ...lacking(
       [...theirs.runs, ...(isStricter ? [] : theirs.findings)],
-      [...ours.runs, ...ours.findings],
+      [...ours.runs, ...ours.findings, ...failedByMore],
     ).map((fact) => `only without memory: ${fact}`),
     ...lacking(mayFindMore ? [] : ours.findings, theirs.findings).map((fact) => `only with memory: ${fact}`),
   ];

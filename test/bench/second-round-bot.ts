@@ -92,8 +92,9 @@ export class Checker {
     if (commits.length > 0 && !commits.includes(tip) && round === "first")
       throw new Error("no run was seen at the tip");
     const runs = tasks
-      .filter(({ commit }) => commit === tip)
-      .map(({ commit, untraced, logFile, timeout, affinity, signal, ...rest }) => ({
+      // A run with a time limit of its own is a repeat under load, which is meant to be one.
+      .filter(({ commit, timeout }) => commit === tip && !timeout)
+      .map(({ commit, untraced, logFile, affinity, signal, ...rest }) => ({
         script: rest.script,
         key: JSON.stringify(
           Object.entries(rest)

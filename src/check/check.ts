@@ -1,6 +1,7 @@
 import { formatDuration } from "../config/units.js";
 import { Budget } from "../engine/budget.js";
 import { Unknown } from "../engine/outcome.js";
+import { endsUncommitted } from "../repo/mirror/uncommitted.js";
 import type { Submission } from "../repo/types.js";
 import type { Report } from "../report/types.js";
 import { listIndexes } from "../select/coverage/index/index-store.js";
@@ -54,8 +55,8 @@ async function runStages(
   if (applied.kind === "skipped") return report.add({ verdict: "skipped", reason: applied.reason });
   if (applied.kind === "rejected") return report.add({ verdict: "fail", findings: [applied.finding] });
 
-  const endsUncommitted = submission.kind === "range" && submission.uncommitted !== undefined;
-  const timeline = new Timeline({ ...applied, endsUncommitted }, mirror, settings.profile.suite);
+  const line = { ...applied, endsUncommitted: endsUncommitted(submission) };
+  const timeline = new Timeline(line, mirror, settings.profile.suite);
   const patchTrees: string[] = [];
   for (const { commit } of applied.patches) patchTrees.push(await mirror.treeId(commit));
   report.add({ tree: patchTrees.at(-1) ?? "", patchTrees });

@@ -15,11 +15,12 @@ export function leakJob(firstRuns: FirstRuns): Job<Leak, JobContext> {
     async *look(context): AsyncGenerator<Sighting<Leak>[]> {
       const { timeline, progress } = context;
       const changed = new Set((await timeline.changes(0, timeline.tip)).map(({ path }) => path));
-      const byScript = groupBy(firstRuns.observations, ({ script }) => script);
+      const { observations } = firstRuns;
+      const byScript = groupBy(observations, ({ script }) => script);
       const secondsOf = (script: string): number => byScript.get(script)?.[0].result.seconds ?? 0;
       // A script that the base has just as it is tells best whether the leak is old; of those, the quickest.
       // Its variants keep their order, so that the command to reproduce is the plainest.
-      const runs = firstRuns.observations.toSorted(
+      const runs = observations.toSorted(
         (a, b) =>
           b.step - a.step ||
           Number(changed.has(a.script)) - Number(changed.has(b.script)) ||

@@ -2,6 +2,7 @@ import type { RuleName } from "../../config/review-schema.js";
 import type { Settings } from "../../config/settings.js";
 import { isUnknown } from "../../engine/outcome.js";
 import { type Tasks, URGENCY } from "../../engine/tasks.js";
+import { endsUncommitted } from "../../repo/mirror/uncommitted.js";
 import type { Applied, Submission, Trees } from "../../repo/types.js";
 import { finding } from "../../report/finding.js";
 import type { Finding } from "../../report/types.js";
@@ -119,10 +120,9 @@ export async function reviewMessages(
   const tip = applied.patches.at(-1);
   if (!tip || (rules.length === 0 && !isOn("spelling"))) return [];
   // The bot wrote the message of uncommitted work.
-  const isDirty = submission.kind === "range" && submission.uncommitted !== undefined;
   const patches = await readPatches(means, {
     ...applied,
-    patches: applied.patches.slice(0, isDirty ? -1 : undefined),
+    patches: applied.patches.slice(0, endsUncommitted(submission) ? -1 : undefined),
   });
   const findings = patches.flatMap((patch) =>
     rules.flatMap((rule) => Array.from(rule.check(patch), (match) => advice(patch, rule.name, match))),

@@ -1,5 +1,6 @@
 import { InputError } from "../../util/errors.js";
 import { Git, gitFailure } from "../git/git.js";
+import type { Submission } from "../types.js";
 
 const MAX_UNTRACKED = 200;
 /** What `git format-patch`, `git am` and editors leave lying around is no part of the work. */
@@ -67,4 +68,9 @@ export async function diffOfUncommitted({ git, untracked }: Uncommitted): Promis
     parts.push(result.stdout);
   }
   return Buffer.concat(parts);
+}
+
+/** Whether the last patch is the changes in the working tree, and no commit of the author's. */
+export function endsUncommitted(submission: Submission): boolean {
+  return submission.kind === "range" && submission.uncommitted !== undefined;
 }

@@ -57,8 +57,7 @@ async function runStages(
 
   const line = { ...applied, endsUncommitted: endsUncommitted(submission) };
   const timeline = new Timeline(line, mirror, settings.profile.suite);
-  const patchTrees: string[] = [];
-  for (const { commit } of applied.patches) patchTrees.push(await mirror.treeId(commit));
+  const patchTrees = await Promise.all(applied.patches.map(({ commit }) => mirror.treeId(commit)));
   report.add({ tree: patchTrees.at(-1) ?? "", patchTrees });
 
   const lastFailures = await LastFailures.of(context, timeline, options);

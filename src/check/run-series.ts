@@ -91,8 +91,13 @@ export async function runSeries(
   };
   let trial: Promise<Clashes> | undefined;
   const tryMerges = (): Promise<Clashes> => {
+    if (trial) return trial;
     const onTrial = { ...outer, effort, budget: ofTrial, after: tasks };
-    trial ??= recallTrial(series, onTrial, options, () => findClashes(series, onTrial, options));
+    // Merging is no task of the scheduler's, and yet takes a core.
+    const release = tasks.with({ priority: [URGENCY.idle, -Infinity] }).reserve(1);
+    trial = recallTrial(series, onTrial, options, () => findClashes(series, onTrial, options)).finally(
+      release,
+    );
     // It is awaited at the end.
     trial.catch(() => {});
     return trial;

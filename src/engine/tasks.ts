@@ -16,6 +16,8 @@ export const URGENCY = {
   otherScripts: 4,
   earlierPatches: 5,
   spare: 6,
+  /** Nothing waits for it, so it comes after the later stages' work too. */
+  idle: 7,
 };
 
 /** Git's whole suite in four variants has about a tenth of this. */
@@ -85,8 +87,8 @@ export class Tasks {
 
   /** Keeps cores for this priority, until the result is called. */
   reserve(cores: number): () => void {
-    const { scheduler, stage, executor } = this.shared;
-    return scheduler.reserve([stage, ...this.terms.priority], (cores * executor.capacity) / executor.jobs);
+    const { scheduler, executor } = this.shared;
+    return scheduler.reserve(this.rank, (cores * executor.capacity) / executor.jobs);
   }
 
   /** Returns when a core would stand idle, or go to spare work. */
@@ -146,6 +148,12 @@ export class Tasks {
     await Promise.all(memo.values());
     await executor.close();
     if (this.shared.fatal) throw this.shared.fatal.error;
+  }
+
+  /** The priority among the tasks of all stages. */
+  private get rank(): Priority {
+    const { priority } = this.terms;
+    return [priority[0] === URGENCY.idle ? Infinity : this.shared.stage, ...priority];
   }
 
   private fromMemory<T>(
@@ -236,8 +244,8 @@ export class Tasks {
     request: Omit<Request, "priority">,
     work: (onSleep: Task["onSleep"]) => Promise<Outcome<T>>,
   ): Promise<Outcome<T>> {
-    const { scheduler, stage, memo } = this.shared;
-    const { priority, budget } = this.terms;
+    const { scheduler, memo } = this.shared;
+    const { budget } = this.terms;
     const key = JSON.stringify(name);
     const begin = async (onSleep: Task["onSleep"]): Promise<void> => {
       if (memo.has(key)) return;
@@ -262,10 +270,7 @@ export class Tasks {
       if (refusal) return refusal;
       if (memo.has(key)) continue;
       const isWanted = (): boolean => !memo.has(key) && !this.refusal();
-      await Promise.race([
-        scheduler.run({ ...request, priority: [stage, ...priority], isWanted }, begin),
-        budget.ended,
-      ]);
+      await Promise.race([scheduler.run({ ...request, priority: this.rank, isWanted }, begin), budget.ended]);
     }
   }
 }

@@ -1,6 +1,7 @@
 import type { Hunk } from "../mail/parse/diff.js";
 import type { MailSubmission } from "../mail/types.js";
 import type { BaseSummary, Finding, SeriesSummary } from "../report/types.js";
+import type { TreeEntry } from "./git/objects.js";
 import type { Merger } from "./merge/merger.js";
 
 export type { Hunk };
@@ -54,6 +55,8 @@ export interface ApplyOptions {
 }
 
 export interface Mirror extends Trees {
+  /** Every file and submodule of a commit, by path. */
+  entries(commit: string): Promise<ReadonlyMap<string, TreeEntry>>;
   /** Brings the configured branches up to date with the source. */
   fetch(): Promise<void>;
   /** The tip of the first configured branch that the source has. */

@@ -1,7 +1,6 @@
 import type { Profile } from "../../config/profile-schema.js";
 import type { Look, OpenTree } from "../../engine/memory.js";
 import { isUnknown, type Outcome } from "../../engine/outcome.js";
-import { listEntries, type TreeEntry } from "../../repo/git/objects.js";
 import type { Mirror } from "../../repo/types.js";
 import type { Task } from "../../run/executor.js";
 import { digest } from "../../util/digest.js";
@@ -19,7 +18,6 @@ interface BuiltTree {
 /** Gives names to what builds, commands and scripts can read. */
 export class RunInputs {
   private readonly checkouts = new Map<string, Promise<{ tree: string; filled: boolean[] }>>();
-  private readonly entries = new Map<string, Promise<Map<string, TreeEntry>>>();
   private readonly trees = new Map<string, Promise<Outcome<BuiltTree | null>>>();
 
   constructor(
@@ -35,12 +33,12 @@ export class RunInputs {
       return { tree: await mirror.treeId(commit), filled: submodules.map(({ objects }) => objects !== null) };
     });
     if (!reads) return digest(whole);
-    return digest([whole.filled, [...(await this.entriesOf(commit))].filter(([path]) => reads(path))]);
+    return digest([whole.filled, [...(await this.mirror.entries(commit))].filter(([path]) => reads(path))]);
   }
 
   /** Names the script's own text alone. */
   async ofText({ commit, script }: Task): Promise<string> {
-    return (await this.entriesOf(commit)).get(script)?.id ?? script;
+    return (await this.mirror.entries(commit)).get(script)?.id ?? script;
   }
 
   /** Null when the tree cannot be read whole. */
@@ -55,15 +53,11 @@ export class RunInputs {
   async ofScript({ commit, script }: Task, tree: BuiltTree): Promise<string | null> {
     const { paths, isAnySource, isAnything, hasHistory } = await tree.reads.of(script);
     if (hasHistory) return null;
-    const [entries, isScript] = [await this.entriesOf(commit), matcher(this.profile.suite.scripts)];
+    const [entries, isScript] = [await this.mirror.entries(commit), matcher(this.profile.suite.scripts)];
     // An object or a generated header is known only by all that it may be made from.
     const hasSources = isAnySource || paths.some((path) => !entries.has(path));
     const isRead = (path: string): boolean => paths.includes(path) || (hasSources && !isScript(path));
     return digest([tree.digest, await this.ofFiles(commit, isAnything ? undefined : isRead)]);
-  }
-
-  private entriesOf(commit: string): Promise<Map<string, TreeEntry>> {
-    return remember(this.entries, commit, () => listEntries(this.mirror.merger().git, commit));
   }
 
   private async readTree(commit: string, look: Look): Promise<Outcome<BuiltTree | null>> {

@@ -35,7 +35,7 @@ export interface Reads {
 export class ScriptReads {
   private readonly byName: Map<string, string[]>;
   private readonly unread: Set<string>;
-  private readonly named = new Map<string, Promise<Reads>>();
+  private readonly known = new Map<string, Promise<Reads>>();
   private searchesLeft = MAX_SEARCHES;
   private readonly isScript: (path: string) => boolean;
   private readonly isHarness: (path: string) => boolean;
@@ -60,9 +60,13 @@ export class ScriptReads {
     const all: Reads[] = [];
     // A Set's iterator also visits what is added meanwhile.
     for (const path of reached) {
-      const named = await remember(this.named, path, () => this.namedBy(path));
+      const named = await this.named(path);
       all.push(named);
-      if (!named.isAnything) for (const other of named.paths) reached.add(other);
+      for (const other of named.isAnything ? [] : named.paths) {
+        reached.add(other);
+        // Asked for ahead, so that they are read together.
+        this.named(other).catch(() => {});
+      }
     }
     return {
       paths: [...reached].filter((path) => this.unread.has(path)),
@@ -70,6 +74,10 @@ export class ScriptReads {
       isAnything: all.some(({ isAnything }) => isAnything),
       hasHistory: all.some(({ hasHistory }) => hasHistory),
     };
+  }
+
+  private named(path: string): Promise<Reads> {
+    return remember(this.known, path, () => this.namedBy(path));
   }
 
   private async namedBy(path: string): Promise<Reads> {

@@ -1,7 +1,7 @@
 import { SUSPECT } from "../../engine/counts.js";
 import type { Job } from "../../engine/job.js";
 import { isUnknown } from "../../engine/outcome.js";
-import { type Terms, URGENCY } from "../../engine/tasks.js";
+import type { Terms } from "../../engine/tasks.js";
 import { SHAKE_RULE } from "../../report/describe-faults.js";
 import type { Count, Finding } from "../../report/types.js";
 import type { Task } from "../../run/executor.js";
@@ -25,6 +25,7 @@ export interface Shaking {
   repeats: number;
   /** How many runs share a core. */
   crowd: number;
+  urgency: number;
   /** Shared by all the scripts. They bound the search for a failure, and not the judging of one. */
   terms: Pick<Terms, "whyNot" | "onStart" | "budget" | "isFresh">;
   typedFlags: string[];
@@ -58,7 +59,7 @@ async function firstRace(
   const repeat = async (): Promise<void> => {
     while (!race && next <= shaking.repeats) {
       const attempt = next++;
-      const tasks = context.tasks.with({ ...shaking.terms, whyNot, priority: [URGENCY.spare, attempt] });
+      const tasks = context.tasks.with({ ...shaking.terms, whyNot, priority: [shaking.urgency, attempt] });
       const result = await tasks.script(task, attempt);
       if (isUnknown(result)) return;
       repeats.set(attempt, result);

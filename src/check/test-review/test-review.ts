@@ -125,13 +125,14 @@ export class TestReview {
     const { repeats, typedFlags, quick } = spec;
     if (this.meanwhile) {
       const terms = { ...startingWithin(quick.time), budget: this.meanwhile };
-      return { repeats, typedFlags, terms, crowd: 1, longest: quick.longest };
+      return { repeats, typedFlags, terms, crowd: 1, urgency: URGENCY.idle, longest: quick.longest };
     }
     const time = Math.min(this.stress ?? spec.time, settings.config.limits.series / 2);
     return {
       typedFlags,
       terms: { ...startingWithin(time), budget: tasks.terms.budget, ...(this.stress && { isFresh: true }) },
       crowd: settings.profile.suite.parallel ? RUNS_PER_CORE : 1,
+      urgency: URGENCY.spare,
       ...(this.stress ? { repeats: Infinity, longest: Infinity } : { repeats, longest: spec.longest }),
     };
   }

@@ -11,10 +11,7 @@ export const SUBMODULE_MODE = "160000";
 
 /** Every file of a commit or tree, by path. */
 export async function listEntries(git: Git, tree: string): Promise<Map<string, TreeEntry>> {
-  return parseEntries(await git.bytes(["ls-tree", "-r", "-z", "--full-tree", "--end-of-options", tree]));
-}
-
-export function parseEntries(output: Buffer): Map<string, TreeEntry> {
+  const output = await git.bytes(["ls-tree", "-r", "-z", "--full-tree", "--end-of-options", tree]);
   const entries = new Map<string, TreeEntry>();
   for (const record of output.toString("latin1").split("\0").slice(0, -1)) {
     const tab = record.indexOf("\t");

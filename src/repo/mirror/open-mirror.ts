@@ -80,7 +80,7 @@ class GitMirror extends StoredTrees implements Mirror {
   }
 
   async submodules(commit: string, except: readonly string[] = []): Promise<Submodule[]> {
-    const wanted = gitlinks(await this.directories(commit)).filter(({ path }) => !except.includes(path));
+    const wanted = gitlinks(await this.entries(commit)).filter(({ path }) => !except.includes(path));
     if (wanted.length === 0) return [];
     const upstream = await this.upstreamAncestor(commit);
     const key = JSON.stringify([wanted, (await this.entries(commit)).get(".gitmodules"), upstream]);

@@ -1,12 +1,14 @@
 import { resolve } from "node:path";
+import DataLoader from "dataloader";
 import { LRUCache } from "lru-cache";
 import { parseDiff, pathOf } from "../../mail/parse/diff.js";
+import { BotError } from "../../util/errors.js";
 import { decodeName, isPlainName } from "../../util/git-names.js";
 import { withWorktree } from "../apply/worktree.js";
 import {
   commitTime,
   listEntries,
-  parseEntries,
+  lookUp,
   readObjects,
   SUBMODULE_MODE,
   type TreeEntry,
@@ -17,7 +19,7 @@ import { writeTree } from "../merge/write-tree.js";
 import type { ChangedFile, FileChange, Trees } from "../types.js";
 import type { MirrorDir } from "./mirror-dir.js";
 
-const CACHED_LISTINGS = 8;
+const CACHED_LISTINGS = 16;
 /** What a command line holds with room to spare. */
 const MAX_PATH_BYTES = 64_000;
 /** A check asks the same questions many times, and starting git costs more than most answers. */
@@ -49,6 +51,14 @@ function pathspec(files: readonly ChangedFile[]): string[] {
 export class StoredTrees implements Trees {
   private readonly listings = new LRUCache<string, Promise<Map<string, TreeEntry>>>({ max: CACHED_LISTINGS });
   private readonly recent = new LRUCache<string, Buffer>(RECENT);
+  /** Each gives one git all that was asked for at the same time. */
+  private readonly objects = new DataLoader(
+    (ids: readonly string[]) => readObjects(this.mirrorDir.all, ids),
+    { cache: false },
+  );
+  private readonly lookUps = new DataLoader((names: readonly string[]) => lookUp(this.mirrorDir.all, names), {
+    cache: false,
+  });
 
   constructor(protected readonly mirrorDir: MirrorDir) {}
 
@@ -63,8 +73,13 @@ export class StoredTrees implements Trees {
   }
 
   async treeId(commit: string): Promise<string> {
-    const args = ["rev-parse", "--verify", "--end-of-options", `${commit}^{tree}`];
-    return (await this.ask(args, [commit])).toString().trim();
+    const name = `${commit}^{tree}`;
+    const known = this.recent.get(name);
+    if (known) return known.toString();
+    const found = await this.lookUps.load(name);
+    if (typeof found === "string") throw new BotError(`the tree of ${commit} is ${found} in the repository`);
+    if (isFullId(commit)) this.recent.set(name, Buffer.from(found.id));
+    return found.id;
   }
 
   async listFiles(commit: string, directory = ""): Promise<string[]> {
@@ -88,7 +103,7 @@ export class StoredTrees implements Trees {
     });
     const contents = new Map(files.map(({ id }) => [id, this.recent.get(id)]));
     const unread = [...contents.keys()].filter((id) => !contents.get(id));
-    for (const [index, content] of (await readObjects(this.mirrorDir.all, unread)).entries()) {
+    for (const [index, content] of (await Promise.all(unread.map((id) => this.objects.load(id)))).entries()) {
       const id = unread[index] as string;
       contents.set(id, content);
       // Copied, since each is a view of the whole batch.
@@ -161,12 +176,7 @@ export class StoredTrees implements Trees {
     return new Merger(this.mirrorDir, signal);
   }
 
-  /** Directories and submodules: far fewer than the files. */
-  protected async directories(commit: string): Promise<Map<string, TreeEntry>> {
-    return parseEntries(await this.ask(["ls-tree", "-r", "-d", "-z", "--end-of-options", commit], [commit]));
-  }
-
-  protected entries(commit: string): Promise<Map<string, TreeEntry>> {
+  entries(commit: string): Promise<Map<string, TreeEntry>> {
     const listing = this.listings.get(commit) ?? listEntries(this.mirrorDir.all, commit);
     this.listings.set(commit, listing);
     listing.catch(() => this.listings.delete(commit));

@@ -8,7 +8,7 @@ import { digest } from "../../util/digest.js";
 import { matcher } from "../../util/globs.js";
 import type { JobContext } from "../jobs/context.js";
 import type { Variant } from "../variants.js";
-import { timeToShowHang } from "../verdict/hang-time.js";
+import { placeOfHang, timeToShowHang } from "../verdict/hang-time.js";
 import { isRed } from "../verdict/symptoms.js";
 import { type Observation, type Position, taskAt } from "./observation.js";
 import { RunProgress } from "./run-progress.js";
@@ -56,7 +56,7 @@ export class FirstRuns {
   readonly redSince = new Map<string, number>();
   private readonly byPosition = new Map<string, Observation[]>();
   /** Waiting out a hang each time would take hours: later runs wait less, and an earlier patch gets only one. */
-  private readonly hangs = new Map<string, { steps: Set<number>; test?: string }>();
+  private readonly hangs = new Map<string, { steps: Set<number>; place: string | number }>();
   private readonly progress: RunProgress;
 
   constructor(
@@ -148,8 +148,7 @@ export class FirstRuns {
     if (isUnknown(result)) return result;
     if (hang && result.problem?.kind === "timeout") {
       hang.steps.add(step);
-      if (result.problem.test?.title === hang.test)
-        return [{ step, script, variant, result, untraced, timeout }];
+      if (placeOfHang(result) === hang.place) return [{ step, script, variant, result, untraced, timeout }];
       // In another test, the wait may only have been too short. The tip is worth the full one.
       if (step < this.context.timeline.tip) return new Unknown("declined", HUNG);
     }
@@ -162,7 +161,7 @@ export class FirstRuns {
     if (!alone && !((untraced || stacks) && (isRed(result) || result.leaks))) return [first];
 
     const urgent = this.context.tasks.with({ priority: given.terms.priority }).urgent();
-    if (alone && !hang) this.hangs.set(script, { steps: new Set([step]), test: result.problem?.test?.title });
+    if (alone && !hang) this.hangs.set(script, { steps: new Set([step]), place: placeOfHang(result) });
     const again = await urgent.script({
       ...task,
       stacks,

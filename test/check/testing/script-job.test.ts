@@ -124,9 +124,12 @@ describe("a run that ends badly", () => {
     expect(onBase.some(({ env }) => env.SUM_TEST_WIDTH)).toBe(true);
   });
 
-  it("gets the full wait in a variant that is only slow, where it hides no break", async () => {
+  it.each([
+    ["has a title", HANGS, stopped("timeout", {}, 30)],
+    ["is known only by its number", TIMED_OUT, stopped("timeout", { first: "pass" }, 30)],
+  ])("in a test that %s gets the full wait in a variant that is only slow", async (_, hangs, slow) => {
     const inWide = (result) => [
-      ({ env, timeout }) => (!env.SUM_TEST_WIDTH ? HANGS : timeout ? stopped("timeout", {}, 30) : result),
+      ({ env, timeout }) => (!env.SUM_TEST_WIDTH ? hangs : timeout ? slow : result),
     ];
     const { findings } = await (await scripted()).check(inWide({ ...OLD_FAILS, seconds: 40 }), inWide(GREEN));
     expect(findings[0]).toMatchObject({ status: "new", title: OLD, variants: ["wide"] });

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import type { Variant } from "../../src/check/variants.js";
 import { matcher } from "../../src/util/globs.js";
 import { type Bench, gitCommand, readRows, timed } from "./speed-setup.js";
 
@@ -33,14 +34,25 @@ export class HandTree {
     private readonly bench: Bench,
     clone: string,
     private readonly flags: { build: string; jobs: string },
+    name = "own-clone",
+    private readonly buildEnv: Record<string, string> = {},
   ) {
-    this.dir = join(bench.dir, "own-clone");
+    this.dir = join(bench.dir, name);
     if (!existsSync(this.dir))
       timed(bench.dir, gitCommand("clone", "-q", "--shared", resolve(clone), this.dir));
   }
 
   git(...args: string[]) {
     return timed(this.dir, gitCommand(...args)).stdout.trimEnd();
+  }
+
+  /** A tree at the same commit, built as the variant asks. */
+  builtFor({ name, buildEnv = {} }: Pick<Variant, "name" | "buildEnv">) {
+    const isPlain = Object.keys(buildEnv).length === 0;
+    const tree = isPlain ? this : new HandTree(this.bench, this.dir, this.flags, `own-${name}`, buildEnv);
+    if (!isPlain) tree.git("checkout", "-q", "-f", "--detach", this.git("rev-parse", "HEAD"));
+    tree.make({ isTimed: false });
+    return tree;
   }
 
   /** Puts the commits on master, with no file touched. Null if they do not apply. */
@@ -90,7 +102,8 @@ export class HandTree {
   }
 
   make({ isTimed = true, mayFail = false } = {}) {
-    const env = { MAKEFLAGS: `-s -j${this.flags.jobs}`, HOME: this.bench.dir, UNTIMED: isTimed ? "" : "-O0" };
+    const MAKEFLAGS = `-s -j${this.flags.jobs} ${this.buildEnv.MAKEFLAGS ?? ""}`;
+    const env = { ...this.buildEnv, MAKEFLAGS, HOME: this.bench.dir, UNTIMED: isTimed ? "" : "-O0" };
     return timed(this.dir, ["sh", "-c", this.flags.build], { env, mayFail });
   }
 

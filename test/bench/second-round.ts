@@ -1,28 +1,33 @@
 // Times the rounds that follow a first --quick on one's own commits, beside doing the same by hand on a built tree.
 // Usage: npm run build && npx tsx test/bench/second-round.ts CLONE TOPICS.tsv [--keep DIR] [--index FILE] [--count 8]
-//          [--rounds message,test,pass,complete,break] [--complete N] [--only REGEXP] [--again REGEXP] [--warm-only]
+//          [--rounds message,test,pass,break,complete] [--only REGEXP] [--again REGEXP] [--warm-only]
 //          [--jobs N] [--profile NAME|FILE] [--build COMMAND]
 // A row of TOPICS.tsv has a topic's name and its head. The first --count that change C and a script, and apply to
 // master, each get a fresh copy of a state with master's index and builds. Every round amends the last commit:
 //   message   rewords it
 //   test      adds a test to the script to which the topic adds most
 //   pass      changes a line of the topic's C that this script reaches
-//   complete  changes nothing, and makes a complete check; it is costly, so --complete N gives it to the first N alone
-//   break     makes that line exit; the check is stopped once the failure is shown, which is why it comes last
-// By hand, the script runs on the plain build in every variant, which understates its time under a sanitizer.
+//   break     makes that line exit; the check is stopped once the failure is shown, and the change is taken back
+//   complete  changes nothing, and makes a complete check. That has all the base's builds, and a second for the scripts
+//             that the topic does not change. So a quick check's run that it leaves out for time counts as repeated.
+// By hand, the script runs once in each variant in which the bot ran it, on a tree that is built for that variant.
 // With --keep, DIR/results.json takes each result as it comes. A later run takes up the topics that lack a round, and
 // those that --again matches, each from its first check. DIR/reports has the reports.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { chooseVariants, resolveVariants } from "../../src/check/variants.js";
+import type { Run } from "../../src/report/types.js";
 import { sum } from "../../src/util/collections.js";
 import { median } from "./measure.js";
 import { type Checked, Checker } from "./second-round-bot.js";
 import { HandTree, type Topic, topicsOf } from "./second-round-hand.js";
 import { type Bench, COMMON_FLAGS, judge, withBench } from "./speed-setup.js";
-import { indexMaster, THIS } from "./speed-state.js";
+import { addBuilds, indexMaster, THIS } from "./speed-state.js";
 
-const ROUNDS = ["message", "test", "pass", "complete", "break"];
+const ROUNDS = ["message", "test", "pass", "break", "complete"];
+/** The state that has the builds of a complete check too. */
+const WARM_FOR_ALL = "complete";
+const SHORT_COMPLETE = ["--no-quick", "--budget", "1s"];
 
 const text = { type: "string" } as const;
 const { values: flags, positionals } = parseArgs({
@@ -32,7 +37,6 @@ const { values: flags, positionals } = parseArgs({
     index: text,
     again: text,
     count: { ...text, default: "8" },
-    complete: { ...text, default: "8" },
     only: { ...text, default: "" },
     rounds: { ...text, default: ROUNDS.join() },
     "warm-only": { type: "boolean" },
@@ -47,8 +51,7 @@ const [clone, table] = positionals;
 const chosen = flags.rounds.split(",");
 if (positionals.length !== 2) throw new Error("give the paths of a clone and of the table of topics");
 if (!chosen.every((round) => ROUNDS.includes(round))) throw new Error(`--rounds takes some of ${ROUNDS}`);
-if (![flags.count, flags.complete].every((n) => /^\d+$/.test(n)))
-  throw new Error("--count and --complete take a number");
+if (!/^\d+$/.test(flags.count)) throw new Error("--count takes a number");
 
 interface Result {
   /** Seconds: the bot's, those of its first check, and those by hand. */
@@ -89,6 +92,7 @@ async function measureTopic(bench: Bench, tree: HandTree, topic: Topic, rounds: 
   show(topic.name, "first", resultOf(opening));
   /** The runs that have been made with the programs as they are. */
   let made = opening.runs;
+  let lastQuick = opening.report;
   let line: ReturnType<HandTree["findLine"]> | undefined;
   /** Finding the line is also the timing of `break` by hand. */
   const lineToEdit = () => {
@@ -105,16 +109,21 @@ async function measureTopic(bench: Bench, tree: HandTree, topic: Topic, rounds: 
     async test() {
       tree.addTest(topic.script);
       const checked = await checker.check("test", ["--quick"]);
-      made = [...made, ...checked.runs];
+      [made, lastQuick] = [[...made, ...checked.runs], checked.report];
       const names = checked.report.runs.flatMap(({ script, variant }) =>
         script === topic.script ? variant : [],
       );
-      tree.make({ isTimed: false });
-      const hand = sum(
-        names,
-        (name) => tree.run(topic.script, variants.find((one) => one.name === name)?.env).seconds,
-      );
-      return { ...resultOf(checked), hand, ...(names.length === 0 && { trouble: "the script did not run" }) };
+      const byHand = variants
+        .filter(({ name }) => names.includes(name))
+        .map((variant) => tree.builtFor(variant).run(topic.script, variant.env));
+      const isSound =
+        byHand.length > 0 && byHand.length === names.length && byHand.every(({ status }) => status === 0);
+      const hand = sum(byHand, ({ seconds }) => seconds);
+      return {
+        ...resultOf(checked),
+        hand,
+        ...(!isSound && { trouble: `the script did not pass by hand in [${names}]` }),
+      };
     },
     async pass() {
       if (!lineToEdit()) return noLine;
@@ -122,20 +131,28 @@ async function measureTopic(bench: Bench, tree: HandTree, topic: Topic, rounds: 
       const hand = tree.make().seconds + tree.run(topic.script).seconds;
       tree.amend();
       const checked = await checker.check("pass", ["--quick"]);
-      made = checked.runs;
+      [made, lastQuick] = [checked.runs, checked.report];
       return { ...resultOf(checked), hand };
     },
     async complete() {
-      const checked = await checker.check("complete", ["--no-quick"]);
-      const repeats = checked.runs.filter(({ key }) => made.some((run) => run.key === key));
+      addBuilds(bench, WARM_FOR_ALL, "copy");
+      const checked = await checker.check("complete", SHORT_COMPLETE);
+      const isLeftOut = ({ script, variant }: Run) =>
+        checked.report.unrun.some((one) => one.script === script && one.variants.includes(variant));
+      const repeats = [
+        ...checked.runs.filter(({ key }) => made.some((run) => run.key === key)),
+        ...lastQuick.runs.filter(isLeftOut),
+      ];
       const unobserved = made.length === 0 && { trouble: "no run of the quick checks was observed" };
       return { ...resultOf(checked), repeats: repeats.map(({ script }) => script), ...unobserved };
     },
     async break() {
       if (!lineToEdit()) return noLine;
+      const before = tree.git("rev-parse", "HEAD");
       tree.editLine(line, { exits: true });
       tree.amend();
       const { seconds, shown } = await checker.untilFailure();
+      tree.git("reset", "-q", "--hard", before);
       return {
         bot: seconds,
         hand: line.seconds,
@@ -205,13 +222,18 @@ await withBench(clone, flags, async (bench) => {
     );
     if (verdict === "error") throw new Error(`the warm-up failed: ${reason}`);
   });
+  if (chosen.includes("complete")) {
+    await bench.step("warm up for complete checks", () => {
+      addBuilds(bench, THIS.state, WARM_FOR_ALL);
+      const where = ["--base", bench.master, "--config", bench.configFor(WARM_FOR_ALL)];
+      THIS.run(["check", bench.mail(topics[0].head), ...SHORT_COMPLETE, ...where]);
+    });
+  }
   if (flags["warm-only"]) return void tree.make({ isTimed: false });
 
   const all: (Result & { round: string })[] = [];
-  for (const [at, topic] of topics.entries()) {
-    const rounds = ROUNDS.filter(
-      (one) => chosen.includes(one) && (one !== "complete" || at < Number(flags.complete)),
-    );
+  const rounds = ROUNDS.filter((one) => chosen.includes(one));
+  for (const topic of topics) {
     if (flags.again !== undefined && new RegExp(flags.again).test(topic.name)) {
       for (const round of rounds) await bench.forget(`${topic.name}: ${round}`);
     }

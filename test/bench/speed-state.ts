@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { prebuildIntegrationBranches } from "../../src/check/clashes/prebuild.js";
 import { prebuildBase } from "../../src/check/prebuild-base.js";
@@ -45,6 +45,14 @@ export async function copyState(bench: Bench, bot: Bot) {
     // Warm builds are large, and never written to.
     timed(state, ["cp", name === "builds" ? "-al" : "-a", name, copy]);
   }
+}
+
+/** Gives one state the warm builds of another that it lacks. */
+export function addBuilds({ dir }: Bench, from: string, to: string) {
+  const [source, target] = [from, to].map((state) => join(dir, state, "builds"));
+  mkdirSync(target, { recursive: true });
+  for (const name of readdirSync(source))
+    if (!existsSync(join(target, name))) timed(source, ["cp", "-al", name, target]);
 }
 
 export async function checkInCopy(bench: Bench, bot: Bot, head: string, more: string[] = []) {

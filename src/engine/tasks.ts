@@ -122,6 +122,11 @@ export class Tasks {
     return this.fromMemory((memory) => memory.script(task, attempt, openTree, work), work);
   }
 
+  /** How long the script took in an earlier check, if that is known. */
+  async lastSeconds(task: Task): Promise<number | undefined> {
+    return this.shared.memory?.lastSeconds(task);
+  }
+
   /**
    * Runs shell text at the root of a read-only copy of the commit's files, with `args` as its "$@" and a writable
    * `$TMPDIR`. The tree is built only with a `recipe`. A command that a limit has `stopped` is a result too: that may

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { Budget } from "../../src/engine/budget.js";
 import { Unknown } from "../../src/engine/outcome.js";
-import { Tasks } from "../../src/engine/tasks.js";
+import { Tasks, URGENCY } from "../../src/engine/tasks.js";
 import { BotError, TransientError } from "../../src/util/errors.js";
 import { fakeExecutor, ran } from "../support/fake-executor.js";
 
@@ -124,11 +124,11 @@ it("keeps reserved cores from less urgent work, however long the next round take
   expect(await order()).toBe("a1@3 c9@4");
 });
 
-it("gives a later stage only the cores that the first leaves", async () => {
+it("gives a later stage the cores that the first leaves, ahead of work for idle cores", async () => {
   const first = machine(1);
   const second = machine(1, new Budget(), first.tasks);
-  void Promise.all([second.run("t1", 0), first.run("a2", 9)]);
-  expect([await first.order(), await second.order()]).toEqual(["a2@0", "t1@2"]);
+  void Promise.all([second.run("t1", 0), first.run("a2", URGENCY.spare), first.run("i1", URGENCY.idle)]);
+  expect([await first.order(), await second.order()]).toEqual(["a2@0 i1@3", "t1@2"]);
 });
 
 it("ends what runs and drops what waits when a budget ends, and runs it anew for another asker", async () => {

@@ -24,6 +24,10 @@ export interface MemoryContext {
   reused?: Reused;
 }
 
+function secondsKey({ script, recipe }: Task): unknown {
+  return ["seconds", script, recipe];
+}
+
 /** Remembers results by what they depend on. Only what went well is kept, and only for its owner. */
 export class OwnerMemory implements Memory {
   private readonly store: ResultStore;
@@ -96,7 +100,12 @@ export class OwnerMemory implements Memory {
     if (keys && hasFailed) await this.store.set(keys.failed, true);
     else if (keys) await this.store.set(keys.passed, { ...result, logFile: undefined }, result.logFile);
     await this.store.set(await textKey, true);
+    if (!hasFailed && !result.isPartial) await this.store.set(secondsKey(task), result.seconds);
     return result;
+  }
+
+  lastSeconds(task: Task): Promise<number | undefined> {
+    return this.recall(secondsKey(task));
   }
 
   /** Runs that were asked for together must reach the scheduler together, or the quickest look-up would go first. */

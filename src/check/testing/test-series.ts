@@ -18,6 +18,7 @@ import { runWithoutChange } from "./fails-without-change.js";
 import { type FirstRuns, HUNG, startingWithin, type WantedRun } from "./first-runs.js";
 import { KNOWN_TO_FAIL, Patience } from "./patience.js";
 import { runScripts } from "./run-scripts.js";
+import { withLongRunsInTime } from "./running-order.js";
 import { runsOnEarlierPatches } from "./test-each-patch.js";
 
 /** The series' own scripts come first, each in one variant before any in a second; then the others, in their order. */
@@ -101,7 +102,7 @@ export async function testSeries(
     .build(timeline.commit(timeline.tip), first.recipe);
   const patience = new Patience(tasks.terms.budget, effort.patience);
   const optional = { ...startingWithin(budget), budget: patience.runs };
-  const atTip = runsAtTip(context, plan, optional);
+  const atTip = await withLongRunsInTime(context, runsAtTip(context, plan, optional), budget);
   const earlier = effort.eachPatch ? await runsOnEarlierPatches(context, plan, atTip, optional) : [];
   const { firstRuns, obstacles, results } = await runScripts(context, [...atTip, ...earlier], patience);
   void building.then(onQueued);

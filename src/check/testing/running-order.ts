@@ -1,0 +1,32 @@
+import { URGENCY } from "../../engine/tasks.js";
+import { sum } from "../../util/collections.js";
+import type { JobContext } from "../jobs/context.js";
+import { UNKNOWN_SECONDS } from "../plan.js";
+import type { WantedRun } from "./first-runs.js";
+import { taskAt } from "./observation.js";
+
+/**
+ * Keeps the order of the scripts that the series does not change, but starts none so late that it would end after
+ * all the rest. The index knows only processor time, so how long a script waits is learnt from its last run.
+ */
+export async function withLongRunsInTime(
+  context: JobContext,
+  runs: WantedRun[],
+  budget: number,
+): Promise<WantedRun[]> {
+  const { tasks } = context;
+  const others = runs.filter(({ priority }) => priority?.[0] === URGENCY.otherScripts);
+  const share = ({ seconds = UNKNOWN_SECONDS }: WantedRun): number => seconds / tasks.executor.jobs;
+  let left = sum(others, share);
+  // The budget is to cut the least likely.
+  if (1000 * left > budget) return runs;
+  const lasted = await Promise.all(others.map((run) => tasks.lastSeconds(taskAt(context, run))));
+  const timed = new Map(
+    others.map((run, at) => {
+      const beforeEnd = Math.max(left, lasted[at] ?? run.seconds ?? 0);
+      left -= share(run);
+      return [run, { ...run, priority: [URGENCY.otherScripts, -beforeEnd] }];
+    }),
+  );
+  return runs.map((run) => timed.get(run) ?? run);
+}

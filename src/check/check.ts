@@ -74,10 +74,14 @@ async function runStages(
   // Select the scripts; build, lint and test; judge what fails, and try the merges.
   const { runSeries } = await import("./run-series.js");
   const series = { submission, applied, timeline, planning: selectScripts() };
-  await runSeries(series, withFailedChecks(context, failures), options, { report, budget });
-  await excuseEmptySubmodules(report, timeline, mirror, settings.profile);
+  try {
+    const { onFirstRun } = lastFailures;
+    await runSeries(series, withFailedChecks(context, failures), options, { report, budget, onFirstRun });
+    await excuseEmptySubmodules(report, timeline, mirror, settings.profile);
+  } finally {
+    await lastFailures.note(report.known, budget.over !== null);
+  }
   report.add({ findings: report.known.findings.map((one) => withTypedVariables(one, settings.profile)) });
-  await lastFailures.replace(report.known);
   if (context.owner !== undefined) await pruneResultsIfDue(settings.state);
   if (onTip?.base && report.known.verdict === "pass")
     report.remark(remarksOnTip(onTip.base.commit, onTip.base.branch, onTip.findings));

@@ -12,6 +12,7 @@ import type { PlannedSeries } from "./plan.js";
 import { withoutColdVariants } from "./quick/quick-plan.js";
 import { TestReview } from "./test-review/test-review.js";
 import { withoutRetiredVariables } from "./testing/ci-variables.js";
+import type { Observation } from "./testing/observation.js";
 import { testSeries } from "./testing/test-series.js";
 import type { CheckOptions } from "./types.js";
 
@@ -57,7 +58,10 @@ export async function runChecks(
     const allowed =
       budget ?? Math.min(config.budget ?? config.limits.series / 2, plan.quick?.budget ?? Infinity);
     const testReview = new TestReview(context, variants[0]?.name, stress);
-    const { onFirstRun } = testReview;
+    const onFirstRun = (seen: Observation): void => {
+      context.onFirstRun?.(seen);
+      testReview.onFirstRun(seen);
+    };
     const tested = await testSeries({ ...context, onFirstRun }, { ...usable, variants }, allowed, onQueued);
     return mergeResults([tested, { findings: await testReview.conclude(tested), remarks }]);
   };

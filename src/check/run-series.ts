@@ -69,7 +69,7 @@ export async function runSeries(
   unplanned: SeriesBeingPlanned,
   given: CheckContext,
   options: CheckOptions,
-  { budget, report }: { budget: Budget; report: ReportDraft },
+  { budget, report, onFirstRun }: Pick<JobContext, "onFirstRun"> & { budget: Budget; report: ReportDraft },
 ): Promise<void> {
   const outer = { ...given, reused: { builds: 0, checks: 0, runs: 0 } };
   const { tasks, series } = await openAndPlan(unplanned, outer, options, budget);
@@ -88,6 +88,7 @@ export async function runSeries(
     progress,
     logDir,
     lintLog: new LintLog(),
+    onFirstRun,
   };
   let trial: Promise<Clashes> | undefined;
   const tryMerges = (): Promise<Clashes> => {

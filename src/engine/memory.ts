@@ -39,7 +39,7 @@ export interface Memory {
   ): Promise<Outcome<BuildFailure | null>>;
   command(command: Command, work: Work<CommandResult>): Promise<Outcome<CommandResult>>;
   script(task: Task, attempt: number, openTree: OpenTree, work: Work<ScriptRun>): Promise<Outcome<ScriptRun>>;
-  /** How long the script's last run on that kind of build took. */
+  /** How long the script's last run in that variant took. */
   lastSeconds(task: Task): Promise<number | undefined>;
   /** For a run that was made without it. Gives whether the script failed, and is so not to be recalled. */
   noteFailure(task: Task, result: ScriptRun): Promise<boolean>;

@@ -15,7 +15,7 @@
 // those that --again matches, each from its first check. DIR/reports has the reports.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { chooseVariants, resolveVariants } from "../../src/check/variants.js";
+import { chooseVariants, conditionalVariants, resolveVariants } from "../../src/check/variants.js";
 import type { Run } from "../../src/report/types.js";
 import { sum } from "../../src/util/collections.js";
 import { median } from "./measure.js";
@@ -85,7 +85,8 @@ function show(topic: string, round: string, { bot, hand, repeats, trouble, note 
 
 async function measureTopic(bench: Bench, tree: HandTree, topic: Topic, rounds: string[]) {
   const { settings, mirror, master } = bench;
-  const { variants } = await resolveVariants(chooseVariants(settings), settings, mirror, master);
+  const specs = [...chooseVariants(settings), ...conditionalVariants(settings)];
+  const { variants } = await resolveVariants(specs, settings, mirror, master);
   const checker = await Checker.inFreshState(bench, tree, topic.name);
   tree.checkOut(topic);
   const opening = await checker.check("first", ["--quick"]);
@@ -246,4 +247,5 @@ await withBench(clone, flags, async (bench) => {
     }
   }
   judgeAll(all);
+  judge("topics", topics.length, "at least", Number(flags.count));
 });

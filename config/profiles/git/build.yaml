@@ -20,8 +20,9 @@ build:
     - Documentation/RelNotes/**
     - "{ci,.github}/**"
     - contrib/{subtree,diff-highlight}/**
-  # The compiler's dependency files track the C; the lists of commands, hooks and settings name their sources.
-  incremental: ["**/*.{c,h}", "Documentation/**/*.{adoc,txt}", "git-*.{sh,perl}", "po/*.po"]
+  # The compiler's dependency files track the C; the lists of commands, hooks and settings name their sources,
+  # all but scalar's page.
+  incremental: ["**/*.{c,h}", "Documentation/**/!(scalar).{adoc,txt}", "git-*.{sh,perl}", "po/*.po"]
   withoutSubmodules: [sha1collisiondetection]
   tools: { make: make, cc: gcc, perl: perl, msgfmt: gettext, curl-config: libcurl4-openssl-dev }
   headers: { zlib.h: zlib1g-dev, expat.h: libexpat1-dev, openssl/ssl.h: libssl-dev }

@@ -2,12 +2,15 @@ import { isFault } from "../../report/finding.js";
 import type { Report } from "../../report/types.js";
 import { distinct } from "../../util/collections.js";
 import type { Plan, PlannedScript } from "../plan.js";
+import type { Observation } from "../testing/observation.js";
 import type { Timeline } from "../timeline.js";
 import type { CheckContext, CheckOptions } from "../types.js";
+import { isRed } from "../verdict/symptoms.js";
 import { ResultStore } from "./result-store.js";
 
 /** How many of an owner's series are told apart. */
 const MAX_SERIES = 20;
+const REASON = "it failed last time";
 
 /** What a check blamed a series for, as far as it takes to look for it again. */
 export interface PastFailure {
@@ -31,12 +34,19 @@ interface Entry {
   failures: PastFailure[];
 }
 
-/** What failed in the last check of a series. A person has several, which are known by the files that they change. */
+/** A person has several series, which are known by the files that they change. Two may well share a Makefile. */
+function isSameSeries(a: readonly string[], b: readonly string[]): boolean {
+  const shared = a.filter((path) => b.includes(path)).length;
+  return shared > 0 && 2 * shared >= Math.min(a.length, b.length);
+}
+
+/** What has failed in a series since it last passed. A check that fails may never have got as far as an older fault. */
 export class LastFailures {
+  private readonly shown: PastFailure[] = [];
+
   private constructor(
     readonly failures: PastFailure[],
-    /** Notes what fails now. A check that broke down, or was meant to leave things out, changes nothing. */
-    readonly replace: (report: Report) => Promise<void>,
+    private readonly save: (found: PastFailure[], hasPassed: boolean) => Promise<void>,
   ) {}
 
   static async of(
@@ -49,25 +59,30 @@ export class LastFailures {
     const changes = await Promise.all(timeline.steps().map((step) => timeline.changes(step - 1, step)));
     const paths = distinct(changes.flat().map(({ path }) => path));
     const entries = (await store.get<Entry[]>(key)) ?? [];
-    const last = entries.find((entry) => entry.paths.some((path) => paths.includes(path)));
-    return new LastFailures((!fresh && last?.failures) || [], async (report) => {
-      const isPartial = command !== "check" || only || matrix || report.verdict === "error";
-      const failures = [
-        ...failuresOf(report, "it failed last time"),
-        ...((isPartial && last?.failures) || []),
-      ];
-      if (!last && failures.length === 0) return;
-      const now =
-        failures.length > 0
-          ? [
-              {
-                paths,
-                failures: distinct(failures.map((one) => JSON.stringify(one))).map((one) => JSON.parse(one)),
-              },
-            ]
-          : [];
-      await store.set(key, [...now, ...entries.filter((entry) => entry !== last)].slice(0, MAX_SERIES));
+    const own = entries.filter((entry) => isSameSeries(entry.paths, paths));
+    const past = own.flatMap(({ failures }) => failures);
+    const looksForAll = command === "check" && !only && !matrix && !fresh;
+    return new LastFailures(fresh ? [] : past, async (found, hasPassed) => {
+      if (found.length + past.length === 0) return;
+      const failures = distinct([...found, ...past].map((one) => JSON.stringify(one))).map((one) =>
+        JSON.parse(one),
+      );
+      const now = hasPassed && looksForAll ? [] : [{ paths, failures }];
+      await store.set(key, [...now, ...entries.filter((entry) => !own.includes(entry))].slice(0, MAX_SERIES));
     });
+  }
+
+  readonly onFirstRun = ({ script, variant, result }: Observation): void => {
+    if (isRed(result) || result.leaks)
+      this.shown.push({ script, rule: null, variants: [variant.name], isEarlier: false, reason: REASON });
+  };
+
+  /** An author who has seen a failure need not wait for its judgement, so in a check that `wasCut` that counts too. */
+  note(report: Report, wasCut: boolean): Promise<void> {
+    return this.save(
+      [...failuresOf(report, REASON), ...(wasCut ? this.shown : [])],
+      !wasCut && report.verdict === "pass",
+    );
   }
 }
 

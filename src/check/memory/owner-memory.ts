@@ -24,8 +24,8 @@ export interface MemoryContext {
   reused?: Reused;
 }
 
-function secondsKey({ script, recipe }: Task): unknown {
-  return ["seconds", script, recipe];
+function secondsKey({ script, recipe, env }: Task): unknown {
+  return ["seconds", script, recipe, env];
 }
 
 /** Remembers results by what they depend on. Only what went well is kept, and only for its owner. */

@@ -17,9 +17,9 @@ export async function withLongRunsInTime(
   const { tasks } = context;
   const others = runs.filter(({ priority }) => priority?.[0] === URGENCY.otherScripts);
   const share = ({ seconds = UNKNOWN_SECONDS }: WantedRun): number => seconds / tasks.executor.jobs;
-  let left = sum(others, share);
   // The budget is to cut the least likely.
-  if (1000 * left > budget) return runs;
+  if (1000 * sum(runs, share) > budget) return runs;
+  let left = sum(others, share);
   const lasted = await Promise.all(others.map((run) => tasks.lastSeconds(taskAt(context, run))));
   const timed = new Map(
     others.map((run, at) => {

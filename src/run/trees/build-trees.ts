@@ -92,8 +92,11 @@ export class BuildTrees {
     const { rounds, root, start, repositories } = this.options;
     const dir = this.finished.get(commit);
     // The bare files are as quickly had from the base.
-    if (!rounds || !root || !dir || commit === start || this.recipe.command === null) return;
-    if (dir === (await this.lastRound)?.[1]) return;
+    if (!rounds || !root || commit === start || this.recipe.command === null) return;
+    // The kept tree may be what hid the failure.
+    if (!dir && rounds.fresh && this.entries.has(commit))
+      await rounds.kept.drop(await this.roundName(root.commit));
+    if (!dir || dir === (await this.lastRound)?.[1]) return;
     // Only the base's submodules are part of the name.
     const [own, upstream] = await Promise.all(
       [commit, root.commit].map((one) => repositories.submodules(one)),
@@ -112,9 +115,10 @@ export class BuildTrees {
     return this.kind;
   }
 
-  /** A trial merge has another root than its series, and so a place of its own. */
+  /** A trial merge has another root than its series, and so a place of its own. A patch may call for any tool. */
   private async roundName(root: string): Promise<string> {
-    return digest([this.options.rounds?.owner, root, (await this.kindOf(root)).name]);
+    const { rounds, toolchain } = this.options;
+    return digest([rounds?.owner, root, toolchain.id, (await this.kindOf(root)).name]);
   }
 
   private async hasWarmBase(): Promise<boolean> {

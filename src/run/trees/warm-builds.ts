@@ -65,9 +65,14 @@ export class WarmBuilds {
     return withLock(`${dir}.making.lock`, makeOnce, this.signal);
   }
 
-  /** Puts the tree `built` in the place of the others of its `kind`. Those that a check holds go another time. */
-  async replace(kind: string, tree: string, built: string): Promise<void> {
+  /** Those that a check holds go another time. */
+  async drop(kind: string): Promise<void> {
     for (const [, old] of await this.list(kind)) await discardIfUnused(this.state, old);
+  }
+
+  /** Puts the tree `built` in the place of the others of its `kind`. */
+  async replace(kind: string, tree: string, built: string): Promise<void> {
+    await this.drop(kind);
     const dir = this.pathOf(kind, tree);
     const release = await lock(`${dir}.lock`, "shared");
     try {

@@ -97,12 +97,47 @@ describe("a second round", () => {
     expect((await round([REWORDS])).ran).toEqual(["t0002 default", "t0002 wide"]);
   });
 
-  test("looks first for what failed last time, even where a quick check would not", async () => {
+  /** Only a complete check has the variant and the job that find `BREAKS_WIDE`. */
+  function costlyProfile() {
     const profile = `extends: ${DEMO_PROFILE}
 matrix:
-  wide: { buildEnv: { CC: cc -DWIDE }, env: { SUM_TEST_WIDTH: "64" }, when: [{ files: [sum.c] }], scripts: { seconds: 9 } }
+  wide:
+    { buildEnv: { CC: cc -DWIDE }, env: { SUM_TEST_WIDTH: "64" }, when: [{ files: [sum.c], quick: false }], scripts: { seconds: 9 } }
 ciJobs: { jobs: { slow: { files: [sum.c], format: status, cheap: false, command: "! grep -qF '0 * 0x' sum.c" } } }`;
-    const round = author({}, { profile: join(writeFiles(scratch(), { "p.yaml": profile }), "p.yaml") });
+    return join(writeFiles(scratch(), { "p.yaml": profile }), "p.yaml");
+  }
+
+  const SERIES = { ...BREAKS_WIDE, "a.txt": "a\n", "b.txt": "b\n" };
+  test.each([
+    ["does not build", [{ ...SERIES, "sum.c": "typo\n" }], []],
+    ["ignores the memory", [SERIES], ["--fresh"]],
+    ["is of another series with a file in common", [{ ...REWORDS, "c.txt": "c\n", "d.txt": "d\n" }], []],
+  ])("still looks for a failure after a round that %s", async (_, between, flags) => {
+    const round = author({}, { profile: costlyProfile() });
+    await round([SERIES]);
+    await round(between, "--quick", ...flags);
+    expect((await round([SERIES], "--quick")).findings).toContainEqual(
+      expect.objectContaining({ script: CHECKSUM, variants: ["wide"] }),
+    );
+  });
+
+  test("looks for a failure that was shown, though the check was stopped before judging it", async () => {
+    const repo = demoRepo();
+    repo.series([BREAKS_WIDE]);
+    const settings = loadSettings({
+      config: demoConfig(repo, { profile: costlyProfile(), ciJobs: { slow: false } }),
+    });
+    const context = { settings, mirror: await openMirror(settings), openExecutor, owner: "me" };
+    const submission = { kind: "range", range: "master..HEAD", remarks: [] };
+    const stop = new AbortController();
+    const progress = ({ kind }) => kind === "failure" && stop.abort();
+    const stopped = await check(submission, { ...context, signal: stop.signal, progress });
+    expect([stopped.verdict, stopped.findings]).toEqual(["error", []]);
+    expect((await check(submission, context, { quick: true })).verdict).toBe("fail");
+  });
+
+  test("looks first for what failed last time, even where a quick check would not", async () => {
+    const round = author({}, { profile: costlyProfile() });
     const faults = ({ findings }) => findings.map(({ rule, script }) => rule ?? script).sort();
     expect((await round([BREAKS_WIDE], "--quick")).verdict).toBe("pass");
     expect(faults(await round([BREAKS_WIDE]))).toEqual(["slow", CHECKSUM]);

@@ -126,3 +126,13 @@ it("keeps a base's build through a font, and says what made it stale", async () 
   writeFiles(tools, { "bin/frob": "#!/bin/sh\n: newer\n" });
   expect(await said()).toContain("anew, since frob changed on this machine");
 });
+
+it("gives up a kept tree when a fresh build fails, and not for another failure", async () => {
+  const { repo, run, settings } = project();
+  await run(":", { owner: "me" });
+  repo.commit("the log cannot be written", { Makefile: "all:\n\tmkdir log\n" });
+  await expect(run(":", { owner: "me" })).rejects.toThrow("does not build");
+  expect(await listWarm(settings.state, "rounds")).toHaveLength(1);
+  await expect(run(":", { owner: "me", fresh: true })).rejects.toThrow("does not build");
+  expect(await listWarm(settings.state, "rounds")).toEqual([]);
+});

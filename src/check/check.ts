@@ -61,7 +61,10 @@ async function runStages(
   report.add({ tree: patchTrees.at(-1) ?? "", patchTrees });
 
   const lastFailures = await LastFailures.of(context, timeline, options);
-  const failures = onTip ? failuresOf(onTip, "it fails on a newer base") : lastFailures.failures;
+  const failures = [
+    ...(onTip ? failuresOf(onTip, "it fails on a newer base") : []),
+    ...lastFailures.failures,
+  ];
   const selectScripts = async (): Promise<Plan | null> => {
     if (options.command !== "lint") given.progress?.({ kind: "step", text: "Choosing the test scripts" });
     const plan = options.command === "lint" ? null : await recallPlan(timeline, context, options, failures);

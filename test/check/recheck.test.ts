@@ -8,7 +8,7 @@ import { packIndex } from "../../src/select/coverage/index/pack-index.js";
 import { openExecutor } from "../../src/workers/open-executor.js";
 import { addTest, demoConfig, demoRepo } from "../support/demo.js";
 
-const SCRIPT = "t/t0002-options.sh";
+const [OTHER, SCRIPT] = ["t/t0001-checksum.sh", "t/t0002-options.sh"];
 
 test("a series passes on the indexed tip, but fails only where it fits exactly", async () => {
   const repo = demoRepo();
@@ -16,6 +16,7 @@ test("a series passes on the indexed tip, but fails only where it fits exactly",
   const [good, outdated, broken] = ["true", "sum -x 2>&1 | grep unknown", "false"].map((body) =>
     repo.series([{ [SCRIPT]: addTest("more", body) }]),
   );
+  const earlier = repo.series([{ [SCRIPT]: addTest("more", "true"), [OTHER]: addTest("more", "false") }]);
   repo.git("checkout", "-q", "master");
   const reword = (old: string) => old.replace("sum: unknown", "sum: no such");
   const tip = repo.commit("reword", { "sum.c": reword, [SCRIPT]: reword });
@@ -29,12 +30,16 @@ test("a series passes on the indexed tip, but fails only where it fits exactly",
     runs: [],
   };
   await storeIndex(settings, packIndex(about, { files: [], programs: [] }));
-  const context = { settings, mirror: await openMirror(settings), openExecutor };
+  const context = { settings, mirror: await openMirror(settings), openExecutor, owner: "me" };
   const checked = async (mbox: string) =>
     check((await loadTargets([mbox], { settings })).submission, context);
 
   expect(await checked(good)).toMatchObject({ verdict: "pass", base: { commit: tip } });
+  expect((await checked(earlier)).verdict).toBe("fail");
   const report = await checked(outdated);
+  expect(report.selection).toContainEqual(
+    expect.objectContaining({ script: OTHER, reason: "it failed last time" }),
+  );
   expect(report).toMatchObject({ verdict: "pass", base: { commit: exact, method: "blobs" } });
   expect(report.remarks.join()).toContain(`${tip.slice(0, 10)} (master), but fail there in t0002-options.sh`);
   expect(await checked(broken)).toMatchObject({ verdict: "fail", base: { commit: exact } });

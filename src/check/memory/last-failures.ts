@@ -35,9 +35,9 @@ interface Entry {
 }
 
 /** A person has several series, which are known by the files that they change. Two may well share a Makefile. */
-function isSameSeries(a: readonly string[], b: readonly string[]): boolean {
-  const shared = a.filter((path) => b.includes(path)).length;
-  return shared > 0 && 2 * shared >= Math.min(a.length, b.length);
+function coversHalf(paths: readonly string[], others: readonly string[]): boolean {
+  const shared = others.filter((path) => paths.includes(path)).length;
+  return shared > 0 && 2 * shared >= others.length;
 }
 
 /** What has failed in a series since it last passed. A check that fails may never have got as far as an older fault. */
@@ -46,6 +46,7 @@ export class LastFailures {
 
   private constructor(
     readonly failures: PastFailure[],
+    private readonly tip: number,
     private readonly save: (found: PastFailure[], hasPassed: boolean) => Promise<void>,
   ) {}
 
@@ -54,15 +55,18 @@ export class LastFailures {
     timeline: Timeline,
     { command = "check", only, matrix }: CheckOptions,
   ): Promise<LastFailures> {
-    if (owner === undefined) return new LastFailures([], async () => {});
+    if (owner === undefined) return new LastFailures([], timeline.tip, async () => {});
     const [store, key] = [new ResultStore(settings.state, owner), ["last failures", settings.profile.name]];
     const changes = await Promise.all(timeline.steps().map((step) => timeline.changes(step - 1, step)));
     const paths = distinct(changes.flat().map(({ path }) => path));
     const entries = (await store.get<Entry[]>(key)) ?? [];
-    const own = entries.filter((entry) => isSameSeries(entry.paths, paths));
-    const past = own.flatMap(({ failures }) => failures);
+    // A small part of a series looks for its failures, but cannot speak for the whole.
+    const own = entries.filter((entry) => coversHalf(paths, entry.paths));
+    const past = entries.flatMap((entry) =>
+      own.includes(entry) || coversHalf(entry.paths, paths) ? entry.failures : [],
+    );
     const looksForAll = command === "check" && !only && !matrix && !fresh;
-    return new LastFailures(fresh ? [] : past, async (found, hasPassed) => {
+    return new LastFailures(fresh ? [] : past, timeline.tip, async (found, hasPassed) => {
       if (found.length + past.length === 0) return;
       const failures = distinct([...found, ...past].map((one) => JSON.stringify(one))).map((one) =>
         JSON.parse(one),
@@ -72,9 +76,10 @@ export class LastFailures {
     });
   }
 
-  readonly onFirstRun = ({ script, variant, result }: Observation): void => {
+  readonly onFirstRun = ({ step, script, variant, result }: Observation): void => {
+    const isEarlier = step < this.tip;
     if (isRed(result) || result.leaks)
-      this.shown.push({ script, rule: null, variants: [variant.name], isEarlier: false, reason: REASON });
+      this.shown.push({ script, rule: null, variants: [variant.name], isEarlier, reason: REASON });
   };
 
   /** An author who has seen a failure need not wait for its judgement, so in a check that `wasCut` that counts too. */

@@ -17,10 +17,13 @@ export async function withLongRunsInTime(
   const { tasks } = context;
   const others = runs.filter(({ priority }) => priority?.[0] === URGENCY.otherScripts);
   const share = ({ seconds = UNKNOWN_SECONDS }: WantedRun): number => seconds / tasks.executor.jobs;
-  // The budget is to cut the least likely.
-  if (1000 * sum(runs, share) > budget) return runs;
-  let left = sum(others, share);
   const lasted = await Promise.all(others.map((run) => tasks.lastSeconds(taskAt(context, run))));
+  const waiting = sum([...others.entries()], ([at, { seconds = 0 }]) =>
+    Math.max(0, (lasted[at] ?? 0) - seconds),
+  );
+  // The budget is to cut the least likely.
+  if (1000 * (sum(runs, share) + waiting / tasks.executor.jobs) > budget) return runs;
+  let left = sum(others, share);
   const timed = new Map(
     others.map((run, at) => {
       const beforeEnd = Math.max(left, lasted[at] ?? run.seconds ?? 0);

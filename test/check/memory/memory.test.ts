@@ -16,6 +16,7 @@ import { scratch, writeFiles } from "../../support/scratch.js";
 const [CHECKSUM, OPTIONS] = ["t/t0001-checksum.sh", "t/t0002-options.sh"];
 const REWORDS = { "sum.c": (old: string) => old.replace("return 2;", "return 1 + 1; /* usage */") };
 const BREAKS_WIDE = { "sum.c": (old: string) => old.replace("0x1000", "0 * 0x1000") };
+const MENDS_WIDE = { "sum.c": (old: string) => `${old.replace("0 * 0x", "0x")}\n` };
 const COMMENT = { "sum.c": (old: string) => `/* A note. */\n${old}` };
 
 /** The demo, whose every run leaves a random word in its log. `round` tells which scripts have really run. */
@@ -111,6 +112,7 @@ ciJobs: { jobs: { slow: { files: [sum.c], format: status, cheap: false, command:
   test.each([
     ["does not build", [{ ...SERIES, "sum.c": "typo\n" }], []],
     ["ignores the memory", [SERIES], ["--fresh"]],
+    ["is of a small part of its files", [REWORDS], []],
     ["is of another series with a file in common", [{ ...REWORDS, "c.txt": "c\n", "d.txt": "d\n" }], []],
   ])("still looks for a failure after a round that %s", async (_, between, flags) => {
     const round = author({}, { profile: costlyProfile() });
@@ -121,20 +123,24 @@ ciJobs: { jobs: { slow: { files: [sum.c], format: status, cheap: false, command:
     );
   });
 
-  test("looks for a failure that was shown, though the check was stopped before judging it", async () => {
-    const repo = demoRepo();
-    repo.series([BREAKS_WIDE]);
-    const settings = loadSettings({
-      config: demoConfig(repo, { profile: costlyProfile(), ciJobs: { slow: false } }),
-    });
-    const context = { settings, mirror: await openMirror(settings), openExecutor, owner: "me" };
-    const submission = { kind: "range", range: "master..HEAD", remarks: [] };
-    const stop = new AbortController();
-    const progress = ({ kind }) => kind === "failure" && stop.abort();
-    const stopped = await check(submission, { ...context, signal: stop.signal, progress });
-    expect([stopped.verdict, stopped.findings]).toEqual(["error", []]);
-    expect((await check(submission, context, { quick: true })).verdict).toBe("fail");
-  });
+  test.each([
+    ["at the tip", [BREAKS_WIDE], () => ({ profile: costlyProfile(), ciJobs: { slow: false } })],
+    ["halfway", [BREAKS_WIDE, MENDS_WIDE], () => ({})],
+  ])(
+    "looks for a failure that was shown %s, though the check was stopped there",
+    async (_, patches, more) => {
+      const repo = demoRepo();
+      repo.series(patches);
+      const settings = loadSettings({ config: demoConfig(repo, more()) });
+      const context = { settings, mirror: await openMirror(settings), openExecutor, owner: "me" };
+      const submission = { kind: "range", range: "master..HEAD", remarks: [] };
+      const stop = new AbortController();
+      const progress = ({ kind }) => kind === "failure" && stop.abort();
+      const stopped = await check(submission, { ...context, signal: stop.signal, progress });
+      expect([stopped.verdict, stopped.findings]).toEqual(["error", []]);
+      expect((await check(submission, context, { quick: true })).verdict).toBe("fail");
+    },
+  );
 
   test("looks first for what failed last time, even where a quick check would not", async () => {
     const round = author({}, { profile: costlyProfile() });
@@ -151,7 +157,7 @@ ciJobs: { jobs: { slow: { files: [sum.c], format: status, cheap: false, command:
 
   test("of a series that was broken halfway tests each patch, even if it is quick", async () => {
     const round = author();
-    const patches = [BREAKS_WIDE, { "sum.c": (old: string) => `${old.replace("0 * 0x", "0x")}\n` }];
+    const patches = [BREAKS_WIDE, MENDS_WIDE];
     expect((await round(patches, "--quick")).verdict).toBe("pass");
     expect((await round(patches)).verdict).toBe("fail");
     expect((await round(patches, "--quick")).findings).toMatchObject([{ patch: 1, mended: true }]);

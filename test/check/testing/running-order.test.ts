@@ -10,6 +10,7 @@ const [FIRST, WAITS] = ["t/t0001-checksum.sh", "t/t0002-options.sh"];
 it.each([
   ["starts first", undefined, [WAITS, FIRST]],
   ["keeps its place if the budget may cut the list", 1000, [FIRST, WAITS]],
+  ["keeps its place if its waiting would use up the budget", 20_000, [FIRST, WAITS]],
 ])("a script that outlasted all others last time %s", async (_, budget, order) => {
   const repo = demoRepo();
   const settings = loadSettings({ config: demoConfig(repo) });

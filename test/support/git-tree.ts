@@ -71,7 +71,8 @@ export function gitTree() {
   function paste(command: string) {
     takeWarmObjects();
     const env = {
-      PATH: `/usr/lib/ccache:${process.env.PATH}`,
+      // Debian's asciidoc needs Debian's Python.
+      PATH: `/usr/lib/ccache:/usr/bin:${process.env.PATH}`,
       HOME: process.env.HOME,
       TMPDIR: temporary,
       MAKEFLAGS: `-s -j${availableParallelism()}`,

@@ -105,7 +105,7 @@ ciJobs:
       reads: &build [Makefile, config.mak.*]
       maxFiles: 60
       # Each release of gcc has its own false alarms of these kinds.
-      advice: -Werror=(stringop-overread|dangling-pointer)
+      advice: &unsure -Werror=(stringop-overread|dangling-pointer)
       messages: [{ match: (.+), say: "With -O2, gcc says: $1" }]
 
     clang:
@@ -144,7 +144,7 @@ ciJobs:
       tools: [make, mingw-w64]
       command: { program: programs/ci/windows.sh }
       typed: >-
-        make DEVELOPER=1 CC=x86_64-w64-mingw32-gcc uname_S=MINGW MSYSTEM=MINGW64 MINGW_PREFIX=/mingw64
+        make DEVELOPER=1 CFLAGS=-O2 CC=x86_64-w64-mingw32-gcc uname_S=MINGW MSYSTEM=MINGW64 MINGW_PREFIX=/mingw64
         MINGW_CHOST=x86_64-w64-mingw32 NO_CURL=1 NO_OPENSSL=1 NO_EXPAT=1 NO_GETTEXT=1 NO_ICONV=1 USE_LIBPCRE= "$@"
       typedSuffix: .o
       format: compiler
@@ -154,6 +154,7 @@ ciJobs:
       watch: *warnings
       reads: *build
       maxFiles: 60
+      advice: *unsure
       messages: [{ match: (.+), say: "For Windows, gcc says: $1" }]
       cheap: 2
 
@@ -209,7 +210,7 @@ ciJobs:
       typed: ci/check-unsafe-assertions.sh
       # CI learns of it from the linker, and does not link the fuzzers.
       files: ["{,!(oss-fuzz)/**/}*.c"]
-      onLines: \bassert\s*\(
+      onLines: \bassert\s*\([^;]*
       messages:
         - {
             match: assert,
@@ -299,9 +300,13 @@ ciJobs:
         { program: programs/ci/doc-build.sh, with: [programs/ci/choose-pages.pl, programs/ci/doc-errors.pl] }
       typed: >-
         page="$@" && make -k -C Documentation -W "$page" MAN_FILTER="$page" HTML_FILTER="${page%.*}.html" 2>&1 |
-        (! grep -E 'asciidoc:|error :|No rule|\] Error')
+        (! grep -E 'asciidoc:|error :|^Error: |No rule|\] Error')
       format: compiler
-      files: &pages ["Documentation/{,config/,includes/,howto/,technical/}*.{adoc,txt}"]
+      files:
+        &pages [
+          "Documentation/{,config/,includes/,howto/,mergetools/,technical/}*.{adoc,txt}",
+          Documentation/SubmittingPatches,
+        ]
       users: { of: *pages, max: 10 }
       maxFiles: 30
       messages: [{ match: (.+), say: "The page does not build cleanly: $1" }]

@@ -15,8 +15,8 @@ function matchesInChange(pattern: string, text: string, change: FileChange): boo
   const ranges = changedLines(change, "new");
   const lineOf = lineCounter(text);
   for (const match of text.matchAll(new RegExp(pattern, "gm"))) {
-    const line = lineOf(match.index + match[0].length - 1);
-    if (ranges.some(({ first, last }) => first <= line && line <= last)) return true;
+    const [start, end] = [lineOf(match.index), lineOf(match.index + match[0].length - 1)];
+    if (ranges.some(({ first, last }) => first <= end && start <= last)) return true;
   }
   return false;
 }

@@ -65,3 +65,13 @@ test("a script or a test's body that no shell can parse is found, at its line", 
     ["body.sh:4:", "here.sh:4:", "top.sh:2:"],
   ]);
 });
+
+test("a stray quote in one test does not hide one in the next", () => {
+  const stray = `test_expect_success 'title' '\n\techo "open\n'\n`;
+  const { status, lines } = run(
+    String(linters["shell-syntax"].command),
+    { "two.sh": stray + stray },
+    "two.sh",
+  );
+  expect([status, lines.length]).toEqual([1, 2]);
+});

@@ -115,3 +115,36 @@ test("a fuzzer that crashes on its first input is found, and so is a product tha
   await expectToReproduce(found[0], /^git-shell$/m);
   await expectToReproduce(found[1], /fuzz-date\.c:\d+/);
 });
+
+test("a fuzzer that CI runs and the Makefile lacks is found", async () => {
+  const found = faults(
+    await lint([
+      {
+        Makefile: replace("FUZZ_OBJS += oss-fuzz/fuzz-date.o\n", ""),
+        "oss-fuzz/fuzz-date.c": append("\n/* More. */\n"),
+      },
+    ]),
+  );
+  expect(found).toMatchObject([{ rule: "fuzzers", file: "oss-fuzz/fuzz-date.c" }]);
+  await expectToReproduce(found[0], /fuzz-date/);
+});
+
+test("a warning that needs the optimiser is found in code for Windows, and a dead link in the manual", async () => {
+  const unset = addFunction(
+    "int unset;",
+    "if (n)",
+    "\tunset = rand();",
+    "free(s);",
+    'return printf("%d", unset);',
+  );
+  const manual = "Documentation/user-manual.txt";
+  const found = faults(
+    await lint([{ "compat/mingw.c": unset, [manual]: append("\nSee <<no-such-anchor>>.\n") }]),
+  );
+  expect(found).toMatchObject([
+    { rule: "doc-build", file: manual },
+    { rule: "windows", file: "compat/mingw.c" },
+  ]);
+  await expectToReproduce(found[0], "no-such-anchor");
+  await expectToReproduce(found[1], "maybe-uninitialized");
+});

@@ -6,7 +6,8 @@ import { type Edits, TestRepo } from "../../support/repo.js";
 // Git 2.47.3 has no Meson build, so this is a small tree of the same shape.
 const repo = TestRepo.create({
   Makefile: "LIB_OBJS += one.o\nLIB_OBJS += two.o\nBUILTIN_OBJS += git.o\n",
-  "meson_options.txt": "option('docs', type: 'array', value: [])\n",
+  "meson_options.txt":
+    "option('docs', type: 'array', value: [])\noption('rust', type: 'feature', value: 'enabled')\n",
   "meson.build": `project('git', 'c')
 list = custom_target(output: 'list.h', command: ['echo', '#define LIST 0'], capture: true)
 lib = static_library('git', [
@@ -18,7 +19,11 @@ executable('git', link_with: lib, sources: [
   'git.c',
 ])
 subdir('Documentation')
+if get_option('rust').allowed()
+  subdir('src')
+endif
 `,
+  "src/meson.build": "find_program('cargo')\n",
   "Documentation/meson.build": "if get_option('docs') != []\n  files('page.txt')\nendif\n",
   "Documentation/page.txt": "A page.\n",
   "one.c": "int one(void) { return 1; }\n",
@@ -37,6 +42,11 @@ test.each<[string, Edits, object]>([
     "a page that is renamed, and still listed",
     { "Documentation/page.txt": null, "Documentation/page.adoc": "A page.\n" },
     { rule: "meson", file: "Documentation/meson.build", line: 2 },
+  ],
+  [
+    "a Rust file that is listed, and is not there",
+    { "src/meson.build": (old) => `${old}files('lib.rs')\n` },
+    { rule: "meson", file: "src/meson.build", line: 2 },
   ],
   [
     "a generated header that nothing waits for",

@@ -25,7 +25,8 @@ extern int not_supposed_to_survive, next(void);
 int one(char *own, const char *lent)
 {
 \tchar *found = strchr(own, 'x');
-\tassert(own != lent);
+\tassert(own &&
+\t       own != lent);
 \treturn found == strstr(lent, "y");
 }
 `,
@@ -59,7 +60,7 @@ test("a const that is dropped, an assertion with an effect, and untidy Rust are 
   );
   expect(found).toMatchObject([
     { rule: "const", file: "one.c", line: 10 },
-    { rule: "assertions", file: "one.c", line: 11 },
+    { rule: "assertions", file: "one.c", line: expect.toBeOneOf([11, 12]) },
     { rule: "rust-clippy", file: "src/lib.rs", line: 2 },
     { rule: "rust-fmt", file: "src/lib.rs" },
   ]);

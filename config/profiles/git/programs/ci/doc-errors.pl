@@ -17,6 +17,9 @@ for (@log) {
   } elsif (/^\S+\.xml:\d+: .*?(?:validity|parser) error : (.{0,150}?)(?:, expecting .*)?$/) {
     # The first error causes most of the others.
     push @errors, "$page: error: its DocBook is not valid: $1" if !@errors;
+  } elsif (/^Error: (.+)/) {
+    # From a stylesheet, which goes on and exits with 0.
+    push @errors, "$page: error: $1";
   }
 }
 if (!@errors || grep { /$lacking/ } @log) {

@@ -6,7 +6,8 @@ make_chosen 'chosen: fuzz-all' -o GIT-CFLAGS -o GIT-PREFIX -o GIT-USER-AGENT CFL
 : >empty && echo >newline
 for source in oss-fuzz/fuzz-*.c; do
   fuzzer=${source%.c}
-  test -x "$fuzzer" && grep -qw -e "${fuzzer#*/fuzz-}" ci/run-build-and-minimal-fuzzers.sh || continue
+  grep -qE "(^|[[:space:]])${fuzzer#*/fuzz-}([[:space:];]|\$)" ci/run-build-and-minimal-fuzzers.sh || continue
+  test -x "$fuzzer" || { echo "$source: error: CI runs ${fuzzer#*/}, but the Makefile does not make it"; failed=1; continue; }
   "$fuzzer" empty newline >"$TMPDIR/log" 2>&1 && continue
   cat "$TMPDIR/log"
   grep -q '^Running: ' "$TMPDIR/log" && grep -q '^SUMMARY: ' "$TMPDIR/log" || exit 126

@@ -1,4 +1,4 @@
-meson_setup -Ddocs=html,man
+meson_setup docs=html,man credential_helpers=netrc
 for header in $generated; do
   for source in $(cd .. && grep -rlF --include='*.c' "#include \"${header##*/}\"" . | sed 's,^\./,../,'); do
     grep -qF "\"file\": \"$source\"" compile_commands.json || continue

@@ -48,16 +48,17 @@ explain_build () {
     { grep -oE "($linker).*" "$TMPDIR/log" || grep -E 'error: |^FAILED: |\*\*\* ' "$TMPDIR/log"; } | sed "s,^,$1: error: ,;q"
   exit 1
 }
+# Takes options, as NAME=VALUE.
 meson_setup () {
   copy_tree
-  # No page is built, so the programs that would do it need only be found.
+  # No page is built, nor any Rust, so the programs that would do it need only be found.
   mkdir "$TMPDIR/bin" && PATH=$PATH:$TMPDIR/bin
-  for name in asciidoc xmlto xsltproc; do ln -s /bin/true "$TMPDIR/bin/$name"; done
-  grep -q "^option('fuzzers'," meson_options.txt && set -- "$@" -Dfuzzers=true
-  grep -q "^option('rust'," meson_options.txt && set -- "$@" -Drust=disabled
+  for name in asciidoc xmlto xsltproc cargo; do ln -s /bin/true "$TMPDIR/bin/$name"; done
+  # Each tree has only some of the options.
+  options=$(for option in fuzzers=true "$@"; do grep -q "^option('${option%%=*}'," meson_options.txt && echo "-D$option"; done)
   # Left to choose, Meson adds ccache, whose cache would be thrown away.
   CC=gcc meson setup build --fatal-meson-warnings --warnlevel 2 --werror --wrap-mode nofallback \
-    -Ddebug=false -Dc_args=-g1 "$@" >"$TMPDIR/log" 2>&1 || {
+    -Ddebug=false -Dc_args=-g1 $options >"$TMPDIR/log" 2>&1 || {
     tail -n 20 "$TMPDIR/log"
     # What this machine lacks is no fault of the series.
     grep -v 'does not exist' "$TMPDIR/log" | grep -qE 'ERROR: .*(Dependency|Program|library|header|Meson version)' && exit 126

@@ -20,7 +20,8 @@ while (/^\h*test_expect_success(?:(?:\h|\\\n)++($word))++\h*(?:<<\\(\w+)\n(.*?)^
   push @bodies, [$start, $body];
 }
 my $script = $_;
-errors(join "\n", $script, map { $_->[1] } @bodies) or next;
+# A quote that one body leaves open ends in this comment, with an error, and not at the next body's stray quote.
+errors(join qq{\n# ")')`)\n}, $script, map { $_->[1] } @bodies) or next;
 my @errors = errors($script);
 @errors = map { errors("\n" x substr($script, 0, $_->[0]) =~ tr/\n//, $_->[1]) } @bodies unless @errors;
 print @errors;

@@ -5,6 +5,7 @@ import type { Task } from "./executor.js";
 import { invocation, isProgram } from "./harness/run-script.js";
 import { PLACES } from "./sandbox/bubblewrap.js";
 import { FILTERED_TERM } from "./sandbox/terminal-filter.js";
+import { buildScript } from "./trees/recipe.js";
 
 const { out, tree } = PLACES;
 const LINES_SHOWN = 20;
@@ -45,7 +46,7 @@ export TERM=${FILTERED_TERM} LESSHISTFILE=-
 HISTFILE=${out}/history PS1='sandbox$ '
 again () { : >${out}/again; exit 2>/dev/null; }
 echo "You are in $PWD. The built tree, ${tree}, is a copy that you may change."
-echo '"again" runs the script once more. "exit", or Ctrl-] three times, leaves.'
+echo '"again" builds it and reruns the script. "exit", or Ctrl-] three times, leaves.'
 `;
 
 function saving(text: string, name: string): string {
@@ -82,8 +83,12 @@ ${saving(START_UP, "start-up")}
 trap : INT QUIT
 ${prepare ? `(${prepare}) >${out}/log 2>&1 || tail ${out}/log` : ""}
 cd ${shellQuote(`./${cwd}`)} || exit
-while rm -f ${out}/again ${out}/left ${out}/left-in
-do
+build () (
+cd ${tree} || exit
+${buildScript(task.recipe, "$(nproc)")}
+)
+run () {
+	rm -f ${out}/left ${out}/left-in
 	echo "Running the script to its first failure. Ctrl-C stops it where it is."
 	(
 ${runCommand(suite, task)}
@@ -96,10 +101,15 @@ ${runCommand(suite, task)}
 	*) echo "The script failed." ;;
 	esac
 	echo "All its output is in ${out}/log."
+}
+run
+while rm -f ${out}/again
+do
 	if command -v bash >/dev/null
 	then bash --rcfile ${out}/start-up -i
 	else ENV=${out}/start-up sh -i
 	fi
 	test -e ${out}/again || break
+	if build </dev/null; then run; else echo "The build failed, so the script was not run."; fi
 done`;
 }

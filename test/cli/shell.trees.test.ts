@@ -34,6 +34,12 @@ test("in Git's harness, a script that is not added yet fails, and the shell is w
       "echo $(git -C sub log --format=%s) $(command -v git test-tool); git init -q new; git -C new rev-parse --show-object-format\r",
     );
     expect(await sees(PROMPT)).toMatch(/kept \/src\/bin-wrappers\/git \/src\/\S*test-tool\nsha256/);
+    type("echo 'typo' >>/src/levenshtein.c; again\r");
+    expect(await sees(PROMPT)).toMatch(/levenshtein\.c.*error.*The build failed/s);
+    type(`sed -i '$d' /src/levenshtein.c; sed -i 's/^.false$/! git version/' /src/t/${name}-*.sh; `);
+    type("sed -i 's/^.printf(\"%s\", buf.buf);/exit(1);/' /src/help.c; again\r");
+    // With other flags than the check's, all would be compiled anew.
+    expect(await sees(PROMPT)).toMatch(/^(?!.*new build flags).*This time the script passed/s);
     type("exit\r");
     expect(await exitCode).toBe(0);
   }

@@ -2,8 +2,7 @@ import { posix } from "node:path";
 import type { Job } from "../../engine/job.js";
 import { isUnknown, type Outcome, Unknown } from "../../engine/outcome.js";
 import { explainBuildFailure, failedTargets, hasCompileError } from "../../run/trees/build-errors.js";
-import type { BuildFailure, Recipe } from "../../run/trees/recipe.js";
-import { shellQuote } from "../../util/shell.js";
+import { type BuildFailure, buildScript, type Recipe } from "../../run/trees/recipe.js";
 import { buildJob } from "../jobs/builds.js";
 import type { JobContext } from "../jobs/context.js";
 import type { Variant } from "../variants.js";
@@ -35,11 +34,7 @@ export function buildFailedTarget(
   if (target === null) return null;
   const script = [
     'cp -R . "$TMPDIR/tree" && cd "$TMPDIR/tree" || exit',
-    ...Object.entries({ ...recipe.env, TARGETS: target }).map(
-      (pair) => `export ${shellQuote(pair.join("="))}`,
-    ),
-    "JOBS=1",
-    recipe.command,
+    buildScript({ ...recipe, env: { ...recipe.env, TARGETS: target } }, "1"),
   ].join("\n");
   return async (commit) => {
     const ran = await tasks.command(commit, script);

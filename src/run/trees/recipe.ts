@@ -1,5 +1,6 @@
 import type { Profile, VariantSpec } from "../../config/profile-schema.js";
 import { matcher } from "../../util/globs.js";
+import { shellQuote } from "../../util/shell.js";
 import { wrapCompilers } from "./compiler-wrapper.js";
 
 /** How a tree is built. With no command, it is the source alone. */
@@ -24,6 +25,12 @@ export function recipeFor(profile: Profile, { buildEnv, sanitizer, fromPlainBuil
   const { env, convert } = profile.build;
   const recipe = { ...plainRecipe(profile), env: { ...env, ...buildEnv }, sanitizer };
   return fromPlainBuild && convert ? { ...recipe, fromPlain: { env, convert } } : recipe;
+}
+
+/** Shell text that builds the current directory, in a sandbox that lacks the recipe's variables. */
+export function buildScript({ command, env }: Recipe, jobs: string): string {
+  const exports = Object.entries(env).map((pair) => `export ${shellQuote(pair.join("="))}`);
+  return [...exports, `JOBS=${jobs}`, command].join("\n");
 }
 
 /** Tells the files whose change needs no new build. */

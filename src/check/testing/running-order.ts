@@ -26,8 +26,9 @@ export async function withLongRunsInTime(
   let left = sum(others, share);
   const timed = new Map(
     others.map((run, at) => {
-      const beforeEnd = Math.max(left, lasted[at] ?? run.seconds ?? 0);
+      // What is left after it, as no core may come free until then.
       left -= share(run);
+      const beforeEnd = Math.max(left, lasted[at] ?? run.seconds ?? 0);
       return [run, { ...run, priority: [URGENCY.otherScripts, -beforeEnd] }];
     }),
   );

@@ -5,7 +5,7 @@ import { isUnknown } from "../../engine/outcome.js";
 import { fileName, listed } from "../../report/words.js";
 import { scriptText } from "../../run/harness/run-script.js";
 import { wrapCompilers } from "../../run/trees/compiler-wrapper.js";
-import { plainRecipe } from "../../run/trees/recipe.js";
+import { buildScript, plainRecipe } from "../../run/trees/recipe.js";
 import { distinct, groupBy } from "../../util/collections.js";
 import { shellQuote } from "../../util/shell.js";
 import { assignments } from "../findings/reproduce-command.js";
@@ -37,13 +37,11 @@ function measuring({ build, suite, coverage }: Profile, scripts: readonly Change
     ({ script, variant }) =>
       `(\n${exported(variant.env)}\n${scriptText(plain, script)}\n) >/dev/null 2>&1 || exit`,
   );
+  const command = `${wrapCompilers('exec "$COMPILER" --coverage "$@"')}\n${build?.command}`;
   return `
 cp -a . "$TMPDIR/tree" && cd "$TMPDIR/tree" && touch -- "$@" || exit
 (
-JOBS=1
-${exported(build?.env ?? {})}
-${wrapCompilers('exec "$COMPILER" --coverage "$@"')}
-${build?.command}
+${buildScript({ command, env: build?.env ?? {} }, "1")}
 ) >/dev/null 2>&1 || exit
 find . -name '*.gcda' -delete
 ${runs.join("\n")}

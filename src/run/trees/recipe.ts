@@ -28,7 +28,7 @@ export function recipeFor(profile: Profile, { buildEnv, sanitizer, fromPlainBuil
 }
 
 /** Shell text that builds the current directory, in a sandbox that lacks the recipe's variables. */
-export function buildScript({ command, env }: Recipe, jobs: string): string {
+export function buildScript({ command, env }: Pick<Recipe, "command" | "env">, jobs: string): string {
   const exports = Object.entries(env).map((pair) => `export ${shellQuote(pair.join("="))}`);
   return [...exports, `JOBS=${jobs}`, command].join("\n");
 }

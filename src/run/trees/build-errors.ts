@@ -9,16 +9,18 @@ export interface BuildExplanation {
   excerpt: string;
 }
 
-const COMPILER_ERROR = /^([^\s:]+):(\d+):(?:\d+:)? (?:fatal )?error: (.*)/;
+const COMPILER_ERROR = /^(?<file>[^\s:]+):(?<line>\d+):(?:\d+:)? (?:fatal )?error: (?<message>.*)/;
 const LINKER_ERROR =
-  /^(?:\S+: )?([^\s:]+):(\d+):(?:\(\S+\):)? ((?:undefined reference|multiple definition).*)/;
+  /^(?:\S+: )?(?<file>[^\s:]+):(?<line>\d+):(?:\(\S+\):)? (?<message>(?:undefined reference|multiple definition).*)/;
+/** rustc gives the place on the next line. */
+const RUST_ERROR = /^error(?:\[\w+\])?: (?<message>.*)\n *--> (?<file>[^\s:]+):(?<line>\d+)/m;
 const OTHER_ERROR = /undefined reference|multiple definition|^error\b|: error\b|\*\*\* (?!\[|Waiting)/;
 const MISSING_PROGRAM =
   /: (command )?not found$|^make(\[\d+\])?: \S+: (No such file or directory|Command not found)$/;
 const MAKE_NOISE =
   /^make(\[\d+\])?: (\*\*\* (\[|Waiting)|Entering|Leaving)|^cc1: all warnings|^compilation terminated/;
 /** The source line, the caret and the notes that follow an error. */
-const DETAIL = /^\s|: note: /;
+const DETAIL = /^\s|^\d+ +\||^\.\.\.$|: note: /;
 const MAX_LINE_LENGTH = 1000;
 const SEARCHED_BYTES = 1 << 16;
 
@@ -37,7 +39,9 @@ export function wasKilled(output: string): boolean {
 }
 
 export function hasCompileError(output: string): boolean {
-  return /:\d+: (fatal )?error: |undefined reference|multiple definition/.test(output);
+  return (
+    /:\d+: (fatal )?error: |undefined reference|multiple definition/.test(output) || RUST_ERROR.test(output)
+  );
 }
 
 /** What a profile's `build.failedTarget` finds in a build's output. */
@@ -70,8 +74,10 @@ export function explainBuildFailure({ output, stopped }: BuildFailure): BuildExp
     return { file: null, line: null, summary: clip([summary]), excerpt: clip(lines.slice(-8)) };
   }
   const error = useful[first] ?? "";
-  const [, file, line, message] = COMPILER_ERROR.exec(error) ?? LINKER_ERROR.exec(error) ?? [];
   const rest = useful.slice(first + 1);
+  const place =
+    COMPILER_ERROR.exec(error) ?? LINKER_ERROR.exec(error) ?? RUST_ERROR.exec(`${error}\n${rest[0]}`);
+  const { file, line, message } = place?.groups ?? {};
   const end = rest.findIndex((text) => !DETAIL.test(text) && (file !== undefined || !OTHER_ERROR.test(text)));
   const context = /: in function /i.test(useful[first - 1] ?? "") ? 1 : 0;
   return {

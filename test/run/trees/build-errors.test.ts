@@ -1,5 +1,10 @@
 import { expect, it } from "vitest";
-import { explainBuildFailure, wasKilled, withPlainQuotes } from "../../../src/run/trees/build-errors.js";
+import {
+  explainBuildFailure,
+  hasCompileError,
+  wasKilled,
+  withPlainQuotes,
+} from "../../../src/run/trees/build-errors.js";
 
 const failure = (...lines: string[]) => ({ output: lines.join("\n"), stopped: null });
 
@@ -9,6 +14,27 @@ it("shows the compiler's first error alone", () => {
     failure("CC b.o", ...error, "a.c:9:1: error: later", "make: *** [a.o] Error 1"),
   );
   expect(found).toEqual({ file: "a.c", line: 3, summary: "'x' undeclared", excerpt: error.join("\n") });
+});
+
+it("shows rustc's first error with its place and its source lines", () => {
+  const error = [
+    "error[E0308]: mismatched types",
+    "  --> src/sum.rs:22:13",
+    "   |",
+    "9  |     let mut sum: u16 = 0;",
+    "...",
+    "22 |         sum = byte;",
+    "   |               ^^^^ expected `u16`, found `u8`",
+  ];
+  const built = failure(...error, "", "error: could not compile `sum`", "make: *** [sum.a] Error 101");
+  expect(explainBuildFailure(built)).toEqual({
+    file: "src/sum.rs",
+    line: 22,
+    summary: "mismatched types",
+    excerpt: error.join("\n"),
+  });
+  expect(hasCompileError(built.output)).toBe(true);
+  expect(hasCompileError("error: could not write to the disk\nmake: *** [sum.a] Error 101")).toBe(false);
 });
 
 it.each([

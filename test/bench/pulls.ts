@@ -4,7 +4,7 @@
 // Each failure's `reproduce` is then run in a plain clone, and so is the whole suite for the first --suites that pass.
 // That runs the pull requests' code with no sandbox. Exits 1 if a check ends in an error, or a plain clone disagrees.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { availableParallelism } from "node:os";
+import { availableParallelism, homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { isFault } from "../../src/report/finding.js";
@@ -22,7 +22,7 @@ const { values: flags, positionals } = parseArgs({
 if (positionals.length < 3) throw new Error("give the paths of a clone, of the table and of a directory");
 const [source, table, dir] = positionals.slice(0, 3).map((path) => resolve(path));
 const [clone, reports, config] = ["clone", "reports", "bot.yaml"].map((name) => join(dir, name));
-const SUITE = `make && cd t && prove -j${availableParallelism() + 1} t[0-9]*.sh unit-tests/bin/* :: --root="$(mktemp -d)"`;
+const SUITE = `make CFLAGS=-O1 DEFAULT_TEST_TARGET=prove GIT_PROVE_OPTS=-j${availableParallelism() + 1} test`;
 
 /** Does the work unless a file has what came of it. */
 function kept(name: string, work: () => string) {
@@ -36,7 +36,7 @@ function passesByHand(name: string, head: string, script: string) {
   const log = kept(name, () => {
     timed(clone, gitCommand("checkout", "-q", "-f", "--detach", head));
     timed(clone, gitCommand("clean", "-qfdx"));
-    const env = { HOME: dir, TMPDIR: process.env.TMPDIR, MAKEFLAGS: `-j${availableParallelism()}` };
+    const env = { HOME: homedir(), TMPDIR: process.env.TMPDIR, MAKEFLAGS: `-j${availableParallelism()}` };
     const { stdout, status } = timed(clone, ["sh", "-c", `exec 2>&1; ${script}`], { env, mayFail: true });
     return `${stdout}\nexit status ${status}\n`;
   });

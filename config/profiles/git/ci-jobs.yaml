@@ -361,10 +361,10 @@ ciJobs:
       needs: &meson { file: meson.build, text: "project('git'" }
       tools: [perl]
       command: { program: programs/ci/meson-lists.sh, with: [programs/ci/meson-lists.pl] }
-      typed: meson setup build && meson compile -C build
+      typed: meson setup build && meson compile -C build && meson test -C build --maxfail=1
       watch: [Makefile, "{,t/,t/helper/,oss-fuzz/}meson.build"]
       watchNames: *sources
-      advice: leaves a test out
+      advice: does not list \S+\. Add
 
     meson:
       needs: *meson

@@ -31,12 +31,27 @@ endif
   "git.c": '#include "list.h"\nint one(void);\nint main(void) { return LIST + one(); }\n',
 });
 const config = writeConfig({ repo: { url: repo.dir } });
+const NEW_SOURCE = {
+  Makefile: (old) => `${old}LIB_OBJS += new.o\n`,
+  "new.c": "int three(void) { return 3; }\n",
+};
+const NEW_COMMAND = { Makefile: (old) => `${old}SCRIPT_SH += git-new.sh\n`, "git-new.sh": "echo new\n" };
+
+async function lint(edits: Edits) {
+  const mbox = repo.series([edits], "--base=master");
+  return JSON.parse((await bot(["lint", "--config", config, "--format", "json", mbox])).stdout);
+}
 
 test.each<[string, Edits, object]>([
   [
-    "a source that only the Makefile lists",
-    { Makefile: (old) => `${old}LIB_OBJS += new.o\n`, "new.c": "int new;\n" },
-    { rule: "meson-lists", file: "Makefile", line: 4, message: expect.stringContaining("new.c") },
+    "a source that only the Makefile lists, and Git calls",
+    { ...NEW_SOURCE, "two.c": "int three(void);\nint two(void) { return three(); }\n" },
+    { rule: "meson-lists", file: "Makefile", line: 4, message: expect.stringContaining("which two.c needs") },
+  ],
+  [
+    "a command that only the Makefile lists, and a test runs",
+    { ...NEW_COMMAND, "t/t0001-new.sh": "git new --all\n" },
+    { rule: "meson-lists", line: 4, message: expect.stringContaining("which t/t0001-new.sh needs") },
   ],
   [
     "a page that is renamed, and still listed",
@@ -59,13 +74,18 @@ test.each<[string, Edits, object]>([
     { rule: "meson-build", file: "git.c", line: 3, message: expect.stringContaining("undefined reference") },
   ],
 ])("%s", async (_, edits, expected) => {
-  const { stdout } = await bot([
-    "lint",
-    "--config",
-    config,
-    "--format",
-    "json",
-    repo.series([edits], "--base=master"),
-  ]);
-  expect(faults(JSON.parse(stdout)), stdout).toMatchObject([{ patch: 1, ...expected }]);
+  expect(faults(await lint(edits))).toMatchObject([{ patch: 1, ...expected }]);
+});
+
+test.each<[string, Edits]>([
+  ["a source that nothing calls", NEW_SOURCE],
+  ["a command that no test runs", { ...NEW_COMMAND, "t/t0001-new.sh": "# git new\ngit new-tree\n" }],
+  [
+    "a source that only Meson lists",
+    { "meson.build": replace("  'two.c',\n", "  'new.c',\n  'two.c',\n"), "new.c": NEW_SOURCE["new.c"] },
+  ],
+])("a gap that fails no job of Git's CI is advice: %s", async (_, edits) => {
+  const report = await lint(edits);
+  expect(faults(report)).toEqual([]);
+  expect(report.findings).toContainEqual(expect.objectContaining({ kind: "advice", rule: "meson-lists" }));
 });

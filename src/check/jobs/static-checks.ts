@@ -79,9 +79,10 @@ async function runOne(given: JobContext, [job, work]: Planned): Promise<JobResul
   return { findings, leads, ciJobs, linters: [job.name], skipped };
 }
 
-/** Several tools often object to one line, and the first says enough. */
+/** Several tools often object to one line, or one tool after each patch, and the first says enough. */
 function onceForEachLine(findings: Finding[]): Finding[] {
-  const groups = groupBy(findings, ({ kind, file, line, rule }) =>
+  const different = new Map(findings.map((one) => [JSON.stringify(one), one]));
+  const groups = groupBy([...different.values()], ({ kind, file, line, rule }) =>
     JSON.stringify([kind, file, line ?? rule]),
   );
   return [...groups.values()].flatMap((group) => group.filter(({ rule }) => rule === group[0].rule));

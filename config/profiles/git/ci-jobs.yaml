@@ -361,7 +361,7 @@ ciJobs:
       needs: &meson { file: meson.build, text: "project('git'" }
       tools: [perl]
       command: { program: programs/ci/meson-lists.sh, with: [programs/ci/meson-lists.pl] }
-      typed: meson setup build && meson compile -C build && meson test -C build --maxfail=1
+      typed: meson setup build -Dfuzzers=true && meson compile -C build && meson test -C build --maxfail=1
       watch: [Makefile, "{,t/,t/helper/,oss-fuzz/}meson.build"]
       watchNames: *sources
       advice: does not list \S+\. Add
@@ -371,7 +371,7 @@ ciJobs:
       tools: [gcc, meson, ninja]
       # A file that includes a generated header must build first of all, or a whole build is a race.
       command: { program: programs/ci/meson.sh }
-      typed: meson setup build --fatal-meson-warnings -Ddocs=html && ninja -C build ../"$@"^
+      typed: meson setup build --fatal-meson-warnings -Dfuzzers=true -Ddocs=html && ninja -C build ../"$@"^
       format: compiler
       watch: ["**/meson.build", "{meson_options.txt,meson.options}", "{,tools/}generate-*.sh"]
       watchNames:
@@ -389,7 +389,7 @@ ciJobs:
       after: [O2, meson-lists, meson]
       wrapsCompiler: true
       command: { program: programs/ci/meson-build.sh }
-      typed: meson setup build --warnlevel 2 --werror && meson compile -C build
+      typed: meson setup build --warnlevel 2 --werror -Dfuzzers=true && meson compile -C build
       format: compiler
       watch: ["{,t/helper/,oss-fuzz/}meson.build", "{meson_options.txt,meson.options}"]
       reads: ["**/*.{c,h}", "**/meson.build"]

@@ -22,6 +22,8 @@ test("a clean change gets no finding", async () => {
       "levenshtein.c": addFunction("return s ? n : 0;"),
       "levenshtein.h": replace("#endif", "#define PLANTED 1\n\n#endif"),
       "Documentation/git-var.txt": replace("Prints a Git", "Like linkgit:git-config[1], prints a Git"),
+      // The Makefile has a check for this, which Git's CI never makes.
+      "Documentation/git-stripspace.txt": append("\nWords after the last line.\n"),
     },
   ]);
   expect(report).toMatchObject({ verdict: "pass", findings: [], untestedPlatforms: ["Windows", "macOS"] });

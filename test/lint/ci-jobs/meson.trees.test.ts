@@ -78,7 +78,10 @@ test.each<[string, Edits, object]>([
 });
 
 test.each<[string, Edits]>([
-  ["a source that nothing calls", NEW_SOURCE],
+  [
+    "a source that nothing calls",
+    { ...NEW_SOURCE, "new.c": `typedef int (*walk)(int,\n\tint);\n${NEW_SOURCE["new.c"]}` },
+  ],
   ["a command that no test runs", { ...NEW_COMMAND, "t/t0001-new.sh": "# git new\ngit new-tree\n" }],
   [
     "a source that only Meson lists",
@@ -88,4 +91,13 @@ test.each<[string, Edits]>([
   const report = await lint(edits);
   expect(faults(report)).toEqual([]);
   expect(report.findings).toContainEqual(expect.objectContaining({ kind: "advice", rule: "meson-lists" }));
+});
+
+test.each([
+  ["meson.build", [{ rule: "meson", file: "meson.build" }]],
+  ["Documentation/meson.build", []],
+])("a warning of Meson's in %s fails as in Git's CI", async (file, expected) => {
+  const report = await lint({ [file]: (old) => `${old}warning('look out')\n` });
+  expect(faults(report)).toMatchObject(expected);
+  expect(report.ciJobs).toContainEqual(expect.objectContaining({ name: "meson", reason: null }));
 });

@@ -25,7 +25,7 @@ sub user {
     $use = $command =~ s/^git-/git[ -]/r;
     @candidates = glob "t/t[0-9]*.sh";
   } else {
-    $use = join "|", text($source) =~ /^(?!static\b|extern\b|.*\);$)[a-z][\w *]*?\b(\w+) *[(=[]/mg or return;
+    $use = join "|", text($source) =~ /^(?!(?:static|extern|typedef)\b|.*\);$)[a-z][\w *]*?\b(\w+) *(?:\((?!\*)|[=[])/mg or return;
     @candidates = grep { /\.c$/ } sort keys %listed;
   }
   for (@candidates) { return $_ if text($_) =~ /^(?!\s*(#|\/?\*\s)).*(?<![\w-])(?:$use)(?!\w|-\w)/m }

@@ -57,8 +57,12 @@ meson_setup () {
   # Each tree has only some of the options.
   options=$(for option in fuzzers=true "$@"; do grep -q "^option('${option%%=*}'," meson_options.txt && echo "-D$option"; done)
   # Left to choose, Meson adds ccache, whose cache would be thrown away.
-  CC=gcc meson setup build --fatal-meson-warnings --warnlevel 2 --werror --wrap-mode nofallback \
-    -Ddebug=false -Dc_args=-g1 $options >"$TMPDIR/log" 2>&1 || {
+  set_up () {
+    rm -rf build && CC=gcc meson setup build "$@" --warnlevel 2 --werror --wrap-mode nofallback \
+      -Ddebug=false -Dc_args=-g1 $options >"$TMPDIR/log" 2>&1
+  }
+  # Git's CI builds the pages in a job of their own, where warnings are not fatal.
+  set_up --fatal-meson-warnings || { grep -q '^Documentation/.*Fatal warnings' "$TMPDIR/log" && set_up; } || {
     tail -n 20 "$TMPDIR/log"
     # What this machine lacks is no fault of the series.
     grep -v 'does not exist' "$TMPDIR/log" | grep -qE 'ERROR: .*(Dependency|Program|library|header|Meson version)' && exit 126

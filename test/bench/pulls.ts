@@ -22,7 +22,7 @@ const { values: flags, positionals } = parseArgs({
 if (positionals.length < 3) throw new Error("give the paths of a clone, of the table and of a directory");
 const [source, table, dir] = positionals.slice(0, 3).map((path) => resolve(path));
 const [clone, reports, config] = ["clone", "reports", "bot.yaml"].map((name) => join(dir, name));
-const SUITE = `make CFLAGS=-O1 DEFAULT_TEST_TARGET=prove GIT_PROVE_OPTS=-j${availableParallelism() + 1} test`;
+const SUITE = `make CFLAGS=-O1 GIT_TEST_OPTS=--no-bin-wrappers DEFAULT_TEST_TARGET=prove GIT_PROVE_OPTS=-j${availableParallelism() + 1} test`;
 
 /** Does the work unless a file has what came of it. */
 function kept(name: string, work: () => string) {

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { join } from "node:path";
 import { stringify } from "yaml";
+import type { Edits, TestRepo } from "./repo.js";
 import { scratch, writeFiles } from "./scratch.js";
 
 /** Nothing listens here, so a test that forgets its own server reaches no other host. */
@@ -51,4 +52,12 @@ export function startBot(args: string[], { cwd = scratch(), env, input }: BotOpt
 
 export function bot(args: string[], options?: BotOptions) {
   return startBot(args, options).done;
+}
+
+/** The report of `bot lint` on these patches to `master`. */
+export async function lintSeries(repo: TestRepo, config: string, patches: Edits[]) {
+  const mbox = repo.series(patches, "--base=master");
+  const { stdout, stderr } = await bot(["lint", "--config", config, "--format", "json", mbox]);
+  if (stdout === "") throw new Error(`bot lint gave no report: ${stderr}`);
+  return JSON.parse(stdout);
 }

@@ -1,16 +1,11 @@
 import { expect, test } from "vitest";
-import { bot } from "../../support/bot.js";
+import { bot, lintSeries } from "../../support/bot.js";
 import { faults, gitTree, replace } from "../../support/git-tree.js";
 import type { Edits } from "../../support/repo.js";
 
 const { repo, config, paste, expectToReproduce, lineOf } = gitTree();
 
-async function lint(patches: Edits[]) {
-  const mbox = repo.series(patches, "--base=master");
-  const { stdout, stderr } = await bot(["lint", "--config", config(), "--format", "json", mbox]);
-  expect(stdout, stderr).not.toBe("");
-  return JSON.parse(stdout);
-}
+const lint = (patches: Edits[]) => lintSeries(repo, config(), patches);
 
 const append = (text: string) => (old: string) => old + text;
 const addFunction = (...body: string[]) =>

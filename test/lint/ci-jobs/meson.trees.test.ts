@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { bot, writeConfig } from "../../support/bot.js";
+import { lintSeries, writeConfig } from "../../support/bot.js";
 import { faults, replace } from "../../support/git-tree.js";
 import { type Edits, TestRepo } from "../../support/repo.js";
 
@@ -37,10 +37,7 @@ const NEW_SOURCE = {
 };
 const NEW_COMMAND = { Makefile: (old) => `${old}SCRIPT_SH += git-new.sh\n`, "git-new.sh": "echo new\n" };
 
-async function lint(edits: Edits) {
-  const mbox = repo.series([edits], "--base=master");
-  return JSON.parse((await bot(["lint", "--config", config, "--format", "json", mbox])).stdout);
-}
+const lint = (edits: Edits) => lintSeries(repo, config, [edits]);
 
 test.each<[string, Edits, object]>([
   [

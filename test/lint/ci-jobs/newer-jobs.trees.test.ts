@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { bot, writeConfig } from "../../support/bot.js";
+import { lintSeries, writeConfig } from "../../support/bot.js";
 import { faults, replace } from "../../support/git-tree.js";
 import { type Edits, TestRepo } from "../../support/repo.js";
 import { scratch } from "../../support/scratch.js";
@@ -35,10 +35,7 @@ int one(char *own, const char *lent)
 });
 const config = writeConfig({ profile: "git", repo: { url: repo.dir } });
 
-async function lint(edits: Edits) {
-  const mbox = repo.series([edits], "--base=master");
-  return JSON.parse((await bot(["lint", "--config", config, "--format", "json", mbox])).stdout);
-}
+const lint = (edits: Edits) => lintSeries(repo, config, [edits]);
 
 function expectToReproduce({ reproduce }, shows: string) {
   const env = { PATH: "/usr/bin:/bin", TMPDIR: scratch() };

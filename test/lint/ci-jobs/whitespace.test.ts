@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { bot, writeConfig } from "../../support/bot.js";
+import { lintSeries, writeConfig } from "../../support/bot.js";
 import { TestRepo } from "../../support/repo.js";
 
 test("a line that two patches both leave untidy is named once, at the first", async () => {
   const repo = TestRepo.create({ ".gitattributes": "* whitespace=trail\n", notes: "one\n" });
-  const mbox = repo.series([{ notes: "one\ntwo \n" }, { notes: "one\ntwo, three \n" }], "--base=master");
+  const patches = [{ notes: "one\ntwo \n" }, { notes: "one\ntwo, three \n" }];
   const config = writeConfig({ profile: "git", repo: { url: repo.dir } });
-  const { findings } = JSON.parse((await bot(["lint", "--config", config, "--format", "json", mbox])).stdout);
+  const { findings } = await lintSeries(repo, config, patches);
   expect(findings.filter(({ rule }) => rule === "whitespace")).toMatchObject([{ patch: 1, line: 2 }]);
 });

@@ -145,3 +145,14 @@ test("a warning that needs the optimiser is found in code for Windows, and a dea
   await expectToReproduce(found[0], "no-such-anchor");
   await expectToReproduce(found[1], "maybe-uninitialized");
 });
+
+test("a function is unused on Windows, but not for want of a library here", async () => {
+  const calledIf = (condition: string) =>
+    append(
+      `\nstatic int helper(void)\n{\n\treturn 1;\n}\n\n#if ${condition}\nint planted(void);\nint planted(void)\n{\n\treturn helper();\n}\n#endif\n`,
+    );
+  const report = await lint([
+    { "utf8.c": calledIf("!defined(NO_ICONV)"), "varint.c": calledIf("!defined(_WIN32)") },
+  ]);
+  expect(faults(report)).toMatchObject([{ rule: "windows", file: "varint.c" }]);
+});

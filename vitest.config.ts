@@ -1,8 +1,20 @@
 import { readFileSync, statfsSync } from "node:fs";
 import { configDefaults, defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 const SERVERS = "test/**/*.servers.test.ts";
 const TREES = "test/**/*.trees.test.ts";
+
+/** Each takes most of its run's time. */
+const LONGEST = ["test/e2e/differential.test.ts", "test/e2e/git.trees.test.ts"];
+
+/** In a fresh clone Vitest goes by project and by size, so these would start late, and end with a core idle. */
+class LongestFirst extends BaseSequencer {
+  async sort(files: TestSpecification[]) {
+    const isLong = ({ moduleId }: TestSpecification) => LONGEST.some((path) => moduleId.endsWith(path));
+    return (await super.sort(files)).sort((a, b) => Number(isLong(b)) - Number(isLong(a)));
+  }
+}
 
 /** Temporary files in memory, where no test waits for `fsync`, if there is room and programs may run there. */
 function memoryTmpdir() {
@@ -36,6 +48,7 @@ export default defineConfig({
   test: {
     globalSetup: ["test/support/compile.ts"],
     maxWorkers: "100%",
+    sequence: { sequencer: LongestFirst },
     // A dot for each test, and in full only those that fail.
     reporters: ["dot"],
     silent: "passed-only",

@@ -20,13 +20,14 @@ export async function removeRunLogs({ runs, findings }: Report, logDir: string |
     if (log) await rm(join(logDir, log), { force: true }).catch(() => {});
 }
 
+/** The script, the check or the stage in which a fault shows. */
+export function whereItFails({ kind, script, rule }: Finding): string {
+  return kind === "test" && script ? fileName(script) : (rule ?? `the ${kind}`);
+}
+
 /** For a series that is not at fault on its own base, and has these findings on the main branch's tip. */
 export function remarksOnTip(commit: string, branch: string | null, findings: readonly Finding[]): Remark[] {
-  const names = findings
-    .filter(isFault)
-    .map(({ kind, script, rule }) =>
-      kind === "test" && script ? fileName(script) : (rule ?? `the ${kind}`),
-    );
+  const names = findings.filter(isFault).map(whereItFails);
   if (names.length === 0) return [];
   const tip = shortId(commit);
   const text = `The patches also apply to the newer ${tip} (${branch}), but fail there in ${listed(distinct(names), 3)}.`;

@@ -15,6 +15,7 @@ import { type Results, runJob } from "../jobs/run-job.js";
 import { checkStatically } from "../jobs/static-checks.js";
 import type { Plan, PlannedSeries } from "../plan.js";
 import { planTests } from "../plan-tests.js";
+import { whereItFails } from "../recheck.js";
 import { Patience } from "../testing/patience.js";
 import { runScripts } from "../testing/run-scripts.js";
 import { Timeline } from "../timeline.js";
@@ -33,6 +34,10 @@ import type { ClashContext, PlacedClash } from "./types.js";
 const MAX_FAILURES_PLACED = 3;
 
 const UNRESOLVED = new Unknown("unreached", "it lacks one side's changes");
+
+function unplaced(what: string): string {
+  return `the merge ${what}, but no single topic was found to cause that`;
+}
 
 /** How far a trial got. Unless it is `conclusive`, a more stable branch may tell more. */
 export interface Extent {
@@ -65,7 +70,8 @@ export class BranchTrial {
     const { settings, mirror, effort, budget, after } = outer;
     const whole = await trials.whole();
     this.clashes.push(...(await placeConflicts(trials, mirror)));
-    if (whole.conflicts.length > 0 && this.clashes.length === 0) this.doubt = "the result was unclear";
+    const [conflict] = whole.conflicts;
+    if (conflict && this.clashes.length === 0) this.doubt = unplaced(`conflicts in ${conflict.path}`);
     if (this.options.noSandbox) return this.extent("other people's topics are run only in the sandbox");
     if (this.hasEnough()) return this.extent("it was not built, for the conflicts");
 
@@ -191,7 +197,7 @@ export class BranchTrial {
       const evidence = await evidenceOf(context, finding, changed);
       const entry = await placeFailure(this.trials, evidence.clues, isBad);
       if (entry) this.clashes.push({ ...evidence, entry });
-      else this.doubt ??= "the result was unclear";
+      else this.doubt ??= unplaced(`fails in ${whereItFails(finding)}`);
     }
   }
 

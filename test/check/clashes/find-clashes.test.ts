@@ -258,6 +258,18 @@ test("what fails on seen without the series is not reported", async () => {
   expect(results(await run(repo, repo.series([HARMLESS])))).toEqual(["seen clean"]);
 });
 
+test("a failure that no single topic can be shown to cause blames none, and the trial names it", async () => {
+  const repo = project();
+  topic(repo, "bb/broken", [{ "half.c": "int half(\n" }]);
+  topic(repo, "cc/mend", [{ ...REWORD, "half.c": null }], "bb/broken");
+  integrate(repo, "seen", ["bb/broken", "cc/mend"]);
+  const report = await run(repo, repo.series([OLD_WORDS]));
+  expect(clashesOf(report)).toEqual([]);
+  expect(said(report, true)).toContain(
+    "Not tried with seen: the merge fails in t0001-checksum.sh, but no single topic was found to cause that.",
+  );
+});
+
 test("when seen does not build, next is tried, the reply says so, and seen is not built again", async () => {
   const repo = project();
   topic(repo, "bb/broken", [{ "sum.c": swap("int c;", "int c") }]);

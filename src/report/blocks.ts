@@ -53,16 +53,28 @@ export function list(intro: string, items: readonly string[], detail: Detail): B
   return [{ kind: "list", intro: brief(intro, detail.width * 2), items: shown }];
 }
 
-/** A long text keeps its start, which has the command, and its end, which has the outcome. */
+/** Keeps the first line, which has the command, and the end, which has the outcome; between them, a diff's first change. */
+function shortened(lines: string[], most: number): string[] {
+  const end = lines.length - Math.floor(most / 3);
+  const middle = most - 1 - (lines.length - end);
+  const hunk = lines.findIndex((line) => line.startsWith("@@ "));
+  const change = hunk < 0 ? 0 : lines.findIndex((line, at) => at > hunk && /^[-+]/.test(line));
+  const from = change <= middle ? 1 : Math.min(change, end - middle);
+  const gap = (size: number): string[] => (size > 0 ? [`[${count(size, "line")} left out]`] : []);
+  return [
+    ...lines.slice(0, 1),
+    ...gap(from - 1),
+    ...lines.slice(from, from + middle),
+    ...gap(end - from - middle),
+    ...lines.slice(end),
+  ];
+}
+
 export function excerpt(text: string | null, detail: Detail, kind: "excerpt" | "quote" = "excerpt"): Block[] {
   if (!text?.trim()) return [];
   let lines = text.replace(/^\n+/, "").split("\n");
   while (lines.at(-1) === "") lines.pop();
-  if (lines.length > detail.excerptLines + 1) {
-    const tail = Math.floor(detail.excerptLines / 3);
-    const gap = `[${count(lines.length - detail.excerptLines, "line")} left out]`;
-    lines = [...lines.slice(0, detail.excerptLines - tail), gap, ...lines.slice(lines.length - tail)];
-  }
+  if (lines.length > detail.excerptLines + 1) lines = shortened(lines, detail.excerptLines);
   return [{ kind, lines: lines.map((line) => clip(plainText(line), detail.width)) }];
 }
 

@@ -2,9 +2,12 @@ import { spawnSync } from "node:child_process";
 import { stripVTControlCharacters } from "node:util";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { excerpt } from "../../src/report/blocks.js";
 import { headline } from "../../src/report/headline.js";
+import { FULL_DETAIL } from "../../src/report/outline.js";
 import { render } from "../../src/report/render.js";
 import type { BaseSummary, Report } from "../../src/report/types.js";
+import { sum } from "../../src/util/collections.js";
 import { hostileReport } from "../support/hostile.js";
 import { BRANCH, failingReport, sampleAdvice, sampleFailure, sampleRun } from "../support/reports.js";
 import { scratch, writeFiles } from "../support/scratch.js";
@@ -105,6 +108,26 @@ describe("however much failed", () => {
     const last = sampleFailure({ script: "t/t9-last.sh", excerpt: "the last script's output" });
     const findings = [...many(100, (test) => sampleFailure({ test })), last];
     expect(render(failingReport({ findings }), "mail")).toContain("the last script's output");
+  });
+
+  test("output that is cut keeps its command, its status and a diff's first change, and counts the rest", () => {
+    const lengths = fc.tuple(fc.nat(80), fc.nat(80), fc.integer({ min: 3, max: 30 }));
+    const property = fc.property(lengths, ([before, after, excerptLines]) => {
+      const diff = ["@@ -1 +1,2 @@", " same", "+changed"];
+      const lines = [
+        "+ run",
+        ...many(before, () => "noise"),
+        ...diff,
+        ...many(after, () => " same"),
+        "status",
+      ];
+      const [{ lines: shown }] = excerpt(lines.join("\n"), { ...FULL_DETAIL, excerptLines });
+      expect([shown[0], shown.at(-1), shown.includes("+changed")]).toEqual(["+ run", "status", true]);
+      expect(shown.length).toBeLessThanOrEqual(excerptLines + 2);
+      const standsFor = (line) => (line.includes("left out") ? Number(/\d+/.exec(line)?.[0] ?? 1) : 1);
+      expect(sum(shown, standsFor)).toBe(lines.length);
+    });
+    fc.assert(property, { seed: 1 });
   });
 
   test("text shows every failure", () => {

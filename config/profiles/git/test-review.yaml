@@ -4,10 +4,13 @@ testReview:
       advice: The command never ran. Mend its name, and keep it out of pipes and "!", which hide that.
     - says: '^\S*t\d{4}-\S+\.sh: (line )?\d+: .*(Syntax error|Illegal number|unexpected operator|expected$)'
       advice: The shell could not make sense of the command. Mend it, and quote its variables.
+    - says: "^grep: (invalid|unrecognized) option"
+      command: &negated "^(!|test_must_fail|test_grep !) "
+      advice: The negated command fails for that reason, whatever the file has. Put -e before a pattern that starts with "-".
     - says: "^(sed|[gm]?awk|grep|tr|cut|sort|find|expr|head|tail|wc|xargs): .*(-e expression #|syntax error|[Uu]nterminated|Unmatched|(unknown|invalid|unrecognized) (option|predicate|command)|missing (operand|argument))"
       advice: The command did nothing. Mend it, and send its output to a file, as a pipe hides its exit status.
     - says: "^(grep|find|sed|diff|cmp): .*: (No such file or directory|Is a directory)$"
-      command: &negated "^(!|test_must_fail) "
+      command: *negated
       advice: &wrong-path The negated command fails for that reason, whatever the code does. Give it the right path.
     - says: '^\S*t\d{4}-\S+\.sh: (line )?\d+: .*cannot open .*: No such file'
       command: *negated

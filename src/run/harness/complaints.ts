@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { Complaint } from "./by-products.js";
-import { type Statement, type Step, sourcesOf, statementsOf, stepsOf } from "./trace-excerpt.js";
+import { type Statement, statementsOf } from "./statements.js";
+import { type Step, sourcesOf, stepsOf } from "./trace-excerpt.js";
 
 const MAX_LENGTH = 300;
 const MAX_PER_TEST = 10;
@@ -9,9 +10,6 @@ const MAX_SEARCHES = 30;
 const MAX_DEPTH = 100;
 /** The commands of a pipeline are traced in any order, and all before any of them prints. */
 const PIPELINE = 6;
-
-/** A command ends at `&&`, `|`, `;` or a line's end, but not within double quotes. */
-const COMMAND = /(?:"[^"\n]*"|[^&|;\n]|(?<=[<>])&)+/g;
 
 /** Programs and shells start a complaint with their own name, and a shell adds a line number. */
 const SIGNED = /^([^\s:]+): ((?:line )?\d+: )?/;
@@ -38,7 +36,7 @@ export function complaintsIn(test: number, body: string, lines: readonly string[
   const steps = stepsOf(withoutPrerequisites(lines));
   let statements: Statement[] | undefined;
   const statementAt = (at: number): string => {
-    statements ??= statementsOf(body.replaceAll("\\\n", " ").match(COMMAND) ?? []);
+    statements ??= statementsOf(body);
     for (const step of steps.slice(Math.max(0, at - MAX_DEPTH), at + 1).reverse()) {
       const sources = sourcesOf(step, statements);
       // One that is run both plainly and negated cannot be told from itself.

@@ -1,4 +1,5 @@
 import { clip, EXCERPT_LINES } from "../../util/lines.js";
+import { type Statement, statementsBehind, statementsOf } from "./statements.js";
 
 /** One traced command, with what was printed before the next. */
 export interface Step {
@@ -6,26 +7,12 @@ export interface Step {
   output: string[];
 }
 
-/** A command of the test's body: its literal text, cut where the shell expands something. */
-export interface Statement {
-  /** As it is written. */
-  text: string;
-  pieces: string[];
-  negated: boolean;
-}
-
 /** With `-x`, the harness ends a failed test's trace with this and the status. The clean-up's output follows. */
 export const FAILED_WITH = "error: last command exited with $?=";
 
-const MAX_STATEMENTS = 400;
 const MAX_STEPS = 300;
-const MAX_LINE_LENGTH = 500;
 /** These end a failure that has happened already. */
 const AFTERMATH = /^(return|exit|false)\b/;
-
-function squeeze(text: string): string {
-  return text.replace(/["'\\\s]/g, "");
-}
 
 export function stepsOf(lines: readonly string[]): Step[] {
   const steps: Step[] = [{ command: "", output: [] }];
@@ -48,38 +35,9 @@ export function stepsOf(lines: readonly string[]): Step[] {
   return steps;
 }
 
-export function statementsOf(texts: readonly string[]): Statement[] {
-  return texts.slice(0, MAX_STATEMENTS).flatMap((whole) => {
-    const text = whole.slice(0, MAX_LINE_LENGTH).replace(/^(\s|[({]|(if|then|else|do|while)\s)*/, "");
-    const bare = text
-      .replace(/^! /, "")
-      .replace(/\d?(>>?|<<?-?)&? ?("[^"]*"|[^\s)]+)/g, "")
-      .replace(/\$\([^)]*\)?|\$\{[^}]*\}|\$[\w@*#?]+|\*/g, "\0")
-      .replace(/^(\w+=\S* +)+(?=\S)/, "")
-      .trimEnd()
-      .replace(/ [)}]$|(?<=^[^(]*)\)$/, "");
-    const pieces = squeeze(bare).split("\0");
-    return pieces[0] ? [{ text: text.trimEnd(), pieces, negated: text.startsWith("! ") }] : [];
-  });
-}
-
-function isTraceOf(command: string, { pieces }: Statement): boolean {
-  const [first = "", ...rest] = pieces;
-  if (!command.startsWith(first)) return false;
-  if (rest.length === 0) return command === first;
-  let at = first.length;
-  for (const piece of rest) {
-    const found = command.indexOf(piece, at);
-    if (found < 0) return false;
-    at = found + piece.length;
-  }
-  return command.endsWith(rest.at(-1) ?? "");
-}
-
-/** The statements that a traced command may have come from. */
+/** The statements at which a step may have failed. */
 export function sourcesOf({ command }: Step, statements: readonly Statement[]): Statement[] {
-  const squeezed = squeeze(command.slice(0, MAX_LINE_LENGTH));
-  return AFTERMATH.test(command) ? [] : statements.filter((statement) => isTraceOf(squeezed, statement));
+  return AFTERMATH.test(command) ? [] : statementsBehind(command, statements);
 }
 
 /** The last steps' output, as many as fit, without the trace of the helpers that printed it. */
@@ -106,7 +64,7 @@ function withoutEcho(command: string, output: string[]): string[] {
  */
 export function traceExcerpt(body: string, lines: readonly string[], ending: string): string {
   const steps = stepsOf(lines).slice(-MAX_STEPS);
-  const statements = statementsOf(body.replaceAll("\\\n", " ").split(/&&|[|;\n]/, MAX_STATEMENTS));
+  const statements = statementsOf(body);
   const sources = (step: Step): Statement[] => sourcesOf(step, statements);
   const last = Math.max(
     0,

@@ -10,6 +10,14 @@ const RESULT_LINE = /^(not )?ok \d+ |^#\t|^# (failed|passed|still have) |^1\.\.\
 /** How much of a test's log is looked at, from its start and from where it failed. */
 const WINDOW = 1 << 16;
 
+function withoutResults(text: string): string[] {
+  return [...linesOf(text)].filter((line) => !RESULT_LINE.test(line));
+}
+
+function bodyOf(section: string, firstTrace: number): string {
+  return withoutResults(section.slice(section.indexOf("': ") + 3, firstTrace)).join("\n");
+}
+
 /** The log that `--verbose-log -x` writes: for each test a header, its body, and its trace. */
 export class VerboseLog {
   private readonly sections = new Map<number, { start: number; end: number }>();
@@ -46,7 +54,7 @@ export class VerboseLog {
     const firstTrace = section.search(/^\++ /m);
     if (firstTrace < 0) return [];
     const lines = [...linesOf(section.slice(firstTrace))].filter((line) => !strays.has(line));
-    return complaintsIn(number, section.slice(section.indexOf("': ") + 3, firstTrace), lines);
+    return complaintsIn(number, bodyOf(section, firstTrace), lines);
   }
 
   /** The seconds of all the `sleep` commands that a test started. */
@@ -63,9 +71,9 @@ export class VerboseLog {
     const firstTrace = section.slice(0, Math.min(end, WINDOW)).search(/^\++ /m);
     let trace = section.slice(firstTrace < 0 ? section.indexOf("\n") + 1 : firstTrace, end);
     if (trace.length > 2 * WINDOW) trace = `${trace.slice(0, WINDOW)}\n${trace.slice(-WINDOW)}`;
-    const lines = [...linesOf(trace)].filter((line) => !RESULT_LINE.test(line));
+    const lines = withoutResults(trace);
     // Some scripts turn tracing off, and then nothing marks where the body ends.
     if (firstTrace < 0) return clip(lines.filter((line) => line.trim() !== "").slice(-EXCERPT_LINES));
-    return traceExcerpt(section.slice(section.indexOf("': ") + 3, firstTrace), lines, section.slice(end));
+    return traceExcerpt(bodyOf(section, firstTrace), lines, section.slice(end));
   }
 }

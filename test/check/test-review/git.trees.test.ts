@@ -40,6 +40,8 @@ test("each planted fault gets its remark, and its sound look-alike none", async 
         body("bad sed", "echo c >in", 'sed "s|c|d" in | sort >out'),
         body("negated", "! grep b in"),
         body("bad path", "test_path_is_file in", "! grep b inn"),
+        body("dash", 'test_grep ! -e "-> a" in'),
+        body("bad dash", "test_path_is_file in", 'test_grep ! "-> b" in'),
         body("missing on purpose", "! ls inn", "test_must_fail git -c alias.x=!nothing x"),
         body("tag has no --delte", "test_must_fail git tag --delte v1", "test_must_fail git tag --delete v1"),
         body("a tag that is not there stays", "test_must_fail git tag --delet3 v1"),
@@ -92,6 +94,7 @@ test("each planted fault gets its remark, and its sound look-alike none", async 
   expect(found).toMatchObject([
     remark("log-of-a-pass", LOG, "s|c|d", /unterminated.*send its output to a file/),
     remark("log-of-a-pass", LOG, "! grep b inn", /inn: No such file.*right path/),
+    remark("log-of-a-pass", LOG, '"-> b"', /invalid option.*Put -e before/),
     remark("log-of-a-pass", LOG, "--delet3", /unknown option.*Mend the spelling/),
     remark("log-of-a-pass", LOG, "test_path_is_fiel", /"test_path_is_fiel: not found".*Mend its name/),
     remark("stray-output", LOG, "git init loud", /"Initialized empty.*Move the command/),

@@ -1,6 +1,8 @@
+import { spawnSync } from "node:child_process";
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { VerboseLog } from "../../../src/run/harness/verbose-log.js";
+import { scratch } from "../../support/scratch.js";
 
 const STATUS = "error: last command exited with $?=128";
 
@@ -52,6 +54,29 @@ it("shows the body's command and its output, without helpers' insides or the cle
 
 it("shows that a command was negated", () => {
   expect(excerpt("! grep x file", "+ grep x file", "x")).toEqual(["+ ! grep x file", "x", STATUS]);
+});
+
+describe.each(["dash", "bash"])("in a trace of %s, the failing command is found", (shell) => {
+  it.each([
+    'fails "a -> b" <empty',
+    'fails "A <a@example.org>" >out',
+    "fails 'a|b; c && d'",
+    'fails "first\nsecond"',
+    "A=1 B=$HOME fails now",
+    'name=$(fails "${HOME%/*}/a" $((1 + 2)))',
+    'helper=fails && "$helper" --now',
+    "(\n\tcd . &&\n\tfails \\\n\t\tlater e[m]pt?\n)",
+    "for one in a b\ndo\n\tfails $one || exit 1\ndone",
+    "fails <<-EOF\n\techo earlier\n\tEOF",
+    `fails ${"long ".repeat(200)}`,
+  ])("%j", (statement) => {
+    const body = `echo earlier && : >empty &&\n${statement}`;
+    const script = `exec 2>&1; PS4="+ "; fails () { echo said >&2; false; }; set -x\n${body}`;
+    const { stdout } = spawnSync(shell, ["-c", script], { cwd: scratch(), encoding: "utf8" });
+    const lines = excerpt(body, stdout.replace(/\n$/, ""));
+    expect(lines?.[0]).toMatch(/^\+ (\w=\S* )*fails\b/);
+    expect(lines).toContain("said");
+  });
 });
 
 it("explains a silent helper by its last command", () => {

@@ -1,8 +1,8 @@
 import type { FileChange } from "../../repo/types.js";
+import { attempt, FILE_MILLISECONDS } from "../../util/watchdog.js";
 import { findUsers } from "../linters/find-users.js";
 import type { Focus } from "../linters/linter.js";
 import { changedLines, lineCounter, type Step } from "../linters/step.js";
-import { attempt, FILE_MILLISECONDS } from "../review/limits.js";
 import type { CiJob } from "./ci-job.js";
 
 export interface Work {

@@ -3,7 +3,7 @@ import type { UsersSpec } from "../../config/lint-schema.js";
 import type { FileChange } from "../../repo/types.js";
 import { distinct, sum } from "../../util/collections.js";
 import { matcher } from "../../util/globs.js";
-import { attempt, FILE_MILLISECONDS } from "../review/limits.js";
+import { attempt, FILE_MILLISECONDS } from "../../util/watchdog.js";
 import type { Linter } from "./linter.js";
 import { changedLines, type LineRange, lineCounter, type Step } from "./step.js";
 

@@ -4,6 +4,7 @@ import { posix } from "node:path";
 import type { Profile, Subsuite } from "../../config/profile-schema.js";
 import { matcher } from "../../util/globs.js";
 import { shellQuote } from "../../util/shell.js";
+import { attempt, FILE_MILLISECONDS } from "../../util/watchdog.js";
 import type { Task } from "../executor.js";
 import type { Sandbox, SandboxCommand } from "../sandbox/types.js";
 import type { ByProducts, Complaint } from "./by-products.js";
@@ -128,7 +129,9 @@ async function addExcerpts(
       ? null
       : await sandbox.run({ ...jobFor(request, suite.verboseFlags), attachment: undefined });
   const verbose = rerun?.output ?? "";
-  for (const test of bare) test.excerpt = explain(verbose, test) ?? explain(quiet, test) ?? "";
+  attempt(() => {
+    for (const test of bare) test.excerpt = explain(verbose, test) ?? explain(quiet, test) ?? "";
+  }, FILE_MILLISECONDS);
   if (problem && endedEarly && rerun?.status !== 0) problem.excerpt = explain(verbose) || problem.excerpt;
   return rerun && verbose;
 }
@@ -153,10 +156,12 @@ function byProductsOf(transcript: Transcript, meter: CostMeter): ByProducts {
   const log = new VerboseLog(transcript.log());
   const strayLines = new Set(strays.map(({ text }) => text));
   const complaints: Complaint[] = [];
-  for (const { number, outcome } of cases) {
-    if (outcome === "pass" && complaints.length < MAX_COMPLAINTS)
-      complaints.push(...log.complaints(number, strayLines));
-  }
+  attempt(() => {
+    for (const { number, outcome } of cases) {
+      if (outcome === "pass" && complaints.length < MAX_COMPLAINTS)
+        complaints.push(...log.complaints(number, strayLines));
+    }
+  }, FILE_MILLISECONDS);
   const costs = meter.costs((test) => log.sleep(test));
   return { complaints, strays, costs, processorSeconds: meter.processorSeconds };
 }

@@ -1,12 +1,14 @@
 import { negationOf } from "../../shell/exit-status.js";
-import { parseScript, Unparsable } from "../../shell/parse.js";
+import { parseOuterScript } from "../../shell/parse.js";
 import { textOf } from "../../shell/tree.js";
 import type { Call, Word, WordPart } from "../../shell/types.js";
 
+const MAX_BODY_LENGTH = 1 << 14;
 const MAX_STATEMENTS = 400;
 const MAX_LINE_LENGTH = 500;
 /** Stands for what the shell expands. */
 const EXPANDED = "\0";
+const SUBSTITUTION = /^[^(]*\$\((.*)\)/s;
 
 /** A command of a test's body. */
 export interface Statement {
@@ -40,7 +42,6 @@ function statementsFor(call: Call): Statement[] {
           : `${one.name}=${one.value.type === "Word" ? literalOf(one.value) : EXPANDED}`,
       )
       .join("");
-  // An assignment fails only through a command in it, which is a statement of its own.
   const command = name ? traced([name, ...args]) : "";
   const assignments = traced(prefix.filter((one) => one.type === "Assignment"));
   // bash traces a command's variables on lines of their own, and dash in front of it. A trace ends at a line break.
@@ -52,14 +53,20 @@ function statementsFor(call: Call): Statement[] {
   });
 }
 
-/** The commands of a test's body; none if it is no shell text. */
+function callsIn(code: string): Call[] {
+  return parseOuterScript(code, { recover: true }).top.calls.slice(0, MAX_STATEMENTS);
+}
+
+/** The commands of a test's body, and those whose output it assigns: an assignment fails only through them. */
 export function statementsOf(body: string): Statement[] {
-  try {
-    return parseScript(body).top.calls.slice(0, MAX_STATEMENTS).flatMap(statementsFor);
-  } catch (error) {
-    if (error instanceof Unparsable || error instanceof RangeError) return [];
-    throw error;
-  }
+  const assigned = ({ node: { name, prefix } }: Call): Call[] =>
+    prefix.flatMap((one) =>
+      !name && one.type === "Assignment" ? callsIn(SUBSTITUTION.exec(one.text)?.[1] ?? "") : [],
+    );
+  return callsIn(body.slice(0, MAX_BODY_LENGTH))
+    .flatMap((call) => [call, ...assigned(call)])
+    .slice(0, MAX_STATEMENTS)
+    .flatMap(statementsFor);
 }
 
 function isTraceOf(command: string, { pieces }: Statement): boolean {

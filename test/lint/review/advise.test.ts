@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { RULE_SETS } from "../../../src/config/review-schema.js";
-import { attempt } from "../../../src/lint/review/limits.js";
 import { MESSAGE_RULES, SCRIPT_RULES } from "../../../src/lint/rules/index.js";
 import { parseScript, Unparsable } from "../../../src/shell/parse.js";
+import { attempt } from "../../../src/util/watchdog.js";
 import { adviceOn, body, helper } from "../../support/review.js";
 
 const QUOTINGS: Record<string, (code: string) => string> = {

@@ -97,6 +97,11 @@ it("shows the last lines of a test that is not traced", () => {
   expect(excerpt("git frob", "fatal: no frob")).toEqual(["\tgit frob", "fatal: no frob"]);
 });
 
+it("reads a body that is nested deeper than any stack", () => {
+  for (const opening of ["$(", '"${a:-', "(", "{ ", "a=$("])
+    expect(excerpt(`fails ${opening.repeat(9000)}`, "+ fails", "said")).toContain("said");
+});
+
 it("gives a short excerpt for any log", () => {
   const text = fc.string({
     unit: fc.constantFrom("+ ", "a", "\n", "$(", ")", "'", "@@ -1 +1,9 @@", "&&", "x".repeat(300)),

@@ -1,4 +1,5 @@
 import { clip, linesOf } from "../../../util/lines.js";
+import { attempt, FILE_MILLISECONDS } from "../../../util/watchdog.js";
 import type { Stray } from "../by-products.js";
 import type { Dialect, Reading, TestCase, Transcript } from "../types.js";
 import { VerboseLog } from "../verbose-log.js";
@@ -88,12 +89,14 @@ function read({ output, log, program }: Transcript): Reading {
 
   const failures = cases.filter(({ outcome }) => outcome === "fail").slice(0, MAX_EXCERPTS);
   const verbose = failures.length > 0 && !program ? new VerboseLog(log()) : null;
-  for (const failure of failures) {
+  const addExcerpt = (failure: TestCase): void => {
     // A YAML block follows its result; comments come before theirs.
     const after = notes.get(failure.number) ?? [];
     const diagnostics = after[0]?.trim() === "---" ? after : (notes.get(failure.number - 1) ?? []);
     failure.excerpt = verbose?.excerpt(failure.number) ?? clip(diagnostics);
-  }
+  };
+  // A test's body is parsed for this, and a stranger can make that slow.
+  if (failures.length > 0) attempt(() => failures.forEach(addExcerpt), FILE_MILLISECONDS);
   flaw ??= planFlaw(plans, cases.length);
   const reading = { cases, flaw, skippedRest, strays, lastWords: notes.get(cases.length) ?? [] };
   // A failing test may print anything, and is the better thing to report.

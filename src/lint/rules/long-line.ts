@@ -1,3 +1,4 @@
+import { count } from "../../report/words.js";
 import type { MessageRule } from "../review/types.js";
 
 /** Whether it reads as running text, which can be wrapped, and not as an address, a table or pasted output. */
@@ -12,11 +13,10 @@ export const longLine: MessageRule = {
   *check({ prose, style: { lineWidth } }) {
     const [first, ...more] = prose.filter((line) => [...line].length > lineWidth && isWrappable(line));
     if (!first) return;
-    const others =
-      more.length > 0 ? `, and ${more.length} more ${more.length > 1 ? "are" : "is"} too long` : "";
+    const others = more.length > 0 ? ` The same goes for ${count(more.length, "more line")}.` : "";
     yield {
       excerpt: first,
-      message: `This line of the message has ${[...first].length} characters${others}. Wrap the text well before column ${lineWidth}, so that it fits when it is quoted.`,
+      message: `This line of the message has ${[...first].length} characters. Wrap the text well before column ${lineWidth}, so that it fits when it is quoted.${others}`,
     };
   },
 };

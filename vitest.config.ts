@@ -5,13 +5,10 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 const SERVERS = "test/**/*.servers.test.ts";
 const TREES = "test/**/*.trees.test.ts";
 
-/** Each takes most of its run's time. */
-const LONGEST = ["test/e2e/differential.test.ts", "test/e2e/git.trees.test.ts"];
-
-/** In a fresh clone Vitest goes by project and by size, so these would start late, and end with a core idle. */
-class LongestFirst extends BaseSequencer {
+/** In a fresh clone Vitest starts small files last. These take minutes, and would end with a core idle. */
+class EndToEndFirst extends BaseSequencer {
   async sort(files: TestSpecification[]) {
-    const isLong = ({ moduleId }: TestSpecification) => LONGEST.some((path) => moduleId.endsWith(path));
+    const isLong = ({ moduleId }: TestSpecification) => moduleId.includes("/test/e2e/");
     return (await super.sort(files)).sort((a, b) => Number(isLong(b)) - Number(isLong(a)));
   }
 }
@@ -48,7 +45,7 @@ export default defineConfig({
   test: {
     globalSetup: ["test/support/compile.ts"],
     maxWorkers: "100%",
-    sequence: { sequencer: LongestFirst },
+    sequence: { sequencer: EndToEndFirst },
     // A dot for each test, and in full only those that fail.
     reporters: ["dot"],
     silent: "passed-only",

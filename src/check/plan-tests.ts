@@ -32,7 +32,7 @@ async function withoutIndex(input: SelectInput, timeline: Timeline): Promise<Sel
   const isGuess =
     changes.some(({ path }) => coverage && isTraceable(coverage, path)) &&
     scripts.length < testsAmong(profile, await trees.listFiles(to)).length;
-  return { scripts, remarks, details: isGuess ? [NO_INDEX] : [] };
+  return { scripts, remarks: [...remarks, ...(isGuess ? [NO_INDEX] : [])] };
 }
 
 /** The selected scripts, and then all the others, the longest first so that the cores finish together. */

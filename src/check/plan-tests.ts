@@ -1,11 +1,12 @@
 import { UNTESTED_LINES } from "../config/review-schema.js";
 import { assignVariants } from "../select/coverage/assign-variants.js";
-import { isTraceable } from "../select/coverage/impacts-of-edits.js";
 import type { CoverageIndex } from "../select/coverage/index/coverage-index.js";
 import { findIndex } from "../select/coverage/index/index-store.js";
 import { type CoverageSelection, selectByCoverage } from "../select/coverage/select-by-coverage.js";
+import { guessedChanges } from "../select/guessed-changes.js";
 import { testsAmong } from "../select/rules/tests-by-name.js";
-import { type SelectInput, selectByRules } from "../select/select-by-rules.js";
+import { selectByRules } from "../select/select-by-rules.js";
+import { distinct } from "../util/collections.js";
 import { BotError, InputError } from "../util/errors.js";
 import { matcher } from "../util/globs.js";
 import { withConditionalVariants } from "./ci-jobs/conditional-variants.js";
@@ -20,35 +21,7 @@ import { chooseVariants, resolveVariants } from "./variants.js";
 
 type Selection = Omit<Plan, "variants"> & { coverage?: CoverageSelection };
 
-const NO_INDEX =
-  "There is no coverage index, so scripts for the changed code were chosen by their names alone.";
-
-/** The static rules, which say so when an index would have done better. */
-async function withoutIndex(input: SelectInput, timeline: Timeline): Promise<Selection> {
-  const { profile, trees, to } = input;
-  const { scripts, remarks } = await selectByRules(input);
-  const { coverage } = profile;
-  const changes = input.everyScriptRuns || !coverage ? [] : await timeline.changes(0, timeline.tip);
-  const isGuess =
-    changes.some(({ path }) => coverage && isTraceable(coverage, path)) &&
-    scripts.length < testsAmong(profile, await trees.listFiles(to)).length;
-  return { scripts, remarks: [...remarks, ...(isGuess ? [NO_INDEX] : [])] };
-}
-
-/** The selected scripts, and then all the others, the longest first so that the cores finish together. */
-async function withTheRest(
-  input: SelectInput,
-  selection: Selection,
-  index: CoverageIndex | null,
-): Promise<Selection> {
-  const selected = new Set(selection.scripts.map(({ script }) => script));
-  const seconds = (script: string): number => index?.scripts.get(script)?.seconds ?? 0;
-  const rest = testsAmong(input.profile, await input.trees.listFiles(input.to))
-    .filter((script) => !selected.has(script))
-    .sort((a, b) => seconds(b) - seconds(a))
-    .map((script) => ({ script, reason: "every script was asked for", own: false }));
-  return { ...selection, scripts: [...selection.scripts, ...rest] };
-}
+const BY_NAME = "Scripts for the changed code were chosen by their names alone.";
 
 /** Adds what the index knows. A script that skipped itself whole is tried in one variant, as it may run here. */
 function withHistory(
@@ -60,6 +33,18 @@ function withHistory(
   if (!known) return planned;
   if (known.outcome !== "skipped") return { ...planned, seconds: known.seconds };
   return only && !planned.own ? { ...planned, variants: planned.variants?.slice(0, 1) ?? only } : planned;
+}
+
+/** Adds the runs of `rest` that the plan lacks, the longest first so that the cores finish together. */
+function withTheRest(plan: Plan, rest: PlannedScript[]): Plan {
+  const left = new Map(rest.map((one) => [one.script, one]));
+  const selected = plan.scripts.map((one) => {
+    const more = left.get(one.script)?.variants ?? [];
+    left.delete(one.script);
+    return one.variants ? { ...one, variants: distinct([...one.variants, ...more]) } : one;
+  });
+  const others = [...left.values()].sort((a, b) => (b.seconds ?? 0) - (a.seconds ?? 0));
+  return { ...plan, scripts: [...selected, ...others] };
 }
 
 export async function planTests(
@@ -90,10 +75,10 @@ export async function planTests(
   if (options.command !== "plan" && !(await hasScripts(input.to)) && !(await hasScripts(input.from)))
     throw new BotError(`the profile's suite.scripts (${globs.join(", ")}) matches no file of the base`);
 
+  const names = variants.map(({ name }) => name);
   const select = async (): Promise<Selection> => {
-    if (!index || !profile.coverage) return withoutIndex(input, timeline);
+    if (!index || !profile.coverage) return selectByRules(input);
     const chosen = await selectByCoverage(input, profile.coverage, index);
-    const names = variants.map(({ name }) => name);
     const { scripts, remarks, details } = assignVariants(
       chosen.scripts,
       index,
@@ -109,11 +94,9 @@ export async function planTests(
       options.quick && !options.matrix ? {} : { remarks: [...chosen.remarks, ...remarks], details };
     return { scripts, remarks: chosen.remarks, ...onVariants, advice, coverage: chosen };
   };
-  const { coverage, ...selection } = options.all
-    ? await withTheRest(input, await select(), index)
-    : await select();
+  const { coverage, ...selection } = await select();
   const notRun = missing.length > 0 ? [`Not run, as ${lacking}.`] : [];
-  const firstVariant = options.matrix ? null : variants.slice(0, 1).map(({ name }) => name);
+  const firstVariant = options.matrix ? null : names.slice(0, 1);
   const scripts = [
     ...selection.scripts.map((planned) => withHistory(planned, index, firstVariant)),
     ...(await subsuiteScripts(timeline, context, firstVariant)),
@@ -121,9 +104,26 @@ export async function planTests(
   const plan = { ...selection, scripts, variants, remarks: [...selection.remarks, ...notRun] };
   const all = testsAmong(profile, await mirror.listFiles(input.to));
   const asked = options.only ? onlyNamed(plan, all, options.only) : plan;
-  const complete = options.matrix ? asked : await withConditionalVariants(asked, timeline, context);
-  if (asked.only) complete.scripts = complete.scripts.filter(({ script }) => asked.only?.includes(script));
+  const likely = options.matrix ? asked : await withConditionalVariants(asked, timeline, context);
+  if (asked.only) likely.scripts = likely.scripts.filter(({ script }) => asked.only?.includes(script));
   const changes = await timeline.changes(0, timeline.tip);
+  const [guessed] = guessedChanges(input.profile, changes, index !== null);
+
+  const widen = (): Plan => {
+    const isWhole = all.every((script) => scripts.some((one) => one.script === script));
+    if (options.only || !(options.all || (guessed && !isWhole))) return likely;
+    if (!options.all && (options.quick || config.trustNames))
+      return { ...likely, remarks: [...likely.remarks, BY_NAME] };
+    const terms = options.all
+      ? { reason: "every script was asked for", variants: names }
+      : { reason: `may run ${guessed}`, variants: firstVariant ?? names };
+    const rest = all.map((script) => ({ script, own: false, isLongShot: true, ...terms }));
+    return withTheRest(
+      likely,
+      rest.map((one) => withHistory(one, index, firstVariant)),
+    );
+  };
+  const complete = widen();
   const everywhere = Boolean(options.matrix);
   const cut = options.quick
     ? quickPlan(complete, { profile, changes, coverage, everywhere, jobs: settings.jobs })

@@ -23,6 +23,8 @@ export interface PlannedScript extends Selected {
   seconds?: number;
   /** The variant for which its run in another stands. */
   standsFor?: string;
+  /** Nothing points to it: it is there so that the whole suite runs, after all else. */
+  isLongShot?: boolean;
   /** It has failed before in these variants, so those runs come first, and no budget stops them. */
   failedIn?: string[];
 }

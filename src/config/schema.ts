@@ -33,6 +33,8 @@ export const configSchema = section({
   budget: duration.optional(),
   /** Unless it is set, only the sendemail hook makes quick checks. */
   quick: z.boolean().optional(),
+  /** Even a complete check runs only the scripts named for code of which no index knows. */
+  trustNames: z.boolean().default(false),
   repo: section({ url: z.string().optional(), branches: z.array(z.string()).min(1).optional() }).prefault({}),
   trigger: section({ paths: z.array(z.string()).optional() }).prefault({}),
   matrix: matrixSchema,

@@ -15,9 +15,10 @@ export const URGENCY = {
   checks: 3,
   otherScripts: 4,
   earlierPatches: 5,
-  spare: 6,
+  restOfSuite: 6,
+  spare: 7,
   /** Nothing waits for it, so it comes after the later stages' work too. */
-  idle: 7,
+  idle: 8,
 };
 
 /** Git's whole suite in four variants has about a tenth of this. */

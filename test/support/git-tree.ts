@@ -50,7 +50,9 @@ export function gitTree() {
     const all = { warmBuilds: 40, ...limits };
     // These run each new test dozens of times, and have a test of their own.
     const review = { rules: { shake: false, "other-machine": false } };
-    return writeConfig({ profile: "git", state, repo: { url: repo.dir }, limits: all, review, ...more });
+    // With no index, a change to C would have the whole suite run.
+    const savings = { limits: all, review, trustNames: true };
+    return writeConfig({ profile: "git", state, repo: { url: repo.dir }, ...savings, ...more });
   }
 
   function check(patches: Edits[], flags: string[] = [], limits = {}) {

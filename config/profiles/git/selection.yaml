@@ -21,6 +21,7 @@ select:
     - ^(?:lib/)?compat/(fsmonitor|simple-ipc)/
     - ^perl/Git/(SVN)\b
     - ^(perl)/
+    - ^src/(\w+)\.rs$
     # Failing those, the first word: merge-ort.c, diffcore-rename.c.
     - ^(?:builtin/|lib/)?(?!git[.-])([a-z\d]+?)(?:core)?-[\w-]+\.[ch]$
   aliases:

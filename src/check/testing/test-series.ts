@@ -27,17 +27,19 @@ function runsAtTip(
   plan: Plan,
   optional: Partial<WantedRun>,
 ): WantedRun[] {
-  return plan.scripts.flatMap(({ script, own, seconds, variants: names, standsFor, failedIn }, rank) =>
-    variantsFor(settings.profile.suite, script, plan.variants)
-      .filter(({ name }) => names?.includes(name) ?? true)
-      .map((variant, nth): WantedRun => {
-        const run = { step: timeline.tip, script, variant, seconds, onStart: optional.onStart };
-        if (failedIn?.includes(variant.name))
-          return { ...run, priority: [URGENCY.ownScripts, -1, nth, rank] };
-        if (own) return { ...run, priority: [URGENCY.ownScripts, nth, rank] };
-        const other = variant.tipOnly ? undefined : plan.variants.find(({ name }) => name === standsFor);
-        return { ...optional, ...run, priority: [URGENCY.otherScripts, rank], standsFor: other };
-      }),
+  return plan.scripts.flatMap(
+    ({ script, own, seconds, variants: names, standsFor, failedIn, isLongShot }, rank) =>
+      variantsFor(settings.profile.suite, script, plan.variants)
+        .filter(({ name }) => names?.includes(name) ?? true)
+        .map((variant, nth): WantedRun => {
+          const run = { step: timeline.tip, script, variant, seconds, onStart: optional.onStart };
+          if (failedIn?.includes(variant.name))
+            return { ...run, priority: [URGENCY.ownScripts, -1, nth, rank] };
+          if (own) return { ...run, priority: [URGENCY.ownScripts, nth, rank] };
+          const other = variant.tipOnly ? undefined : plan.variants.find(({ name }) => name === standsFor);
+          const priority = [isLongShot ? URGENCY.restOfSuite : URGENCY.otherScripts, rank];
+          return { ...optional, ...run, priority, standsFor: other };
+        }),
   );
 }
 

@@ -163,12 +163,6 @@ describe("with an index of an earlier commit", () => {
   });
 });
 
-test("with no index, the plan says so when code changes", async () => {
-  const using = loadSettings({ config: calcConfig(repo) });
-  expect((await plan({ [LIB]: append("\n") }, { using })).remarks.join()).toContain("no coverage index");
-  expect((await plan({ "t/t1-add.sh": append("\n") }, { using })).remarks).toEqual([]);
-});
-
 describe("untested-lines", () => {
   const negative = replace(
     "p->left = -p->left;\n\t\tp->right = -p->right;",

@@ -1,8 +1,8 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { isFault } from "../report/finding.js";
+import { isFault, whereItFails } from "../report/finding.js";
 import type { Finding, Remark, Report } from "../report/types.js";
-import { fileName, listed } from "../report/words.js";
+import { listed } from "../report/words.js";
 import { distinct } from "../util/collections.js";
 import { shortId } from "../util/git-names.js";
 
@@ -18,11 +18,6 @@ export async function removeRunLogs({ runs, findings }: Report, logDir: string |
   if (!logDir) return;
   for (const { log } of [...runs, ...findings])
     if (log) await rm(join(logDir, log), { force: true }).catch(() => {});
-}
-
-/** The script, the check or the stage in which a fault shows. */
-export function whereItFails({ kind, script, rule }: Finding): string {
-  return kind === "test" && script ? fileName(script) : (rule ?? `the ${kind}`);
 }
 
 /** For a series that is not at fault on its own base, and has these findings on the main branch's tip. */

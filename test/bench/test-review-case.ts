@@ -50,6 +50,8 @@ export function openBench<Result extends { id: string }>(clone: string, given: s
         state: join(dir, "state"),
         repo: { url },
         list: { archive: "http://127.0.0.1:9" },
+        // The whole suite would hide what the review costs.
+        trustNames: true,
         ...config,
       }),
     );

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Complaint } from "./by-products.js";
-import { type Statement, statementsOf } from "./statements.js";
-import { type Step, sourcesOf, stepsOf } from "./trace-excerpt.js";
+import { type Statement, statementsBehind, statementsOf } from "./statements.js";
+import { type Step, stepsOf } from "./trace-excerpt.js";
 
 const MAX_LENGTH = 300;
 const MAX_PER_TEST = 10;
@@ -38,7 +38,7 @@ export function complaintsIn(test: number, body: string, lines: readonly string[
   const statementAt = (at: number): string => {
     statements ??= statementsOf(body);
     for (const step of steps.slice(Math.max(0, at - MAX_DEPTH), at + 1).reverse()) {
-      const sources = sourcesOf(step, statements);
+      const sources = statementsBehind(step.command, statements);
       // One that is run both plainly and negated cannot be told from itself.
       if (sources[0]) return (sources.find(({ negated }) => !negated) ?? sources[0]).text;
     }

@@ -9,6 +9,8 @@ const MAX_LINE_LENGTH = 500;
 /** Stands for what the shell expands. */
 const EXPANDED = "\0";
 const SUBSTITUTION = /^[^(]*\$\((.*)\)/s;
+/** These end a failure that has happened already. */
+export const AFTERMATH = /^(return|exit|false)\b/;
 
 /** A command of a test's body. */
 export interface Statement {
@@ -82,8 +84,9 @@ function isTraceOf(command: string, { pieces }: Statement): boolean {
   return command.endsWith(rest.at(-1) ?? "");
 }
 
-/** The statements that a traced command may have come from. */
+/** The statements at which a traced command may have failed. */
 export function statementsBehind(command: string, statements: readonly Statement[]): Statement[] {
+  if (AFTERMATH.test(command)) return [];
   const squeezed = squeeze(command.slice(0, MAX_LINE_LENGTH));
   return statements.filter((statement) => isTraceOf(squeezed, statement));
 }

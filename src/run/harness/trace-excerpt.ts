@@ -1,5 +1,5 @@
 import { clip, EXCERPT_LINES } from "../../util/lines.js";
-import { type Statement, statementsBehind, statementsOf } from "./statements.js";
+import { AFTERMATH, type Statement, statementsBehind, statementsOf } from "./statements.js";
 
 /** One traced command, with what was printed before the next. */
 export interface Step {
@@ -11,8 +11,6 @@ export interface Step {
 export const FAILED_WITH = "error: last command exited with $?=";
 
 const MAX_STEPS = 300;
-/** These end a failure that has happened already. */
-const AFTERMATH = /^(return|exit|false)\b/;
 
 export function stepsOf(lines: readonly string[]): Step[] {
   const steps: Step[] = [{ command: "", output: [] }];
@@ -33,11 +31,6 @@ export function stepsOf(lines: readonly string[]): Step[] {
     steps.at(-1)?.output.push(line.replace(/^((?:---|\+\+\+) [^\t]*)\t\d{4}-.*/, "$1"));
   }
   return steps;
-}
-
-/** The statements at which a step may have failed. */
-export function sourcesOf({ command }: Step, statements: readonly Statement[]): Statement[] {
-  return AFTERMATH.test(command) ? [] : statementsBehind(command, statements);
 }
 
 /** The last steps' output, as many as fit, without the trace of the helpers that printed it. */
@@ -65,7 +58,7 @@ function withoutEcho(command: string, output: string[]): string[] {
 export function traceExcerpt(body: string, lines: readonly string[], ending: string): string {
   const steps = stepsOf(lines).slice(-MAX_STEPS);
   const statements = statementsOf(body);
-  const sources = (step: Step): Statement[] => sourcesOf(step, statements);
+  const sources = (step: Step): Statement[] => statementsBehind(step.command, statements);
   const last = Math.max(
     0,
     steps.findLastIndex(({ command }) => !AFTERMATH.test(command)),

@@ -33,7 +33,7 @@ export class OwnerMemory implements Memory {
   private readonly store: ResultStore;
   /** A check's own results are never among those that it finds, however its work happens to be ordered. */
   private readonly known = new Map<string, Promise<unknown>>();
-  private readonly lookUps = new Map<string, Set<Promise<unknown>>>();
+  private readonly lookUps = new Map<string, Promise<void>>();
   private readonly counted = new Set<string>();
   private readonly inputs: RunInputs;
 
@@ -110,10 +110,14 @@ export class OwnerMemory implements Memory {
 
   /** Runs that were asked for together must reach the scheduler together, or the quickest look-up would go first. */
   private async together<Value>(group: unknown, lookUp: Promise<Value>): Promise<Value> {
-    const all = remember(this.lookUps, digest(group), () => new Set());
-    all.add(lookUp);
-    const value = await lookUp.finally(() => all.delete(lookUp));
-    await Promise.allSettled(all);
+    const name = digest(group);
+    // A chain, since thousands that each wait for all the others take hundreds of megabytes.
+    this.lookUps.set(
+      name,
+      Promise.allSettled([this.lookUps.get(name), lookUp]).then(() => {}),
+    );
+    const value = await lookUp;
+    await this.lookUps.get(name);
     return value;
   }
 

@@ -22,6 +22,7 @@ import { chooseVariants, resolveVariants } from "./variants.js";
 type Selection = Omit<Plan, "variants"> & { coverage?: CoverageSelection };
 
 const BY_NAME = "Scripts for the changed code were chosen by their names alone.";
+const GET_INDEX = "After `bot index`, checks run the scripts that reach the changed code.";
 
 /** Adds what the index knows. A script that skipped itself whole is tried in one variant, as it may run here. */
 function withHistory(
@@ -55,16 +56,11 @@ export async function planTests(
 ): Promise<Plan> {
   const { settings, mirror } = context;
   const { profile, config } = settings;
-  const input = {
-    profile: withoutSubsuiteFiles(settings),
-    trees: mirror,
-    from: timeline.commit(0),
-    to: timeline.commit(timeline.tip),
-    everyScriptRuns: options.all,
-  };
-  const [{ variants, missing }, index] = await Promise.all([
-    resolveVariants(chooseVariants(settings, options.matrix), settings, mirror, input.from),
-    findIndex(settings, mirror, input.from),
+  const [from, to] = [timeline.commit(0), timeline.commit(timeline.tip)];
+  const [{ variants, missing }, index, changes] = await Promise.all([
+    resolveVariants(chooseVariants(settings, options.matrix), settings, mirror, from),
+    findIndex(settings, mirror, from),
+    timeline.changes(0, timeline.tip),
   ]);
   const lacking = `the base has no support for ${missing.join(", ")}`;
   if (variants.length === 0) throw new InputError(`no variant can run: ${lacking}`);
@@ -72,9 +68,18 @@ export async function planTests(
   const { scripts: globs } = profile.suite;
   const hasScripts = async (commit: string): Promise<boolean> =>
     (await mirror.listFiles(commit)).some(matcher(globs));
-  if (options.command !== "plan" && !(await hasScripts(input.to)) && !(await hasScripts(input.from)))
+  if (options.command !== "plan" && !(await hasScripts(to)) && !(await hasScripts(from)))
     throw new BotError(`the profile's suite.scripts (${globs.join(", ")}) matches no file of the base`);
 
+  const ofSuite = withoutSubsuiteFiles(settings);
+  const guessed = guessedChanges(ofSuite, changes, index !== null);
+  const runsAll =
+    !options.only && (options.all || (guessed.length > 0 && !options.quick && !config.trustNames));
+  const mayBeUnreached = matcher(profile.coverage?.unsure ?? []);
+  const reached = options.all
+    ? changes.map(({ path }) => path)
+    : guessed.filter((path) => !mayBeUnreached(path));
+  const input = { profile: ofSuite, trees: mirror, from, to, testedAnyway: runsAll ? reached : [] };
   const names = variants.map(({ name }) => name);
   const select = async (): Promise<Selection> => {
     if (!index || !profile.coverage) return selectByRules(input);
@@ -101,29 +106,22 @@ export async function planTests(
     ...selection.scripts.map((planned) => withHistory(planned, index, firstVariant)),
     ...(await subsuiteScripts(timeline, context, firstVariant)),
   ];
-  const plan = { ...selection, scripts, variants, remarks: [...selection.remarks, ...notRun] };
-  const all = testsAmong(profile, await mirror.listFiles(input.to));
+  const all = testsAmong(profile, await mirror.listFiles(to));
+  const selected = new Set(scripts.map(({ script }) => script));
+  const isGuess =
+    guessed.length > 0 && !options.only && !options.all && all.some((one) => !selected.has(one));
+  const remarks = [...selection.remarks, ...(isGuess && !runsAll ? [BY_NAME] : []), ...notRun];
+  const hints = isGuess && profile.coverage && !index ? [GET_INDEX] : [];
+  const plan = { ...selection, scripts, variants, remarks, hints };
   const asked = options.only ? onlyNamed(plan, all, options.only) : plan;
   const likely = options.matrix ? asked : await withConditionalVariants(asked, timeline, context);
   if (asked.only) likely.scripts = likely.scripts.filter(({ script }) => asked.only?.includes(script));
-  const changes = await timeline.changes(0, timeline.tip);
-  const [guessed] = guessedChanges(input.profile, changes, index !== null);
-
-  const widen = (): Plan => {
-    const isWhole = all.every((script) => scripts.some((one) => one.script === script));
-    if (options.only || !(options.all || (guessed && !isWhole))) return likely;
-    if (!options.all && (options.quick || config.trustNames))
-      return { ...likely, remarks: [...likely.remarks, BY_NAME] };
-    const terms = options.all
-      ? { reason: "every script was asked for", variants: names }
-      : { reason: `may run ${guessed}`, variants: firstVariant ?? names };
-    const rest = all.map((script) => ({ script, own: false, isLongShot: true, ...terms }));
-    return withTheRest(
-      likely,
-      rest.map((one) => withHistory(one, index, firstVariant)),
-    );
-  };
-  const complete = widen();
+  const terms = options.all
+    ? { reason: "every script was asked for", variants: names }
+    : { reason: `may run ${guessed[0]}`, variants: firstVariant ?? names };
+  const longShot = (script: string): PlannedScript =>
+    withHistory({ script, own: false, longShot: true, ...terms }, index, firstVariant);
+  const complete = runsAll ? withTheRest(likely, all.map(longShot)) : likely;
   const everywhere = Boolean(options.matrix);
   const cut = options.quick
     ? quickPlan(complete, { profile, changes, coverage, everywhere, jobs: settings.jobs })

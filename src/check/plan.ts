@@ -23,8 +23,6 @@ export interface PlannedScript extends Selected {
   seconds?: number;
   /** The variant for which its run in another stands. */
   standsFor?: string;
-  /** Nothing points to it: it is there so that the whole suite runs, after all else. */
-  isLongShot?: boolean;
   /** It has failed before in these variants, so those runs come first, and no budget stops them. */
   failedIn?: string[];
 }
@@ -37,6 +35,8 @@ export interface Plan {
   remarks: string[];
   /** Remarks that a reply leaves out. */
   details?: string[];
+  /** Remarks for a terminal alone. */
+  hints?: string[];
   /** Shown only when nothing fails. */
   advice?: Finding[];
   /** Runs that a complete plan has, and this one leaves out. */

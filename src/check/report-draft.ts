@@ -58,11 +58,13 @@ export class ReportDraft {
   addPlan(plan: Plan | null, quick = false): void {
     this.add({
       variants: plan?.variants.map(({ name }) => name) ?? [],
-      selection: plan?.scripts.map(({ script, reason, own }) => ({ script, reason, own })) ?? [],
+      selection:
+        plan?.scripts.map(({ script, reason, own, longShot }) => ({ script, reason, own, longShot })) ?? [],
       ...(quick && { quick }),
     });
     this.remarkOn("plan", plan?.remarks ?? []);
     this.remarkOn("detail", plan?.details ?? []);
+    this.remarkOn("terminal", plan?.hints ?? []);
   }
 
   addClashes({ findings, trialMerges, remarks }: Clashes): void {

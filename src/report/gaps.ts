@@ -28,15 +28,19 @@ export function scriptsThatRan(report: Report): Map<string, Group<Run>> {
   return new Map(byScript(report).filter(([, runs]) => runs.some(didSomething)));
 }
 
-/** `all`: also what a quick check leaves out on purpose, for which the word "quick" otherwise stands. */
+/** `all`: also long shots that skip, and what a quick check leaves out, for which the word "quick" otherwise stands. */
 export function gapsOf(report: Report, all = false): Gaps {
   const ran = scriptsThatRan(report);
   const told = new Set(report.skippedOwn.map(({ script }) => script));
   const started = new Set([...told, ...report.runs.map(({ script }) => script)]);
   const own = new Set(report.selection.filter((choice) => choice.own).map(({ script }) => script));
   const isWhole = all || !report.quick;
+  // Any machine skips dozens of a whole suite's scripts.
+  const quiet = new Set(
+    report.selection.filter(({ longShot }) => longShot && !all).map(({ script }) => script),
+  );
   const idle = byScript(report)
-    .filter(([script]) => !ran.has(script) && !told.has(script))
+    .filter(([script]) => !ran.has(script) && !told.has(script) && !quiet.has(script))
     .map(([script, [run]]) => ({ script, reason: run.skippedAll ?? run.skipReasons[0]?.reason ?? "" }));
   return {
     absent: report.unrun.filter(({ script }) => !started.has(script) && (isWhole || own.has(script))),

@@ -29,6 +29,8 @@ export interface Selected {
   reason: string;
   /** The series adds or changes this script. */
   own: boolean;
+  /** Nothing points to it: it runs, after all else, so that the whole suite does. */
+  longShot?: true;
 }
 
 export interface Run {

@@ -12,8 +12,8 @@ export interface SelectInput {
   trees: Trees;
   from: string;
   to: string;
-  /** The caller runs the whole suite anyway, so no change goes untested for want of a script. */
-  everyScriptRuns?: boolean;
+  /** Files for which the caller runs the whole suite, so that they do not go untested for want of a script. */
+  testedAnyway?: readonly string[];
 }
 
 /** Every reason that the text of the tree gives to run a script. */
@@ -60,7 +60,11 @@ export async function findReasons(
       found.push(candidates ?? []);
     }
   }
-  return { candidates: found.flat(), unrun, untested: input.everyScriptRuns ? [] : untested };
+  return {
+    candidates: found.flat(),
+    unrun,
+    untested: untested.filter(({ path }) => !input.testedAnyway?.includes(path)),
+  };
 }
 
 export function remarksOn({ unrun, untested }: Pick<Reasons, "unrun" | "untested">): string[] {

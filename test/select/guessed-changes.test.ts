@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { loadProfile } from "../../src/config/profiles.js";
 import type { FileChange } from "../../src/repo/types.js";
 import { guessedChanges } from "../../src/select/guessed-changes.js";
+import { bot } from "../support/bot.js";
 import { calcConfig, calcRepo } from "../support/coverage-project.js";
 import { addTest, checkJson } from "../support/demo.js";
 import { replace } from "../support/series-site.js";
@@ -46,6 +47,25 @@ describe("with no index, a break in a script that nothing names", () => {
     const report = await checkJson(calcConfig(repo, config), breaks, ...flags);
     expect(report.selection).toMatchObject([{ script: "t/t1-add.sh" }]);
     expect(report.remarks.join()).toContain("names alone");
+  });
+
+  it("does not fill a pass with the scripts that skip themselves, unless it is verbose", async () => {
+    const skips = "#!/bin/sh\necho '1..0 # SKIP no tape drive'\n";
+    const other = calcRepo({ "t/t9-tape.sh": skips });
+    const mbox = other.series([{ ...own, "lib/calc.c": replace("Rounds", "It rounds") }]);
+    const args = ["check", mbox, "--config", calcConfig(other)];
+    const [usual, verbose] = [await bot(args), await bot([...args, "--verbose"])];
+    expect(usual.stdout).toMatch(/passes 8 test scripts/);
+    expect(usual.stdout).toContain("bot index");
+    expect(usual.stdout).not.toMatch(/skip|tape|untested/);
+    expect(verbose.stdout).toContain("no tape drive");
+  });
+
+  it("is still said to go untested in code that the suite may not reach", async () => {
+    const other = calcRepo();
+    const config = calcConfig(other, {}, { unsure: ["lib/**"] });
+    const report = await checkJson(config, other.series([{ "lib/calc.c": replace("Rounds", "It rounds") }]));
+    expect(report.remarks.join()).toContain("may go untested");
   });
 
   it("is not looked for when only a script changes", async () => {

@@ -57,7 +57,7 @@ async function chooseScripts(context: JobContext, trials: TrialMerges, plan: Pla
   const scores = new Map<string, number>();
   const add = (script: string, weight: number): unknown =>
     scores.set(script, (scores.get(script) ?? 0) + weight);
-  for (const [rank, { script }] of plan.scripts.filter(({ isLongShot }) => !isLongShot).entries())
+  for (const [rank, { script }] of plan.scripts.filter(({ longShot }) => !longShot).entries())
     add(script, WEIGHTS.selected / (1 + rank / HALF_WEIGHT_RANK));
   if (code.length > 0) {
     const theirs = (await mirror.changedFiles(tip, merged)).filter(

@@ -11,8 +11,7 @@ import { casesByKey } from "../verdict/symptoms.js";
 import { TouchedTests } from "../verdict/touched-tests.js";
 import { neverReported } from "./skipped-new-tests.js";
 
-/** Runs on the base: one for each reason to skip, up to this many, and more for as long as they are cheap. */
-const MAX_REASONS = 20;
+/** Runs on the base: one for each reason to skip, and more for this long. */
 const SPARE_SECONDS = 3;
 /** Each script that is searched for tests that it passes over in silence costs a parse. */
 const MAX_SEARCHED = 20;
@@ -60,14 +59,14 @@ async function suspectsAmong(
 /** The quickest run for each reason, since a prerequisite is missing for all scripts alike. */
 function worthARun(suspects: Suspect[]): Observation[] {
   const asked = new Set<string>();
-  let [runsLeft, secondsLeft] = [MAX_REASONS, SPARE_SECONDS];
+  let secondsLeft = SPARE_SECONDS;
   return suspects
     .filter(({ reasons }) => reasons.length > 0)
     .sort((a, b) => a.run.result.seconds - b.run.result.seconds)
     .filter(({ run, reasons }) => {
       const isNew = reasons.some((reason) => !asked.has(reason));
       for (const reason of reasons) asked.add(reason);
-      if (isNew && runsLeft-- > 0) return true;
+      if (isNew) return true;
       secondsLeft -= run.result.seconds;
       return secondsLeft >= 0;
     })

@@ -28,7 +28,7 @@ function runsAtTip(
   optional: Partial<WantedRun>,
 ): WantedRun[] {
   return plan.scripts.flatMap(
-    ({ script, own, seconds, variants: names, standsFor, failedIn, isLongShot }, rank) =>
+    ({ script, own, seconds, variants: names, standsFor, failedIn, longShot }, rank) =>
       variantsFor(settings.profile.suite, script, plan.variants)
         .filter(({ name }) => names?.includes(name) ?? true)
         .map((variant, nth): WantedRun => {
@@ -37,7 +37,7 @@ function runsAtTip(
             return { ...run, priority: [URGENCY.ownScripts, -1, nth, rank] };
           if (own) return { ...run, priority: [URGENCY.ownScripts, nth, rank] };
           const other = variant.tipOnly ? undefined : plan.variants.find(({ name }) => name === standsFor);
-          const priority = [isLongShot ? URGENCY.restOfSuite : URGENCY.otherScripts, rank];
+          const priority = [longShot ? URGENCY.restOfSuite : URGENCY.otherScripts, rank];
           return { ...optional, ...run, priority, standsFor: other };
         }),
   );

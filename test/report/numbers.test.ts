@@ -80,6 +80,8 @@ test.each(["text", "mail", "markdown"] as const)(
       const isRowOf = (name: string, run: Run) => run.script.startsWith(`t/${name}`);
       const others = json.runs.filter((run) => !rows.some(([name]) => isRowOf(name, run)));
 
+      // A table that is too wide for a mail has none.
+      const hasTotals = rows.some(([, ...cells]) => cells.join().includes("/"));
       let inTable = 0;
       for (const [name, ...cells] of rows) {
         const shared = numberIn(name, /^(\d+) (more )?scripts$/);
@@ -91,7 +93,7 @@ test.each(["text", "mail", "markdown"] as const)(
           const [passed, failed] = [total(some, "passed"), total(some, "failed")];
           if (some.length === 0) return "not run";
           const part = some.length < (shared || 1) ? ` in ${some.length}` : "";
-          return failed > 0 ? `${failed} FAILED` : `${passed}/${passed}${part}`;
+          return failed > 0 ? `${failed} FAILED` : `${passed}${hasTotals ? `/${passed}` : ""}${part}`;
         });
         expect(cells).toEqual(expected);
       }

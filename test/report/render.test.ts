@@ -181,6 +181,18 @@ describe("claims", () => {
     expect(headline(report)).toBe("Patch 2/3 of v2 breaks one test.");
   });
 
+  test("the table of a whole suite fits a mail", () => {
+    const variants = ["default", "sha256", "reftable", "test-vars"];
+    const runs = many(1000, (at) =>
+      variants
+        .slice(0, at < 200 ? 4 : 1)
+        .map((variant) => sampleRun({ script: `t/t${at}-x.sh`, variant, passed: 60 })),
+    ).flat();
+    expect(render({ ...CASES.pass, variants, runs, selection: [] }, "mail")).toContain(
+      "\n  1000 scripts  60000    12000 in 200  12000 in 200  12000 in 200\n",
+    );
+  });
+
   test("a pass in which every test was skipped is not called one", () => {
     const runs = [sampleRun({ script: BRANCH, passed: 0, skippedAll: "no svn" })];
     expect(headline({ ...CASES.pass, runs })).toBe(

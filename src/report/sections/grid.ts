@@ -86,13 +86,18 @@ function byNumber(rows: Row[]): Row[] {
   return distinct(short.map(({ name }) => name)).length === rows.length ? short : rows;
 }
 
+/** "7885" for "7885/7885", as the title says what is counted. */
+function withoutTotals(rows: string[][]): string[][] {
+  return rows.map((row) => row.map((text) => text.replace(/^(\d+)\/\1\b/, "$1")));
+}
+
 /** The table to show, and the variants that have a column in it. */
 export interface Grid {
   blocks: Block[];
   variants: string[];
 }
 
-/** Scripts by variants. To fit a mail, names are shortened first; then jobs with no trouble lose their columns. */
+/** Scripts by variants. To fit a mail, names are shortened, jobs with no trouble lose their columns, and cells their totals. */
 export function grid(report: Report, detail: Detail, mostRows: number): Grid {
   const outcomeOf = outcomes(report);
   const rows = rowsOf(report, outcomeOf, detail, mostRows);
@@ -110,8 +115,6 @@ export function grid(report: Report, detail: Detail, mostRows: number): Grid {
       variants = variants.filter((variant) => variant !== name);
     }
   }
-  return {
-    blocks: [{ kind: "table", rows: draw(fits(rows) ? rows : short, variants, outcomeOf) }],
-    variants,
-  };
+  const cells = draw(fits(rows) ? rows : short, variants, outcomeOf);
+  return { blocks: [{ kind: "table", rows: fits(short) ? cells : withoutTotals(cells) }], variants };
 }

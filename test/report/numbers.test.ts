@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { MAIL_WIDTH } from "../../src/report/formats/wrap.js";
 import { headline } from "../../src/report/headline.js";
 import { render } from "../../src/report/render.js";
 import type { Report, Run } from "../../src/report/types.js";
@@ -80,10 +81,9 @@ test.each(["text", "mail", "markdown"] as const)(
       const isRowOf = (name: string, run: Run) => run.script.startsWith(`t/${name}`);
       const others = json.runs.filter((run) => !rows.some(([name]) => isRowOf(name, run)));
 
-      // A table that is too wide for a mail has none.
-      const hasTotals = rows.some(([, ...cells]) => cells.join().includes("/"));
+      const full = [["Tests passed", ...columns]];
       let inTable = 0;
-      for (const [name, ...cells] of rows) {
+      for (const [name] of rows) {
         const shared = numberIn(name, /^(\d+) (more )?scripts$/);
         const runs = shared ? others : json.runs.filter((run) => isRowOf(name, run));
         expect(new Set(runs.map(({ script }) => script)).size).toBe(shared || 1);
@@ -93,10 +93,19 @@ test.each(["text", "mail", "markdown"] as const)(
           const [passed, failed] = [total(some, "passed"), total(some, "failed")];
           if (some.length === 0) return "not run";
           const part = some.length < (shared || 1) ? ` in ${some.length}` : "";
-          return failed > 0 ? `${failed} FAILED` : `${passed}${hasTotals ? `/${passed}` : ""}${part}`;
+          return failed > 0 ? `${failed} FAILED` : `${passed}/${passed}${part}`;
         });
-        expect(cells).toEqual(expected);
+        full.push([name, ...expected]);
       }
+      const width = full[0].reduce(
+        (sum, _, at) => sum + 2 + Math.max(...full.map((row) => row[at].length)),
+        0,
+      );
+      // Only a table that is too wide for a mail loses its totals, and a terminal's verbose one never does.
+      const isCut = width > MAIL_WIDTH && !(verbose && format === "text");
+      expect(rows).toEqual(
+        full.slice(1).map((row) => row.map((cell) => (isCut ? cell.replace(/\/\d+/, "") : cell))),
+      );
       expect(inTable).toBe(new Set(json.runs.map(({ script }) => script)).size);
       for (const { variant, failed } of json.runs) if (failed) expect(columns).toContain(variant);
       if (json.verdict === "pass") expect(numberIn(prose, /passes (\w+) test script/)).toBe(inTable);
